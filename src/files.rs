@@ -1,0 +1,53 @@
+//! Reading, listing and writing files, with errors that name them.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).map_err(Error::io(path))
+}
+
+/// Writes a file whole or not at all, and makes its folder.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    let attempt = || {
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|found| !found.is_file()) {
+            // Renaming would replace a device or a pipe instead of writing to it.
+            return fs::write(path, bytes);
+        }
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        fs::create_dir_all(folder)?;
+        // Opened like any new file, so that it gets the usual permissions and not a temporary file's.
+        let mut draft = tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
+        draft.write_all(bytes)?;
+        if let Some(existing) = existing {
+            draft.as_file().set_permissions(existing.permissions())?;
+        }
+        draft.persist(&target).map(drop).map_err(|failure| failure.error)
+    };
+    attempt().map_err(Error::io(path))
+}
+
+/// Every file below a folder, sorted, without hidden files and without following links to folders.
+pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
+    let (mut files, mut pending) = (Vec::new(), vec![folder.to_owned()]);
+    while let Some(folder) = pending.pop() {
+        for entry in fs::read_dir(&folder).map_err(Error::io(&folder))? {
+            let entry = entry.map_err(Error::io(&folder))?;
+            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                continue;
+            }
+            if entry.file_type().map_err(Error::io(&folder))?.is_dir() {
+                pending.push(entry.path());
+            } else if !entry.path().is_dir() {
+                files.push(entry.path());
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}

@@ -1,0 +1,6 @@
+//! A neural discourse parser.
+
+mod error;
+mod files;
+mod text;
+mod tree;

@@ -1,0 +1,10 @@
+//! Text and ranges of it. Nothing here rewrites the input.
+
+pub mod align;
+pub mod decode;
+mod document;
+pub mod paragraphs;
+pub mod sentences;
+pub mod words;
+
+pub use document::{Builder, Document, Positions, squeeze, trim};
