@@ -4,3 +4,5 @@ mod error;
 mod files;
 mod text;
 mod tree;
+mod formats;
+mod render;

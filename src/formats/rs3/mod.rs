@@ -1,0 +1,9 @@
+//! RSTTool's and rstWeb's formats: rs3, its predecessor rs2, and rs4 with signals and secondary edges.
+
+mod read;
+mod scan;
+mod structure;
+mod write;
+
+pub use read::read;
+pub use write::write;

@@ -1,0 +1,158 @@
+//! From paths to documents: folders, extensions, names, and the CoNLL-U file that lays out a tree file.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::Format;
+use crate::error::{Error, Result, invalid};
+use crate::files;
+use crate::text::decode::decode;
+use crate::text::paragraphs::Paragraphs;
+use crate::tree::Analysis;
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub path: PathBuf,
+    /// The path below the folder that was asked for, or the file's name.
+    pub relative: PathBuf,
+    pub format: Option<Format>,
+    /// For standard input and text on the command line.
+    pub contents: Option<Vec<u8>>,
+}
+
+impl Source {
+    pub fn name(&self) -> String {
+        self.relative.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}
+
+/// A file, or the readable files below a folder. There, `from` picks the files with its extension if there are any.
+pub fn find(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
+    let source = |file: PathBuf| {
+        let relative = file.strip_prefix(path).ok().filter(|below| !below.as_os_str().is_empty());
+        let relative = relative.unwrap_or(Path::new(file.file_name().unwrap_or_default())).to_owned();
+        Source { format: from.or(Format::of_path(&file)), path: file, relative, contents: None }
+    };
+    if !path.is_dir() {
+        return Ok(vec![source(path.to_owned())]);
+    }
+    let mut found = files::list(path)?;
+    if from.is_none() || found.iter().any(|file| Format::of_path(file) == from) {
+        found.retain(|file| {
+            Format::of_path(file).is_some_and(|format| from.map_or(format != Format::Tree, |from| from == format))
+        });
+    }
+    let is_tree = |file: &&PathBuf| Format::of_path(file).is_some_and(Format::holds_tree);
+    let laid_out: HashSet<_> = found.iter().filter(is_tree).map(|file| file.with_extension("conllu")).collect();
+    found.retain(|file| !laid_out.contains(file));
+    if found.is_empty() {
+        return Err(invalid!(
+            "{}: the folder has no file with an extension that rhetor reads; name a format with --from",
+            path.display()
+        ));
+    }
+    Ok(found.into_iter().map(source).collect())
+}
+
+/// As [`find`], without what lies beside a treebank: notes and raw texts, and the EDUs of a document that has a tree.
+pub fn treebank(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
+    let mut sources = find(path, from)?;
+    if sources.iter().any(|source| source.format != Some(Format::Text)) {
+        sources.retain(|source| source.format != Some(Format::Text));
+    }
+    let has_tree = |source: &Source| source.format.is_some_and(Format::holds_tree);
+    let trees: HashSet<_> =
+        sources.iter().filter(|source| has_tree(source)).map(|source| source.path.with_extension("")).collect();
+    sources.retain(|source| has_tree(source) || !trees.contains(&source.path.with_extension("")));
+    Ok(sources)
+}
+
+#[derive(Default)]
+pub struct Reader<'a> {
+    layout: Option<&'a Path>,
+    pub paragraphs: Paragraphs,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(layout: Option<&'a Path>) -> Result<Self> {
+        if let Some(folder) = layout {
+            std::fs::read_dir(folder).map_err(Error::io(folder))?;
+        }
+        Ok(Self { layout, ..Self::default() })
+    }
+
+    /// A file's documents. Errors name the file; warnings do not.
+    pub fn read(&self, source: &Source, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+        let mut attempt = || {
+            let bytes = source.contents.clone().map_or_else(|| files::read(&source.path), Ok)?;
+            let format =
+                source.format.ok_or_else(|| invalid!("its extension names no format; rename it, or give --from"))?;
+            let mut documents = super::read(&decode(&bytes, warnings)?, format, self.paragraphs, warnings)?;
+            let single = documents.len() == 1;
+            for (index, analysis) in documents.iter_mut().enumerate() {
+                if analysis.id().is_empty() {
+                    analysis.document.id =
+                        if single { source.name() } else { format!("{}-{}", source.name(), index + 1) };
+                }
+                if format.holds_tree() {
+                    self.lay_out(
+                        analysis,
+                        source,
+                        &if single { source.name() } else { analysis.id().to_owned() },
+                        warnings,
+                    )?;
+                }
+            }
+            Ok(documents)
+        };
+        attempt().map_err(|error: Error| error.at(source.path.display()))
+    }
+
+    fn lay_out(&self, analysis: &mut Analysis, source: &Source, name: &str, warnings: &mut Vec<String>) -> Result<()> {
+        let (file, beside) = (format!("{name}.conllu"), source.path.parent().filter(|_| source.contents.is_none()));
+        let below = self.layout.zip(source.relative.parent()).map(|(layout, inner)| layout.join(inner));
+        let Some(path) = [below.as_deref(), self.layout, beside]
+            .into_iter()
+            .flatten()
+            .map(|folder| folder.join(&file))
+            .find(|path| path.is_file())
+        else {
+            warnings.extend(self.layout.map(|folder| format!("no layout for it in {}", folder.display())));
+            return Ok(());
+        };
+        let mut attempt = || match &Analysis::read(&files::read(&path)?, Format::Conllu, warnings)?[..] {
+            [layout] => analysis.lay_out(&layout.document),
+            _ => Err(invalid!("it holds several documents")),
+        };
+        let differences = attempt().map_err(|error| error.at(format_args!("its layout {}", path.display())))?;
+        warnings.extend(
+            (differences > 0)
+                .then(|| format!("its text differs from its layout's, which is used (characters: {differences})")),
+        );
+        Ok(())
+    }
+
+    /// The documents of many files, in order. One alone in its file takes the file's name.
+    pub fn read_all(&self, sources: &[Source], warn: &mut dyn FnMut(String)) -> Vec<Result<Analysis>> {
+        let read = |source| {
+            let mut warnings = Vec::new();
+            (self.read(source, &mut warnings), warnings)
+        };
+        let mut all = Vec::new();
+        for (source, (documents, warnings)) in sources.iter().zip(sources.par_iter().map(read).collect::<Vec<_>>()) {
+            warnings.iter().for_each(|warning| warn(format!("{}: {warning}", source.path.display())));
+            match documents {
+                Ok(mut documents) => {
+                    if let ([only], false) = (&mut documents[..], source.format == Some(Format::Jsonl)) {
+                        only.document.id = source.name();
+                    }
+                    all.extend(documents.into_iter().map(Ok));
+                }
+                Err(error) => all.push(Err(error)),
+            }
+        }
+        all
+    }
+}

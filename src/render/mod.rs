@@ -1,0 +1,3 @@
+//! Pictures of trees.
+
+pub mod terminal;
