@@ -6,3 +6,4 @@ mod text;
 mod tree;
 mod formats;
 mod render;
+mod decode;
