@@ -7,3 +7,4 @@ mod tree;
 mod formats;
 mod render;
 mod decode;
+mod eval;
