@@ -8,3 +8,4 @@ mod formats;
 mod render;
 mod decode;
 mod eval;
+mod nn;
