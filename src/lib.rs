@@ -1,11 +1,55 @@
-//! A neural discourse parser.
+//! A neural discourse parser. It cuts a text into elementary discourse units (EDUs, roughly clauses) and builds the
+//! tree of rhetorical relations over them, in the manner of Rhetorical Structure Theory.
+//!
+//! ```
+//! let parser = rhetor::Parser::new()?;
+//! let analysis = parser.parse("We left because it rained.")?;
+//!
+//! let edus = analysis.edus();
+//! assert_eq!(edus[1].text, "because it rained.");
+//! assert_eq!((edus[1].head, edus[1].role), (Some(0), rhetor::Role::Satellite));
+//! println!("{}", analysis.write(rhetor::Format::Json)?);
+//! # Ok::<(), rhetor::Error>(())
+//! ```
+//!
+//! Treebank files need no model:
+//!
+//! ```
+//! use rhetor::{Analysis, Format};
+//!
+//! let rsd = "1\tWe left\t0\t_\t_\t_\t0\tROOT\t_\t_\n2\tas it rained.\t0\t_\t_\t_\t1\tcause_r\t_\t_\n";
+//! let documents = Analysis::read(rsd.as_bytes(), Format::Rsd, &mut Vec::new())?;
+//! assert_eq!(documents[0].nodes()[2].relation.as_deref(), Some("cause"));
+//! assert!(documents[0].write(Format::Rs3)?.starts_with("<rst>"));
+//! # Ok::<(), rhetor::Error>(())
+//! ```
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
 
-mod error;
-mod files;
-mod text;
-mod tree;
-mod formats;
-mod render;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
+mod cli;
 mod decode;
+mod error;
 mod eval;
+mod files;
+mod formats;
+mod model;
 mod nn;
+mod parser;
+mod render;
+mod text;
+mod train;
+mod tree;
+
+/// The binary's entry point; not part of the API.
+#[doc(hidden)]
+pub use cli::main as run_command_line;
+pub use error::{Error, Result};
+pub use formats::Format;
+pub use model::config::Algorithm;
+pub use nn::backend::Device;
+pub use parser::{Options, Parser};
+pub use text::paragraphs::Paragraphs;
+pub use tree::{Analysis, Edu, Node, Role};

@@ -1,0 +1,160 @@
+//! `rhetor eval`.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::{Failure, Outcome, messages};
+use crate::eval::pairing::{Collection, compare};
+use crate::eval::{Settings, report};
+use crate::formats::sources::{self, Reader};
+use crate::tree::relations::RelationMap;
+use crate::tree::{Heads, Side, Tree};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Labels {
+    /// Compare classes of relations
+    Coarse,
+    /// Compare labels as they are written
+    Fine,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Binarisation {
+    Right,
+    Left,
+    None,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A file or a folder
+    gold: PathBuf,
+    /// Files or folders, whose documents are paired with gold's by name
+    #[arg(required = true, value_name = "PRED")]
+    predictions: Vec<PathBuf>,
+    /// Which labels must match
+    #[arg(long, default_value = "coarse")]
+    labels: Labels,
+    /// The classes for coarse labels: gum, rst-dt, scidtb or a file [default: the one that fits gold]
+    #[arg(long, value_name = "MAP")]
+    relations: Option<String>,
+    /// How dependencies are derived, on both sides
+    #[arg(long, default_value = "tree")]
+    heads: Heads,
+    /// How flat nodes are split for the constituency metrics
+    #[arg(long, alias = "binarize", value_name = "SIDE", default_value = "right")]
+    binarise: Binarisation,
+    /// A folder of CoNLL-U files that give gold its sentences and paragraphs
+    #[arg(long, value_name = "DIR")]
+    layout: Option<PathBuf>,
+    /// Add scores for each relation and the confusion matrix
+    #[arg(long)]
+    by_relation: bool,
+    /// Print all scores as one line of JSON for each prediction
+    #[arg(long)]
+    json: bool,
+}
+
+fn collect(path: &Path, layout: Option<&Path>, failed: &mut bool) -> Result<Collection, Failure> {
+    let read =
+        Reader::new(layout)?.read_all(&sources::treebank(path, None)?, &mut |warning| messages::warning(warning));
+    let count = read.len();
+    let documents: Vec<_> = read.into_iter().filter_map(|document| document.map_err(messages::error).ok()).collect();
+    *failed |= documents.len() < count;
+    if documents.is_empty() {
+        Err(Failure::Reported)
+    } else {
+        Ok(Collection::new(path.display().to_string(), documents)?)
+    }
+}
+
+fn labels(side: &Collection) -> BTreeSet<&str> {
+    side.documents
+        .values()
+        .filter_map(|analysis| analysis.tree.as_ref())
+        .flat_map(Tree::attached)
+        .map(|(_, arc)| &*arc.relation)
+        .collect()
+}
+
+/// The first few of many names.
+fn some<T: AsRef<str>>(names: &[T]) -> String {
+    let shown: Vec<_> = names.iter().take(5).map(T::as_ref).collect();
+    format!("{}{}", shown.join(", "), if names.len() > shown.len() { ", ..." } else { "" })
+}
+
+fn relation_map(
+    arguments: &Arguments,
+    gold: &Collection,
+    predictions: &[Collection],
+) -> Result<Option<RelationMap>, Failure> {
+    if arguments.labels == Labels::Fine || labels(gold).is_empty() {
+        return Ok(None);
+    }
+    let Some(map) = arguments
+        .relations
+        .as_deref()
+        .map(RelationMap::open)
+        .transpose()?
+        .or_else(|| RelationMap::detect(&labels(gold)))
+    else {
+        messages::warning(
+            "no built-in map has classes for gold's labels, so they are compared as written; see --relations",
+        );
+        return Ok(None);
+    };
+    for side in predictions.iter().chain([gold]) {
+        let unknown: Vec<_> = labels(side).into_iter().filter(|label| map.class(label).is_none()).collect();
+        if !unknown.is_empty() {
+            messages::warning(format_args!(
+                "{}: labels that the {} map lacks are compared as written: {}",
+                side.name,
+                map.name,
+                some(&unknown)
+            ));
+        }
+    }
+    Ok(Some(map))
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let mut failed = false;
+    let gold = collect(&arguments.gold, arguments.layout.as_deref(), &mut failed)?;
+    let mut predictions = Vec::new();
+    for path in &arguments.predictions {
+        let mut side = collect(path, None, &mut failed)?;
+        // Two files with a document each are a pair whatever they are called.
+        if arguments.gold.is_file() && path.is_file() && gold.documents.len() == 1 && side.documents.len() == 1 {
+            side.documents = gold.documents.keys().cloned().zip(side.documents.into_values()).collect();
+        }
+        predictions.push(side);
+    }
+    let binarise = match arguments.binarise {
+        Binarisation::Right => Some(Side::Right),
+        Binarisation::Left => Some(Side::Left),
+        Binarisation::None => None,
+    };
+    let settings = Settings { map: relation_map(arguments, &gold, &predictions)?, heads: arguments.heads, binarise };
+    let comparison = compare(&gold, &predictions, settings)?;
+    comparison.failed.iter().for_each(|failure| messages::error(&failure.1));
+    for outcome in &comparison.outcomes {
+        for (names, lacking) in [(&outcome.missing, &outcome.name), (&outcome.extra, &gold.name)]
+            .into_iter()
+            .filter(|part| !part.0.is_empty())
+        {
+            messages::warning(format_args!(
+                "{} documents are missing from {lacking}, and are not scored: {}",
+                names.len(),
+                some(names)
+            ));
+        }
+    }
+    if !comparison.outcomes[0].documents.is_empty() {
+        messages::print(&if arguments.json {
+            report::json::write(&comparison)
+        } else {
+            report::text::write(&comparison, arguments.by_relation)
+        })?;
+    }
+    if failed || !comparison.failed.is_empty() { Err(Failure::Reported) } else { Ok(()) }
+}

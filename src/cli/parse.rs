@@ -1,0 +1,75 @@
+//! `rhetor parse` and `rhetor segment`.
+
+use std::path::PathBuf;
+
+use super::batch::Files;
+use super::{Failure, Outcome, messages};
+use crate::formats::{Format, losses, sources};
+use crate::{Algorithm, Device, Options, Paragraphs, Parser};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    files: Files,
+    /// The text itself, instead of a file
+    #[arg(long, conflicts_with = "inputs", allow_hyphen_values = true)]
+    text: Option<String>,
+    /// A built-in model, or the folder of a trained one
+    #[arg(long, value_name = "NAME|DIR", default_value = "small")]
+    model: PathBuf,
+    /// How the tree is built [default: the model's own]
+    #[arg(long, value_name = "NAME")]
+    parser: Option<Algorithm>,
+    /// What separates paragraphs in plain text
+    #[arg(long, value_name = "RULE", default_value = "auto")]
+    paragraphs: Paragraphs,
+    #[command(flatten)]
+    pub hardware: Hardware,
+}
+
+#[derive(clap::Args)]
+pub struct Hardware {
+    /// auto, cpu, cuda, cuda:N or metal
+    #[arg(long, default_value = "auto")]
+    pub device: Device,
+    /// Run the encoder in f32 on a CPU too, with the ops that GPUs use; several times slower
+    #[arg(long)]
+    pub full_precision: bool,
+}
+
+impl Hardware {
+    pub fn warn_if_gpu_is_passed_over(&self) {
+        if let Some(cause) = self.device.gpu_passed_over() {
+            messages::warning(format_args!("running on the CPU: {cause}"));
+        }
+    }
+}
+
+pub fn run(arguments: Arguments, with_tree: bool) -> Outcome {
+    arguments.hardware.warn_if_gpu_is_passed_over();
+    let Arguments { files, text, model, parser: algorithm, paragraphs, hardware: Hardware { device, full_precision } } =
+        arguments;
+    let format = files.format()?.unwrap_or(if with_tree { Format::Tree } else { Format::Edus });
+    if !with_tree && format.holds_tree() && !matches!(format, Format::Json | Format::Jsonl) {
+        return Err(Failure::Usage(format!(
+            "{format} needs a tree: use `rhetor parse`, or write edus, conllu, tok, json or jsonl"
+        )));
+    }
+    let mut batch = files.batch(format, text.as_deref(), sources::find)?;
+    batch.reader.paragraphs = paragraphs;
+    batch.sources.iter_mut().for_each(|source| source.format = source.format.or(Some(Format::Text)));
+    let parser =
+        Parser::load_reporting(&model, &Options { algorithm, device, paragraphs, full_precision }, messages::download)?;
+    batch.run(|input, warnings| {
+        let mut analysis =
+            if with_tree && format.holds_tree() { parser.reparse(&input) } else { parser.resegment(&input) }?;
+        if let (Some(tree), Format::Dis | Format::Tree | Format::Rs3 | Format::Rs4) = (&mut analysis.tree, format) {
+            let continuous = tree.projective();
+            if std::mem::replace(tree, continuous) != *tree {
+                warnings.push(format!("crossing arcs were lifted to write {format}; rsd and json keep them"));
+            }
+        }
+        warnings.extend(losses::of_conllu(&analysis, format));
+        Ok(analysis)
+    })
+}

@@ -1,0 +1,102 @@
+//! The hidden layer that the boundary, transition and relation heads share the design of.
+//!
+//! A case fills a fixed row of slots, each with the mean of some vectors, and has some discrete features. Every
+//! vector is projected once for each slot, so that a case costs only additions and a few products.
+
+use std::ops::Range;
+
+use candle_core::{Result, Tensor};
+
+use super::layers::{BUCKETS, Run};
+use crate::nn::backend::Backend;
+use crate::nn::cpu::isa::Isa;
+use crate::nn::cpu::ops::Bag;
+use crate::nn::cpu::rows;
+use crate::nn::params::Supply;
+
+/// A long span's mean is taken over this many evenly spaced vectors, which keeps parsing linear.
+const SAMPLES: usize = 24;
+
+/// `SLOTS` are added up; the two slots of each of `PAIRS` are multiplied, so that the layer can compare them.
+pub struct Case<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> {
+    pub slots: [Range<usize>; SLOTS],
+    pub pairs: [[Range<usize>; 2]; PAIRS],
+    /// Each below [`BUCKETS`].
+    pub features: [usize; FEATURES],
+}
+
+/// A slot that holds one vector.
+pub fn one(index: usize) -> Range<usize> {
+    index..index + 1
+}
+
+pub struct Slots<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> {
+    /// `[inputs, all slots * hidden]`.
+    weight: Tensor,
+    /// `[FEATURES * BUCKETS, hidden]`.
+    features: Tensor,
+    pub hidden: usize,
+}
+
+impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Slots<SLOTS, PAIRS, FEATURES> {
+    const ALL: usize = SLOTS + 2 * PAIRS;
+
+    pub fn new(supply: &mut dyn Supply, name: &str, inputs: usize, hidden: usize) -> crate::Result<Self> {
+        let bound = (3.0 / (inputs * SLOTS) as f32).sqrt();
+        let weight = supply.get(&format!("{name}.slots"), &[inputs, Self::ALL * hidden], bound)?;
+        Ok(Self {
+            weight,
+            features: supply.get(&format!("{name}.features"), &[FEATURES * BUCKETS, hidden], 0.25)?,
+            hidden,
+        })
+    }
+
+    /// Every row that a case may add: `[vectors, inputs]` to `[FEATURES * BUCKETS + vectors * all slots, hidden]`.
+    pub fn table(&self, backend: &Backend, vectors: &Tensor) -> Result<Tensor> {
+        Tensor::cat(&[&self.features, &backend.product(vectors, &self.weight)?.reshape(((), self.hidden))?], 0)
+    }
+
+    /// Outputs come in groups of one per case: the sums, and then each side of each pair.
+    fn bag(cases: &[Case<SLOTS, PAIRS, FEATURES>]) -> Bag {
+        let mut terms = Vec::new();
+        for (index, case) in cases.iter().enumerate() {
+            terms.extend(
+                case.features.iter().enumerate().map(|(feature, value)| (index, feature * BUCKETS + value, 1.0)),
+            );
+            for (slot, range) in case.slots.iter().chain(case.pairs.as_flattened()).enumerate() {
+                let (output, count) =
+                    ((slot + 1).saturating_sub(SLOTS) * cases.len() + index, range.len().min(SAMPLES));
+                let row = |sample: usize| {
+                    FEATURES * BUCKETS + (range.start + sample * range.len() / count) * Self::ALL + slot
+                };
+                terms.extend((0..count).map(|sample| (output, row(sample), 1.0 / count as f32)));
+            }
+        }
+        Bag { outputs: (1 + 2 * PAIRS) * cases.len(), terms }
+    }
+
+    /// `[cases, hidden]`.
+    pub fn forward(
+        &self,
+        run: &mut Run<'_>,
+        vectors: &Tensor,
+        cases: &[Case<SLOTS, PAIRS, FEATURES>],
+    ) -> Result<Tensor> {
+        let sums = run.backend.sums(&self.table(run.backend, vectors)?, Self::bag(cases))?;
+        let group = |group: usize| sums.narrow(0, group * cases.len(), cases.len());
+        run.activate(&(0..PAIRS).try_fold(group(0)?, |sum, pair| sum + (group(2 * pair + 1)? * group(2 * pair + 2)?)?)?)
+    }
+
+    /// The same for one case, from a copy of the table on the host.
+    pub fn step(&self, isa: Isa, table: &[f32], case: Case<SLOTS, PAIRS, FEATURES>) -> Vec<f32> {
+        let mut sums = Self::bag(&[case]).sum(isa, table, self.hidden);
+        let (sum, pairs) = sums.split_at_mut(self.hidden);
+        for (left, right) in pairs.chunks_mut(2 * self.hidden).map(|pair| pair.split_at_mut(self.hidden)) {
+            rows::multiply(isa, left, right);
+            rows::add(isa, sum, 1.0, left);
+        }
+        rows::gelu(isa, sum);
+        sums.truncate(self.hidden);
+        sums
+    }
+}

@@ -1,0 +1,62 @@
+//! Writes trained weights as a model folder.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use super::recipe::Output;
+use crate::error::{Result, invalid};
+use crate::files;
+use crate::model::config::Config;
+use crate::model::folder::{CONFIG, TOKENIZER, WEIGHTS};
+use crate::nn::pretrained::Pretrained;
+use crate::nn::weights::{Arrays, Weights, serialise};
+
+/// The encoder with trained weights laid over it.
+pub fn overlay(base: Pretrained, trained: &Arrays) -> Result<Pretrained> {
+    let trained = Weights::from_bytes("the trained weights", serialise(trained, false, None)?.into())?;
+    Ok(Pretrained { trained: Some(trained), ..base })
+}
+
+pub fn write_weights(folder: &Path, base: Pretrained, trained: &Arrays, output: &Output) -> Result<()> {
+    let mut arrays = trained.clone();
+    if output.include_encoder {
+        files::write(&folder.join(TOKENIZER), &base.tokenizer)?;
+        arrays.retain(|name, _| !name.starts_with("encoder."));
+        arrays.extend(overlay(base, trained)?.merged()?);
+    }
+    files::write(&folder.join(WEIGHTS), &serialise(&arrays, output.quantise, None)?)
+}
+
+pub fn write_config(folder: &Path, config: &Config) -> Result<()> {
+    let json = serde_json::to_string_pretty(config).map_err(|cause| invalid!("{cause}"))?;
+    files::write(&folder.join(CONFIG), (json + "\n").as_bytes())
+}
+
+/// Leaves a `README.md` that rhetor did not write alone.
+pub fn write_card(folder: &Path, config: &Config) -> Result<()> {
+    const TITLE: &str = "# A rhetor model\n";
+    let path = folder.join("README.md");
+    if std::fs::read(&path).is_ok_and(|old| !old.starts_with(TITLE.as_bytes())) {
+        return Ok(());
+    }
+    let (about, mut card) = (&config.about, format!("{TITLE}\nUse it with `rhetor parse --model FOLDER`.\n\n"));
+    let facts = [
+        ("Encoder", &config.encoder.name),
+        ("Languages", &about.languages.join(", ")),
+        ("Corpus", &about.corpus),
+        ("Credit", &about.credit),
+        ("Licence", &about.licence),
+    ];
+    for (name, fact) in facts.into_iter().filter(|fact| !fact.1.is_empty()) {
+        let _ = writeln!(card, "- {name}: {fact}");
+    }
+    card +=
+        "\nScores on the dev set, which also chose the model: coarse labels, original Parseval, right-binarised.\n\n";
+    card += "| Parser | S | N | R | F | UAS | LAS | EDUs from raw text | F from raw text |\n|---|---|---|---|---|---|---|---|---|\n";
+    for (parser, scores) in &config.dev_scores {
+        let row = ["span", "nuclearity", "relation", "full", "uas", "las", "segmentation", "raw_full"]
+            .map(|name| format!("{:.1}", scores[name]));
+        let _ = writeln!(card, "| {parser} | {} |", row.join(" | "));
+    }
+    files::write(&path, card.as_bytes())
+}

@@ -1,0 +1,175 @@
+//! A training recipe, as TOML. `docs/training.md` describes each key.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result, invalid};
+use crate::files;
+use crate::model::config::{About, Algorithm, Sizes};
+use crate::nn::encoder::Tuning;
+use crate::text::decode::decode;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Recipe {
+    pub data: Data,
+    pub encoder: EncoderRecipe,
+    pub network: Sizes,
+    pub training: Schedule,
+    pub output: Output,
+    pub about: About,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Data {
+    pub train: Option<PathBuf>,
+    pub dev: Option<PathBuf>,
+    pub layout: Option<PathBuf>,
+    /// Lists the documents under `train` and `dev` headings, as GUM's `splits.md` does.
+    pub splits: Option<PathBuf>,
+    pub relations: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct EncoderRecipe {
+    pub name: String,
+    pub revision: Option<String>,
+    pub tuning: Tuning,
+    pub top_layers: Option<usize>,
+    pub rank: usize,
+    pub dropout: f32,
+    pub learning_rate: Option<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Schedule {
+    pub seed: u64,
+    pub epochs: usize,
+    pub learning_rate: f64,
+    pub warm_up: f64,
+    pub weight_decay: f64,
+    pub clip: f64,
+    pub dropout: f32,
+    /// The shares of steps that show the text tokenised, and without paragraphs.
+    pub tokenised: f32,
+    pub unparagraphed: f32,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Output {
+    pub parser: Algorithm,
+    pub include_encoder: bool,
+    pub quantise: bool,
+}
+
+impl Default for EncoderRecipe {
+    fn default() -> Self {
+        let name = "sentence-transformers/all-MiniLM-L12-v2".into();
+        Self {
+            name,
+            revision: None,
+            tuning: Tuning::Adapters,
+            top_layers: None,
+            rank: 32,
+            dropout: 0.1,
+            learning_rate: None,
+        }
+    }
+}
+
+impl Default for Schedule {
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            epochs: 15,
+            learning_rate: 1e-3,
+            warm_up: 0.06,
+            weight_decay: 0.01,
+            clip: 1.0,
+            dropout: 0.25,
+            tokenised: 0.15,
+            unparagraphed: 0.15,
+        }
+    }
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        Self { parser: Algorithm::TwoStage, include_encoder: true, quantise: true }
+    }
+}
+
+impl EncoderRecipe {
+    pub fn rate(&self) -> f64 {
+        self.learning_rate.unwrap_or(if self.tuning == Tuning::Full { 3e-5 } else { 1e-3 })
+    }
+}
+
+/// Expands a leading `$VARIABLE`, and takes other relative paths from the recipe's folder.
+fn resolve(path: &Path, folder: &Path) -> Result<PathBuf> {
+    let mut parts = path.iter();
+    match parts.next().and_then(|first| first.to_str()?.strip_prefix('$')) {
+        Some(name) => match std::env::var_os(name) {
+            Some(value) => Ok(Path::new(&value).join(parts.as_path())),
+            None => Err(invalid!("{} needs the environment variable {name}", path.display())),
+        },
+        None => Ok(folder.join(path)),
+    }
+}
+
+impl Recipe {
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = decode(&files::read(path)?, &mut Vec::new()).map_err(|error| error.at(path.display()))?;
+        let mut recipe: Self = toml::from_str(&text).map_err(|cause| {
+            let line = cause
+                .span()
+                .map_or(0, |span| text.as_bytes()[..span.start].iter().filter(|&&byte| byte == b'\n').count());
+            invalid!("{}: line {}: {}", path.display(), line + 1, cause.message())
+        })?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let Data { train, dev, layout, splits, relations } = &mut recipe.data;
+        for path in [train, dev, layout, splits].into_iter().flatten() {
+            // Left as it is, a missing variable is reported when the path is used, unless a flag replaces it.
+            *path = resolve(path, folder).unwrap_or_else(|_| path.clone());
+        }
+        for name in relations.iter_mut().chain([&mut recipe.encoder.name]) {
+            if let Some(found) = resolve(Path::new(name), folder).ok().filter(|found| found.exists()) {
+                *name = found.to_string_lossy().into_owned();
+            }
+        }
+        Ok(recipe)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let (Data { train, dev, layout, splits, .. }, schedule) = (&self.data, &self.training);
+        for path in [train, dev, layout, splits].into_iter().flatten() {
+            resolve(path, Path::new(""))?;
+        }
+        let positive = |value: f64| value > 0.0 && value.is_finite();
+        let rules = [
+            (schedule.epochs > 0, "training.epochs must be at least 1"),
+            ((1..=1024).contains(&self.encoder.rank), "encoder.rank must be 1 to 1024"),
+            (self.encoder.top_layers != Some(0), "encoder.top_layers must be at least 1"),
+            (
+                [schedule.learning_rate, self.encoder.rate(), schedule.clip].into_iter().all(positive),
+                "learning rates and training.clip must be above 0",
+            ),
+            (
+                [schedule.dropout, self.encoder.dropout].iter().all(|rate| (0.0..1.0).contains(rate)),
+                "dropout must be at least 0 and below 1",
+            ),
+            (
+                [schedule.warm_up, schedule.weight_decay, schedule.tokenised.into(), schedule.unparagraphed.into()]
+                    .iter()
+                    .all(|share| (0.0..=1.0).contains(share)),
+                "warm_up, weight_decay, tokenised and unparagraphed must be 0 to 1",
+            ),
+        ];
+        rules.into_iter().find(|rule| !rule.0).map_or(Ok(()), |(_, rule)| Err(invalid!("{rule}")))
+    }
+}
