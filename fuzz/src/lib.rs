@@ -1,0 +1,21 @@
+//! rhetor's readers and writers, compiled without the network: instrumenting candle would multiply the build time
+//! and add nothing to cover.
+#![allow(dead_code, unused_imports)]
+
+#[path = "../../src/error.rs"]
+mod error;
+#[path = "../../src/formats/tests/exercise.rs"]
+mod exercise;
+#[path = "../../src/files.rs"]
+mod files;
+#[path = "../../src/formats/mod.rs"]
+mod formats;
+#[path = "../../src/render/mod.rs"]
+mod render;
+#[path = "../../src/text/mod.rs"]
+mod text;
+#[path = "../../src/tree/mod.rs"]
+mod tree;
+
+pub use exercise::exercise;
+pub use formats::Format;

@@ -1,0 +1,170 @@
+"""Measures rhetor beside its peers, in one run and on the same threads. docs/speed.md has the method.
+
+    pip install dipo transformers peft onnxruntime && pip install --no-deps rst2dep
+    RHETOR_CORPORA=corpora python scripts/compare_speed.py [--threads N] [--base DIR] [PART...]
+
+Run it from the repository's root, on Linux, with nothing else running.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from speed_peers import ROBERTA
+
+RHETOR = "target/release/rhetor"
+GUM = Path(os.environ.get("RHETOR_CORPORA", "corpora")).resolve() / "gum"
+# Three windows of RoBERTa, which the portable path takes as one batch without recomputing anything.
+STEP_DOCUMENT = "GUM_news_clock"
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    out: str
+    err: str
+
+    def result(self) -> Any:
+        return json.loads(self.out.splitlines()[-1])
+
+
+def run(*command: object) -> Run:
+    """Wall time and peak resident memory of a whole process."""
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
+        start = time.perf_counter()
+        process = subprocess.Popen([str(word) for word in command], stdout=out, stderr=err)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        out.seek(0)
+        err.seek(0)
+        if status != 0:
+            raise SystemExit(f"{command} failed:\n{err.read()}")
+        return Run(seconds, usage.ru_maxrss * 1024 / 1e6, out.read(), err.read())
+
+
+def typical(runs: int, call: Callable[[], Run]) -> Run:
+    return sorted((call() for _ in range(runs)), key=lambda one: one.seconds)[runs // 2]
+
+
+def report(work: str, ours: float, peer: str, theirs: float, note: str = "") -> None:
+    print(f"| {work} | {ours:.3g} s{note} | {peer}: {theirs:.3g} s | {theirs / ours:.1f} |", flush=True)
+
+
+@dataclass
+class Comparison:
+    threads: int
+    base: Path | None
+    scratch: Path
+
+    def rhetor(self, *arguments: object) -> Run:
+        return run(RHETOR, *arguments, "--threads", self.threads)
+
+    def peer(self, name: str, *arguments: object) -> Run:
+        return run(sys.executable, Path(__file__).with_name("speed_peers.py"), name, self.threads, *arguments)
+
+    def bench(self, *arguments: object) -> Any:
+        """Also leaves the windows that it ran in windows.json, for the peer."""
+        result = run("cargo", "bench", "-q", "--features", "bench", "--bench", "speed", "--", *arguments).result()
+        (self.scratch / "windows.json").write_text(json.dumps(result.get("windows")))
+        return result
+
+    def recipe(self, document: str, tuning: str) -> Path:
+        tree, path = GUM / f"rst/dependencies/{document}.rsd", self.scratch / "recipe.toml"
+        path.write_text(
+            f'data = {{train = "{tree}", dev = "{Path.cwd()}/data/toy/dev", layout = "{GUM}/dep"}}\n'
+            f'encoder = {{name = "{ROBERTA}", tuning = "{tuning}"}}\n'
+            "training = {epochs = 2, tokenised = 0.0, unparagraphed = 0.0}\n"
+            "output = {include_encoder = false}\n"
+        )
+        return path
+
+    def parse(self) -> None:
+        self.rhetor("convert", self.scratch / "edus", "--to", "edus", "-o", self.scratch / "lines")
+        dipo = self.peer("dipo", self.scratch / "lines")
+        for name, model, runs in [("`small`", "small", 3), ("RoBERTa-base", self.base, 1)]:
+            if model is None:
+                print(f"| Parsing GUM test, {name} | not run: give --base | | |")
+                continue
+            call = ("parse", self.scratch / "edus", "--model", model, "--to", "jsonl")
+            ours = typical(runs, lambda: self.rhetor(*call))  # noqa: B023
+            peer, note = f"dipo ({dipo.megabytes:.0f} MB)", f", {ours.megabytes:.0f} MB"
+            report(f"Parsing GUM test, {name}", ours.seconds, peer, dipo.result()["seconds"], note)
+
+    def start(self) -> None:
+        (self.scratch / "one").mkdir()
+        (self.scratch / "one/one.edus").write_text("We left\nbecause it rained.\n")
+        ours = typical(9, lambda: self.rhetor("parse", "--text", "We left because it rained."))
+        dipo = typical(3, lambda: self.peer("dipo", self.scratch / "one"))
+        report("Process start to one sentence's tree", ours.seconds, "dipo", dipo.seconds)
+
+    def encoder(self) -> None:
+        text = self.scratch / "text.txt"
+        text.write_text("".join(path.read_text() for path in sorted((self.scratch / "raw").iterdir())[:8]))
+        ours = self.bench("encode", "all-MiniLM-L6-v2", text)["seconds"]
+        for name, model in [("int8", "model_quantized.onnx"), ("f32", "model.onnx")]:
+            theirs = self.peer("onnx", self.scratch / "windows.json", model).result()["seconds"]
+            report("The bare MiniLM-L6 encoder", ours, f"ONNX Runtime {name}", theirs)
+
+    def step(self) -> None:
+        recipe, work = self.recipe(STEP_DOCUMENT, "adapters"), "A training step with adapters, RoBERTa-base"
+        ours = self.bench("step", recipe, "tuned", 5)
+        if len(ours["windows"]) > 3:
+            raise SystemExit("the stock path would recompute windows, which is unfair to it")
+        theirs = self.peer("pytorch", self.scratch / "windows.json").result()["seconds"]
+        report(work, ours["seconds"], "PyTorch bf16", theirs)
+        report(work, ours["seconds"], "stock candle", self.bench("step", recipe, "stock", 1)["seconds"])
+
+    def memory(self) -> None:
+        longest = max((GUM / "dep").iterdir(), key=lambda path: path.read_text().count("\n")).stem
+        for tuning in ["adapters", "full"]:
+            peak = self.rhetor("train", self.recipe(longest, tuning), "-o", self.scratch / "model").megabytes
+            shutil.rmtree(self.scratch / "model")
+            print(f"| Training RoBERTa-base ({tuning}) on {longest} | {peak:.0f} MB | | |", flush=True)
+
+    def convert(self) -> None:
+        source = GUM / "rst/rstweb"
+        theirs = self.peer("rst2dep", source, self.scratch / "theirs").result()["seconds"]
+        # rst2dep has one thread.
+        ours = typical(5, lambda: run(RHETOR, "convert", source, "--to", "rsd", "-o", self.fresh(), "--threads", 1))
+        report("Converting GUM from rs4 to rsd, one thread", ours.seconds, "rst2dep", theirs)
+
+    def products(self) -> None:
+        for kernel, speed in self.bench("products").items():
+            print(f"| Matrix product, one thread: {kernel} | {speed:.0f} GOPS | | |")
+
+    def fresh(self) -> str:
+        return tempfile.mkdtemp(dir=self.scratch)
+
+
+def main() -> None:
+    parts = ["parse", "start", "encoder", "step", "memory", "convert", "products"]
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--threads", type=int, default=os.cpu_count())
+    parser.add_argument("--base", type=Path, help="a model trained on roberta-base")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"unknown parts: {', '.join(unknown)}")
+    os.environ["RAYON_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = str(arguments.threads)
+    run("cargo", "bench", "--features", "bench", "--bench", "speed", "--no-run")
+    run("cargo", "build", "--release")
+    with tempfile.TemporaryDirectory() as scratch:
+        run("scripts/gum-inputs.sh", "test", scratch)
+        comparison = Comparison(arguments.threads, arguments.base, Path(scratch))
+        print("| Work | rhetor | Peer | Times as fast |\n|---|---|---|---|")
+        for part in arguments.parts or parts:
+            getattr(comparison, part)()
+
+
+if __name__ == "__main__":
+    main()
