@@ -1,7 +1,7 @@
 """Checks that rst2dep reads rhetor's rs3 and rs4 with the dependencies that rhetor gives them.
 
-    pip install --no-deps rst2dep
-    python scripts/check_rst2dep.py RHETOR TREEBANK...
+pip install --no-deps rst2dep
+python scripts/check_rst2dep.py RHETOR TREEBANK...
 """
 
 import subprocess

@@ -134,9 +134,10 @@ class Comparison:
     def convert(self) -> None:
         source = GUM / "rst/rstweb"
         theirs = self.peer("rst2dep", source, self.scratch / "theirs").result()["seconds"]
-        # rst2dep has one thread.
-        ours = typical(5, lambda: run(RHETOR, "convert", source, "--to", "rsd", "-o", self.fresh(), "--threads", 1))
-        report("Converting GUM from rs4 to rsd, one thread", ours.seconds, "rst2dep", theirs)
+        for threads in sorted({1, self.threads}):
+            call = (RHETOR, "convert", source, "--to", "rsd", "--threads", threads, "-o")
+            ours = typical(5, lambda: run(*call, self.fresh()))  # noqa: B023
+            report(f"Converting GUM from rs4 to rsd, threads: {threads}", ours.seconds, "rst2dep, one thread", theirs)
 
     def products(self) -> None:
         for kernel, speed in self.bench("products").items():

@@ -110,7 +110,7 @@ fn scan(scanner: &mut Scanner<'_>, builder: &mut Builder) -> Result<Vec<Node>> {
                 node.stated = numbers.first().copied().zip(numbers.last().copied());
             }
             ("rel2par", Some(node)) => {
-                node.label = Some(unescape(scanner.value()?).into_owned()).filter(|label| !label.is_empty())
+                node.label = Some(unescape(scanner.value()?).trim().to_owned()).filter(|label| !label.is_empty())
             }
             ("prom", Some(_)) => drop(scanner.value()?),
             ("text", Some(node)) if node.edu.is_none() => {

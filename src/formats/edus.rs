@@ -18,5 +18,9 @@ pub fn read(text: &str) -> Analysis {
 }
 
 pub fn write(document: &Document) -> String {
-    (0..document.edu_ranges().len()).map(|edu| guard_end(&one_line(document.edu_text(edu))) + "\n").collect()
+    // Readers take a leading U+FEFF for a byte-order mark, so text that starts with one gets a real mark first.
+    let mark = document.edu_text(0).starts_with('\u{feff}').then(|| "\u{feff}".to_owned());
+    mark.into_iter()
+        .chain((0..document.edu_ranges().len()).map(|edu| guard_end(&one_line(document.edu_text(edu))) + "\n"))
+        .collect()
 }

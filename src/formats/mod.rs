@@ -116,6 +116,10 @@ pub(crate) fn read(text: &str, format: Format, rule: Paragraphs, warnings: &mut 
     if text.trim().is_empty() {
         return Err(invalid!("it has no text"));
     }
+    // Only JSON's escapes can smuggle in a NUL, which no other format could hold.
+    if matches!(format, Format::Json | Format::Jsonl | Format::Dep) && text.replace(r"\\", "").contains(r"\u0000") {
+        return Err(invalid!("it holds a NUL character, which is not text"));
+    }
     let one = match format {
         Format::Text => {
             Document { text: text.to_owned(), paragraphs: Some(paragraphs::find(text, rule)), ..Document::default() }

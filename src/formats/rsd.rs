@@ -151,11 +151,12 @@ pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
         } else {
             order.parse().map_err(|_| invalid!("line {line}: the rank {order:?} is not a number"))?
         };
-        let name = label.strip_suffix("_m").or_else(|| label.strip_suffix("_r")).unwrap_or(label);
+        let name = unescape(label.strip_suffix("_m").or_else(|| label.strip_suffix("_r")).unwrap_or(label));
+        let name = name.trim();
         if name.is_empty() || *label == "_" {
             return Err(invalid!("line {line}: EDU {id} has no relation"));
         }
-        arcs.push(Some(Attachment::new(head, unescape(name), label.ends_with("_m"), order)));
+        arcs.push(Some(Attachment::new(head, name, label.ends_with("_m"), order)));
     }
     let (document, mut tree) = (builder.finish(), Tree::new(arcs)?);
     let unranked = tree.attached().any(|(edu, _)| rows[edu].columns[2] == "_");

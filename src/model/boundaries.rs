@@ -13,6 +13,9 @@ const NOTHING: usize = 0;
 const EDU: usize = 1;
 const SENTENCE: usize = 2;
 
+/// Bounds the memory that a book needs.
+const PLACES_AT_ONCE: usize = 2048;
+
 pub struct Boundaries {
     slots: Slots<2, 0, 3>,
     output: Linear,
@@ -101,10 +104,12 @@ impl Boundaries {
                 .collect(),
         };
         let (mut edus, mut sentences) = (Vec::new(), Vec::new());
-        if !places.is_empty() {
-            let chosen: Vec<_> = places.iter().map(|place| place.0).collect();
-            let probabilities =
-                softmax(&self.scores(run, &document.text, pieces, states, &chosen)?)?.to_vec2::<f32>()?;
+        for places in places.chunks(PLACES_AT_ONCE) {
+            let (first, end) = (places[0].0.saturating_sub(1), places[places.len() - 1].0 + 1);
+            let chosen: Vec<_> = places.iter().map(|place| place.0 - first).collect();
+            let scores =
+                self.scores(run, &document.text, &pieces[first..end], &states.narrow(0, first, end - first)?, &chosen)?;
+            let probabilities = softmax(&scores)?.to_vec2::<f32>()?;
             for (&(at, offset), p) in places.iter().zip(probabilities) {
                 if pieces[at].starts_paragraph || document.edus.is_some() || p[NOTHING] < 0.5 {
                     edus.push(offset);

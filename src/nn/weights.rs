@@ -144,15 +144,19 @@ impl Weights {
 
 /// The bytes of a safetensors file. `int8` quantises the matrices, but for tiny ones, where it would save nothing.
 pub fn serialise(arrays: &Arrays, int8: bool, note: Option<(&str, String)>) -> Result<Vec<u8>> {
-    let floats = |values: &[f32]| values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>();
+    // Borrowed, since a fully tuned encoder's checkpoint runs to gigabytes.
+    fn floats(values: &[f32]) -> Cow<'_, [u8]> {
+        const { assert!(cfg!(target_endian = "little")) };
+        Cow::Borrowed(bytemuck::cast_slice(values))
+    }
     let mut tensors = Vec::new();
     for (name, (shape, values)) in arrays {
         if int8 && shape.len() == 2 && values.len() > 4096 {
             let mut bytes = vec![0; values.len()];
             let rows = values.chunks(shape[1]).zip(bytes.chunks_mut(shape[1]));
             let scales: Vec<f32> = rows.map(|(values, bytes)| quantise(values, 0, bytes)).collect();
-            tensors.push((format!("{name}.scale"), Dtype::F32, vec![shape[0]], floats(&scales)));
-            tensors.push((name.clone(), Dtype::I8, shape.clone(), bytes));
+            tensors.push((format!("{name}.scale"), Dtype::F32, vec![shape[0]], floats(&scales).into_owned().into()));
+            tensors.push((name.clone(), Dtype::I8, shape.clone(), Cow::Owned(bytes)));
         } else {
             tensors.push((name.clone(), Dtype::F32, shape.clone(), floats(values)));
         }

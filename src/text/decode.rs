@@ -23,6 +23,9 @@ pub fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> Result<String> {
 }
 
 fn unmarked(bytes: &[u8], warnings: &mut Vec<String>) -> &'static Encoding {
+    if !bytes.contains(&0) && std::str::from_utf8(bytes).is_ok() {
+        return UTF_8;
+    }
     let zeros = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     for (encoding, high, low) in [(UTF_16LE, zeros(1), zeros(0)), (UTF_16BE, zeros(0), zeros(1))] {
         if high * 20 > bytes.len() && low * 10 < high {

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 
 use quick_xml::Reader;
 use quick_xml::escape::{resolve_html5_entity, resolve_xml_entity};
-use quick_xml::events::{BytesStart, Event};
+use quick_xml::events::Event;
+use quick_xml::events::attributes::{Attribute, Attributes};
 
 use crate::error::{Result, invalid};
 use crate::formats::escape::{line_at, reference, resolve};
@@ -13,7 +14,7 @@ use crate::formats::escape::{line_at, reference, resolve};
 pub struct Element<'a> {
     pub name: String,
     pub line: usize,
-    attributes: Vec<(String, String)>,
+    attributes: Vec<(&'a str, Cow<'a, str>)>,
     /// A segment's content, as it is in the file.
     pub content: &'a str,
 }
@@ -23,7 +24,7 @@ impl Element<'_> {
     pub fn get(&self, key: &str) -> Option<&str> {
         self.attributes
             .iter()
-            .find(|attribute| attribute.0 == key)
+            .find(|attribute| attribute.0.eq_ignore_ascii_case(key))
             .map(|attribute| attribute.1.trim())
             .filter(|value| !value.is_empty())
     }
@@ -49,17 +50,15 @@ fn is_xml(content: &str) -> bool {
             && content.split('&').skip(1).all(|part| reference(part, resolve_xml_entity).is_some())
 }
 
-fn element<'a>(tag: &BytesStart<'_>, line: usize) -> Result<Element<'a>> {
-    let attribute = |attribute: std::result::Result<quick_xml::events::attributes::Attribute<'_>, _>| {
-        let attribute = attribute.map_err(|cause| invalid!("line {line}: broken attribute: {cause}"))?;
-        Ok((attribute.key.0.to_ascii_lowercase(), resolve(&attribute.value, resolve_html5_entity).into_owned()))
-    };
-    Ok(Element {
-        name: tag.name().0.to_ascii_lowercase(),
-        line,
-        attributes: tag.html_attributes().map(attribute).collect::<Result<_>>()?,
-        content: "",
-    })
+/// `tag` is what stands between the angle brackets, and starts with the name.
+fn element<'a>(tag: &'a str, name: &str, line: usize) -> Result<Element<'a>> {
+    let mut attributes = Vec::with_capacity(5);
+    for attribute in Attributes::html(tag, name.len()) {
+        let Attribute { key, value } = attribute.map_err(|cause| invalid!("line {line}: broken attribute: {cause}"))?;
+        let value = if value.contains('&') { resolve(&value, resolve_html5_entity).into_owned().into() } else { value };
+        attributes.push((key.0, value));
+    }
+    Ok(Element { name: name.to_ascii_lowercase(), line, attributes, content: "" })
 }
 
 pub fn scan<'a>(file: &'a str, warnings: &mut Vec<String>) -> Result<Vec<Element<'a>>> {
@@ -74,7 +73,7 @@ pub fn scan<'a>(file: &'a str, warnings: &mut Vec<String>) -> Result<Vec<Element
         let mut length = (reader.buffer_position() as usize).max(1);
         match &event {
             Event::Start(tag) | Event::Empty(tag) => {
-                let mut element = element(tag, line)?;
+                let mut element = element(&file[at + 1..][..tag.len()], tag.name().0, line)?;
                 if element.name == "segment" && matches!(event, Event::Start(_)) {
                     let rest = &file[at + length..];
                     let is_tag = |at: usize, tag: &str| {

@@ -8,7 +8,7 @@ use crate::formats::Format;
 use crate::formats::signals::Tokens;
 use crate::tree::{Analysis, Constituents, Extras, ParagraphMark, Role, SignalSource};
 
-/// XML 1.0 has no way to hold most control characters, so they become spaces.
+/// XML 1.0 has no way to hold most control characters, so they are replaced.
 fn xml(text: &str, in_attribute: bool) -> String {
     let mut escaped = String::with_capacity(text.len());
     for c in text.chars() {
@@ -19,7 +19,7 @@ fn xml(text: &str, in_attribute: bool) -> String {
             '"' if in_attribute => escaped += "&quot;",
             '\t' | '\n' if !in_attribute => escaped.push(c),
             '\t' | '\n' | '\r' => escaped += &format!("&#{};", u32::from(c)),
-            '\0'..='\u{1f}' | '\u{fffe}' | '\u{ffff}' => escaped.push(' '),
+            '\0'..='\u{1f}' | '\u{fffe}' | '\u{ffff}' => escaped.push(if c.is_whitespace() { ' ' } else { '\u{fffd}' }),
             _ => escaped.push(c),
         }
     }

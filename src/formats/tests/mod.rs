@@ -140,6 +140,21 @@ fn a_tree_as_deep_as_a_book_needs_no_stack() {
 }
 
 #[test]
+fn what_fuzzing_found() {
+    let rsd = |text: &str, label: &str| format!("1\t{text}\t0\t_\t_\t_\t0\tROOT\n2\tb\t0\t_\t_\t_\t1\t{label}\n");
+    let cases = [
+        (rsd("a", "cause _r"), Rsd, true),
+        (rsd("a", "&#32;_r"), Rsd, false),
+        (rsd("\u{feff}", "x"), Rsd, true),
+        (rsd("\u{1}", "\u{1}"), Rsd, true),
+        (r#"{"text": "a\u0000"}"#.into(), Json, false),
+    ];
+    for (text, format, accepted) in cases {
+        assert_eq!(exercise::exercise(text.as_bytes(), format), accepted, "{text}");
+    }
+}
+
+#[test]
 fn damaged_files_are_read_or_refused() {
     let mut accepted = 0;
     for (seed, format) in (0..300).flat_map(|seed| READABLE.map(|format| (seed, format))) {
