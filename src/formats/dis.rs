@@ -53,8 +53,7 @@ impl<'a> Scanner<'a> {
 
     /// The rest of a bracket that holds no others.
     fn value(&mut self) -> Result<&'a str> {
-        let (value, _) = self
-            .rest()
+        let (value, _) = self.text[self.at..]
             .split_once(')')
             .filter(|(value, _)| !value.contains('('))
             .ok_or_else(|| self.error(self.at, "a bracket is not closed"))?;

@@ -12,7 +12,7 @@ pub fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> Result<String> {
         None => (unmarked(bytes, warnings), bytes),
     };
     let (text, broken) = encoding.decode_without_bom_handling(bytes);
-    if text.contains('\0') || bytes.starts_with(b"%PDF-") {
+    if text.contains('\0') || text.starts_with("%PDF-") && text.contains("\nstartxref") {
         return Err(invalid!("this is not a text file (or it is UTF-32); save it as UTF-8 text"));
     }
     if broken {

@@ -118,6 +118,24 @@ fn lifting_closes_every_gap_and_keeps_labels() {
 }
 
 #[test]
+fn any_arcs_at_all_can_be_lifted_and_binarised() {
+    for seed in 0..2000 {
+        let (mut random, edus) = (Rng::with_seed(seed), 2 + seed as usize % 7);
+        let (mut order, mut arcs) = (Vec::from_iter(0..edus), vec![None; edus]);
+        random.shuffle(&mut order);
+        for at in 1..edus {
+            arcs[order[at]] = Some(Attachment::new(order[random.usize(..at)], "x", random.bool(), random.usize(..2)));
+        }
+        let lifted = Tree::new(arcs).unwrap().projective();
+        for changed in
+            [lifted.binarised(Side::Left), lifted.binarised(Side::Right).flattened(), lifted.with_heads(Heads::Chain)]
+        {
+            assert_eq!(changed.constituents().discontinuity(), None, "{lifted:?}");
+        }
+    }
+}
+
+#[test]
 fn ranking_a_projective_tree_leaves_no_gap() {
     for view in cases(false) {
         let document = analysis(&["A.", "b", "C."].repeat(4)[..view.edus], view.tree()).document;

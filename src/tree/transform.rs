@@ -44,8 +44,7 @@ impl Tree {
     /// Nuclei join first. Then satellites do, from the inside out, those on `side` before the others.
     pub fn binarised(&self, side: Side) -> Self {
         self.rebuild(|new, parts| {
-            let (nuclei, satellites): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| part.1 == Role::Nucleus);
-            let mut top = join_nuclei(new, nuclei, side);
+            let (mut top, satellites) = join_nuclei(new, parts, side);
             let (mut left, right): (Vec<_>, Vec<_>) =
                 satellites.into_iter().partition(|part| new.nodes[part.0].first < new.nodes[top].first);
             left.reverse();
@@ -80,9 +79,7 @@ impl Tree {
         match heads {
             Heads::Tree => self.clone(),
             Heads::Chain => self.rebuild(|new, parts| {
-                let (nuclei, mut satellites): (Vec<_>, Vec<_>) =
-                    parts.into_iter().partition(|part| part.1 == Role::Nucleus);
-                let core = join_nuclei(new, nuclei, Side::Right);
+                let (core, mut satellites) = join_nuclei(new, parts, Side::Right);
                 satellites.push((core, Role::Nucleus, None));
                 if satellites.len() == 1 { core } else { new.join(satellites) }
             }),
@@ -157,8 +154,18 @@ impl Tree {
     }
 }
 
-/// Joins nuclei two at a time. Each added node is a nucleus with the label of its first part.
-fn join_nuclei(new: &mut Constituents, mut nuclei: Vec<Part>, side: Side) -> usize {
+/// Joins the nuclei two at a time, and returns their node and the satellites around it. Each added node is a nucleus
+/// with the label of its first part. A satellite between two nuclei joins the one before it, so that no gap opens.
+fn join_nuclei(new: &mut Constituents, parts: Vec<Part>, side: Side) -> (usize, Vec<Part>) {
+    let last = parts.iter().rposition(|part| part.1 == Role::Nucleus).unwrap_or(0);
+    let (mut nuclei, mut satellites): (Vec<Part>, Vec<Part>) = Default::default();
+    for (index, part) in parts.into_iter().enumerate() {
+        match nuclei.last_mut() {
+            _ if part.1 == Role::Nucleus => nuclei.push(part),
+            Some(before) if index < last => before.0 = new.join(vec![(before.0, Role::Nucleus, None), part]),
+            _ => satellites.push(part),
+        }
+    }
     if side == Side::Right {
         nuclei.reverse();
     }
@@ -166,5 +173,5 @@ fn join_nuclei(new: &mut Constituents, mut nuclei: Vec<Part>, side: Side) -> usi
         let label = if side == Side::Right { next.2.clone() } else { joined.2.clone() };
         (new.join(vec![joined, next]), Role::Nucleus, label)
     };
-    nuclei.into_iter().reduce(join).expect("a node has a nucleus").0
+    (nuclei.into_iter().reduce(join).expect("a node has a nucleus").0, satellites)
 }

@@ -143,6 +143,7 @@ fn a_tree_as_deep_as_a_book_needs_no_stack() {
 fn what_fuzzing_found() {
     let rsd = |text: &str, label: &str| format!("1\t{text}\t0\t_\t_\t_\t0\tROOT\n2\tb\t0\t_\t_\t_\t1\t{label}\n");
     let cases = [
+        (rsd("%PDF-", "//TT_ERR"), Rsd, true),
         (rsd("a", "cause _r"), Rsd, true),
         (rsd("a", "&#32;_r"), Rsd, false),
         (rsd("\u{feff}", "x"), Rsd, true),
