@@ -22,7 +22,12 @@ pub struct Shipped {
     tokenizer: &'static [u8],
 }
 
-pub static SHIPPED: [Shipped; 0] = [];
+pub static SHIPPED: [Shipped; 1] = [Shipped {
+    name: "small",
+    config: include_bytes!("../../models/small/config.json"),
+    weights: include_bytes!("../../models/small/model.safetensors"),
+    tokenizer: include_bytes!("../../models/small/tokenizer.json"),
+}];
 
 /// Opens a shipped model by name, or a model's folder.
 pub fn load(name: &Path, backend: Backend, progress: OnDownload) -> Result<Network> {
