@@ -4,7 +4,8 @@
 #   RHETOR_CORPORA=corpora scripts/score-gum.sh [dev|test [OPTIONS FOR rhetor parse...]]
 set -euo pipefail
 
-split=${1:-dev} rhetor=${RHETOR:-target/release/rhetor} layout=${RHETOR_CORPORA:-corpora}/gum/dep
+split=${1:-dev}
+rhetor=$(realpath "${RHETOR:-target/release/rhetor}") layout=$(realpath "${RHETOR_CORPORA:-corpora}/gum/dep")
 out=$(mktemp -d)
 trap 'rm -rf "$out"' EXIT
 "$(dirname "$0")/gum-inputs.sh" "$split" "$out"
@@ -12,6 +13,6 @@ for input in edus raw; do
   for parser in two-stage eisner mst; do
     "$rhetor" parse "$out/$input" --parser "$parser" --to json -o "$out/$input-$parser" "${@:2}"
   done
-  "$rhetor" eval --layout "$layout" "$out/gold" "$out/$input"-{two-stage,eisner,mst} | sed "s,$out/,,g"
+  (cd "$out" && "$rhetor" eval --layout "$layout" gold "$input"-{two-stage,eisner,mst})
   echo
 done

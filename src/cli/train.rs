@@ -9,6 +9,8 @@ use super::parse::Hardware;
 use super::{Failure, Outcome, messages};
 use crate::nn::backend::Backend;
 use crate::nn::cpu::pack::Number;
+use crate::nn::cpu::process::keep_freed_memory;
+use crate::nn::encoder::Tuning;
 use crate::train::recipe::Recipe;
 use crate::train::{Event, train};
 
@@ -61,7 +63,9 @@ pub fn run(arguments: Arguments) -> Outcome {
     let backend =
         Backend::new(arguments.hardware.device, (!arguments.hardware.full_precision).then_some(Number::Bf16))?;
 
-    crate::nn::cpu::process::keep_freed_memory();
+    if backend.tuned.is_some() && recipe.encoder.tuning != Tuning::Full {
+        keep_freed_memory();
+    }
 
     let (place, epochs) = (format!("{:?}", backend.device.location()).to_lowercase(), recipe.training.epochs);
     let (mut bar, mut started) = (indicatif::ProgressBar::hidden(), (Instant::now(), 0));

@@ -17,9 +17,6 @@ use super::pretrained::{Norm, Pretrained};
 use super::window::Window;
 use crate::error::Result;
 
-/// Windows in one batch of the portable path. Its graph holds about 1 GB a window for RoBERTa-base.
-const BATCH: usize = 3;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Tuning {
@@ -56,6 +53,8 @@ pub struct Encoder {
     /// Per layer, `down` and `up` for each linear layer, or nothing.
     adapters: Vec<Vec<[Tensor; 2]>>,
     learns: bool,
+    /// Windows in one batch of the portable path, whose graph holds about 1 GB a window for RoBERTa-base.
+    batch: usize,
 }
 
 impl Encoder {
@@ -74,6 +73,8 @@ impl Encoder {
         }
         let learns = trainable.is_some();
         let mut full = trainable.filter(|trainable| trainable.tuning == Tuning::Full);
+        // Full tuning also holds gradients and moments for every weight.
+        let batch = if full.is_some() { 2 } else { 3 };
         let path = match backend.tuned {
             Some(arithmetic) if full.is_none() => Path::Tuned(Tuned::new(arithmetic, pretrained, &adapters)?),
             _ => Path::Portable(Portable::new(backend, architecture, |layer, part| match &mut full {
@@ -83,7 +84,7 @@ impl Encoder {
                 _ => Ok(Tensor::from_vec(pretrained.read(part)?, &part.shape[..], &backend.device)?),
             })?),
         };
-        Ok(Self { path, adapters, learns })
+        Ok(Self { path, adapters, learns, batch })
     }
 
     pub fn is_tuned(&self) -> bool {
@@ -96,12 +97,12 @@ impl Encoder {
         let training = self.learns && windows.iter().any(|window| window.dropout.is_some());
         match &self.path {
             Path::Tuned(tuned) => tuned.forward(windows, &self.adapters, wanted, training),
-            Path::Portable(portable) if training && windows.len() <= BATCH => {
+            Path::Portable(portable) if training && windows.len() <= self.batch => {
                 Ok(portable.forward(windows, &self.adapters, wanted)?)
             }
             Path::Portable(portable) => {
                 let mut parts = vec![Vec::new(); wanted.len()];
-                for batch in windows.chunks(BATCH) {
+                for batch in windows.chunks(self.batch) {
                     let states = portable.forward(batch, &self.adapters, wanted)?;
                     parts.iter_mut().zip(states).for_each(|(parts, state)| parts.push(state.detach()));
                 }
@@ -129,7 +130,7 @@ impl Encoder {
             return Ok(gradients);
         }
         let mut start = 0;
-        for batch in windows.chunks(BATCH) {
+        for batch in windows.chunks(self.batch) {
             let (again, mut terms) = (portable.forward(batch, &self.adapters, wanted)?, Vec::new());
             for (state, again) in states.iter().zip(&again) {
                 if let Some(gradient) = gradients.get(state) {

@@ -153,7 +153,7 @@ fn every_file_survives_json_and_its_own_format() {
 
 #[test]
 #[ignore = "needs RHETOR_CORPORA"]
-fn the_built_in_model_has_the_dev_scores_of_its_card() {
+fn the_built_in_model_has_the_dev_scores_of_its_config() {
     let scratch = Scratch::new();
     let mut inputs = std::process::Command::new("bash");
     run(
