@@ -143,7 +143,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
             .filter(|part| !part.0.is_empty())
         {
             messages::warning(format_args!(
-                "{} documents are missing from {lacking}, and are not scored: {}",
+                "missing from {lacking}, and not scored ({}): {}",
                 names.len(),
                 some(names)
             ));

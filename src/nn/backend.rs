@@ -46,6 +46,15 @@ impl FromStr for Device {
     }
 }
 
+fn open_metal() -> candle_core::Result<candle_core::Device> {
+    // candle panics if there is none, as in some virtual machines.
+    #[cfg(feature = "metal")]
+    if candle_metal_kernels::metal::Device::all().is_empty() {
+        candle_core::bail!("this machine has none");
+    }
+    candle_core::Device::new_metal(0)
+}
+
 impl Device {
     /// Why `Auto` will use the CPU although GPU support is compiled in.
     pub(crate) fn gpu_passed_over(self) -> Option<Error> {
@@ -72,7 +81,7 @@ impl Device {
             Self::Auto => Self::Cuda(0).open().or_else(|_| Self::Metal.open()).or_else(|_| Self::Cpu.open()),
             Self::Cpu => Ok(candle_core::Device::Cpu),
             Self::Cuda(number) => gpu("cuda", cfg!(feature = "cuda"), &|| candle_core::Device::new_cuda(number)),
-            Self::Metal => gpu("metal", cfg!(feature = "metal"), &|| candle_core::Device::new_metal(0)),
+            Self::Metal => gpu("metal", cfg!(feature = "metal"), &open_metal),
         }
     }
 }
