@@ -8,9 +8,7 @@ use crate::tree::relations::RelationMap;
 pub(super) fn score(views: &[View<'_>; 2], trees: [&Tree; 2], settings: &Settings) -> Family<5> {
     let sides = [0, 1].map(|side| {
         let (view, tree) = (&views[side], settings.dependencies(trees[side]));
-        let root_label = |edu: usize| {
-            view.analysis.extras.root_labels.iter().find(|root| root.0 == edu).map_or("ROOT", |root| &root.1)
-        };
+        let root_label = |edu: usize| view.analysis.extras.root_label(edu).unwrap_or("ROOT");
         let item = |edu: usize| {
             let arc = tree.arcs()[edu].as_ref();
             let relation =

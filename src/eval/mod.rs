@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 pub use counts::{Counts, Family};
 
 use crate::error::Result;
+use crate::text::Level;
 use crate::text::align::Alignment;
 use crate::tree::relations::RelationMap;
 use crate::tree::{Analysis, Heads, Side, Tree};
@@ -89,8 +90,7 @@ impl Scores {
         };
         let views = [view(gold, &|start| start), view(predicted, &|start| alignment.start(start))];
         let positions = gold.document.positions();
-        let sentences: Vec<usize> =
-            (0..positions.len()).filter(|&edu| positions.edge(edu) > 0).map(|edu| views[0].edges[edu]).collect();
+        let sentences: Vec<usize> = positions.starts(Level::AcrossSentences).map(|edu| views[0].edges[edu]).collect();
         let [all, inside] = [false, true].map(|inside_only| {
             let starts = |view: &View<'_>| {
                 view.edges[..view.edges.len() - 1]

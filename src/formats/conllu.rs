@@ -6,7 +6,7 @@ use super::Format;
 use super::escape::{one_line, unix_lines};
 use crate::error::{Result, invalid};
 use crate::text::align::Alignment;
-use crate::text::{Document, words};
+use crate::text::{Document, Level, words};
 use crate::tree::Analysis;
 
 struct Word {
@@ -234,10 +234,7 @@ pub fn write(analysis: &Analysis, format: Format) -> String {
     let mut starts = match &document.sentences {
         _ if format == Format::Tok => Vec::new(),
         Some(starts) => starts.clone(),
-        None => {
-            let positions = document.positions();
-            (0..edus.len()).filter(|&edu| positions.edge(edu) > 0).map(|edu| edus[edu].start).collect()
-        }
+        None => document.positions().starts(Level::AcrossSentences).map(|edu| edus[edu].start).collect(),
     };
     starts.extend(paragraphs);
     starts.sort_unstable();

@@ -62,7 +62,7 @@ pub fn write(analysis: &Analysis, tree: &Tree) -> Result<String> {
     let (document, positions) = (&analysis.document, analysis.document.positions());
     let mut root = vec![Record { id: 0, parent: -1, text: "ROOT".into(), relation: Some(UNATTACHED.into()) }];
     for (edu, arc) in tree.arcs().iter().enumerate() {
-        let own_label = || analysis.extras.root_labels.iter().find(|root| root.0 == edu).map_or("ROOT", |root| &root.1);
+        let own_label = || analysis.extras.root_label(edu).unwrap_or("ROOT");
         let (parent, relation) = match arc {
             Some(arc) => (arc.head as i64 + 1, &*arc.relation),
             None => (if own_label() == UNATTACHED { -1 } else { 0 }, own_label()),

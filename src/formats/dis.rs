@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use super::escape::{escape, guard_end, line_at, one_line, unescape};
+use super::escape::{escape, guard_end, one_line, unescape};
 use crate::error::{Error, Result, invalid};
-use crate::text::Builder;
+use crate::text::{Builder, line_at};
 use crate::tree::{Analysis, Constituents, Extras, ParagraphMark, Role};
 
 /// Deeper nodes are not indented further, or a book's file would grow with the square of its length.

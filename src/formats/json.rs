@@ -95,7 +95,7 @@ pub fn write(analysis: &Analysis, pretty: bool) -> Result<String> {
     };
     let from_one = |(first, last): Span| (first + 1, last + 1);
     let edu = |(index, edu): (usize, crate::tree::Edu<'_>)| {
-        let root_label = || extras.root_labels.iter().find(|root| root.0 == index).map_or("root", |root| &root.1);
+        let root_label = || extras.root_label(index).unwrap_or("root");
         let (start, end) = points(&edu.range);
         EduRecord {
             id: index + 1,
@@ -194,8 +194,7 @@ impl File {
         let sentences = starts(|edu| edu.sentence).filter(|_| !self.inferred.iter().any(|part| part == "sentences"));
         let paragraphs = starts(|edu| edu.paragraph).filter(|starts| starts.len() > 1);
         if edus.is_empty() {
-            let paragraphs = Some(crate::text::paragraphs::find(&self.text, Default::default()));
-            return Ok(Document { id: self.id.clone(), text: self.text.clone(), paragraphs, ..Document::default() });
+            return Ok(Document { id: self.id.clone(), ..Document::plain(&self.text, Default::default()) });
         }
         Ok(Document {
             id: self.id.clone(),

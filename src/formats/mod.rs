@@ -19,7 +19,7 @@ use std::path::Path;
 use crate::error::{Result, invalid};
 use crate::text::Document;
 use crate::text::decode::decode;
-use crate::text::paragraphs::{self, Paragraphs};
+use crate::text::paragraphs::Paragraphs;
 use crate::tree::{Analysis, Constituents, Tree};
 
 /// A file format.
@@ -121,10 +121,7 @@ pub(crate) fn read(text: &str, format: Format, rule: Paragraphs, warnings: &mut 
         return Err(invalid!("it holds a NUL character, which is not text"));
     }
     let one = match format {
-        Format::Text => {
-            Document { text: text.to_owned(), paragraphs: Some(paragraphs::find(text, rule)), ..Document::default() }
-                .into()
-        }
+        Format::Text => Document::plain(text, rule).into(),
         Format::Edus => edus::read(text),
         Format::Conllu | Format::Tok => return conllu::read(text, format, warnings),
         Format::Jsonl => return json::read_lines(text),

@@ -91,7 +91,7 @@ impl Boundaries {
         pieces: &[Piece],
         states: &Tensor,
     ) -> Result<()> {
-        if document.edus.is_some() && document.sentences.is_some() {
+        if document.is_segmented() {
             return Ok(());
         }
         let places: Vec<(usize, usize)> = match &document.edus {

@@ -98,9 +98,13 @@ type Computed = candle_core::Result<Tensor>;
 impl Backend {
     /// The tuned path if the device is the CPU and the encoder's numbers are given.
     pub fn new(device: Device, number: Option<Number>) -> Result<Self> {
-        let device = device.open()?;
+        Ok(Self::on(device.open()?, number))
+    }
+
+    /// The same, for a device that is already open.
+    pub fn on(device: candle_core::Device, number: Option<Number>) -> Self {
         let tuned = number.filter(|_| device.is_cpu()).map(|number| Arithmetic::new(Isa::best(), number));
-        Ok(Self { device, tuned })
+        Self { device, tuned }
     }
 
     #[cfg(test)]

@@ -18,7 +18,7 @@ use crate::nn::backend::{Backend, Device};
 use crate::nn::cpu::pack::Number;
 use crate::nn::pretrained::OnDownload;
 use crate::text::Document;
-use crate::text::paragraphs::{self, Paragraphs};
+use crate::text::paragraphs::Paragraphs;
 use crate::tree::{Analysis, Tree};
 
 /// How a [`Parser`] runs. Start from the default and set fields.
@@ -71,12 +71,12 @@ impl Parser {
 
     /// Finds the EDUs of plain text and the tree over them.
     pub fn parse(&self, text: &str) -> Result<Analysis> {
-        self.reparse(&self.plain(text))
+        self.reparse(&Document::plain(text, self.paragraphs).into())
     }
 
     /// Finds the EDUs, sentences and paragraphs of plain text, and no tree.
     pub fn segment(&self, text: &str) -> Result<Analysis> {
-        self.resegment(&self.plain(text))
+        self.resegment(&Document::plain(text, self.paragraphs).into())
     }
 
     /// Builds a new tree for a document, keeping the EDUs, sentences and paragraphs that it has.
@@ -94,19 +94,13 @@ impl Parser {
     }
 
     pub(crate) fn resegment(&self, input: &Analysis) -> Result<Analysis> {
-        let mut analysis =
-            Analysis::from(Reading::new(&self.network, &input.document)?.segment(input.document.clone())?);
+        let mut document = input.document.clone();
+        if !document.is_segmented() {
+            document = Reading::new(&self.network, &document)?.segment(document)?;
+        }
+        let mut analysis = Analysis::from(document);
         analysis.extras.conllu.clone_from(&input.extras.conllu);
         Ok(analysis)
-    }
-
-    fn plain(&self, text: &str) -> Analysis {
-        Document {
-            text: text.to_owned(),
-            paragraphs: Some(paragraphs::find(text, self.paragraphs)),
-            ..Document::default()
-        }
-        .into()
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::paragraphs::{self, Paragraphs};
+
 /// All positions are byte offsets into `text`, ascending. `None` means that the input does not say.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Document {
@@ -47,6 +49,11 @@ impl Positions {
         }
     }
 
+    /// The EDUs that start a unit of this level or a larger one.
+    pub fn starts(&self, level: Level) -> impl Iterator<Item = usize> {
+        (0..self.len()).filter(move |&edu| self.edge(edu) >= level as usize)
+    }
+
     /// The boundary before an EDU: 0 to 2 as in [`Level`], 3 at either end of the document.
     pub fn edge(&self, edu: usize) -> usize {
         if edu == 0 || edu >= self.len() { 3 } else { self.level(edu - 1, edu) as usize }
@@ -59,12 +66,27 @@ pub fn trim(text: &str, range: Range<usize>) -> Range<usize> {
     start..start + text[start..range.end].trim_end().len()
 }
 
+/// The line that a byte offset is on, from 1.
+pub fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.as_bytes()[..offset.min(text.len())].iter().filter(|&&byte| byte == b'\n').count()
+}
+
 /// The text on one line, with single spaces.
 pub fn squeeze(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 impl Document {
+    /// Plain text, of which only the paragraphs are known.
+    pub fn plain(text: &str, rule: Paragraphs) -> Self {
+        Self { text: text.to_owned(), paragraphs: Some(paragraphs::find(text, rule)), ..Self::default() }
+    }
+
+    /// Whether both its EDUs and its sentences are known.
+    pub fn is_segmented(&self) -> bool {
+        self.edus.is_some() && self.sentences.is_some()
+    }
+
     pub fn edu_ranges(&self) -> &[Range<usize>] {
         self.edus.as_deref().unwrap_or_default()
     }

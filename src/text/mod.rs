@@ -7,4 +7,4 @@ pub mod paragraphs;
 pub mod sentences;
 pub mod words;
 
-pub use document::{Builder, Document, Positions, squeeze, trim};
+pub use document::{Builder, Document, Level, Positions, line_at, squeeze, trim};

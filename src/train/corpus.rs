@@ -9,7 +9,7 @@ use crate::files;
 use crate::formats::Format;
 use crate::formats::sources::{self, Reader};
 use crate::text::align::Alignment;
-use crate::text::{Document, words};
+use crate::text::{Document, Level, words};
 use crate::tree::relations::RelationMap;
 use crate::tree::{Analysis, Tree};
 
@@ -134,12 +134,10 @@ pub fn vary(document: &Document, schedule: &Schedule, random: &mut fastrand::Rng
     };
     let alignment = Alignment::new(&document.text, &text)?;
     let (edus, positions) = (document.edu_ranges(), document.positions());
-    let starts = |level: usize| {
-        (0..edus.len())
-            .filter(|&edu| positions.edge(edu) >= level)
-            .map(|edu| alignment.start(edus[edu].start))
-            .collect()
-    };
-    let paragraphs = (random.f32() >= schedule.unparagraphed).then(|| starts(2));
-    alignment.transfer(document, &Document { text, sentences: Some(starts(1)), paragraphs, ..Document::default() })
+    let starts = |level| positions.starts(level).map(|edu| alignment.start(edus[edu].start)).collect();
+    let paragraphs = (random.f32() >= schedule.unparagraphed).then(|| starts(Level::AcrossParagraphs));
+    alignment.transfer(
+        document,
+        &Document { text, sentences: Some(starts(Level::AcrossSentences)), paragraphs, ..Document::default() },
+    )
 }

@@ -9,6 +9,7 @@ use crate::files;
 use crate::model::config::{About, Algorithm, Sizes};
 use crate::nn::encoder::Tuning;
 use crate::text::decode::decode;
+use crate::text::line_at;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -126,10 +127,8 @@ impl Recipe {
     pub fn read(path: &Path) -> Result<Self> {
         let text = decode(&files::read(path)?, &mut Vec::new()).map_err(|error| error.at(path.display()))?;
         let mut recipe: Self = toml::from_str(&text).map_err(|cause| {
-            let line = cause
-                .span()
-                .map_or(0, |span| text.as_bytes()[..span.start].iter().filter(|&&byte| byte == b'\n').count());
-            invalid!("{}: line {}: {}", path.display(), line + 1, cause.message())
+            let line = line_at(&text, cause.span().map_or(0, |span| span.start));
+            invalid!("{}: line {}: {}", path.display(), line, cause.message())
         })?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let Data { train, dev, layout, splits, relations } = &mut recipe.data;

@@ -16,8 +16,7 @@ use crate::model::labels::Labels;
 use crate::model::layers::{Noise, Run};
 use crate::model::network::Network;
 use crate::nn::backend::Backend;
-use crate::nn::cpu::isa::Isa;
-use crate::nn::cpu::pack::{Arithmetic, Number};
+use crate::nn::cpu::pack::Number;
 use crate::nn::encoder::{Encoder, Trainable};
 use crate::nn::optimiser::AdamW;
 use crate::nn::params::{Params, restore, snapshot};
@@ -165,8 +164,7 @@ impl<'a> Trainer<'a> {
     fn save(&self, folder: &Path, weights: &Arrays) -> Result<Vec<DevScores>> {
         let mut config = self.network.config.clone();
         export::write_weights(folder, self.base()?, weights, &self.recipe.output)?;
-        let device = self.network.backend.device.clone();
-        let backend = Backend { tuned: device.is_cpu().then(|| Arithmetic::new(Isa::best(), Number::Int8)), device };
+        let backend = Backend::on(self.network.backend.device.clone(), Some(Number::Int8));
         let (saved, mut all) = (folder::load_weights(folder, config.clone(), backend, |_, _, _| {})?, Vec::new());
         for (parser, (scores, calibration)) in
             Algorithm::ALL.into_iter().zip(dev::score(&saved, Algorithm::ALL, &self.corpus)?)
@@ -243,10 +241,8 @@ pub fn train(
     }
 
     let (pass, parser) = (progress.best.map_or(0, |best| best.0), recipe.output.parser);
-    let exact = Backend {
-        tuned: trainer.network.backend.isa().map(|isa| Arithmetic::new(isa, Number::F32)),
-        ..trainer.network.backend.clone()
-    };
+    let backend = &trainer.network.backend;
+    let exact = Backend::on(backend.device.clone(), backend.tuned.map(|_| Number::F32));
     let exact = Network::load(exact, trainer.network.config.clone(), export::overlay(trainer.base()?, &best)?)?;
     report(Event::Final { pass, parser, saved: false, scores: dev::score(&exact, [parser], corpus)?[0].0 })?;
     drop(exact);

@@ -70,6 +70,12 @@ pub struct Extras {
     pub conllu: Vec<(String, Option<usize>)>,
 }
 
+impl Extras {
+    pub fn root_label(&self, edu: usize) -> Option<&str> {
+        self.root_labels.iter().find(|root| root.0 == edu).map(|root| &*root.1)
+    }
+}
+
 /// A text with its EDUs and discourse tree, as far as they are known.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Analysis {

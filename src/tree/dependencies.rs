@@ -32,6 +32,12 @@ impl Attachment {
     }
 }
 
+/// The cycle that following `up` from `start` runs into, among `count` nodes.
+pub fn cycle(count: usize, start: usize, up: impl Fn(usize) -> usize) -> Vec<usize> {
+    let inside = (0..count).fold(start, |node, _| up(node));
+    std::iter::successors(Some(inside), |&node| Some(up(node)).filter(|&next| next != inside)).collect()
+}
+
 /// A forest over EDUs numbered from 0. It has no cycles, and each head's ranks count from 0 without gaps.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tree {
@@ -47,11 +53,8 @@ impl Tree {
         }
         let mut reached = vec![false; tree.len()];
         tree.top_down(&tree.dependents()).into_iter().for_each(|edu| reached[edu] = true);
-        if let Some(mut edu) = reached.iter().position(|reached| !reached) {
-            let up = |edu: usize| tree.head(edu).unwrap_or(edu);
-            (0..tree.len()).for_each(|_| edu = up(edu));
-            let mut cycle: Vec<_> =
-                std::iter::successors(Some(edu), |&at| Some(up(at)).filter(|&next| next != edu)).collect();
+        if let Some(edu) = reached.iter().position(|reached| !reached) {
+            let mut cycle = cycle(tree.len(), edu, |edu| tree.head(edu).unwrap_or(edu));
             cycle.sort_unstable();
             let names: Vec<_> = cycle.iter().take(12).map(|edu| (edu + 1).to_string()).collect();
             return Err(invalid!("a cycle runs through EDU {}", names.join(", ")));

@@ -11,5 +11,5 @@ mod transform;
 
 pub use analysis::{Analysis, Edu, Extras, Node, ParagraphMark, SecondaryEdge, Signal, SignalSource, Span};
 pub use constituents::{Constituent, Constituents, Role};
-pub use dependencies::{Attachment, Nuclearity, Tree};
+pub use dependencies::{Attachment, Nuclearity, Tree, cycle};
 pub use transform::{Heads, Side};

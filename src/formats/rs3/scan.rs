@@ -9,7 +9,8 @@ use quick_xml::events::Event;
 use quick_xml::events::attributes::{Attribute, Attributes};
 
 use crate::error::{Result, invalid};
-use crate::formats::escape::{line_at, reference, resolve};
+use crate::formats::escape::{reference, resolve};
+use crate::text::line_at;
 
 pub struct Element<'a> {
     pub name: String,

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use crate::error::{Result, invalid};
-use crate::tree::{Constituents, Role};
+use crate::tree::{Constituents, Role, cycle};
 
 /// Stands in where a repair joins nodes that the file gives no relation.
 const UNLABELLED: &str = "unlabelled";
@@ -73,12 +73,10 @@ fn link(nodes: &[Node<'_>], index: &HashMap<&str, usize>) -> Result<(Vec<Vec<usi
         order.extend(&children[node]);
         (reached[node], next) = (true, next + 1);
     }
-    if let Some(mut start) = reached.iter().position(|reached| !reached) {
-        let up = |node: usize| nodes[node].parent.map_or(node, |parent| index[parent]);
-        (0..nodes.len()).for_each(|_| start = up(start));
-        let cycle = std::iter::successors(Some(start), |&node| Some(up(node)).filter(|&next| next != start));
-        let ids: Vec<_> = cycle.take(12).map(|node| nodes[node].id).collect();
-        return Err(invalid!("line {}: a cycle runs through nodes {}", nodes[start].line, ids.join(", ")));
+    if let Some(start) = reached.iter().position(|reached| !reached) {
+        let cycle = cycle(nodes.len(), start, |node| nodes[node].parent.map_or(node, |parent| index[parent]));
+        let ids: Vec<_> = cycle.iter().take(12).map(|&node| nodes[node].id).collect();
+        return Err(invalid!("line {}: a cycle runs through nodes {}", nodes[cycle[0]].line, ids.join(", ")));
     }
     order.reverse();
     Ok((children, order))
