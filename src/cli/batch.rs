@@ -138,12 +138,11 @@ impl Batch<'_> {
     pub fn run(mut self, work: impl Fn(Analysis, &mut Vec<String>) -> Result<Analysis> + Sync) -> Outcome {
         let (sources, style) = (std::mem::take(&mut self.sources), self.style());
         let bar = (sources.len() > 1).then(|| messages::bar(sources.len() as u64, "{pos}/{len} files"));
-        // Paths that must not be written: the inputs, and then each result.
-        let mut taken: HashSet<_> = sources
-            .iter()
-            .filter(|source| source.contents.is_none())
-            .filter_map(|source| source.path.canonicalize().ok())
-            .collect();
+        // Paths that must not be written: the inputs with their layouts, and then each result.
+        let inputs = sources.iter().filter(|source| source.contents.is_none()).map(|source| source.path.clone());
+        let trees = sources.iter().filter(|source| source.format.is_some_and(Format::holds_tree));
+        let layouts = trees.filter_map(|source| self.reader.layout_of(source, &source.name()));
+        let mut taken: HashSet<_> = inputs.chain(layouts).filter_map(|path| path.canonicalize().ok()).collect();
         let mut said = Repeats::default();
         for chunk in sources.chunks(FILES_PER_THREAD * rayon::current_num_threads()) {
             let process = |source: &Source| {

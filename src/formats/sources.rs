@@ -110,15 +110,16 @@ impl<'a> Reader<'a> {
         attempt().map_err(|error: Error| error.at(source.path.display()))
     }
 
-    fn lay_out(&self, analysis: &mut Analysis, source: &Source, name: &str, warnings: &mut Vec<String>) -> Result<()> {
+    /// The CoNLL-U file that lays out the document `name` of a tree file.
+    pub fn layout_of(&self, source: &Source, name: &str) -> Option<PathBuf> {
         let (file, beside) = (format!("{name}.conllu"), source.path.parent().filter(|_| source.contents.is_none()));
         let below = self.layout.zip(source.relative.parent()).map(|(layout, inner)| layout.join(inner));
-        let Some(path) = [below.as_deref(), self.layout, beside]
-            .into_iter()
-            .flatten()
-            .map(|folder| folder.join(&file))
-            .find(|path| path.is_file())
-        else {
+        let folders = [below.as_deref(), self.layout, beside].into_iter().flatten();
+        folders.map(|folder| folder.join(&file)).find(|path| path.is_file())
+    }
+
+    fn lay_out(&self, analysis: &mut Analysis, source: &Source, name: &str, warnings: &mut Vec<String>) -> Result<()> {
+        let Some(path) = self.layout_of(source, name) else {
             warnings.extend(self.layout.map(|folder| format!("no layout for it in {}", folder.display())));
             return Ok(());
         };

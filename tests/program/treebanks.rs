@@ -65,6 +65,10 @@ fn a_conllu_file_lays_out_its_tree() {
     scratch.write("bank/a.conllu", &layout);
     assert_eq!(column(&convert(&scratch.path("bank"), &[]), &["text", "paragraph"]), expected);
     assert!(rhetor(&["convert", &tree, "--to", "rs4"]).ok().contains(r#"tokens="3""#));
+    let own_layout = scratch.path("bank/a.conllu");
+    let ran = rhetor(&["convert", &tree, "-o", &own_layout]);
+    assert!(ran.status == 1 && ran.err.contains("is an input"), "{ran:?}");
+    assert_eq!(std::fs::read_to_string(own_layout).unwrap(), layout);
     scratch.write("bank/a.conllu", layout.replace("Go", "Something else"));
     rhetor(&["convert", &tree, "--to", "json"]).fails(1, &["a.rsd", "a.conllu", "differ"]);
 }
