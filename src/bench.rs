@@ -93,8 +93,14 @@ pub fn encode(name: &str, text: &str) -> Result<Value> {
 /// The seconds of a whole training step on a recipe's first document, and its windows.
 pub fn step(recipe: &Path, tuned: bool, runs: usize) -> Result<Value> {
     let recipe = Recipe::read(recipe)?;
-    let trainer =
-        Trainer::new(&recipe, Backend::new(Device::Cpu, tuned.then_some(Number::Bf16))?, |_, _, _| {}, &mut |_| {})?;
+    let corpus = crate::train::corpus::Corpus::read(&recipe.data, &mut |_| {})?;
+    let trainer = Trainer::new(
+        &recipe,
+        corpus,
+        Backend::new(Device::Cpu, tuned.then_some(Number::Bf16))?,
+        |_, _, _| {},
+        &mut |_| {},
+    )?;
     let network = &trainer.network;
     let windows =
         network.windows(&mut network.run(), &pieces::split(&trainer.corpus.train[0].document, &network.tokenizer)?);

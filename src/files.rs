@@ -51,3 +51,11 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     files.sort();
     Ok(files)
 }
+
+/// A document's id as a file's name, which cannot lead to another folder.
+pub fn safe_name(id: &str) -> String {
+    let name = id.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
+    // A leading dot would hide the file, and file systems take 255 bytes at most.
+    let name = name.strip_prefix('.').map_or(name.clone(), |rest| format!("_{rest}"));
+    name[..name.floor_char_boundary(230)].to_owned()
+}

@@ -48,7 +48,7 @@ mod tree;
 pub use cli::main as run_command_line;
 pub use error::{Error, Result};
 pub use formats::Format;
-pub use model::config::Algorithm;
+pub use model::algorithm::Algorithm;
 pub use nn::backend::Device;
 pub use parser::{Options, Parser};
 pub use text::paragraphs::Paragraphs;

@@ -135,7 +135,7 @@ impl Batch<'_> {
     }
 
     /// Applies `work` to every document and writes the results in order. A failed input does not stop the others.
-    pub fn run(mut self, work: impl Fn(Analysis, &mut Vec<String>) -> Result<Analysis> + Sync) -> Outcome {
+    pub fn run(mut self, work: impl Fn(Analysis, &mut Vec<String>) -> Result<Vec<Analysis>> + Sync) -> Outcome {
         let (sources, style) = (std::mem::take(&mut self.sources), self.style());
         let bar = (sources.len() > 1).then(|| messages::bar(sources.len() as u64, "{pos}/{len} files"));
         // Paths that must not be written: the inputs with their layouts, and then each result.
@@ -171,15 +171,15 @@ impl Batch<'_> {
         &self,
         source: &Source,
         style: Style,
-        work: &(impl Fn(Analysis, &mut Vec<String>) -> Result<Analysis> + Sync),
+        work: &(impl Fn(Analysis, &mut Vec<String>) -> Result<Vec<Analysis>> + Sync),
     ) -> (Result<Written>, Vec<String>) {
         let mut warnings = Vec::new();
         let written = self.reader.read(source, &mut warnings).and_then(|documents| {
             let several = documents.len() > 1;
             let one = |analysis: Analysis| {
                 let (name, mut warnings) = (analysis.id().to_owned(), Vec::new());
-                let text =
-                    work(analysis, &mut warnings).and_then(|analysis| formats::write(&analysis, self.format, style));
+                let write = |analysis| formats::write(&analysis, self.format, style);
+                let text = work(analysis, &mut warnings).and_then(|all| all.into_iter().map(write).collect());
                 let text =
                     text.map_err(|error| if several { error.at(&name) } else { error }.at(source.path.display()))?;
                 Ok(((name, text), warnings))

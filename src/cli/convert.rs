@@ -73,6 +73,6 @@ pub fn run(arguments: &Arguments) -> Outcome {
         }
         map.iter().for_each(|map| relabel(&mut analysis, map, warnings));
         warnings.extend(losses::of(&analysis, format));
-        Ok(analysis)
+        Ok(vec![analysis])
     })
 }

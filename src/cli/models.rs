@@ -19,7 +19,7 @@ pub fn run() -> Outcome {
         for (parser, scores) in dev_scores {
             let [full, uas, edus, raw] = ["full", "uas", "segmentation", "raw_full"].map(|name| scores[name]);
             let mark = if parser == default_parser { "  (default)" } else { "" };
-            lines.push(format!("    {parser:9}  gold EDUs: Full F1 {full:.1}, UAS {uas:.1}; raw text: EDU F1 {edus:.1}, Full F1 {raw:.1}{mark}"));
+            lines.push(format!("    {parser:12}  gold EDUs: Full F1 {full:.1}, UAS {uas:.1}; raw text: EDU F1 {edus:.1}, Full F1 {raw:.1}{mark}"));
         }
         messages::print(&(lines.join("\n") + "\n"))?;
     }

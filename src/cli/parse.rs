@@ -20,6 +20,12 @@ pub struct Arguments {
     /// How the tree is built [default: the model's own]
     #[arg(long, value_name = "NAME")]
     parser: Option<Algorithm>,
+    /// Write the K most probable trees of the chart parser, as jsonl
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u16).range(1..=10_000))]
+    best: Option<u16>,
+    /// Build a tree for each sentence, and none above
+    #[arg(long)]
+    sentences: bool,
     /// What separates paragraphs in plain text
     #[arg(long, value_name = "RULE", default_value = "auto")]
     paragraphs: Paragraphs,
@@ -47,9 +53,13 @@ impl Hardware {
 
 pub fn run(arguments: Arguments, with_tree: bool) -> Outcome {
     arguments.hardware.warn_if_gpu_is_passed_over();
-    let Arguments { files, text, model, parser: algorithm, paragraphs, hardware: Hardware { device, full_precision } } =
-        arguments;
-    let format = files.format()?.unwrap_or(if with_tree { Format::Tree } else { Format::Edus });
+    let Arguments { files, text, model, parser, best, sentences, paragraphs, hardware } = arguments;
+    let (Hardware { device, full_precision }, algorithm) = (hardware, parser.or(best.map(|_| Algorithm::Chart)));
+    let usual = if with_tree { Format::Tree } else { Format::Edus };
+    let format = files.format()?.unwrap_or(if best.is_some() { Format::Jsonl } else { usual });
+    if best.is_some() && !(with_tree && format == Format::Jsonl && algorithm == Some(Algorithm::Chart)) {
+        return Err(Failure::Usage("--best needs `rhetor parse`, the chart parser and jsonl".into()));
+    }
     if !with_tree && format.holds_tree() && !matches!(format, Format::Json | Format::Jsonl) {
         return Err(Failure::Usage(format!(
             "{format} needs a tree: use `rhetor parse`, or write edus, conllu, tok, json or jsonl"
@@ -58,18 +68,24 @@ pub fn run(arguments: Arguments, with_tree: bool) -> Outcome {
     let mut batch = files.batch(format, text.as_deref(), sources::find)?;
     batch.reader.paragraphs = paragraphs;
     batch.sources.iter_mut().for_each(|source| source.format = source.format.or(Some(Format::Text)));
-    let parser =
-        Parser::load_reporting(&model, &Options { algorithm, device, paragraphs, full_precision }, messages::download)?;
+    let parser = Parser::load_reporting(
+        &model,
+        &Options { algorithm, device, paragraphs, full_precision, sentences },
+        messages::download,
+    )?;
     batch.run(|input, warnings| {
+        if let Some(count) = best {
+            return parser.best(&input, count.into());
+        }
         let mut analysis =
             if with_tree && format.holds_tree() { parser.reparse(&input) } else { parser.resegment(&input) }?;
         if let (Some(tree), Format::Dis | Format::Tree | Format::Rs3 | Format::Rs4) = (&mut analysis.tree, format) {
             let continuous = tree.projective();
             if std::mem::replace(tree, continuous) != *tree {
-                warnings.push(format!("crossing arcs were lifted to write {format}; rsd and json keep them"));
+                warnings.push(format!("crossing arcs were lifted to write {format}; json, rsd and dep keep them"));
             }
         }
         warnings.extend(losses::of_conllu(&analysis, format));
-        Ok(analysis)
+        Ok(vec![analysis])
     })
 }

@@ -1,18 +1,21 @@
 //! `rhetor train`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use indicatif::HumanDuration;
 
 use super::parse::Hardware;
 use super::{Failure, Outcome, messages};
+use crate::Options;
 use crate::nn::backend::Backend;
 use crate::nn::cpu::pack::Number;
 use crate::nn::cpu::process::keep_freed_memory;
 use crate::nn::encoder::Tuning;
+use crate::train::corpus::Corpus;
+use crate::train::folds::cross_validate;
 use crate::train::recipe::Recipe;
-use crate::train::{Event, train};
+use crate::train::{Event, Report, train};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,6 +33,12 @@ pub struct Arguments {
     /// A BERT, RoBERTa or XLM-R checkpoint, on the Hugging Face hub or in a folder
     #[arg(long, value_name = "NAME|DIR")]
     encoder: Option<String>,
+    /// A model to adapt to the treebank and its relations, instead of a bare encoder
+    #[arg(long, value_name = "MODEL", conflicts_with = "encoder")]
+    init: Option<PathBuf>,
+    /// Cross-validate: train K models, and score each on the documents that it left out
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u16).range(2..))]
+    folds: Option<u16>,
     /// Passes over the treebank
     #[arg(long, value_name = "N")]
     epochs: Option<usize>,
@@ -43,7 +52,7 @@ pub struct Arguments {
     output: PathBuf,
 }
 
-pub fn run(arguments: Arguments) -> Outcome {
+fn recipe(arguments: &Arguments) -> Result<Recipe, Failure> {
     if arguments.recipe.is_none() && arguments.train.is_none() {
         return Err(Failure::Usage("give a recipe, or a treebank with --train".into()));
     }
@@ -51,14 +60,22 @@ pub fn run(arguments: Arguments) -> Outcome {
     let data = &mut recipe.data;
     if arguments.train.is_some() {
         // A recipe's other paths describe the treebank that it named.
-        (data.train, data.dev, data.layout, data.splits) = (arguments.train, None, None, None);
+        (data.train, data.dev, data.layout, data.splits) = (arguments.train.clone(), None, None, None);
     }
-    (data.dev, data.layout) = (arguments.dev.or(data.dev.take()), arguments.layout.or(data.layout.take()));
-    if let Some(name) = arguments.encoder {
+    (data.dev, data.layout) =
+        (arguments.dev.clone().or(data.dev.take()), arguments.layout.clone().or(data.layout.take()));
+    if let Some(name) = arguments.encoder.clone() {
         (recipe.encoder.name, recipe.encoder.revision) = (name, None);
     }
     recipe.training.epochs = arguments.epochs.unwrap_or(recipe.training.epochs);
     recipe.training.seed = arguments.seed.unwrap_or(recipe.training.seed);
+    recipe.training.init = arguments.init.clone().or(recipe.training.init);
+    recipe.check()?;
+    Ok(recipe)
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let recipe = recipe(&arguments)?;
     arguments.hardware.warn_if_gpu_is_passed_over();
     let backend =
         Backend::new(arguments.hardware.device, (!arguments.hardware.full_precision).then_some(Number::Bf16))?;
@@ -69,7 +86,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 
     let (place, epochs) = (format!("{:?}", backend.device.location()).to_lowercase(), recipe.training.epochs);
     let (mut bar, mut started) = (indicatif::ProgressBar::hidden(), (Instant::now(), 0));
-    train(&recipe, backend, &arguments.output, messages::download, &mut |event| {
+    let report = &mut |event| {
         match event {
             Event::Warning(warning) => messages::warning(warning),
             Event::Started { train, dev, weights, step, steps } => {
@@ -101,9 +118,26 @@ pub fn run(arguments: Arguments) -> Outcome {
                     if saved { "as saved" } else { "in f32" }
                 ));
             }
+            Event::Fold { fold: Some(fold), scores } => messages::note(format_args!("fold {fold}, held out: {scores}")),
+            Event::Fold { fold: None, scores } => messages::note(format_args!("all folds, held out: {scores}")),
         }
         Ok(())
-    })?;
+    };
+    let learn = |corpus, folder: &Path, report: Report<'_>| {
+        train(&recipe, corpus, backend.clone(), folder, messages::download, report)
+    };
+    let corpus = Corpus::read(&recipe.data, &mut messages::warning)?;
+    if let Some(folds) = arguments.folds {
+        let Hardware { device, full_precision } = arguments.hardware;
+        let options = Options { device, full_precision, ..Options::default() };
+        cross_validate(&corpus, folds.into(), (&arguments.output, &options), report, learn)?;
+        messages::note(format_args!(
+            "the models, their predictions and folds.json are in {}",
+            arguments.output.display()
+        ));
+        return Ok(());
+    }
+    learn(corpus.with_dev(&mut messages::warning)?, &arguments.output, report)?;
     messages::note(format_args!("the model is in {}", arguments.output.display()));
     Ok(())
 }

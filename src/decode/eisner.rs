@@ -90,3 +90,22 @@ pub fn decode(arcs: &ArcScores) -> Vec<Option<usize>> {
     }
     heads
 }
+
+/// A tree in each sentence, and then one over their heads (Morey et al. 2018). `within` scores the arcs of one
+/// sentence, whose root stands for any head outside it, and `between` the arcs among the EDUs that head sentences.
+pub fn decode_by_sentence(
+    sentences: &[std::ops::Range<usize>],
+    within: impl Fn(&std::ops::Range<usize>) -> ArcScores,
+    between: impl FnOnce(&[usize]) -> ArcScores,
+) -> Vec<Option<usize>> {
+    let of_sentence = |edus: &std::ops::Range<usize>| {
+        let first = edus.start;
+        decode(&within(edus)).into_iter().map(move |head| head.map(|head| first + head))
+    };
+    let mut heads: Vec<_> = sentences.iter().flat_map(of_sentence).collect();
+    let tops: Vec<_> = (0..heads.len()).filter(|&edu| heads[edu].is_none()).collect();
+    for (&edu, head) in tops.iter().zip(decode(&between(&tops))) {
+        heads[edu] = head.map(|head| tops[head]);
+    }
+    heads
+}

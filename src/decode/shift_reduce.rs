@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::chart::Split;
 use crate::tree::{Constituents, Nuclearity};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +24,7 @@ impl Action {
 }
 
 /// A finished subtree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Item {
     pub first: usize,
     pub last: usize,
@@ -65,6 +66,11 @@ impl State {
         Self { stack: Vec::new(), queue: edus, merges: Vec::new() }
     }
 
+    /// The three items on top of the stack, the topmost first.
+    pub fn top(&self) -> [Option<Item>; 3] {
+        [0, 1, 2].map(|depth| self.stack.iter().rev().nth(depth).copied())
+    }
+
     pub fn allows(&self, action: Action) -> bool {
         if action == Action::Shift { !self.queue.is_empty() } else { self.stack.len() > 1 }
     }
@@ -88,29 +94,57 @@ impl State {
     }
 }
 
-/// Takes the best allowed action until one tree is left. Returns its nodes, each with the probability of the
-/// reduction that made it.
-pub fn decode(edus: usize, mut score: impl FnMut(&State) -> [f32; 4]) -> Vec<(Merge, f32)> {
-    let (mut state, mut probabilities) = (State::new(0..edus), Vec::new());
+/// Acts until one tree is left, and returns its nodes. `choose` is asked whenever a reduction is possible, and must
+/// name an allowed action.
+pub fn run(edus: usize, mut choose: impl FnMut(&State) -> Action) -> Vec<Merge> {
+    let mut state = State::new(0..edus);
     while state.merges.len() + 1 < edus {
-        if state.stack.len() < 2 {
-            state.apply(Action::Shift);
-            continue;
-        }
-        let scores = score(&state);
-        let allowed = || {
-            Action::ALL
-                .into_iter()
-                .filter(|&action| state.allows(action))
-                .map(|action| (action, scores[action.index()]))
-        };
-        let (action, best) = allowed().max_by(|a, b| a.1.total_cmp(&b.1)).expect("two items can be reduced");
-        if action != Action::Shift {
-            probabilities.push(1.0 / allowed().map(|(_, score)| (score - best).exp()).sum::<f32>());
-        }
-        state.apply(action);
+        state.apply(if state.stack.len() < 2 { Action::Shift } else { choose(&state) });
     }
-    state.merges.into_iter().zip(probabilities).collect()
+    state.merges
+}
+
+/// The actions that the state and `possible` allow, with their probabilities under `scores`.
+pub fn options(state: &State, scores: [f32; 4], possible: [bool; 3]) -> Vec<(Action, f32)> {
+    let is_open = |action: &Action| state.allows(*action) && (*action == Action::Shift || possible[action.index() - 1]);
+    let (actions, mut scores): (Vec<_>, Vec<_>) =
+        Action::ALL.into_iter().filter(is_open).map(|action| (action, scores[action.index()])).unzip();
+    super::normalise(&mut scores);
+    actions.into_iter().zip(scores).collect()
+}
+
+/// Takes the best action at each step, with the `possible` nuclearities only. Returns the nodes, each with the
+/// probability of the reduction that made it and whatever else `score` said then.
+pub fn decode<T>(
+    edus: usize,
+    possible: [bool; 3],
+    mut score: impl FnMut(&State) -> ([f32; 4], T),
+) -> Vec<(Merge, f32, T)> {
+    let mut reductions = Vec::new();
+    let merges = run(edus, |state| {
+        let (scores, more) = score(state);
+        let best = options(state, scores, possible).into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
+        let (action, probability) = best.expect("some nuclearity is possible");
+        reductions.extend((action != Action::Shift).then_some((probability, more)));
+        action
+    });
+    merges.into_iter().zip(reductions).map(|(merge, (probability, more))| (merge, probability, more)).collect()
+}
+
+/// Builds the forest of these nodes, given in any order, and shows `visit` the state before each reduction.
+pub fn replay<T: Copy>(
+    edus: usize,
+    mut nodes: Vec<(Split, Nuclearity, T)>,
+    mut visit: impl FnMut(&State),
+) -> Vec<(Merge, T)> {
+    nodes.sort_by_key(|node| (node.0.end, std::cmp::Reverse(node.0.first)));
+    let mut state = State::new(0..edus);
+    for (node, nuclearity, _) in &nodes {
+        (state.queue.start..node.end).for_each(|_| state.apply(Action::Shift));
+        visit(&state);
+        state.apply(Action::Reduce(*nuclearity));
+    }
+    state.merges.into_iter().zip(nodes.into_iter().map(|node| node.2)).collect()
 }
 
 /// The actions that build the continuous binary tree under `root`, each reduction with its relation.

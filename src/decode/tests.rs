@@ -71,10 +71,10 @@ fn the_transitions_reach_every_bare_tree_once_and_decoding_takes_the_favoured_on
             }
             if state.merges.len() == edus - 1 {
                 let favour = |now: &State| {
-                    Action::ALL.map(|action| f32::from(action == path[now.queue.start + now.merges.len()]))
+                    (Action::ALL.map(|action| f32::from(action == path[now.queue.start + now.merges.len()])), ())
                 };
                 assert_eq!(
-                    shift_reduce::decode(edus, favour).into_iter().map(|node| node.0).collect::<Vec<_>>(),
+                    shift_reduce::decode(edus, [true; 3], favour).into_iter().map(|node| node.0).collect::<Vec<_>>(),
                     state.merges
                 );
                 assert!(!found.contains(&state.merges));

@@ -16,6 +16,13 @@ const FORMAT_VERSION: u64 = 1;
 struct File {
     format_version: u64,
     id: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rank: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    probability: Option<f64>,
+    /// A long text's probability is too small for a float.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    log_probability: Option<f64>,
     text: String,
     edus: Vec<EduRecord>,
     /// Derived from `edus`, and so not read.
@@ -141,6 +148,9 @@ pub fn write(analysis: &Analysis, pretty: bool) -> Result<String> {
     let file = File {
         format_version: FORMAT_VERSION,
         id: analysis.id().to_owned(),
+        rank: extras.candidate.map(|(rank, _)| rank),
+        probability: analysis.probability(),
+        log_probability: extras.candidate.map(|(_, log)| log),
         text: analysis.text().to_owned(),
         edus: analysis.edus().into_iter().enumerate().map(edu).collect(),
         nodes: analysis.nodes().into_iter().enumerate().map(node).collect(),
@@ -266,6 +276,7 @@ impl File {
             signals: self.signals.iter().enumerate().map(signal).collect::<Result<_>>()?,
             features: self.edus.iter().map(|edu| edu.features.clone()).collect::<Option<_>>().unwrap_or_default(),
             confidence: self.edus.iter().map(|edu| edu.confidence).collect::<Option<_>>().unwrap_or_default(),
+            candidate: self.rank.zip(self.log_probability),
             unranked: self.inferred.iter().any(|part| part == "order"),
             root_labels: self.edus.iter().filter_map(root_label).collect(),
             relations: self.declared_relations,

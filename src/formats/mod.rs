@@ -11,6 +11,7 @@ mod rs3;
 mod rsd;
 mod signals;
 pub mod sources;
+pub mod syntax;
 #[cfg(test)]
 mod tests;
 

@@ -73,6 +73,8 @@ pub fn treebank(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
 pub struct Reader<'a> {
     layout: Option<&'a Path>,
     pub paragraphs: Paragraphs,
+    /// Whether a tree file also takes its layout's tags and syntax.
+    pub syntax: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -124,7 +126,11 @@ impl<'a> Reader<'a> {
             return Ok(());
         };
         let mut attempt = || match &Analysis::read(&files::read(&path)?, Format::Conllu, warnings)?[..] {
-            [layout] => analysis.lay_out(&layout.document),
+            [layout] => analysis.lay_out(&layout.document).inspect(|_| {
+                if self.syntax {
+                    analysis.extras.conllu.clone_from(&layout.extras.conllu);
+                }
+            }),
             _ => Err(invalid!("it holds several documents")),
         };
         let differences = attempt().map_err(|error| error.at(format_args!("its layout {}", path.display())))?;

@@ -2,9 +2,9 @@
 
 use candle_core::{Result, Tensor};
 
-use super::layers::{Linear, Run};
+use super::layers::Run;
 use super::pieces::{Piece, covering};
-use super::slots::{Case, Slots, one};
+use super::slots::{Case, Classifier, one};
 use crate::nn::backend::softmax;
 use crate::nn::params::Supply;
 use crate::text::{Document, Positions};
@@ -16,50 +16,21 @@ const SENTENCE: usize = 2;
 /// Bounds the memory that a book needs.
 const PLACES_AT_ONCE: usize = 2048;
 
-pub struct Boundaries {
-    slots: Slots<2, 0, 3>,
-    output: Linear,
-}
-
-/// What an uncased tokenizer hides: the case of a piece's first letter.
-fn shape(text: &str, piece: &Piece) -> usize {
-    let mut characters = text[piece.range.start..].chars();
-    match (characters.next(), characters.next()) {
-        (Some(first), Some(second)) if first.is_uppercase() && second.is_uppercase() => 0,
-        (Some(first), _) if first.is_uppercase() => 1,
-        (Some(first), _) if first.is_alphanumeric() => 2,
-        _ => 3,
-    }
-}
+pub struct Boundaries(Classifier<2, 0, 3>);
 
 impl Boundaries {
     pub fn new(supply: &mut dyn Supply, inputs: usize, hidden: usize) -> crate::Result<Self> {
-        Ok(Self {
-            slots: Slots::new(supply, "boundaries", inputs, hidden)?,
-            output: Linear::new(supply, "boundaries.output", hidden, 3)?,
-        })
+        Classifier::new(supply, "boundaries", inputs, hidden, 3).map(Self)
     }
 
     /// `[chosen, 3]`, from `states`, `[pieces, inputs]`.
-    fn scores(
-        &self,
-        run: &mut Run<'_>,
-        text: &str,
-        pieces: &[Piece],
-        states: &Tensor,
-        chosen: &[usize],
-    ) -> Result<Tensor> {
+    fn scores(&self, run: &mut Run<'_>, pieces: &[Piece], states: &Tensor, chosen: &[usize]) -> Result<Tensor> {
         let case = |&at: &usize| {
             let before = at.saturating_sub(1);
-            let spaced = text[..pieces[at].range.start].ends_with(char::is_whitespace);
-            Case {
-                slots: [one(before), one(at)],
-                pairs: [],
-                features: [shape(text, &pieces[before]), shape(text, &pieces[at]), spaced.into()],
-            }
+            let features = [pieces[before].case.into(), pieces[at].case.into(), pieces[at].after_space.into()];
+            Case { slots: [one(before), one(at)], pairs: [], features }
         };
-        let hidden = self.slots.forward(run, states, &chosen.iter().map(case).collect::<Vec<_>>())?;
-        self.output.forward(run.backend, &hidden)
+        self.0.scores(run, states, &chosen.iter().map(case).collect::<Vec<_>>())
     }
 
     pub fn loss(
@@ -79,8 +50,9 @@ impl Boundaries {
         if open.is_empty() {
             return Ok(None);
         }
-        let scores = self.scores(run, &document.text, pieces, states, &open)?;
-        run.cross_entropy(&scores, open.iter().map(|&at| right[at])).map(Some)
+        let scores = self.scores(run, pieces, states, &open)?;
+        run.keyed_cross_entropy("boundaries", &scores, open.iter().map(|&at| (pieces[at].range.start, right[at])))
+            .map(Some)
     }
 
     /// Fills in the EDUs and the sentences, whichever the document lacks. Boundaries that it has are kept.
@@ -107,8 +79,7 @@ impl Boundaries {
         for places in places.chunks(PLACES_AT_ONCE) {
             let (first, end) = (places[0].0.saturating_sub(1), places[places.len() - 1].0 + 1);
             let chosen: Vec<_> = places.iter().map(|place| place.0 - first).collect();
-            let scores =
-                self.scores(run, &document.text, &pieces[first..end], &states.narrow(0, first, end - first)?, &chosen)?;
+            let scores = self.scores(run, &pieces[first..end], &states.narrow(0, first, end - first)?, &chosen)?;
             let probabilities = softmax(&scores)?.to_vec2::<f32>()?;
             for (&(at, offset), p) in places.iter().zip(probabilities) {
                 if pieces[at].starts_paragraph || document.edus.is_some() || p[NOTHING] < 0.5 {
@@ -119,6 +90,8 @@ impl Boundaries {
         }
         edus.extend(&*document.sentences.get_or_insert(sentences));
         edus.sort_unstable();
+        // What comes before the first piece is invisible, and no EDU of its own.
+        edus.retain(|&start| start > pieces[0].range.start);
         if document.edus.is_none() {
             document.edus = Some(document.cut(&edus));
         }

@@ -1,38 +1,17 @@
 //! A model's `config.json`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::algorithm::{Algorithm, Head};
 use super::confidence::Calibration;
 use super::labels::Labels;
 use crate::error::{Error, Result};
 use crate::nn::pretrained::Architecture;
 
-pub const FORMAT_VERSION: u32 = 1;
-
-/// How a tree is built.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// Shift-reduce builds a bare tree, which a relation head for each level labels (Wang et al. 2017)
-    TwoStage,
-    /// The best projective dependency tree under biaffine arc scores (Li et al. 2014)
-    Eisner,
-    /// The best dependency tree, crossing arcs allowed (Li et al. 2014)
-    Mst,
-}
-
-impl Algorithm {
-    pub(crate) const ALL: [Self; 3] = [Self::TwoStage, Self::Eisner, Self::Mst];
-}
-
-impl std::fmt::Display for Algorithm {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.pad(clap::ValueEnum::to_possible_value(self).ok_or(std::fmt::Error)?.get_name())
-    }
-}
+/// Version 1 differs only in lacking keys, whose defaults describe it.
+pub const FORMAT_VERSION: u32 = 2;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -40,13 +19,40 @@ pub struct Config {
     pub format_version: u32,
     pub encoder: EncoderConfig,
     pub network: Sizes,
+    #[serde(default = "heads_of_version_1")]
+    pub heads: BTreeSet<Head>,
     pub labels: Labels,
+    #[serde(default)]
+    pub mixture: Mixture,
     pub default_parser: Algorithm,
     /// The parsers that the model supports, and how each one's confidence is computed.
     pub parsers: BTreeMap<Algorithm, Calibration>,
     pub about: About,
     /// Percentages on the dev set, by parser and then by metric.
     pub dev_scores: BTreeMap<Algorithm, BTreeMap<String, f64>>,
+}
+
+pub fn heads_of_version_1() -> BTreeSet<Head> {
+    [Head::Transitions, Head::Arcs].into()
+}
+
+/// How the combined parser weighs its evidence, beside a weight of 1 for the span head.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mixture {
+    /// Divides every head's scores, which run high.
+    pub temperature: f32,
+    pub transitions: f32,
+    pub labelled_transitions: f32,
+    pub arcs: f32,
+    /// What a right span is worth beside a wholly right node.
+    pub bare_span: f32,
+}
+
+impl Default for Mixture {
+    fn default() -> Self {
+        Self { temperature: 1.5, transitions: 1.0, labelled_transitions: 0.5, arcs: 0.5, bare_span: 0.2 }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -71,11 +77,15 @@ pub struct Sizes {
     pub hidden: usize,
     /// One convolution across EDUs for each of these strides.
     pub dilations: Vec<usize>,
+    /// Whether the two-stage parser has a relation head for each level.
+    pub levels: bool,
+    /// Whether its relation heads see the bare tree.
+    pub tree_features: bool,
 }
 
 impl Default for Sizes {
     fn default() -> Self {
-        Self { window: 320, context: 24, hidden: 256, dilations: vec![1, 2, 4, 8] }
+        Self { window: 320, context: 24, hidden: 256, dilations: vec![1, 2, 4, 8], levels: true, tree_features: true }
     }
 }
 
@@ -113,9 +123,9 @@ impl Config {
         let value: serde_json::Value = serde_json::from_slice(json).map_err(damaged)?;
         match value["format_version"].as_u64() {
             None => return Err(Error::Model("this is not a rhetor model: it has no format_version".into())),
-            Some(version) if version != u64::from(FORMAT_VERSION) => {
+            Some(version) if !(1..=FORMAT_VERSION.into()).contains(&version) => {
                 return Err(Error::Model(format!(
-                    "the model has format version {version}, and this rhetor reads {FORMAT_VERSION}: upgrade rhetor"
+                    "the model has format version {version}, and this rhetor reads up to {FORMAT_VERSION}: upgrade rhetor"
                 )));
             }
             Some(_) => {}
@@ -123,8 +133,12 @@ impl Config {
         let config: Self = serde_json::from_value(value).map_err(damaged)?;
         config.encoder.architecture.check()?;
         config.network.check(&config.encoder.architecture)?;
-        if config.labels.0.is_empty() {
+        if config.labels.all.is_empty() {
             return Err(Error::Model("damaged config: it has no labels".into()));
+        }
+        let lacks_heads = |parser: &&Algorithm| !parser.heads().iter().all(|head| config.heads.contains(head));
+        if let Some(parser) = config.parsers.keys().find(lacks_heads) {
+            return Err(Error::Model(format!("damaged config: it lacks the heads for its {parser} parser")));
         }
         Ok(config)
     }

@@ -29,40 +29,60 @@ pub static SHIPPED: [Shipped; 1] = [Shipped {
     tokenizer: include_bytes!("../../models/small/tokenizer.json"),
 }];
 
+pub fn shipped(name: &Path) -> Option<&'static Shipped> {
+    SHIPPED.iter().find(|shipped| name.as_os_str() == shipped.name)
+}
+
+/// The bytes of the config of a shipped model, or of a model's folder.
+pub fn config(name: &Path) -> Result<Cow<'static, [u8]>> {
+    match shipped(name) {
+        Some(shipped) => Ok(shipped.config.into()),
+        None if name.is_dir() => Ok(files::read(&name.join(CONFIG))?.into()),
+        None => {
+            let names: Vec<_> = SHIPPED.iter().map(|shipped| shipped.name).collect();
+            let built_in = if names.is_empty() { "this build has none".into() } else { names.join(", ") };
+            Err(Error::Model(format!(
+                "unknown model {}: it is neither a folder nor built in ({built_in})",
+                name.display()
+            )))
+        }
+    }
+}
+
 /// Opens a shipped model by name, or a model's folder.
+pub fn open(name: &Path, progress: OnDownload) -> Result<(Config, Pretrained)> {
+    let config = Config::parse(&config(name)?).map_err(|error| error.at(name.join(CONFIG).display()))?;
+    let pretrained = match shipped(name) {
+        Some(shipped) => {
+            let weights = Weights::from_bytes(shipped.name, shipped.weights.into())?;
+            assemble(&config, weights, || Ok(shipped.tokenizer.into()), progress).map_err(in_model(name))
+        }
+        None => open_weights(name, &config, progress),
+    }?;
+    Ok((config, pretrained))
+}
+
+fn in_model(name: &Path) -> impl Fn(Error) -> Error {
+    move |error| error.at(format_args!("model {}", name.display()))
+}
+
 pub fn load(name: &Path, backend: Backend, progress: OnDownload) -> Result<Network> {
-    if let Some(shipped) = SHIPPED.iter().find(|shipped| name.as_os_str() == shipped.name) {
-        let weights = Weights::from_bytes(shipped.name, shipped.weights.into())?;
-        return assemble(backend, Config::parse(shipped.config)?, weights, || Ok(shipped.tokenizer.into()), progress);
-    }
-    if !name.is_dir() {
-        let names: Vec<_> = SHIPPED.iter().map(|shipped| shipped.name).collect();
-        return Err(Error::Model(format!(
-            "unknown model {}: it is neither a folder nor built in ({})",
-            name.display(),
-            names.join(", ")
-        )));
-    }
-    let path = name.join(CONFIG);
-    let config = Config::parse(&files::read(&path)?).map_err(|error| error.at(path.display()))?;
-    load_weights(name, config, backend, progress)
+    let (config, pretrained) = open(name, progress)?;
+    Network::load(backend, config, pretrained).map_err(in_model(name))
 }
 
 /// Opens a model's folder whose config is at hand.
-pub fn load_weights(name: &Path, config: Config, backend: Backend, progress: OnDownload) -> Result<Network> {
+pub fn open_weights(name: &Path, config: &Config, progress: OnDownload) -> Result<Pretrained> {
     let weights = Weights::open(&name.join(WEIGHTS))?.verified()?;
-    let tokenizer = || Ok(files::read(&name.join(TOKENIZER))?.into());
-    assemble(backend, config, weights, tokenizer, progress)
-        .map_err(|error| error.at(format_args!("model {}", name.display())))
+    assemble(config, weights, || Ok(files::read(&name.join(TOKENIZER))?.into()), progress).map_err(in_model(name))
 }
 
 fn assemble(
-    backend: Backend,
-    config: Config,
+    config: &Config,
     weights: Weights,
     tokenizer: impl FnOnce() -> Result<Cow<'static, [u8]>>,
     progress: OnDownload,
-) -> Result<Network> {
+) -> Result<Pretrained> {
     let (encoder, trained) = (&config.encoder, Some(weights));
     let pretrained = if encoder.included {
         Pretrained {
@@ -78,5 +98,5 @@ fn assemble(
     if pretrained.architecture != encoder.architecture {
         return Err(Error::Model(format!("the encoder {} is not the one that it was trained on", encoder.name)));
     }
-    Network::load(backend, config, pretrained)
+    Ok(pretrained)
 }

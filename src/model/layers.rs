@@ -2,7 +2,8 @@
 
 use candle_core::{Result, Tensor};
 
-use crate::nn::backend::{Backend, log_softmax};
+use super::lesson::Lesson;
+use crate::nn::backend::{Backend, log_softmax, softmax};
 use crate::nn::cpu::isa::Isa;
 use crate::nn::cpu::rows;
 use crate::nn::params::Supply;
@@ -12,15 +13,22 @@ pub struct Noise {
     pub random: fastrand::Rng,
     pub head_dropout: f32,
     pub encoder_dropout: f32,
+    /// The share of pieces that are hidden from the encoder.
+    pub masked: f32,
 }
 
 /// One run through the network: with noise to train, without to parse.
 pub struct Run<'a> {
     pub backend: &'a Backend,
     pub noise: Option<Noise>,
+    pub lesson: Lesson,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    pub fn plain(backend: &'a Backend) -> Self {
+        Self { backend, noise: None, lesson: Lesson::default() }
+    }
+
     pub fn drop_out(&mut self, x: &Tensor) -> Result<Tensor> {
         let Some(noise) = self.noise.as_mut().filter(|noise| noise.head_dropout > 0.0) else { return Ok(x.clone()) };
         let mut mask = vec![1.0f32; x.elem_count()];
@@ -32,9 +40,39 @@ impl Run<'_> {
         self.drop_out(&self.backend.gelu(x)?)
     }
 
-    /// The summed negative log-probability of one column in each row of `scores`.
-    pub fn cross_entropy(&self, scores: &Tensor, right: impl IntoIterator<Item = usize>) -> Result<Tensor> {
-        log_softmax(scores)?.gather(&self.backend.indices(right)?.unsqueeze(1)?, 1)?.sum_all()?.neg()
+    /// `scores` with those out of the running that `barred` names by row and column.
+    pub fn bar(&self, scores: &Tensor, barred: impl Fn(usize, usize) -> bool) -> Result<Tensor> {
+        let (rows, columns) = scores.dims2()?;
+        let penalties =
+            (0..rows * columns).map(|cell| if barred(cell / columns, cell % columns) { -1e4f32 } else { 0.0 });
+        scores + Tensor::from_iter(penalties, scores.device())?.reshape((rows, columns))?
+    }
+
+    /// The summed negative log-probability of one column in each row of `scores`, or of a mix with a teacher's answers.
+    pub fn cross_entropy(
+        &mut self,
+        head: &'static str,
+        scores: &Tensor,
+        right: impl IntoIterator<Item = usize>,
+    ) -> Result<Tensor> {
+        self.keyed_cross_entropy(head, scores, right.into_iter().enumerate())
+    }
+
+    /// The same where a teacher has other rows. Each comes as a key that both know it by, and its right column.
+    pub fn keyed_cross_entropy(
+        &mut self,
+        head: &'static str,
+        scores: &Tensor,
+        right: impl Iterator<Item = (usize, usize)>,
+    ) -> Result<Tensor> {
+        let ((keys, right), columns): ((Vec<_>, Vec<_>), _) = (right.unzip(), scores.dim(1)?);
+        if let Some(temperature) = self.lesson.recording {
+            self.lesson.note(head, &keys, softmax(&(scores / f64::from(temperature))?)?.flatten_all()?.to_vec1()?);
+        }
+        let mut targets = vec![0.0; scores.elem_count()];
+        right.into_iter().enumerate().for_each(|(row, column)| targets[row * columns + column] = 1.0);
+        self.lesson.blend(head, &keys, &mut targets);
+        (log_softmax(scores)? * Tensor::from_vec(targets, scores.shape(), scores.device())?)?.sum_all()?.neg()
     }
 }
 

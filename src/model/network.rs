@@ -4,13 +4,17 @@ use std::sync::Arc;
 
 use candle_core::Tensor;
 
+use super::algorithm::Head;
 use super::arcs::Arcs;
 use super::boundaries::Boundaries;
 use super::config::Config;
 use super::edus::EduVectors;
+use super::labelled_transitions::LabelledTransitions;
 use super::layers::Run;
-use super::pieces::{self, Piece};
+use super::order::Order;
+use super::pieces::{self, Piece, SHAPES};
 use super::relations::Relations;
+use super::spans::Spans;
 use super::transitions::Transitions;
 use crate::error::Result;
 use crate::nn::backend::{Backend, softmax};
@@ -34,9 +38,12 @@ pub struct Network {
     mix: Tensor,
     pub boundaries: Boundaries,
     edus: EduVectors,
-    pub transitions: Transitions,
-    pub relations: Relations,
-    pub arcs: Arcs,
+    /// The two stages.
+    pub transitions: Option<(Transitions, Relations)>,
+    pub labelled_transitions: Option<LabelledTransitions>,
+    pub spans: Option<Spans>,
+    pub arcs: Option<Arcs>,
+    pub order: Option<Order>,
 }
 
 impl Network {
@@ -44,10 +51,13 @@ impl Network {
         backend: Backend,
         config: Config,
         tokenizer: Tokenizer,
-        encoder: Encoder,
+        mut encoder: Encoder,
         supply: &mut dyn Supply,
     ) -> Result<Self> {
-        let (architecture, sizes, labels) = (&config.encoder.architecture, &config.network, config.labels.0.len());
+        let (architecture, sizes, labels) = (&config.encoder.architecture, &config.network, &config.labels);
+        let (has, hidden) = (|head| config.heads.contains(&head), sizes.hidden);
+        let shapes = has(Head::Shapes).then(|| supply.get("shapes", &[SHAPES, architecture.hidden_size], 0.0));
+        encoder.shapes = shapes.transpose()?;
         // The upper half: the last layer alone is too specialised to its pretraining task.
         let mut layers: Vec<usize> =
             (3..=6).map(|sixth| (architecture.num_hidden_layers * sixth).div_ceil(6) - 1).collect();
@@ -56,9 +66,16 @@ impl Network {
             mix: supply.get("mix", &[layers.len()], 0.0)?,
             boundaries: Boundaries::new(supply, architecture.hidden_size, sizes.hidden)?,
             edus: EduVectors::new(supply, architecture.hidden_size, sizes)?,
-            transitions: Transitions::new(supply, sizes.hidden)?,
-            relations: Relations::new(supply, sizes.hidden, labels)?,
-            arcs: Arcs::new(supply, sizes.hidden, labels)?,
+            transitions: match has(Head::Transitions) {
+                true => Some((Transitions::new(supply, hidden)?, Relations::new(supply, &config)?)),
+                false => None,
+            },
+            arcs: has(Head::Arcs).then(|| Arcs::new(supply, hidden, labels.len(), has(Head::TreeArcs))).transpose()?,
+            order: has(Head::Order).then(|| Order::new(supply, hidden)).transpose()?,
+            spans: has(Head::Spans).then(|| Spans::new(supply, hidden, labels)).transpose()?,
+            labelled_transitions: has(Head::LabelledTransitions)
+                .then(|| LabelledTransitions::new(supply, hidden, labels))
+                .transpose()?,
             backend,
             config,
             tokenizer,
@@ -80,12 +97,20 @@ impl Network {
     }
 
     pub fn run(&self) -> Run<'_> {
-        Run { backend: &self.backend, noise: None }
+        Run::plain(&self.backend)
     }
 
     pub fn windows(&self, run: &mut Run<'_>, pieces: &[Piece]) -> Vec<Window> {
-        let (ids, sizes): (Vec<u32>, _) = (pieces.iter().map(|piece| piece.id).collect(), &self.config.network);
+        let (mut ids, shapes): (Vec<u32>, Vec<u8>) = pieces.iter().map(|piece| (piece.id, piece.shape())).unzip();
+        if let (Some(noise), Some(mask)) = (run.noise.as_mut().filter(|noise| noise.masked > 0.0), self.tokenizer.mask)
+        {
+            // Paragraph marks and punctuation stay.
+            let words = ids.iter_mut().zip(pieces).filter(|(_, piece)| !piece.range.is_empty() && piece.case < 3);
+            words.filter(|_| noise.random.f32() < noise.masked).for_each(|(id, _)| *id = mask);
+        }
+        let sizes = &self.config.network;
         let mut windows = window::split(&ids, self.tokenizer.marks, sizes.window, sizes.context);
+        window::shape(&mut windows, &shapes);
         if let Some(noise) = &mut run.noise {
             windows.iter_mut().for_each(|window| {
                 window.dropout = Some(Dropout { seed: noise.random.u32(..), rate: noise.encoder_dropout })

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::nn::tokenizer::Tokenizer;
+use crate::text::clean::Cleaned;
 use crate::text::{Document, words};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,40 +17,58 @@ pub struct Piece {
     /// Whether an EDU may start here.
     pub starts_word: bool,
     pub starts_paragraph: bool,
+    /// What an uncased tokenizer hides: capitals (0), one capital (1), other letters or digits (2), or neither (3).
+    pub case: u8,
+    pub after_space: bool,
 }
 
-/// Single spaces, no invisible characters, and real brackets; with each byte's offset in `text`, and then the end.
-fn clean(text: &str) -> (String, Vec<usize>) {
-    let (mut cleaned, mut offsets) = (String::new(), Vec::new());
-    for word in words::spaced(text) {
-        let spelling = match &text[word.clone()] {
-            "-LRB-" => "(",
-            "-RRB-" => ")",
-            other => other,
-        };
-        let space = (!cleaned.is_empty() && !cleaned.ends_with(' ')).then_some((0, ' '));
-        for (at, c) in space.into_iter().chain(spelling.char_indices()).filter(|&(_, c)| !words::is_invisible(c)) {
-            cleaned.push(c);
-            offsets.resize(cleaned.len(), word.start + at);
-        }
+/// How many values [`Piece::shape`] has.
+pub const SHAPES: usize = 9;
+
+impl Piece {
+    /// 0 is kept for marks.
+    pub fn shape(&self) -> u8 {
+        if self.range.is_empty() { 0 } else { 1 + 2 * self.case + u8::from(self.after_space) }
     }
-    offsets.push(text.len());
-    (cleaned, offsets)
+}
+
+fn case(text: &str) -> u8 {
+    let mut characters = text.chars();
+    match (characters.next(), characters.next()) {
+        (Some(first), Some(second)) if first.is_uppercase() && second.is_uppercase() => 0,
+        (Some(first), _) if first.is_uppercase() => 1,
+        (Some(first), _) if first.is_alphanumeric() => 2,
+        _ => 3,
+    }
+}
+
+/// The tokenizer stands in for a dictionary: a word costs fewer pieces whole than in parts.
+fn is_one_word(tokenizer: &Tokenizer, before: &str, after: &str) -> bool {
+    let count = |word: &str| tokenizer.pieces(&format!(" {word}")).map_or(0, |pieces| pieces.len());
+    count(&[before, after].concat()) <= (count(before) + count(after)).max(3) - usize::from(count(after) == 1) * 2
 }
 
 fn of_paragraph(text: &str, paragraph: Range<usize>, tokenizer: &Tokenizer) -> Result<Vec<Piece>> {
     let text = &text[paragraph.clone()];
-    let ((cleaned, offsets), mut pieces, mut covered) = (clean(text), Vec::new(), None);
+    let Cleaned { text: cleaned, offsets } = Cleaned::new(text, |before, after| is_one_word(tokenizer, before, after));
+    let (mut pieces, mut covered) = (Vec::new(), None);
     for (id, range) in tokenizer.pieces(&cleaned)? {
-        let offset = |at: usize| offsets[at.min(cleaned.len())];
-        // A space has the offset of the word after it, so a piece that is only a space starts that word.
-        let start = if pieces.is_empty() { 0 } else { offset(range.start) };
-        let end = start + text[start..offset(range.end).max(start)].trim_end().len();
+        // A piece that starts with a space, or is one, starts the word after it.
+        let at = cleaned.floor_char_boundary(range.start);
+        let at = at + usize::from(cleaned[at..].starts_with(' '));
+        let start = if pieces.is_empty() { 0 } else { offsets[at] };
+        let end = start + text[start..offsets[range.end.min(cleaned.len())].max(start)].trim_end().len();
         let starts_word =
-            covered.is_none_or(|covered| start > covered) && start < text.len() && words::can_start(text, start);
+            covered.is_none_or(|covered| start > covered) && start < text.len() && words::can_start(&cleaned, at);
         covered = Some(start);
-        let range = paragraph.start + start..paragraph.start + end.max(start + 1);
-        pieces.push(Piece { id, range, starts_word, starts_paragraph: pieces.is_empty() });
+        pieces.push(Piece {
+            id,
+            range: paragraph.start + start..paragraph.start + end.max(start + 1),
+            starts_word: starts_word || pieces.is_empty(),
+            starts_paragraph: pieces.is_empty(),
+            case: case(&cleaned[at..]),
+            after_space: at == 0 || cleaned[..at].ends_with(' '),
+        });
     }
     Ok(pieces)
 }
@@ -61,14 +80,21 @@ pub fn split(document: &Document, tokenizer: &Tokenizer) -> Result<Vec<Piece>> {
         .into_par_iter()
         .map(|range| of_paragraph(&document.text, range, tokenizer))
         .collect::<Result<Vec<_>>>()?;
-    let mark = |at: usize| Piece { id: tokenizer.marks.1, range: at..at, starts_word: false, starts_paragraph: false };
+    let mark = |at: usize, case: u8| Piece {
+        id: tokenizer.marks.1,
+        range: at..at,
+        starts_word: false,
+        starts_paragraph: false,
+        case,
+        after_space: true,
+    };
     let mut pieces = Vec::new();
     for part in parts {
-        pieces.extend(part.first().filter(|_| !pieces.is_empty()).map(|first| mark(first.range.start)));
+        pieces.extend(part.first().filter(|_| !pieces.is_empty()).map(|first| mark(first.range.start, first.case)));
         pieces.extend(part);
     }
     if pieces.is_empty() {
-        pieces.push(mark(0));
+        pieces.push(mark(0, 3));
     }
     Ok(pieces)
 }

@@ -1,4 +1,4 @@
-//! The hidden layer that the boundary, transition and relation heads share the design of.
+//! The hidden layer that most heads share the design of.
 //!
 //! A case fills a fixed row of slots, each with the mean of some vectors, and has some discrete features. Every
 //! vector is projected once for each slot, so that a case costs only additions and a few products.
@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use candle_core::{Result, Tensor};
 
-use super::layers::{BUCKETS, Run};
+use super::layers::{BUCKETS, Linear, Run};
 use crate::nn::backend::Backend;
 use crate::nn::cpu::isa::Isa;
-use crate::nn::cpu::ops::Bag;
+use crate::nn::cpu::ops::{Bag, with_floats};
 use crate::nn::cpu::rows;
 use crate::nn::params::Supply;
 
@@ -35,7 +35,7 @@ pub struct Slots<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> 
     weight: Tensor,
     /// `[FEATURES * BUCKETS, hidden]`.
     features: Tensor,
-    pub hidden: usize,
+    hidden: usize,
 }
 
 impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Slots<SLOTS, PAIRS, FEATURES> {
@@ -75,20 +75,15 @@ impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Slots<SLOTS,
         Bag { outputs: (1 + 2 * PAIRS) * cases.len(), terms }
     }
 
-    /// `[cases, hidden]`.
-    pub fn forward(
-        &self,
-        run: &mut Run<'_>,
-        vectors: &Tensor,
-        cases: &[Case<SLOTS, PAIRS, FEATURES>],
-    ) -> Result<Tensor> {
-        let sums = run.backend.sums(&self.table(run.backend, vectors)?, Self::bag(cases))?;
+    /// `[cases, hidden]`, before the activation.
+    pub fn sums(&self, backend: &Backend, table: &Tensor, cases: &[Case<SLOTS, PAIRS, FEATURES>]) -> Result<Tensor> {
+        let sums = backend.sums(table, Self::bag(cases))?;
         let group = |group: usize| sums.narrow(0, group * cases.len(), cases.len());
-        run.activate(&(0..PAIRS).try_fold(group(0)?, |sum, pair| sum + (group(2 * pair + 1)? * group(2 * pair + 2)?)?)?)
+        (0..PAIRS).try_fold(group(0)?, |sum, pair| sum + (group(2 * pair + 1)? * group(2 * pair + 2)?)?)
     }
 
-    /// The same for one case, from a copy of the table on the host.
-    pub fn step(&self, isa: Isa, table: &[f32], case: Case<SLOTS, PAIRS, FEATURES>) -> Vec<f32> {
+    /// The same for one case and with the activation, from a copy of the table on the host.
+    fn step(&self, isa: Isa, table: &[f32], case: Case<SLOTS, PAIRS, FEATURES>) -> Vec<f32> {
         let mut sums = Self::bag(&[case]).sum(isa, table, self.hidden);
         let (sum, pairs) = sums.split_at_mut(self.hidden);
         for (left, right) in pairs.chunks_mut(2 * self.hidden).map(|pair| pair.split_at_mut(self.hidden)) {
@@ -98,5 +93,52 @@ impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Slots<SLOTS,
         rows::gelu(isa, sum);
         sums.truncate(self.hidden);
         sums
+    }
+}
+
+/// Slots with an output layer.
+pub struct Classifier<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> {
+    slots: Slots<SLOTS, PAIRS, FEATURES>,
+    output: Linear,
+}
+
+impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Classifier<SLOTS, PAIRS, FEATURES> {
+    pub fn new(
+        supply: &mut dyn Supply,
+        name: &str,
+        inputs: usize,
+        hidden: usize,
+        outputs: usize,
+    ) -> crate::Result<Self> {
+        let slots = Slots::new(supply, name, inputs, hidden)?;
+        Ok(Self { slots, output: Linear::new(supply, &format!("{name}.output"), hidden, outputs)? })
+    }
+
+    /// `[cases, outputs]`.
+    pub fn scores(
+        &self,
+        run: &mut Run<'_>,
+        vectors: &Tensor,
+        cases: &[Case<SLOTS, PAIRS, FEATURES>],
+    ) -> Result<Tensor> {
+        let sums = self.slots.sums(run.backend, &self.slots.table(run.backend, vectors)?, cases)?;
+        self.output.forward(run.backend, &run.activate(&sums)?)
+    }
+
+    /// Scores cases one by one on the host, after a single transfer from the device.
+    pub fn on_host<'a>(
+        &'a self,
+        backend: &Backend,
+        vectors: &Tensor,
+    ) -> Result<impl Fn(Case<SLOTS, PAIRS, FEATURES>) -> Vec<f32> + use<'a, SLOTS, PAIRS, FEATURES>> {
+        let table = self.slots.table(backend, vectors)?.to_device(&candle_core::Device::Cpu)?;
+        let (weights, bias) =
+            (self.output.weight.t()?.contiguous()?.to_vec2::<f32>()?, self.output.bias.to_vec1::<f32>()?);
+        let isa = backend.isa().unwrap_or_else(Isa::best);
+        Ok(move |case| {
+            let hidden =
+                with_floats(&table, |table| self.slots.step(isa, table, case)).expect("the table is on the host");
+            weights.iter().zip(&bias).map(|(weights, bias)| bias + rows::inner_product(isa, &hidden, weights)).collect()
+        })
     }
 }

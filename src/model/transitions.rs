@@ -2,19 +2,16 @@
 
 use candle_core::{Result, Tensor};
 
-use super::layers::{Linear, Run, bucket};
-use super::slots::{Case, Slots, one};
+use super::layers::{Run, bucket};
+use super::slots::{Case, Classifier, one};
 use crate::decode::shift_reduce::{Action, Item, State};
 use crate::nn::backend::Backend;
-use crate::nn::cpu::isa::Isa;
-use crate::nn::cpu::rows;
 use crate::nn::params::Supply;
 use crate::text::Positions;
 
-pub struct Transitions {
-    slots: Slots<12, 2, 23>,
-    output: Linear,
-}
+pub(super) const FEATURES: usize = 23;
+
+pub struct Transitions(Classifier<12, 2, FEATURES>);
 
 /// An item's first, last and head EDU, and all of them.
 pub(super) fn item_slots(item: Option<Item>) -> [std::ops::Range<usize>; 4] {
@@ -38,18 +35,19 @@ pub(super) fn item_features(item: Option<Item>, positions: &Positions) -> [usize
     })
 }
 
-fn case(state: &State, positions: &Positions) -> Case<12, 2, 23> {
-    let [top, second, third] = [0, 1, 2].map(|depth| state.stack.iter().rev().nth(depth).copied());
-    let ([a0, a1, a2, top_all], [b0, b1, b2, second_all], [_, _, c2, _]) =
-        (item_slots(top), item_slots(second), item_slots(third));
+/// The coming EDU, the rest of its sentence, and the rest of its paragraph.
+fn coming(state: &State, positions: &Positions) -> [std::ops::Range<usize>; 3] {
     let (next, end) = (state.queue.start, state.queue.end);
-    // The coming EDU, the rest of its sentence, and the rest of its paragraph.
     let rest = |unit: &[usize]| {
         next..if next < end { unit.partition_point(|&other| other <= unit[next]).min(end) } else { next }
     };
-    let (edu, sentence, paragraph) = (next..end.min(next + 1), rest(&positions.sentence), rest(&positions.paragraph));
+    [next..end.min(next + 1), rest(&positions.sentence), rest(&positions.paragraph)]
+}
+
+pub(super) fn features(state: &State, positions: &Positions) -> [usize; FEATURES] {
+    let ([top, second, third], [_, sentence, paragraph]) = (state.top(), coming(state, positions));
     let edge = |item: Option<Item>| item.map_or(0, |item| positions.edge(item.first));
-    let [between, before, after] = [edge(top), edge(second), positions.edge(next)];
+    let [between, before, after] = [edge(top), edge(second), positions.edge(state.queue.start)];
     let compared = 3 * (before.cmp(&between) as isize + 1) + after.cmp(&between) as isize + 1;
     let others = [
         after,
@@ -62,19 +60,22 @@ fn case(state: &State, positions: &Positions) -> Case<12, 2, 23> {
         second.map_or(0, |item| bucket(item.last - item.head)),
     ];
     let mut features = [top, second, third].into_iter().flat_map(|item| item_features(item, positions)).chain(others);
+    std::array::from_fn(|_| features.next().unwrap_or(0))
+}
+
+fn case(state: &State, positions: &Positions) -> Case<12, 2, FEATURES> {
+    let [[a0, a1, a2, top_all], [b0, b1, b2, second_all], [_, _, c2, _]] = state.top().map(item_slots);
+    let [edu, sentence, paragraph] = coming(state, positions);
     Case {
         pairs: [[second_all.clone(), top_all.clone()], [top_all.clone(), sentence.clone()]],
         slots: [a0, a1, a2, top_all, b0, b1, b2, second_all, c2, edu, sentence, paragraph],
-        features: std::array::from_fn(|_| features.next().unwrap_or(0)),
+        features: features(state, positions),
     }
 }
 
 impl Transitions {
     pub fn new(supply: &mut dyn Supply, hidden: usize) -> crate::Result<Self> {
-        Ok(Self {
-            slots: Slots::new(supply, "transitions", hidden, hidden)?,
-            output: Linear::new(supply, "transitions.output", hidden, 4)?,
-        })
+        Classifier::new(supply, "transitions", hidden, hidden, 4).map(Self)
     }
 
     /// `[states, 4]`.
@@ -85,8 +86,7 @@ impl Transitions {
         positions: &Positions,
         states: &[State],
     ) -> Result<Tensor> {
-        let cases: Vec<_> = states.iter().map(|state| case(state, positions)).collect();
-        self.output.forward(run.backend, &self.slots.forward(run, vectors, &cases)?)
+        self.0.scores(run, vectors, &states.iter().map(|state| case(state, positions)).collect::<Vec<_>>())
     }
 
     pub fn loss(
@@ -97,27 +97,21 @@ impl Transitions {
         states: &[State],
         right: &[Action],
     ) -> Result<Tensor> {
-        let barred =
-            states.iter().flat_map(|state| Action::ALL.map(|action| if state.allows(action) { 0.0f32 } else { -1e4 }));
-        let barred = Tensor::from_iter(barred, &run.backend.device)?.reshape((states.len(), 4))?;
-        let scores = (self.scores(run, vectors, positions, states)? + barred)?;
-        run.cross_entropy(&scores, right.iter().map(|action| action.index()))
+        let scores = self.scores(run, vectors, positions, states)?;
+        let scores = run.bar(&scores, |row, action| !states[row].allows(Action::ALL[action]))?;
+        run.cross_entropy("transitions", &scores, right.iter().map(|action| action.index()))
     }
 
-    /// Scores states one by one on the host, after a single transfer from the device.
     pub fn scorer<'a>(
         &'a self,
         backend: &Backend,
         vectors: &Tensor,
         positions: &'a Positions,
     ) -> Result<impl Fn(&State) -> [f32; 4] + 'a> {
-        let table = self.slots.table(backend, vectors)?.flatten_all()?.to_vec1::<f32>()?;
-        let (weights, bias) =
-            (self.output.weight.t()?.contiguous()?.to_vec2::<f32>()?, self.output.bias.to_vec1::<f32>()?);
-        let isa = backend.isa().unwrap_or_else(Isa::best);
+        let score = self.0.on_host(backend, vectors)?;
         Ok(move |state: &State| {
-            let hidden = self.slots.step(isa, &table, case(state, positions));
-            std::array::from_fn(|action| bias[action] + rows::inner_product(isa, &hidden, &weights[action]))
+            let scores = score(case(state, positions));
+            std::array::from_fn(|action| scores[action])
         })
     }
 }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::backend::Backend;
 use super::cpu::layer::Layer;
+use super::cpu::ops::{Bag, Sums};
 use super::cpu::pack::Arithmetic;
 use super::cpu::rows;
 use super::params::{Params, Supply};
@@ -52,6 +53,8 @@ pub struct Encoder {
     path: Path,
     /// Per layer, `down` and `up` for each linear layer, or nothing.
     adapters: Vec<Vec<[Tensor; 2]>>,
+    /// `[shapes, hidden]`, added to the embeddings. It can be trained only with the lowest layer.
+    pub shapes: Option<Tensor>,
     learns: bool,
     /// Windows in one batch of the portable path, whose graph holds about 1 GB a window for RoBERTa-base.
     batch: usize,
@@ -84,7 +87,7 @@ impl Encoder {
                 _ => Ok(Tensor::from_vec(pretrained.read(part)?, &part.shape[..], &backend.device)?),
             })?),
         };
-        Ok(Self { path, adapters, learns, batch })
+        Ok(Self { path, adapters, shapes: None, learns, batch })
     }
 
     pub fn is_tuned(&self) -> bool {
@@ -95,15 +98,16 @@ impl Encoder {
     /// dropout, gradients of the states reach the encoder's weights through [`Self::backward`].
     pub fn forward(&self, windows: &[Window], wanted: &[usize]) -> Result<Vec<Tensor>> {
         let training = self.learns && windows.iter().any(|window| window.dropout.is_some());
+        let shapes = self.shapes.as_ref();
         match &self.path {
-            Path::Tuned(tuned) => tuned.forward(windows, &self.adapters, wanted, training),
+            Path::Tuned(tuned) => tuned.forward(windows, &self.adapters, shapes, wanted, training),
             Path::Portable(portable) if training && windows.len() <= self.batch => {
-                Ok(portable.forward(windows, &self.adapters, wanted)?)
+                Ok(portable.forward(windows, &self.adapters, shapes, wanted)?)
             }
             Path::Portable(portable) => {
                 let mut parts = vec![Vec::new(); wanted.len()];
                 for batch in windows.chunks(self.batch) {
-                    let states = portable.forward(batch, &self.adapters, wanted)?;
+                    let states = portable.forward(batch, &self.adapters, shapes, wanted)?;
                     parts.iter_mut().zip(states).for_each(|(parts, state)| parts.push(state.detach()));
                 }
                 let join = |parts: &Vec<Tensor>| {
@@ -131,7 +135,8 @@ impl Encoder {
         }
         let mut start = 0;
         for batch in windows.chunks(self.batch) {
-            let (again, mut terms) = (portable.forward(batch, &self.adapters, wanted)?, Vec::new());
+            let (again, mut terms) =
+                (portable.forward(batch, &self.adapters, self.shapes.as_ref(), wanted)?, Vec::new());
             for (state, again) in states.iter().zip(&again) {
                 if let Some(gradient) = gradients.get(state) {
                     terms.push((again * gradient.detach().narrow(0, start, again.dim(0)?)?)?.sum_all()?);
@@ -187,12 +192,19 @@ impl Tuned {
         &self,
         windows: &[Window],
         adapters: &[Vec<[Tensor; 2]>],
+        shapes: Option<&Tensor>,
         wanted: &[usize],
         training: bool,
     ) -> Result<Vec<Tensor>> {
         let cpu = &candle_core::Device::Cpu;
         let x = windows.par_iter().map(|window| self.embed(window)).collect::<Result<Vec<_>>>()?.concat();
         let mut x = Tensor::from_vec(x, ((), self.pretrained.architecture.hidden_size), cpu)?;
+        if let Some(table) = shapes {
+            let shapes = windows.iter().flat_map(|window| &window.shapes).enumerate();
+            let bag = Bag { outputs: x.dim(0)?, terms: shapes.map(|(row, &shape)| (row, shape.into(), 1.0)).collect() };
+            x = (x + if training { table.clone() } else { table.detach() }
+                .apply_op1(Sums(self.arithmetic.isa, bag))?)?;
+        }
         let mut states = Vec::new();
         for (index, (layer, adapters)) in self.layers.iter().zip(adapters).enumerate() {
             let flat = adapters.iter().flatten().map(Tensor::flatten_all).collect::<candle_core::Result<Vec<_>>>()?;

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::backend::Backend;
 use super::cpu::ops::{floats, with_floats};
 use super::cpu::rows;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 const BETAS: [f64; 2] = [0.9, 0.98];
 const EPSILON: f64 = 1e-8;
@@ -28,7 +28,8 @@ impl AdamW {
         Ok(Self { moments, weight_decay, clip })
     }
 
-    /// `step` counts from 1. `rate` gives the learning rate for a weight's name.
+    /// `step` counts from 1. `rate` gives the learning rate for a weight's name. Returns false, and changes nothing, if a
+    /// gradient is not finite.
     pub fn step(
         &self,
         backend: &Backend,
@@ -36,7 +37,7 @@ impl AdamW {
         gradients: &GradStore,
         step: usize,
         rate: impl Fn(&str) -> f64 + Sync,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let found: Vec<_> =
             vars.iter().filter_map(|(name, var)| Some((name, var, gradients.get(var)?.detach()))).collect();
         let square = match backend.isa() {
@@ -48,7 +49,7 @@ impl AdamW {
             }
         }?;
         if !square.is_finite() {
-            return Err(Error::Model("training diverged: lower the learning rates".into()));
+            return Ok(false);
         }
         let shrink = (self.clip / f64::from(square).sqrt()).min(1.0);
         let [first, second] = BETAS.map(|beta| 1.0 - beta.powf(step as f64));
@@ -67,11 +68,12 @@ impl AdamW {
             var.set(&((var.as_detached_tensor() * keep)? - change)?)?;
             moments.set(&Tensor::stack(&[mean, square], 0)?)
         };
-        Ok(if backend.device.is_cpu() {
+        if backend.device.is_cpu() {
             found.par_iter().try_for_each(update)
         } else {
             found.iter().try_for_each(update)
-        }?)
+        }?;
+        Ok(true)
     }
 }
 

@@ -56,6 +56,7 @@ impl Portable {
         &self,
         windows: &[Window],
         adapters: &[Vec<Pair>],
+        shapes: Option<&Tensor>,
         wanted: &[usize],
     ) -> candle_core::Result<Vec<Tensor>> {
         let (backend, hidden, size) = (&self.backend, self.architecture.hidden_size, self.architecture.head_size());
@@ -69,6 +70,10 @@ impl Portable {
         let positions = backend
             .rows(&self.positions, (0..count * length).map(|row| self.architecture.first_position() + row % length))?;
         let mut x = self.norm(&(words + positions)?.broadcast_add(&self.types.narrow(0, 0, 1)?)?, &self.norm)?;
+        if let Some(table) = shapes {
+            let padded = windows.iter().flat_map(|window| (0..length).map(|at| window.shapes.get(at)));
+            x = (x + backend.rows(table, padded.map(|shape| shape.map_or(0, |&shape| shape.into())))?)?;
+        }
         let mut states = Vec::new();
         for (index, (layer, adapters)) in self.layers.iter().zip(adapters).enumerate() {
             let linear = |which: usize, x: &Tensor| {

@@ -1,6 +1,7 @@
 //! An encoder's architecture and weights, from a Hugging Face checkpoint, a rhetor model, or one laid over the other.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -184,7 +185,7 @@ pub struct Pretrained {
     pub tokenizer: Cow<'static, [u8]>,
     /// The commit, for an encoder from the hub.
     pub revision: Option<String>,
-    pub checkpoint: Option<Weights>,
+    pub checkpoint: Option<Arc<Weights>>,
     /// A rhetor model's weights. They replace the checkpoint's, and their adapters are merged in.
     pub trained: Option<Weights>,
 }
@@ -198,8 +199,23 @@ impl Pretrained {
             .map_err(|cause| Error::Model(format!("not the config of a BERT, RoBERTa or XLM-R encoder: {cause}")))
             .and_then(|architecture| architecture.check().map(|()| architecture))
             .map_err(|error| error.at(config.display()))?;
-        let (tokenizer, checkpoint) = (files::read(&tokenizer)?.into(), Some(Weights::open(&weights)?));
+        let (tokenizer, checkpoint) = (files::read(&tokenizer)?.into(), Some(Arc::new(Weights::open(&weights)?)));
         Ok(Self { architecture, tokenizer, revision, checkpoint, trained: None })
+    }
+
+    /// The same checkpoint under other trained weights.
+    pub fn under(&self, trained: &Arrays) -> Result<Self> {
+        Ok(Self { trained: Some(Weights::from_arrays(trained)?), ..self.on(self.checkpoint.clone()) })
+    }
+
+    /// With all that was trained merged in, as a checkpoint to train further.
+    pub fn settled(&self) -> Result<Self> {
+        Ok(self.on(Some(Arc::new(Weights::from_arrays(&self.merged()?)?))))
+    }
+
+    fn on(&self, checkpoint: Option<Arc<Weights>>) -> Self {
+        let (architecture, tokenizer) = (self.architecture.clone(), self.tokenizer.clone());
+        Self { architecture, tokenizer, revision: self.revision.clone(), checkpoint, trained: None }
     }
 
     /// The file that holds a part, and the names that are stacked to make it.
@@ -208,6 +224,7 @@ impl Pretrained {
             (Some(own), checkpoint) if checkpoint.is_none() || own.shape(&part.name).is_some() => {
                 Ok((own, vec![part.name.clone()]))
             }
+            (_, Some(merged)) if merged.shape(&part.name).is_some() => Ok((merged, vec![part.name.clone()])),
             (_, Some(checkpoint)) => {
                 // Checkpoints with a task head prefix their names, and old ones say gamma and beta.
                 let resolve = |source: &String| {

@@ -81,6 +81,7 @@ fn hub_encoders_match_transformers() {
 /// Uneven windows: more than one batch of the portable path, and more than one block of the tuned one.
 fn windows(dropout: bool) -> Vec<Window> {
     let window = |(index, length): (usize, u32)| Window {
+        shapes: vec![0; length as usize],
         ids: (0..length).map(|at| (at * 7 + length) % 100).collect(),
         core: 0..0,
         dropout: dropout.then_some(Dropout { seed: index as u32, rate: 0.2 }),

@@ -6,6 +6,8 @@ pub struct Tokenizer {
     inner: tokenizers::Tokenizer,
     /// The ids that open and close a window.
     pub marks: (u32, u32),
+    /// The id that pretraining hid pieces with.
+    pub mask: Option<u32>,
 }
 
 fn failed(cause: impl std::fmt::Display) -> Error {
@@ -21,8 +23,10 @@ impl Tokenizer {
         if inner.get_vocab_size(false) > vocabulary {
             return Err(failed("it has more pieces than the encoder"));
         }
+        let mask = ["[MASK]", "<mask>"].into_iter().find_map(|name| inner.token_to_id(name));
+        let mask = mask.filter(|&id| (id as usize) < vocabulary);
         match *inner.encode("", true).map_err(failed)?.get_ids() {
-            [start, end] => Ok(Self { inner, marks: (start, end) }),
+            [start, end] => Ok(Self { inner, marks: (start, end), mask }),
             _ => Err(failed("it does not put one mark on each side of a text")),
         }
     }

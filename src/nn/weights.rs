@@ -62,6 +62,10 @@ impl Weights {
         Self::new(origin.to_owned(), Source::Memory(bytes), length)
     }
 
+    pub fn from_arrays(arrays: &Arrays) -> Result<Self> {
+        Self::from_bytes("the trained weights", serialise(arrays, false, None)?.into())
+    }
+
     fn new(origin: String, source: Source, length: usize) -> Result<Self> {
         let damaged = |cause: &str| Error::Model(format!("{origin}: damaged weights: {cause}"));
         let size = source.read(0..8).map_err(|_| damaged("the file is cut short"))?;

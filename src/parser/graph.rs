@@ -1,43 +1,40 @@
-//! Li et al. 2014: the best dependency tree under arc scores, whose arcs are then labelled and ranked.
+//! Li et al. 2014: each arc competes with its best relation, and the best tree of arcs is then ranked.
 
-use candle_core::Tensor;
-
-use crate::decode::ArcScores;
-use crate::error::{Result, invalid};
+use super::parsed::Parsed;
+use super::scene::{Scene, head};
+use crate::decode::{ArcScores, normalise};
+use crate::error::Result;
 use crate::model::confidence::Evidence;
-use crate::model::network::Network;
-use crate::nn::backend::{log_softmax, softmax};
-use crate::text::Positions;
-use crate::tree::{Attachment, Tree};
+use crate::tree::{Attachment, Heads};
 
-/// Memory is quadratic in the EDUs, and Eisner's time cubic.
-const MOST_EDUS: usize = 4000;
+/// How much an arc's relation counts beside its attachment. The relation head has seen right arcs only.
+const RELATION_WEIGHT: f32 = 1.0;
 
-pub fn parse(
-    network: &Network,
-    vectors: &Tensor,
-    positions: &Positions,
-    evidence: &mut [Evidence],
-    decode: fn(&ArcScores) -> Vec<Option<usize>>,
-) -> Result<Tree> {
-    let (edus, labels, run) = (positions.len(), &network.config.labels, &mut network.run());
-    if edus > MOST_EDUS {
-        return Err(invalid!(
-            "it has {edus} EDUs, and eisner and mst take at most {MOST_EDUS}: use two-stage, or split the text"
-        ));
-    }
-    let scores = ArcScores {
-        edus,
-        scores: log_softmax(&network.arcs.scores(run, vectors, positions)?)?.flatten_all()?.to_vec1()?,
+/// The log of a probability, kept finite so that every tree can be compared.
+pub fn log(probability: f32) -> f32 {
+    probability.max(1e-30).ln()
+}
+
+pub fn parse(scene: &Scene<'_>, decode: fn(&ArcScores) -> Vec<Option<usize>>) -> Result<Parsed> {
+    let (Scene { network, vectors, positions }, arcs) = (scene, scene.arcs(Heads::Chain, 1.0)?);
+    let label_scores = head(&network.arcs)?.label_scorer(&network.backend, vectors, positions)?;
+    let best_label = |head: usize, edu: usize| {
+        let mut probabilities = label_scores(head, edu);
+        normalise(&mut probabilities);
+        scene.labels().choose_for_arc(&probabilities, head, edu)
     };
-    let pairs: Vec<_> = decode(&scores).into_iter().enumerate().filter_map(|(edu, head)| Some((head?, edu))).collect();
-    let probabilities = softmax(&network.arcs.label_scores(run, vectors, positions, &pairs)?)?.to_vec2::<f32>()?;
-    let mut arcs = vec![None; edus];
-    for (&(head, edu), probabilities) in pairs.iter().zip(probabilities) {
-        // The first nucleus heads a multinuclear relation, so a dependent before its head is a satellite.
-        let (label, of_class) = labels.choose(&probabilities, (edu < head && labels.has(false)).then_some(false));
-        evidence[edu] = Evidence::arc(scores.get(Some(head), edu).exp(), of_class, [1, head.abs_diff(edu)]);
-        arcs[edu] = Some(Attachment::new(head, &label.name, label.multinuclear && head < edu, 0));
-    }
-    Ok(Tree::new(arcs)?.ranked(positions))
+    let labelled = ArcScores::new(scene.edus(), |head, edu| {
+        log(arcs.get(head, edu)) + head.map_or(0.0, |head| RELATION_WEIGHT * log(best_label(head, edu).1))
+    });
+    let attach = |(edu, head): (usize, Option<usize>)| {
+        let ((label, of_class), head) = (best_label(head?, edu), head?);
+        let evidence = Evidence::arc(arcs.get(Some(head), edu), of_class, [1, head.abs_diff(edu)]);
+        Some((Attachment::new(head, &label.name, label.multinuclear, 0), evidence))
+    };
+    let Parsed { tree, evidence } = Parsed::from_arcs(decode(&labelled).into_iter().enumerate().map(attach).collect())?;
+    let tree = match &network.order {
+        Some(order) => order.rank(&network.backend, vectors, positions, &tree)?,
+        None => tree.ranked(positions),
+    };
+    Ok(Parsed { tree, evidence })
 }

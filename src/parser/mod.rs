@@ -1,25 +1,31 @@
 //! Parsers: each joins a scorer of the network to a decoder.
 
+pub(crate) mod chart;
+mod combined;
 mod graph;
+pub(crate) mod parsed;
+pub(crate) mod scene;
+pub(crate) mod sentence_first;
+mod shift_reduce;
+#[cfg(test)]
+mod tests;
 mod two_stage;
+mod votes;
 
 use std::path::Path;
 
-use candle_core::Tensor;
-
-use crate::decode::{eisner, mst};
+use self::parsed::Parsed;
+use self::scene::Scene;
 use crate::error::{Error, Result, invalid};
-use crate::model::confidence::Evidence;
-use crate::model::config::Algorithm;
+use crate::model::algorithm::{Algorithm, Head};
 use crate::model::folder;
 use crate::model::network::Network;
-use crate::model::pieces::Piece;
 use crate::nn::backend::{Backend, Device};
 use crate::nn::cpu::pack::Number;
 use crate::nn::pretrained::OnDownload;
 use crate::text::Document;
 use crate::text::paragraphs::Paragraphs;
-use crate::tree::{Analysis, Tree};
+use crate::tree::Analysis;
 
 /// How a [`Parser`] runs. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -33,13 +39,15 @@ pub struct Options {
     pub paragraphs: Paragraphs,
     /// Run the encoder in f32 on a CPU too, as GPUs always do. It is several times slower than int8.
     pub full_precision: bool,
+    /// Build a tree for each sentence, and none above.
+    pub sentences: bool,
 }
 
 /// A loaded model, ready to parse. It can be shared between threads, and uses the current rayon pool.
 pub struct Parser {
     network: Network,
     algorithm: Algorithm,
-    paragraphs: Paragraphs,
+    options: Options,
 }
 
 impl std::fmt::Debug for Parser {
@@ -64,84 +72,82 @@ impl Parser {
         let network = folder::load(model, backend, progress)?;
         let algorithm = options.algorithm.unwrap_or(network.config.default_parser);
         if !network.config.parsers.contains_key(&algorithm) {
-            return Err(Error::Model(format!("the model {} has no {algorithm} parser", model.display())));
+            let has: Vec<_> = network.config.parsers.keys().map(Algorithm::to_string).collect();
+            let (model, has) = (model.display(), has.join(", "));
+            return Err(Error::Model(format!("the model {model} has no {algorithm} parser; it has {has}")));
         }
-        Ok(Self { network, algorithm, paragraphs: options.paragraphs })
+        Ok(Self { network, algorithm, options: options.clone() })
     }
 
     /// Finds the EDUs of plain text and the tree over them.
     pub fn parse(&self, text: &str) -> Result<Analysis> {
-        self.reparse(&Document::plain(text, self.paragraphs).into())
+        self.reparse(&Document::plain(text, self.options.paragraphs).into())
     }
 
     /// Finds the EDUs, sentences and paragraphs of plain text, and no tree.
     pub fn segment(&self, text: &str) -> Result<Analysis> {
-        self.resegment(&Document::plain(text, self.paragraphs).into())
+        self.resegment(&Document::plain(text, self.options.paragraphs).into())
     }
 
     /// Builds a new tree for a document, keeping the EDUs, sentences and paragraphs that it has.
     pub fn reparse(&self, input: &Analysis) -> Result<Analysis> {
-        let (mut analysis, evidence) =
-            Reading::new(&self.network, &input.document)?.parse(input.document.clone(), self.algorithm)?;
-        let calibration = &self.network.config.parsers[&self.algorithm];
-        // A lone EDU can only be the root.
-        let confidence = |one: &Evidence| {
-            if evidence.len() == 1 { 1.0 } else { (calibration.confidence(one) * 1e3).round() as f32 / 1e3 }
+        let (document, scene) = Scene::read(&self.network, with_text(input)?.clone())?;
+        Ok(self.finish(input, document, scene.parse(self.algorithm)?))
+    }
+
+    /// As [`Self::reparse`], but the `count` most probable trees, best first, each with its
+    /// [probability](Analysis::probability). It needs [`Algorithm::Chart`].
+    pub fn best(&self, input: &Analysis, count: usize) -> Result<Vec<Analysis>> {
+        if self.algorithm != Algorithm::Chart {
+            return Err(Error::Model(format!(
+                "{} gives one tree; only the chart parser ranks several",
+                self.algorithm
+            )));
+        }
+        let (document, scene) = Scene::read(&self.network, with_text(input)?.clone())?;
+        let ranked = |(rank, (parsed, log_probability))| {
+            let mut analysis = self.finish(input, document.clone(), parsed);
+            analysis.extras.candidate = Some((rank + 1, log_probability));
+            analysis
         };
-        analysis.extras.confidence = evidence.iter().map(confidence).collect();
-        analysis.extras.conllu.clone_from(&input.extras.conllu);
-        Ok(analysis)
+        Ok(chart::best(&scene, count, self.options.sentences)?
+            .into_iter()
+            .take(count)
+            .enumerate()
+            .map(ranked)
+            .collect())
+    }
+
+    fn finish(&self, input: &Analysis, document: Document, mut parsed: Parsed) -> Analysis {
+        if self.options.sentences {
+            parsed = parsed.by_sentence(&document.positions());
+        }
+        let (config, mut analysis) = (&self.network.config, carried_over(input, document));
+        let confidence = |evidence| (config.parsers[&self.algorithm].confidence(evidence) * 1e3).round() as f32 / 1e3;
+        analysis.tree = Some(parsed.tree.flattened());
+        analysis.extras.confidence = parsed.evidence.iter().map(confidence).collect();
+        analysis.extras.unranked =
+            !config.heads.iter().any(|head| !matches!(head, Head::Shapes | Head::Arcs | Head::TreeArcs));
+        analysis
     }
 
     pub(crate) fn resegment(&self, input: &Analysis) -> Result<Analysis> {
-        let mut document = input.document.clone();
+        let mut document = with_text(input)?.clone();
         if !document.is_segmented() {
-            document = Reading::new(&self.network, &document)?.segment(document)?;
+            let (pieces, states) = self.network.read(&document)?;
+            self.network.boundaries.complete(&mut self.network.run(), &mut document, &pieces, &states)?;
         }
-        let mut analysis = Analysis::from(document);
-        analysis.extras.conllu.clone_from(&input.extras.conllu);
-        Ok(analysis)
+        Ok(carried_over(input, document))
     }
 }
 
-/// A text after the encoder, which is nearly all the work. It can be parsed in several ways.
-pub(crate) struct Reading<'a> {
-    network: &'a Network,
-    pieces: Vec<Piece>,
-    /// `[pieces, encoder width]`.
-    states: Tensor,
+fn with_text(input: &Analysis) -> Result<&Document> {
+    if input.document.text.trim().is_empty() { Err(invalid!("it has no text")) } else { Ok(&input.document) }
 }
 
-impl<'a> Reading<'a> {
-    pub fn new(network: &'a Network, document: &Document) -> Result<Self> {
-        if document.text.trim().is_empty() {
-            return Err(invalid!("it has no text"));
-        }
-        let (pieces, states) = network.read(document)?;
-        Ok(Self { network, pieces, states })
-    }
-
-    /// `document` has the text and the paragraphs that were read.
-    fn segment(&self, mut document: Document) -> Result<Document> {
-        self.network.boundaries.complete(&mut self.network.run(), &mut document, &self.pieces, &self.states)?;
-        Ok(document)
-    }
-
-    /// The analysis, and the evidence for each EDU's attachment.
-    pub fn parse(&self, document: Document, algorithm: Algorithm) -> Result<(Analysis, Vec<Evidence>)> {
-        let (network, document) = (self.network, self.segment(document)?);
-        let positions = document.positions();
-        let mut evidence = vec![Evidence::root(positions.len()); positions.len()];
-        let tree = if positions.len() == 1 {
-            Tree::new(vec![None])?
-        } else {
-            let vectors = network.edu_vectors(&mut network.run(), &document, &positions, &self.pieces, &self.states)?;
-            match algorithm {
-                Algorithm::TwoStage => two_stage::parse(network, &vectors, &positions, &mut evidence),
-                Algorithm::Eisner => graph::parse(network, &vectors, &positions, &mut evidence, eisner::decode),
-                Algorithm::Mst => graph::parse(network, &vectors, &positions, &mut evidence, mst::decode),
-            }?
-        };
-        Ok((Analysis { tree: Some(tree.flattened()), ..document.into() }, evidence))
-    }
+/// A new analysis of the input's text, with what does not depend on its tree.
+fn carried_over(input: &Analysis, document: Document) -> Analysis {
+    let mut analysis = Analysis::from(document);
+    analysis.extras.conllu.clone_from(&input.extras.conllu);
+    analysis
 }

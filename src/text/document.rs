@@ -54,6 +54,21 @@ impl Positions {
         (0..self.len()).filter(move |&edu| self.edge(edu) >= level as usize)
     }
 
+    /// The EDUs of each sentence.
+    pub fn sentences(&self) -> Vec<Range<usize>> {
+        let edges: Vec<_> = self.starts(Level::AcrossSentences).chain([self.len()]).collect();
+        edges.windows(2).map(|pair| pair[0]..pair[1]).collect()
+    }
+
+    /// Those of a document that has only these EDUs.
+    pub fn of(&self, edus: &[usize]) -> Self {
+        let renumber = |units: &[usize]| {
+            let runs = edus.chunk_by(|&a, &b| units[a] == units[b]).enumerate();
+            runs.flat_map(|(number, run)| std::iter::repeat_n(number, run.len())).collect()
+        };
+        Self { sentence: renumber(&self.sentence), paragraph: renumber(&self.paragraph) }
+    }
+
     /// The boundary before an EDU: 0 to 2 as in [`Level`], 3 at either end of the document.
     pub fn edge(&self, edu: usize) -> usize {
         if edu == 0 || edu >= self.len() { 3 } else { self.level(edu - 1, edu) as usize }

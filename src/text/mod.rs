@@ -1,6 +1,7 @@
 //! Text and ranges of it. Nothing here rewrites the input.
 
 pub mod align;
+pub mod clean;
 pub mod decode;
 mod document;
 pub mod paragraphs;

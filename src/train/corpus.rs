@@ -1,15 +1,14 @@
-//! The training and dev documents, and the spellings that training shows them in.
+//! The training and dev documents.
 
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
-use super::recipe::{Data, Schedule};
+use super::recipe::Data;
 use crate::error::{Result, invalid};
 use crate::files;
 use crate::formats::Format;
 use crate::formats::sources::{self, Reader};
-use crate::text::align::Alignment;
-use crate::text::{Document, Level, words};
+use crate::text::decode::decode;
 use crate::tree::relations::RelationMap;
 use crate::tree::{Analysis, Tree};
 
@@ -26,7 +25,7 @@ fn is_masked(text: &str) -> bool {
 
 /// The names listed under a Markdown heading.
 fn listed(path: &Path, heading: &str) -> Result<HashSet<String>> {
-    let text = String::from_utf8_lossy(&files::read(path)?).into_owned();
+    let text = decode(&files::read(path)?, &mut Vec::new()).map_err(|error| error.at(path.display()))?;
     let section =
         text.lines().skip_while(|line| !(line.starts_with('#') && line.trim_matches(['#', ' ']) == heading)).skip(1);
     let names = section.take_while(|line| !line.starts_with('#')).map(|line| line.trim_matches(['*', '-', ' ', '\t']));
@@ -44,8 +43,9 @@ fn read(data: &Data, path: &Path, split: &str, warn: &mut dyn FnMut(String)) -> 
     files.retain(|file| {
         file.format.is_some_and(Format::holds_many) || names.as_ref().is_none_or(|names| names.contains(&file.name()))
     });
-    let mut documents =
-        Reader::new(data.layout.as_deref())?.read_all(&files, warn).into_iter().collect::<Result<Vec<_>>>()?;
+    let mut reader = Reader::new(data.layout.as_deref())?;
+    reader.syntax = true;
+    let mut documents = reader.read_all(&files, warn).into_iter().collect::<Result<Vec<_>>>()?;
     if let Some(mut names) = names {
         documents.retain(|document| names.remove(document.id()));
         if let Some(name) = names.iter().min() {
@@ -72,23 +72,16 @@ fn read(data: &Data, path: &Path, split: &str, warn: &mut dyn FnMut(String)) -> 
 }
 
 impl Corpus {
+    /// `dev` is empty if the recipe names none.
     pub fn read(data: &Data, warn: &mut dyn FnMut(String)) -> Result<Self> {
         let path = data
             .train
             .as_ref()
             .ok_or_else(|| invalid!("there is nothing to train on: give --train, or data.train in a recipe"))?;
-        let mut train = read(data, path, "train", warn)?;
+        let train = read(data, path, "train", warn)?;
         let dev = match data.dev.as_ref().or(data.splits.as_ref().and(Some(path))) {
             Some(path) => read(data, path, "dev", warn)?,
-            None if train.len() < 2 => {
-                return Err(invalid!("one document cannot be split into train and dev: give --dev"));
-            }
-            None => {
-                let mut position = 0..;
-                let dev: Vec<_> = train.extract_if(.., |_| position.next().is_some_and(|at| at % 10 == 1)).collect();
-                warn(format!("no dev set was given, so every tenth document ({}) is held out as one", dev.len()));
-                dev
-            }
+            None => Vec::new(),
         };
         let trees = train.iter().filter_map(|document| document.tree.as_ref());
         let labels: BTreeSet<&str> = trees.flat_map(Tree::attached).map(|(_, arc)| &*arc.relation).collect();
@@ -98,6 +91,22 @@ impl Corpus {
         let map =
             data.relations.as_deref().map(RelationMap::open).transpose()?.or_else(|| RelationMap::detect(&labels));
         Ok(Self { train, dev, map })
+    }
+
+    /// Holds out a dev set if there is none.
+    pub fn with_dev(mut self, warn: &mut dyn FnMut(String)) -> Result<Self> {
+        if self.dev.is_empty() {
+            if self.train.len() < 2 {
+                return Err(invalid!("one document cannot be split into train and dev: give --dev"));
+            }
+            let mut position = 0..;
+            self.dev = self.train.extract_if(.., |_| position.next().is_some_and(|at| at % 10 == 1)).collect();
+            warn(format!("no dev set was given, so every tenth document ({}) is held out as one", self.dev.len()));
+        }
+        if self.train.iter().filter_map(|document| document.tree.as_ref()).flat_map(Tree::attached).next().is_none() {
+            return Err(invalid!("no document outside the dev set has a relation to learn from"));
+        }
+        Ok(self)
     }
 
     /// Changes if the text, the segmentation or the trees do.
@@ -121,23 +130,4 @@ impl Corpus {
         }
         hasher.finalize()
     }
-}
-
-/// The document as a user might bring it: tokenised or not, and perhaps without its paragraphs.
-pub fn vary(document: &Document, schedule: &Schedule, random: &mut fastrand::Rng) -> Result<Document> {
-    let text = if random.f32() < schedule.tokenised {
-        words::tokenised(document)
-    } else if random.bool() && document.tokens.is_none() {
-        words::detokenised(&document.text)
-    } else {
-        document.text.clone()
-    };
-    let alignment = Alignment::new(&document.text, &text)?;
-    let (edus, positions) = (document.edu_ranges(), document.positions());
-    let starts = |level| positions.starts(level).map(|edu| alignment.start(edus[edu].start)).collect();
-    let paragraphs = (random.f32() >= schedule.unparagraphed).then(|| starts(Level::AcrossParagraphs));
-    alignment.transfer(
-        document,
-        &Document { text, sentences: Some(starts(Level::AcrossSentences)), paragraphs, ..Document::default() },
-    )
 }

@@ -8,9 +8,10 @@ use super::corpus::Corpus;
 use crate::error::Result;
 use crate::eval::{Scores, Settings};
 use crate::model::confidence::{Calibration, Evidence};
-use crate::model::config::Algorithm;
+use crate::model::config::Mixture;
 use crate::model::network::Network;
-use crate::parser::Reading;
+use crate::parser::parsed::Parsed;
+use crate::parser::scene::Scene;
 use crate::text::Document;
 use crate::tree::Analysis;
 use crate::tree::relations::RelationMap;
@@ -28,6 +29,17 @@ pub struct DevScores {
 }
 
 impl DevScores {
+    /// From the scores with gold EDUs and from raw text.
+    pub fn new(given: &Scores, raw: &Scores) -> Self {
+        Self {
+            segmentation: raw.segmentation.f1(),
+            raw_full: raw.parseval.full().f1(),
+            parseval: given.parseval.0.map(|counts| counts.f1()),
+            uas: given.dependency.0[0].f1(),
+            las: given.dependency.0[2].f1(),
+        }
+    }
+
     /// What the best pass is chosen by. Three scores are steadier than one.
     pub fn overall(&self) -> f64 {
         (self.raw_full + self.parseval[3] + self.las) / 3.0
@@ -59,50 +71,90 @@ impl std::fmt::Display for DevScores {
     }
 }
 
-/// One document's scores with gold EDUs and from raw text, and whether each attachment was right.
-type Judged = (Scores, Scores, Vec<(Evidence, bool)>);
-
-fn judge(reading: &Reading<'_>, gold: &Analysis, algorithm: Algorithm, settings: &Settings) -> Result<Judged> {
-    let class = |relation: Option<&str>| relation.map(|label| RelationMap::apply(settings.map.as_ref(), label));
-    let (given, evidence) = reading.parse(gold.document.clone(), algorithm)?;
-    let (raw, _) = reading.parse(Document { edus: None, sentences: None, ..gold.document.clone() }, algorithm)?;
-    let flat = Analysis { tree: gold.tree.as_ref().map(|tree| settings.dependencies(tree)), ..gold.clone() };
-    let right = flat
-        .edus()
-        .into_iter()
-        .zip(given.edus())
-        .map(|(a, b)| a.head == b.head && class(a.relation) == class(b.relation));
-    let cases = evidence.into_iter().zip(right).filter(|_| gold.tree.is_some()).collect();
-    Ok((Scores::of(gold, &given, settings)?, Scores::of(gold, &raw, settings)?, cases))
+/// The dev documents after the encoder, each with its gold EDUs and with predicted ones. `S` is what parsers work on.
+pub struct Readings<'a, S> {
+    pub corpus: &'a Corpus,
+    pub documents: Vec<[(Document, S); 2]>,
 }
 
-pub fn score<const N: usize>(
-    network: &Network,
-    algorithms: [Algorithm; N],
-    corpus: &Corpus,
-) -> Result<[(DevScores, Calibration); N]> {
-    let settings = Settings { map: corpus.map.clone(), ..Settings::default() };
-    let one = |gold: &Analysis| {
-        let reading = Reading::new(network, &gold.document)?;
-        algorithms.iter().map(|&algorithm| judge(&reading, gold, algorithm, &settings)).collect::<Result<Vec<_>>>()
+/// The document as plain text.
+pub fn raw(gold: &Analysis) -> Document {
+    Document { edus: None, sentences: None, tokens: None, ..gold.document.clone() }
+}
+
+/// Whether each attachment is right; and each sentence's root, if the trees are cut into sentences.
+fn cases(gold: &Analysis, parsed: &Parsed, settings: &Settings) -> Vec<(Evidence, bool)> {
+    let (Some(tree), positions) = (&gold.tree, gold.document.positions()) else { return Vec::new() };
+    let (right, found) = (settings.dependencies(tree), parsed.tree.flattened());
+    let arc = |tree: &crate::tree::Tree, edu: usize| {
+        tree.arcs()[edu].as_ref().map(|arc| (arc.head, RelationMap::apply(settings.map.as_ref(), &arc.relation)))
     };
-    let named = |gold: &Analysis| one(gold).map_err(|error| error.at(gold.id()));
-    // The portable path needs too much memory for several documents at once.
-    let documents: Result<Vec<_>> = match network.encoder.is_tuned() {
-        true => corpus.dev.par_iter().map(named).collect(),
-        false => corpus.dev.iter().map(named).collect(),
-    };
-    let documents = documents?;
-    Ok(std::array::from_fn(|index| {
-        let judged = || documents.iter().map(|document| &document[index]);
-        let (given, raw) = (Scores::total(judged().map(|one| &one.0)), Scores::total(judged().map(|one| &one.1)));
-        let scores = DevScores {
-            segmentation: raw.segmentation.f1(),
-            raw_full: raw.parseval.full().f1(),
-            parseval: given.parseval.0.map(|counts| counts.f1()),
-            uas: given.dependency.0[0].f1(),
-            las: given.dependency.0[2].f1(),
+    let (sentences, alone) = (right.cut(&positions.sentences()), parsed.clone().by_sentence(&positions));
+    let roots = alone.tree.roots().map(|root| (alone.evidence[root], sentences.head(root).is_none()));
+    (0..tree.len()).map(|edu| (parsed.evidence[edu], arc(&right, edu) == arc(&found, edu))).chain(roots).collect()
+}
+
+impl<S: Sync> Readings<'_, S> {
+    pub fn score(&self, parse: impl Fn(&S) -> Result<Parsed> + Sync) -> Result<(DevScores, Calibration)> {
+        let settings = Settings { map: self.corpus.map.clone(), ..Settings::default() };
+        let judge = |(gold, [given, raw]): (&Analysis, &[(Document, S); 2])| {
+            let score = |document: &Document, parsed: &Parsed| {
+                Scores::of(
+                    gold,
+                    &Analysis { tree: Some(parsed.tree.flattened()), ..document.clone().into() },
+                    &settings,
+                )
+            };
+            let parsed = parse(&given.1)?;
+            Ok((score(&given.0, &parsed)?, score(&raw.0, &parse(&raw.1)?)?, cases(gold, &parsed, &settings)))
         };
-        (scores, Calibration::fit(&judged().flat_map(|one| one.2.clone()).collect::<Vec<_>>()))
-    }))
+        let judged = self.corpus.dev.par_iter().zip(&self.documents).map(judge).collect::<Result<Vec<_>>>()?;
+        let (given, raw) =
+            (Scores::total(judged.iter().map(|one| &one.0)), Scores::total(judged.iter().map(|one| &one.1)));
+        Ok((
+            DevScores::new(&given, &raw),
+            Calibration::fit(&judged.into_iter().flat_map(|one| one.2).collect::<Vec<_>>()),
+        ))
+    }
+}
+
+impl<'a> Readings<'a, Scene<'a>> {
+    pub fn new(network: &'a Network, corpus: &'a Corpus) -> Result<Self> {
+        let read = |gold: &Analysis| {
+            let (pieces, states) = network.read(&gold.document)?;
+            let [given, raw] =
+                [gold.document.clone(), raw(gold)].map(|document| Scene::new(network, document, &pieces, &states));
+            Ok([given?, raw?])
+        };
+        let named = |gold: &Analysis| read(gold).map_err(|error: crate::Error| error.at(gold.id()));
+        // The portable path needs too much memory for several documents at once.
+        let documents: Result<_> = match network.encoder.is_tuned() {
+            true => corpus.dev.par_iter().map(named).collect(),
+            false => corpus.dev.iter().map(named).collect(),
+        };
+        Ok(Self { corpus, documents: documents? })
+    }
+
+    /// Tries each weight lower and higher in turn. A change must gain a little, since a dev set is small.
+    pub fn choose_mixture(&self) -> Result<Mixture> {
+        const LEAST_GAIN: f64 = 0.1;
+        let weights: [(fn(&mut Mixture) -> &mut f32, f32); 5] = [
+            (|mixture| &mut mixture.temperature, 1.4),
+            (|mixture| &mut mixture.arcs, 2.0),
+            (|mixture| &mut mixture.transitions, 2.0),
+            (|mixture| &mut mixture.labelled_transitions, 2.0),
+            (|mixture| &mut mixture.bare_span, 2.5),
+        ];
+        let score = |mixture: &Mixture| Ok::<_, crate::Error>(self.score(|scene| scene.combine(mixture))?.0.overall());
+        let mut best = (Mixture::default(), score(&Mixture::default())?);
+        for (weight, step) in weights {
+            let centre = best.0;
+            for factor in [1.0 / step, step] {
+                let mut tried = centre;
+                *weight(&mut tried) *= factor;
+                best = Some((tried, score(&tried)?)).filter(|tried| tried.1 > best.1 + LEAST_GAIN).unwrap_or(best);
+            }
+        }
+        Ok(best.0)
+    }
 }

@@ -3,28 +3,23 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use super::recipe::Output;
+use super::auxiliary;
+use super::trainer::Trainer;
 use crate::error::{Result, invalid};
 use crate::files;
 use crate::model::config::Config;
 use crate::model::folder::{CONFIG, TOKENIZER, WEIGHTS};
-use crate::nn::pretrained::Pretrained;
-use crate::nn::weights::{Arrays, Weights, serialise};
+use crate::nn::weights::{Arrays, serialise};
 
-/// The encoder with trained weights laid over it.
-pub fn overlay(base: Pretrained, trained: &Arrays) -> Result<Pretrained> {
-    let trained = Weights::from_bytes("the trained weights", serialise(trained, false, None)?.into())?;
-    Ok(Pretrained { trained: Some(trained), ..base })
-}
-
-pub fn write_weights(folder: &Path, base: Pretrained, trained: &Arrays, output: &Output) -> Result<()> {
+pub fn write_weights(folder: &Path, trainer: &Trainer<'_>, trained: &Arrays) -> Result<()> {
     let mut arrays = trained.clone();
-    if output.include_encoder {
-        files::write(&folder.join(TOKENIZER), &base.tokenizer)?;
+    arrays.retain(|name, _| !name.starts_with(auxiliary::PREFIX));
+    if trainer.network.config.encoder.included {
+        files::write(&folder.join(TOKENIZER), &trainer.base.tokenizer)?;
         arrays.retain(|name, _| !name.starts_with("encoder."));
-        arrays.extend(overlay(base, trained)?.merged()?);
+        arrays.extend(trainer.base.under(trained)?.merged()?);
     }
-    files::write(&folder.join(WEIGHTS), &serialise(&arrays, output.quantise, None)?)
+    files::write(&folder.join(WEIGHTS), &serialise(&arrays, trainer.recipe.output.quantise, None)?)
 }
 
 pub fn write_config(folder: &Path, config: &Config) -> Result<()> {

@@ -1,65 +1,39 @@
-//! The training loop: a document a step, dev scores after each pass, and checkpoints.
+//! A network with its examples and optimiser, and one step of training.
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
-use super::checkpoint::{self, Progress};
-use super::corpus::{Corpus, vary};
-use super::dev::{self, DevScores};
+use candle_core::backprop::GradStore;
+
+use super::auxiliary::{Auxiliary, Inventory};
+use super::corpus::Corpus;
+use super::example::Example;
+use super::loss::Loss;
 use super::recipe::Recipe;
-use super::{export, loss};
-use crate::error::{Result, invalid};
-use crate::model::config::{Algorithm, Config, EncoderConfig, FORMAT_VERSION};
-use crate::model::folder;
-use crate::model::labels::Labels;
+use super::start::Start;
+use super::teacher::Teacher;
+use crate::error::{Error, Result};
+use crate::model::algorithm::Algorithm;
 use crate::model::layers::{Noise, Run};
 use crate::model::network::Network;
 use crate::nn::backend::Backend;
-use crate::nn::cpu::pack::Number;
 use crate::nn::encoder::{Encoder, Trainable};
 use crate::nn::optimiser::AdamW;
-use crate::nn::params::{Params, restore, snapshot};
+use crate::nn::params::Params;
 use crate::nn::pretrained::{OnDownload, Pretrained};
 use crate::nn::tokenizer::Tokenizer;
-use crate::nn::weights::Arrays;
-
-/// Within a pass, a checkpoint is also written this often.
-const CHECKPOINT_EVERY: Duration = Duration::from_secs(300);
-
-pub enum Event {
-    Warning(String),
-    Started {
-        train: usize,
-        dev: usize,
-        weights: usize,
-        step: usize,
-        steps: usize,
-    },
-    Step {
-        step: usize,
-    },
-    Pass {
-        pass: usize,
-        loss: f64,
-        scores: DevScores,
-        best: bool,
-    },
-    /// The best pass's dev scores: before quantising, or as the saved model parses.
-    Final {
-        pass: usize,
-        parser: Algorithm,
-        saved: bool,
-        scores: DevScores,
-    },
-}
 
 pub struct Trainer<'a> {
-    recipe: &'a Recipe,
+    pub recipe: &'a Recipe,
     pub corpus: Corpus,
+    pub examples: Vec<Example>,
+    pub base: Arc<Pretrained>,
     pub network: Network,
+    pub parsers: Vec<Algorithm>,
     pub params: Params,
-    optimiser: AdamW,
+    pub optimiser: AdamW,
+    auxiliary: Auxiliary,
+    teacher: Option<Teacher<'a>>,
 }
 
 /// A generator for one purpose, so that a resumed run draws what an unbroken one would.
@@ -72,183 +46,96 @@ fn generator(seed: u64, purpose: u64, index: usize) -> fastrand::Rng {
 impl<'a> Trainer<'a> {
     pub fn new(
         recipe: &'a Recipe,
+        corpus: Corpus,
         backend: Backend,
         progress: OnDownload,
         warn: &mut dyn FnMut(String),
     ) -> Result<Self> {
-        recipe.check()?;
-        let (corpus, wanted) = (Corpus::read(&recipe.data, warn)?, &recipe.encoder);
-        let pretrained = Arc::new(Pretrained::open(&wanted.name, wanted.revision.as_deref(), progress)?);
-        let architecture = pretrained.architecture.clone();
-        recipe.network.check(&architecture)?;
-        let tokenizer = Tokenizer::new(&pretrained.tokenizer, architecture.vocab_size)?;
-        let first_layer = wanted.top_layers.map_or(0, |top| architecture.num_hidden_layers.saturating_sub(top));
-        // A model that does not hold its encoder must find a local one from any working directory.
-        let local = std::fs::canonicalize(&wanted.name).ok().filter(|_| !recipe.output.include_encoder);
-        let name = local.map_or_else(|| wanted.name.clone(), |path| path.to_string_lossy().into_owned());
-        let config = Config {
-            format_version: FORMAT_VERSION,
-            encoder: EncoderConfig {
-                name,
-                revision: pretrained.revision.clone(),
-                included: recipe.output.include_encoder,
-                architecture,
-            },
-            network: recipe.network.clone(),
-            labels: Labels::collect(
-                corpus.train.iter().filter_map(|document| document.tree.as_ref()),
-                corpus.map.as_ref(),
-            ),
-            default_parser: recipe.output.parser,
-            parsers: Default::default(),
-            about: recipe.about.clone(),
-            dev_scores: Default::default(),
-        };
-        let mut params = Params::new(recipe.training.seed, &backend.device);
+        let (start, wanted, schedule) = (Start::new(recipe, &corpus, progress)?, &recipe.encoder, &recipe.training);
+        let (config, parsers) = (start.config.clone(), start.parsers.clone());
+        let (pretrained, adapt) = start.split();
+        let base = Arc::new(pretrained);
+        let teacher = recipe.teacher.as_ref().map(|teacher| Teacher::open(teacher, &backend, &config.labels, progress));
+        let teacher = teacher.transpose()?;
+        let taught = teacher.as_ref().map(|teacher| teacher.parse_texts(&corpus.dev, warn)).transpose()?;
+        let inventory = Inventory::collect(if schedule.auxiliary_weight > 0.0 { &corpus.train } else { &[] });
+        let documents = corpus.train.iter().chain(taught.iter().flatten());
+        let examples = documents.flat_map(|document| Example::all(document, &inventory, schedule.longest)).collect();
+
+        let tokenizer = Tokenizer::new(&base.tokenizer, base.architecture.vocab_size)?;
+        let first_layer = wanted.top_layers.map_or(0, |top| base.architecture.num_hidden_layers.saturating_sub(top));
+        let mut params = Params::new(schedule.seed, &backend.device);
         let trainable = Trainable { params: &mut params, tuning: wanted.tuning, first_layer, rank: wanted.rank };
-        let encoder = Encoder::new(&backend, &pretrained, Some(trainable))?;
+        let encoder = Encoder::new(&backend, &base, Some(trainable))?;
         let network = Network::new(backend, config, tokenizer, encoder, &mut params)?;
-        let optimiser = AdamW::new(&params.vars, recipe.training.weight_decay, recipe.training.clip)?;
-        Ok(Self { recipe, corpus, network, params, optimiser })
+        let auxiliary = Auxiliary::new(&mut params, base.architecture.hidden_size, &inventory)?;
+        adapt(&params.vars)?;
+        let optimiser = AdamW::new(&params.vars, schedule.weight_decay, schedule.clip)?;
+        Ok(Self { recipe, corpus, examples, base, network, parsers, params, optimiser, auxiliary, teacher })
     }
 
-    fn steps(&self) -> usize {
-        self.recipe.training.epochs.saturating_mul(self.corpus.train.len())
+    pub fn steps(&self) -> usize {
+        self.recipe.training.epochs.saturating_mul(self.examples.len())
     }
 
-    /// Which document a step sees: each pass is a new shuffle.
-    fn document_at(&self, step: usize) -> usize {
-        let mut order: Vec<_> = (0..self.corpus.train.len()).collect();
+    /// Which example a step sees: each pass is a new shuffle.
+    pub fn example_at(&self, step: usize) -> usize {
+        let mut order: Vec<_> = (0..self.examples.len()).collect();
         generator(self.recipe.training.seed, 1, step / order.len()).shuffle(&mut order);
         order[step % order.len()]
     }
 
-    pub fn gradients(&self, step: usize, document: usize) -> Result<Option<(f32, candle_core::backprop::GradStore)>> {
-        let (schedule, gold) = (&self.recipe.training, &self.corpus.train[document]);
-        let mut random = generator(schedule.seed, 2, step);
-        let varied = vary(&gold.document, schedule, &mut random)?;
-        let noise = Noise { random, head_dropout: schedule.dropout, encoder_dropout: self.recipe.encoder.dropout };
-        let mut run = Run { backend: &self.network.backend, noise: Some(noise) };
-        loss::gradients(&self.network, &mut run, &varied, gold.tree.as_ref()).map_err(|error| error.at(gold.id()))
+    pub fn gradients(&self, step: usize, example: usize) -> Result<Option<(f32, GradStore)>> {
+        let (schedule, gold) = (&self.recipe.training, &self.examples[example]);
+        let attempt = || {
+            let mut random = generator(schedule.seed, 2, step);
+            let varied = gold.vary(schedule, &mut random)?;
+            let lesson = self.teacher.as_ref().map(|teacher| teacher.lesson(&varied, schedule)).transpose()?;
+            let (head_dropout, encoder_dropout) = (schedule.dropout, self.recipe.encoder.dropout);
+            let noise = Some(Noise { random, head_dropout, encoder_dropout, masked: schedule.masked });
+            let mut run = Run { backend: &self.network.backend, noise, lesson: lesson.unwrap_or_default() };
+            let loss = Loss::of(&self.network, Some(&self.auxiliary), &mut run, &varied, schedule)?;
+            loss.map(|loss| loss.gradients(&self.network)).transpose()
+        };
+        attempt().map_err(|error| error.at(&gold.document.id))
     }
 
-    /// Learns from one document and returns its loss. `step` counts from 0.
-    pub fn step(&self, step: usize, document: usize) -> Result<f32> {
-        let Some((loss, gradients)) = self.gradients(step, document)? else { return Ok(0.0) };
+    /// Learns from one example and returns its loss. `step` counts from 0.
+    pub fn step(&self, step: usize, example: usize) -> Result<f32> {
+        let Some((loss, gradients)) = self.gradients(step, example)? else { return Ok(0.0) };
         let (schedule, steps) = (&self.recipe.training, self.steps() as f64);
         let warm = (schedule.warm_up * steps).max(1.0);
         let share = ((step + 1) as f64 / warm).min((steps - step as f64) / (steps - warm + 1.0));
         let rate = |name: &str| {
             share * if name.starts_with("encoder.") { self.recipe.encoder.rate() } else { schedule.learning_rate }
         };
-        self.optimiser.step(&self.network.backend, &self.params.vars, &gradients, step + 1, rate)?;
+        if !loss.is_finite()
+            || !self.optimiser.step(&self.network.backend, &self.params.vars, &gradients, step + 1, rate)?
+        {
+            return Err(Error::Model(format!(
+                "training diverged at step {}: the loss or its gradient is not finite. The last checkpoint and the best \
+                 model so far are kept; lower the learning rates and train anew",
+                step + 1
+            )));
+        }
         Ok(loss)
     }
 
     /// Everything that must stay the same for a run to be resumed. Paths and output settings may change.
-    fn setup(&self) -> serde_json::Value {
+    pub fn setup(&self) -> serde_json::Value {
         let (recipe, config) = (self.recipe, &self.network.config);
-        let mut encoder = recipe.encoder.clone();
+        let file_name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let (mut encoder, mut training) = (recipe.encoder.clone(), recipe.training.clone());
         encoder.revision.clone_from(&config.encoder.revision);
         if encoder.revision.is_none() {
-            encoder.name = Path::new(&encoder.name).file_name().unwrap_or_default().to_string_lossy().into_owned();
+            encoder.name = file_name(Path::new(&encoder.name));
         }
-        serde_json::json!({"encoder": encoder, "network": recipe.network, "training": recipe.training, "data": {"checksum": self.corpus.fingerprint()}})
+        training.init = training.init.map(|path| file_name(&path).into());
+        let teacher =
+            recipe.teacher.as_ref().map(|teacher| (file_name(&teacher.model), teacher.share, teacher.temperature));
+        serde_json::json!({
+            "encoder": encoder, "network": recipe.network, "training": training, "teacher": teacher, "heads": config.heads,
+            "data": {"checksum": self.corpus.fingerprint(), "examples": self.examples.len(), "labels": config.labels},
+        })
     }
-
-    fn base(&self) -> Result<Pretrained> {
-        Pretrained::open(&self.recipe.encoder.name, self.network.config.encoder.revision.as_deref(), |_, _, _| {})
-    }
-
-    /// Saves a model and returns each parser's dev scores on it, as users will run it.
-    fn save(&self, folder: &Path, weights: &Arrays) -> Result<Vec<DevScores>> {
-        let mut config = self.network.config.clone();
-        export::write_weights(folder, self.base()?, weights, &self.recipe.output)?;
-        let backend = Backend::on(self.network.backend.device.clone(), Some(Number::Int8));
-        let (saved, mut all) = (folder::load_weights(folder, config.clone(), backend, |_, _, _| {})?, Vec::new());
-        for (parser, (scores, calibration)) in
-            Algorithm::ALL.into_iter().zip(dev::score(&saved, Algorithm::ALL, &self.corpus)?)
-        {
-            config.parsers.insert(parser, calibration);
-            config.dev_scores.insert(parser, scores.named());
-            all.push(scores);
-        }
-        export::write_config(folder, &config)?;
-        export::write_card(folder, &config)?;
-        Ok(all)
-    }
-}
-
-/// Trains into `folder`, going on from the checkpoint there if it has one. An error from `report` stops the run.
-pub fn train(
-    recipe: &Recipe,
-    backend: Backend,
-    folder: &Path,
-    download: OnDownload,
-    report: &mut dyn FnMut(Event) -> Result<()>,
-) -> Result<()> {
-    let path = folder.join(checkpoint::FILE);
-    if !path.exists() && [folder::WEIGHTS, folder::CONFIG].iter().any(|file| folder.join(file).exists()) {
-        return Err(invalid!("{} holds a model and no checkpoint: train into another folder", folder.display()));
-    }
-    let mut warnings = Vec::new();
-    let trainer = Trainer::new(recipe, backend, download, &mut |warning| warnings.push(warning));
-    warnings.into_iter().try_for_each(|warning| report(Event::Warning(warning)))?;
-    let trainer = trainer?;
-    let (vars, moments, corpus) = (&trainer.params.vars, &trainer.optimiser.moments, &trainer.corpus);
-    let keep = |progress: &Progress, best: &Arrays| {
-        checkpoint::save(&path, progress, [snapshot(vars)?, snapshot(moments)?, best.clone()])
-    };
-    let (mut progress, mut best) = (Progress::new(trainer.setup()), Arrays::new());
-    if path.exists() {
-        let (stored, [weights, averages, best_weights]) = checkpoint::load(&path, &progress.setup)?;
-        restore(vars, &weights).and_then(|()| restore(moments, &averages)).map_err(|error| error.at(path.display()))?;
-        (progress, best) = (stored, best_weights);
-    } else {
-        // Shows at once whether the folder can be written to.
-        keep(&progress, &best)?;
-    }
-    let (train, weights) = (corpus.train.len(), vars.values().map(|var| var.elem_count()).sum());
-    report(Event::Started { train, dev: corpus.dev.len(), weights, step: progress.step, steps: trainer.steps() })?;
-
-    let mut kept_at = Instant::now();
-    while progress.step < trainer.steps() {
-        progress.loss += f64::from(trainer.step(progress.step, trainer.document_at(progress.step))?);
-        progress.step += 1;
-        report(Event::Step { step: progress.step })?;
-        if progress.step % train == 0 {
-            let (pass, [(scores, calibration)]) =
-                (progress.step / train, dev::score(&trainer.network, [recipe.output.parser], corpus)?);
-            let (loss, improved) = (
-                std::mem::take(&mut progress.loss) / train as f64,
-                progress.best.is_none_or(|(_, score)| scores.overall() >= score),
-            );
-            if improved {
-                (progress.best, best) = (Some((pass, scores.overall())), snapshot(vars)?);
-                let (mut config, parser) = (trainer.network.config.clone(), recipe.output.parser);
-                (config.parsers, config.dev_scores) =
-                    ([(parser, calibration)].into(), [(parser, scores.named())].into());
-                export::write_weights(folder, trainer.base()?, &best, &recipe.output)?;
-                export::write_config(folder, &config)?;
-            }
-            keep(&progress, &best)?;
-            kept_at = Instant::now();
-            report(Event::Pass { pass, loss, scores, best: improved })?;
-        } else if kept_at.elapsed() > CHECKPOINT_EVERY {
-            keep(&progress, &best)?;
-            kept_at = Instant::now();
-        }
-    }
-
-    let (pass, parser) = (progress.best.map_or(0, |best| best.0), recipe.output.parser);
-    let backend = &trainer.network.backend;
-    let exact = Backend::on(backend.device.clone(), backend.tuned.map(|_| Number::F32));
-    let exact = Network::load(exact, trainer.network.config.clone(), export::overlay(trainer.base()?, &best)?)?;
-    report(Event::Final { pass, parser, saved: false, scores: dev::score(&exact, [parser], corpus)?[0].0 })?;
-    drop(exact);
-    let saved = trainer.save(folder, &best)?;
-    Algorithm::ALL
-        .into_iter()
-        .zip(saved)
-        .try_for_each(|(parser, scores)| report(Event::Final { pass, parser, saved: true, scores }))
 }

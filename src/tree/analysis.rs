@@ -58,6 +58,8 @@ pub struct Extras {
     pub features: Vec<String>,
     /// For each EDU, or nothing.
     pub confidence: Vec<f32>,
+    /// Among the best trees for its text: its rank from 1, and the log of its probability.
+    pub candidate: Option<(usize, f64)>,
     /// The file gave no ranks and no nuclearity, so the constituency view is a convention.
     pub unranked: bool,
     /// Roots that bear a label all the same, as a few in SciDTB do.
@@ -138,6 +140,11 @@ impl Analysis {
     /// The whole text, unchanged.
     pub fn text(&self) -> &str {
         &self.document.text
+    }
+
+    /// The probability of the whole tree, if it is one of [`Parser::best`](crate::Parser::best).
+    pub fn probability(&self) -> Option<f64> {
+        self.extras.candidate.map(|(_, log)| log.exp())
     }
 
     /// The EDUs in text order: the dependency view. Empty for a text that has not been segmented.

@@ -1,7 +1,6 @@
 //! The stored form of a tree: each EDU's head, relation and rank.
 
 use crate::error::{Result, invalid};
-use crate::text::Positions;
 
 /// The nuclearity of a binary node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -12,6 +11,10 @@ pub enum Nuclearity {
     Left,
     /// Satellite, nucleus.
     Right,
+}
+
+impl Nuclearity {
+    pub const ALL: [Self; 3] = [Self::Both, Self::Left, Self::Right];
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -112,25 +115,6 @@ impl Tree {
             next += 1;
         }
         order
-    }
-
-    /// Gives the dependents of each head distinct ranks, for trees that have none: from the inside out, first the
-    /// side that stays within the smaller unit, and the right one if both do.
-    pub fn ranked(&self, positions: &Positions) -> Self {
-        let mut arcs = self.arcs.clone();
-        for (head, dependents) in self.dependents().into_iter().enumerate() {
-            let (mut left, mut right): (Vec<usize>, Vec<usize>) = dependents.iter().partition(|&&edu| edu < head);
-            left.sort_unstable();
-            right.sort_unstable_by(|a, b| b.cmp(a));
-            for order in 0..dependents.len() {
-                let cost = |edu: Option<&usize>| edu.map(|&edu| positions.level(head, edu));
-                let left_first =
-                    cost(left.last()).is_some_and(|left| cost(right.last()).is_none_or(|right| left < right));
-                let edu = if left_first { left.pop() } else { right.pop() }.expect("one side has a dependent left");
-                arcs[edu].iter_mut().for_each(|arc| arc.order = order);
-            }
-        }
-        Self { arcs }
     }
 
     pub fn relabel(&mut self, mut rename: impl FnMut(&str) -> String) {

@@ -4,6 +4,8 @@
 mod analysis;
 mod constituents;
 mod dependencies;
+pub mod gaps;
+mod ranks;
 pub mod relations;
 #[cfg(test)]
 pub mod tests;

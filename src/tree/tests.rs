@@ -153,3 +153,22 @@ fn cycles_and_missing_heads_are_named() {
     assert_eq!(error(&[1, 2, 1]), "a cycle runs through EDU 2, 3");
     assert_eq!(error(&[5]), "EDU 1 depends on EDU 6, which does not exist");
 }
+
+#[test]
+fn a_cut_keeps_the_highest_node_between_neighbours() {
+    // ((1 <- 2) list 3) <- 4, cut after EDU 1: its satellite takes its place in the list.
+    let whole = tree(&[(0, "", 0), (1, "cause", 0), (1, "list_m", 1), (1, "purpose", 2)]);
+    assert_eq!(whole.cut(&[0..1, 1..4]), tree(&[(0, "", 0), (0, "", 0), (2, "list_m", 0), (2, "purpose", 1)]));
+    assert_eq!(whole.cut(&[0..2, 2..4]).slice(2..4), tree(&[(0, "", 0), (1, "purpose", 0)]));
+}
+
+#[test]
+fn moreys_rules_rank_by_distance_but_for_same_unit_and_flat_lists() {
+    let positions = crate::text::Positions { sentence: vec![0, 0, 0, 0, 1, 2], paragraph: vec![0; 6] };
+    let ranks = |third: &str, flat| {
+        let arcs = [(2, "a", 0), (0, "", 0), (2, "b", 0), (2, third, 0), (2, "list_m", 0), (2, "list_m", 0)];
+        tree(&arcs).ranked_after_morey(&positions, flat).attached().map(|(_, arc)| arc.order).collect::<Vec<_>>()
+    };
+    assert_eq!(ranks("c", false), [1, 0, 2, 3, 4]);
+    assert_eq!(ranks("Same-Unit_m", true), [2, 0, 1, 3, 3]);
+}
