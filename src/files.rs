@@ -10,26 +10,65 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).map_err(Error::io(path))
 }
 
+/// Files from this size on are on the disk before they replace another. For many small ones, waiting would be slow.
+const SYNCED: u64 = 1 << 20;
+
+enum Sink {
+    /// A device or a pipe, which renaming would replace instead of writing to it.
+    Direct(fs::File),
+    Temporary(tempfile::NamedTempFile, PathBuf),
+}
+
+/// A file that appears whole when it is finished, or else not at all.
+pub struct Draft<'a> {
+    path: &'a Path,
+    sink: Sink,
+}
+
+impl<'a> Draft<'a> {
+    /// Also makes the file's folder.
+    pub fn new(path: &'a Path) -> Result<Self> {
+        let attempt = || {
+            let existing = fs::metadata(path).ok();
+            if existing.as_ref().is_some_and(|found| !found.is_file()) {
+                return fs::File::create(path).map(Sink::Direct);
+            }
+            let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+            let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            fs::create_dir_all(folder)?;
+            // Opened like any new file, so that it gets the usual permissions and not a temporary file's.
+            let draft = tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
+            existing.map(|existing| draft.as_file().set_permissions(existing.permissions())).transpose()?;
+            Ok(Sink::Temporary(draft, target))
+        };
+        Ok(Self { path, sink: attempt().map_err(Error::io(path))? })
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let mut file = match &self.sink {
+            Sink::Direct(file) => file,
+            Sink::Temporary(draft, _) => draft.as_file(),
+        };
+        file.write_all(bytes).map_err(Error::io(self.path))
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Sink::Temporary(draft, target) = self.sink else { return Ok(()) };
+        let attempt = || {
+            if draft.as_file().metadata()?.len() >= SYNCED {
+                draft.as_file().sync_all()?;
+            }
+            draft.persist(&target).map(drop).map_err(|failure| failure.error)
+        };
+        attempt().map_err(Error::io(self.path))
+    }
+}
+
 /// Writes a file whole or not at all, and makes its folder.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    let attempt = || {
-        let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|found| !found.is_file()) {
-            // Renaming would replace a device or a pipe instead of writing to it.
-            return fs::write(path, bytes);
-        }
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        fs::create_dir_all(folder)?;
-        // Opened like any new file, so that it gets the usual permissions and not a temporary file's.
-        let mut draft = tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
-        draft.write_all(bytes)?;
-        if let Some(existing) = existing {
-            draft.as_file().set_permissions(existing.permissions())?;
-        }
-        draft.persist(&target).map(drop).map_err(|failure| failure.error)
-    };
-    attempt().map_err(Error::io(path))
+    let mut draft = Draft::new(path)?;
+    draft.write(bytes)?;
+    draft.finish()
 }
 
 /// Every file below a folder, sorted, without hidden files and without following links to folders.

@@ -35,6 +35,9 @@ mod error;
 mod eval;
 mod files;
 mod formats;
+#[doc(hidden)]
+pub mod interrupt;
+mod limits;
 mod model;
 mod nn;
 mod parser;
@@ -43,13 +46,15 @@ mod text;
 mod train;
 mod tree;
 
-/// The binary's entry point; not part of the API.
+/// The entry points of the binary and of the Python package's command; not part of the API.
 #[doc(hidden)]
-pub use cli::main as run_command_line;
+pub use cli::{main as run_command_line, run as run_arguments};
 pub use error::{Error, Result};
+pub use eval::{Scoring, evaluate};
 pub use formats::Format;
 pub use model::algorithm::Algorithm;
 pub use nn::backend::Device;
 pub use parser::{Options, Parser};
+pub use render::View;
 pub use text::paragraphs::Paragraphs;
 pub use tree::{Analysis, Edu, Node, Role};

@@ -10,6 +10,8 @@ mod exercise;
 mod files;
 #[path = "../../src/formats/mod.rs"]
 mod formats;
+#[path = "../../src/limits.rs"]
+mod limits;
 #[path = "../../src/render/mod.rs"]
 mod render;
 #[path = "../../src/text/mod.rs"]

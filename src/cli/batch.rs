@@ -1,17 +1,21 @@
 //! What `parse`, `segment` and `convert` share: many inputs, one transformation, and where the results go.
 
 use std::collections::HashSet;
-use std::io::{IsTerminal, Read};
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::{Failure, Outcome, messages};
-use crate::error::{Error, Result, invalid};
-use crate::files;
+use super::destination::{Destination, Written};
+use super::{Failure, Outcome, messages, stream};
+use crate::error::{Result, invalid};
+use crate::files::Draft;
+use crate::formats::records::Fields;
 use crate::formats::sources::{Reader, Source};
 use crate::formats::{self, Format};
-use crate::render::terminal::Style;
+use crate::limits::Limits;
+use crate::render::{Style, View};
+use crate::text::decode::Charset;
 use crate::tree::Analysis;
 
 /// Files in hand at a time, for each thread.
@@ -34,31 +38,34 @@ pub struct Files {
     /// A folder of CoNLL-U files that give tree files their text, sentences and paragraphs
     #[arg(long, value_name = "DIR")]
     pub layout: Option<PathBuf>,
+    /// The inputs' encoding, such as windows-1252 or utf-16le [default: detected]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Charset>,
+    /// Leave out the inputs whose result is already there, to resume a batch
+    #[arg(long, requires = "output")]
+    skip_existing: bool,
+    /// What --to svg draws
+    #[arg(long, default_value = "constituents")]
+    view: View,
+    #[command(flatten)]
+    fields: Fields,
+    #[command(flatten)]
+    pub limits: Limits,
 }
+
+/// Turns a document into its results, and adds to the warnings.
+pub trait Work: Fn(Analysis, &mut Vec<String>) -> Result<Vec<Analysis>> + Sync {}
+
+impl<F: Fn(Analysis, &mut Vec<String>) -> Result<Vec<Analysis>> + Sync> Work for F {}
 
 pub struct Batch<'a> {
     pub sources: Vec<Source>,
     pub reader: Reader<'a>,
-    pub format: Format,
-    output: Option<&'a Path>,
-    into_folder: bool,
-    failed: bool,
-}
-
-/// One input file's results, each with its document's name.
-type Written = Vec<(String, String)>;
-
-fn given(name: &str, format: Option<Format>, contents: Vec<u8>) -> Source {
-    Source { path: name.into(), relative: name.into(), format, contents: Some(contents) }
-}
-
-fn standard_input(format: Option<Format>) -> Result<Source> {
-    if std::io::stdin().is_terminal() {
-        messages::note("reading standard input; end it with Ctrl-D");
-    }
-    let mut contents = Vec::new();
-    std::io::stdin().read_to_end(&mut contents).map_err(Error::io(Path::new("standard input")))?;
-    Ok(given("stdin", format, contents))
+    destination: Destination<'a>,
+    style: Style,
+    done: usize,
+    failed: usize,
+    skipped: usize,
 }
 
 impl Files {
@@ -77,7 +84,10 @@ impl Files {
             |path: &PathBuf| Failure::Usage(format!("the extension of {} names no format: give --to", path.display()));
         match self.to.or(file.map(|path| Format::of_path(path).ok_or_else(|| unknown(path))).transpose()?) {
             Some(Format::Rs2) => Err(Failure::Usage("rs2 can only be read: write rs3".into())),
-            _ if self.from == Some(Format::Tree) => Err(Failure::Usage("a drawn tree cannot be read back".into())),
+            Some(Format::Markdown) => Ok(Some(Format::Text)),
+            _ if self.from.is_some_and(Format::is_output_only) => {
+                Err(Failure::Usage("a drawn tree cannot be read back".into()))
+            }
             format => Ok(format),
         }
     }
@@ -89,64 +99,118 @@ impl Files {
         text: Option<&str>,
         find: fn(&Path, Option<Format>) -> Result<Vec<Source>>,
     ) -> std::result::Result<Batch<'_>, Failure> {
-        let (reader, output) =
+        let (mut reader, output) =
             (Reader::new(self.layout.as_deref())?, self.output.as_deref().filter(|path| path.as_os_str() != "-"));
-        let mut batch =
-            Batch { sources: Vec::new(), reader, format, output, into_folder: self.writes_a_folder(), failed: false };
-        match text {
-            Some(text) => batch.sources.push(given("text", self.from, text.into())),
-            None if self.inputs.is_empty() => batch.sources.push(standard_input(self.from)?),
-            None => {}
-        }
-        for input in &self.inputs {
-            match if input.as_os_str() == "-" {
-                standard_input(self.from).map(|source| vec![source])
-            } else {
-                find(input, self.from)
-            } {
-                Ok(sources) => batch.sources.extend(sources),
-                Err(error) => batch.fail(&error),
+        (reader.fields, reader.limits) = (self.fields.clone(), self.limits);
+        reader.charset = self.encoding.filter(|_| text.is_none());
+        let (into_folder, skip_existing) = (self.writes_a_folder(), self.skip_existing);
+        let destination = Destination { format, output, into_folder, skip_existing, taken: HashSet::new() };
+        let style = self.style(output.is_none());
+        let mut batch = Batch { sources: Vec::new(), reader, destination, style, done: 0, failed: 0, skipped: 0 };
+        let given = |text: &str| Source {
+            path: "text".into(),
+            relative: "text".into(),
+            format: self.from,
+            contents: Some(text.into()),
+        };
+        batch.sources.extend(text.map(given));
+        let standard = [PathBuf::from("-")];
+        for input in if self.inputs.is_empty() && text.is_none() { &standard[..] } else { &self.inputs } {
+            if input != &standard[0] {
+                let found = find(input, self.from).map(|sources| batch.sources.extend(sources));
+                found.or_else(|error| batch.count(Err(error.into())))?;
+                continue;
             }
+            if std::io::stdin().is_terminal() {
+                messages::note("reading standard input; end it with Ctrl-D");
+            }
+            batch.sources.push(Source::standard_input(self.from));
+            batch.destination.protect(Path::new("/dev/stdin"));
         }
-        if output.is_none() && batch.sources.len() > 1 && !batch.can_join() {
+        if output.is_none() && batch.sources.len() > 1 && !batch.destination.can_join() {
             return Err(Failure::Usage(format!(
                 "{format} holds one document: give a folder with -o, or use --to jsonl"
             )));
         }
         Ok(batch)
     }
+
+    fn style(&self, printed: bool) -> Style {
+        let terminal = console::Term::stdout().size_checked().filter(|_| printed);
+        let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+        let width = terminal.map(|(_, columns)| columns.into()).or(asked).unwrap_or(Style::default().width);
+        Style { width, colour: printed && console::colors_enabled(), view: self.view }
+    }
 }
 
 impl Batch<'_> {
-    fn fail(&mut self, error: &Error) {
-        messages::error(error);
-        self.failed = true;
+    /// Counts an input as done or failed. Only what must end the whole batch is returned.
+    fn count(&mut self, outcome: Outcome) -> Outcome {
+        match outcome {
+            Ok(()) => self.done += 1,
+            Err(Failure::Reported) => self.failed += 1,
+            Err(Failure::Error(error)) => {
+                messages::error(error);
+                self.failed += 1;
+            }
+            fatal => return fatal,
+        }
+        Ok(())
     }
 
-    fn can_join(&self) -> bool {
-        self.format.holds_many() || self.output.is_none() && matches!(self.format, Format::Text | Format::Edus)
-    }
-
-    fn style(&self) -> Style {
-        let terminal = console::Term::stdout().size_checked().filter(|_| self.output.is_none());
-        let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
-        let width = terminal.map(|(_, columns)| columns.into()).or(asked).unwrap_or(Style::default().width);
-        Style { width, colour: self.output.is_none() && console::colors_enabled() }
+    /// The sources that are to be worked on: not those whose result is there, or would be another's.
+    fn plan(&mut self) -> std::result::Result<Vec<Source>, Failure> {
+        let mut sources = std::mem::take(&mut self.sources);
+        if self.destination.skip_existing {
+            // The results of an earlier run may lie among the inputs.
+            let others = sources.iter().filter(|source| source.format != Some(self.destination.format));
+            let results: HashSet<_> =
+                others.filter_map(|source| self.destination.path(source)?.canonicalize().ok()).collect();
+            sources.retain(|source| !source.path.canonicalize().is_ok_and(|path| results.contains(&path)));
+        }
+        for source in sources.iter().filter(|source| source.is_file()) {
+            self.destination.protect(&source.path);
+            let has_layout = source.format.is_some_and(Format::holds_tree);
+            has_layout
+                .then(|| self.reader.layout_of(source, &source.name()))
+                .flatten()
+                .inspect(|path| self.destination.protect(path));
+        }
+        let (mut planned, mut wanted) = (HashSet::new(), Vec::new());
+        for source in sources {
+            match self.destination.path(&source) {
+                Some(path) if !planned.insert(path.clone()) => {
+                    let (source, path) = (source.path.display(), path.display());
+                    self.count(
+                        Err(invalid!("{source}: not written, because {path} is another input's result").into()),
+                    )?;
+                }
+                Some(path) if path.is_file() && self.destination.check(&source, &path).is_err() => {
+                    self.count(self.destination.check(&source, &path).map_err(Failure::Error))?;
+                }
+                Some(path) if self.destination.skip_existing && path.is_file() => self.skipped += 1,
+                _ => wanted.push(source),
+            }
+        }
+        Ok(wanted)
     }
 
     /// Applies `work` to every document and writes the results in order. A failed input does not stop the others.
     pub fn run(mut self, work: impl Fn(Analysis, &mut Vec<String>) -> Result<Vec<Analysis>> + Sync) -> Outcome {
-        let (sources, style) = (std::mem::take(&mut self.sources), self.style());
+        let (sources, mut said) = (self.plan()?, Repeats::default());
         let bar = (sources.len() > 1).then(|| messages::bar(sources.len() as u64, "{pos}/{len} files"));
-        // Paths that must not be written: the inputs with their layouts, and then each result.
-        let inputs = sources.iter().filter(|source| source.contents.is_none()).map(|source| source.path.clone());
-        let trees = sources.iter().filter(|source| source.format.is_some_and(Format::holds_tree));
-        let layouts = trees.filter_map(|source| self.reader.layout_of(source, &source.name()));
-        let mut taken: HashSet<_> = inputs.chain(layouts).filter_map(|path| path.canonicalize().ok()).collect();
-        let mut said = Repeats::default();
-        for chunk in sources.chunks(FILES_PER_THREAD * rayon::current_num_threads()) {
+        let to_lines = self.destination.format == Format::Jsonl;
+        let streams = |source: &Source| to_lines && source.format == Some(Format::Jsonl);
+        let runs = sources.chunk_by(|a, b| !streams(a) && !streams(b));
+        for chunk in runs.flat_map(|run| run.chunks(FILES_PER_THREAD * rayon::current_num_threads())) {
+            if streams(&chunk[0]) {
+                let outcome = self.stream(&chunk[0], &work, &mut said);
+                bar.iter().for_each(|bar| bar.inc(1));
+                self.count(outcome)?;
+                continue;
+            }
             let process = |source: &Source| {
-                let result = self.process(source, style, &work);
+                let result = self.process(source, &work);
                 bar.iter().for_each(|bar| bar.inc(1));
                 result
             };
@@ -154,31 +218,48 @@ impl Batch<'_> {
                 chunk.iter().zip(chunk.par_iter().with_max_len(1).map(process).collect::<Vec<_>>())
             {
                 warnings.into_iter().for_each(|warning| said.warn(source, warning));
-                match written
-                    .map_err(Failure::Error)
-                    .and_then(|written| self.deliver(source, written, sources.len() > 1, &mut taken))
-                {
-                    Err(Failure::Error(error)) => self.fail(&error),
-                    other => other?,
-                }
+                let outcome = written.map_err(Failure::Error).and_then(|written| {
+                    let named = written.iter().filter(|_| source.format == Some(Format::Jsonl));
+                    named
+                        .filter_map(|(name, _)| self.reader.layout_of(source, name))
+                        .for_each(|path| self.destination.protect(&path));
+                    self.destination.deliver(source, &written, sources.len() > 1)
+                });
+                self.count(outcome)?;
             }
         }
+        drop(bar);
         said.finish();
-        if self.failed { Err(Failure::Reported) } else { Ok(()) }
+        let Self { done, failed, skipped, .. } = self;
+        if done + failed + skipped > 1 && (failed + skipped > 0 || std::io::stderr().is_terminal()) {
+            let skipped = if skipped > 0 { format!(", {skipped} already there") } else { String::new() };
+            messages::note(format_args!("{done} done, {failed} failed{skipped}"));
+        }
+        if failed > 0 { Err(Failure::Reported) } else { Ok(()) }
     }
 
-    fn process(
-        &self,
-        source: &Source,
-        style: Style,
-        work: &(impl Fn(Analysis, &mut Vec<String>) -> Result<Vec<Analysis>> + Sync),
-    ) -> (Result<Written>, Vec<String>) {
+    fn stream(&mut self, source: &Source, work: &impl Work, said: &mut Repeats) -> Outcome {
+        let failures = match self.destination.path(source) {
+            None => stream::run(&self.reader, source, work, said, messages::print)?,
+            Some(path) => {
+                self.destination.check(source, &path)?;
+                let mut draft = Draft::new(&path)?;
+                let failures = stream::run(&self.reader, source, work, said, |text| Ok(draft.write(text.as_bytes())?))?;
+                draft.finish()?;
+                self.destination.protect(&path);
+                failures
+            }
+        };
+        if failures > 0 { Err(Failure::Reported) } else { Ok(()) }
+    }
+
+    fn process(&self, source: &Source, work: &impl Work) -> (Result<Written>, Vec<String>) {
         let mut warnings = Vec::new();
         let written = self.reader.read(source, &mut warnings).and_then(|documents| {
             let several = documents.len() > 1;
             let one = |analysis: Analysis| {
                 let (name, mut warnings) = (analysis.id().to_owned(), Vec::new());
-                let write = |analysis| formats::write(&analysis, self.format, style);
+                let write = |analysis| formats::write(&analysis, self.destination.format, self.style);
                 let text = work(analysis, &mut warnings).and_then(|all| all.into_iter().map(write).collect());
                 let text =
                     text.map_err(|error| if several { error.at(&name) } else { error }.at(source.path.display()))?;
@@ -193,57 +274,16 @@ impl Batch<'_> {
         warnings.retain(|warning| seen.insert(warning.clone()));
         (written, warnings)
     }
-
-    fn deliver(&self, source: &Source, written: Written, among_others: bool, taken: &mut HashSet<PathBuf>) -> Outcome {
-        let titled = (written.len() > 1 || among_others && self.output.is_none())
-            && matches!(self.format, Format::Tree | Format::Text | Format::Edus);
-        let joined = || {
-            written
-                .iter()
-                .map(|(name, text)| if titled { format!("==> {name} <==\n{text}\n") } else { text.clone() })
-                .collect::<String>()
-        };
-        let splits = written.len() > 1 && !self.can_join();
-        let Some(output) = self.output else {
-            let advice = format!(
-                "{} has several documents, and {} holds one: give a folder with -o, or use --to jsonl",
-                source.path.display(),
-                self.format
-            );
-            return if splits { Err(Failure::Usage(advice)) } else { messages::print(&joined()) };
-        };
-        let mut save = |path: PathBuf, text: &str| {
-            if path.is_file() && path.canonicalize().is_ok_and(|path| taken.contains(&path)) {
-                return Err(invalid!(
-                    "{}: not written, because {} is an input or another input's result",
-                    source.path.display(),
-                    path.display()
-                ));
-            }
-            files::write(&path, text.as_bytes())?;
-            taken.extend(path.canonicalize());
-            Ok(())
-        };
-        let named = |name: &str| {
-            let name = name.replace(|c: char| c.is_control() || "/\\:".contains(c), "_");
-            output.join(source.relative.with_file_name(format!("{name}.{}", self.format.extension())))
-        };
-        Ok(match (splits, self.into_folder) {
-            (true, _) => written.iter().try_for_each(|(name, text)| save(named(name), text)),
-            (false, true) => save(named(&source.name()), &joined()),
-            (false, false) => save(output.to_owned(), &joined()),
-        }?)
-    }
 }
 
 /// Prints a warning that many files share for the first few, and then counts it.
 #[derive(Default)]
-struct Repeats(std::collections::BTreeMap<String, usize>);
+pub struct Repeats(std::collections::BTreeMap<String, usize>);
 
 impl Repeats {
     const SHOWN: usize = 3;
 
-    fn warn(&mut self, source: &Source, warning: String) {
+    pub fn warn(&mut self, source: &Source, warning: String) {
         let count = self.0.entry(warning.clone()).or_default();
         *count += 1;
         if *count <= Self::SHOWN {

@@ -1,14 +1,15 @@
 //! `rhetor eval`.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::{Failure, Outcome, messages};
 use crate::eval::pairing::{Collection, compare};
 use crate::eval::{Settings, report};
+use crate::formats::Format;
 use crate::formats::sources::{self, Reader};
+use crate::limits::Limits;
 use crate::tree::relations::RelationMap;
-use crate::tree::{Heads, Side, Tree};
+use crate::tree::{Heads, Side};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Labels {
@@ -53,11 +54,17 @@ pub struct Arguments {
     /// Print all scores as one line of JSON for each prediction
     #[arg(long)]
     json: bool,
+    /// Also write a page with the tables, a confusion heat map, and the trees side by side
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    limits: Limits,
 }
 
-fn collect(path: &Path, layout: Option<&Path>, failed: &mut bool) -> Result<Collection, Failure> {
-    let read =
-        Reader::new(layout)?.read_all(&sources::treebank(path, None)?, &mut |warning| messages::warning(warning));
+fn collect(path: &Path, layout: Option<&Path>, limits: Limits, failed: &mut bool) -> Result<Collection, Failure> {
+    let mut reader = Reader::new(layout)?;
+    reader.limits = limits;
+    let read = reader.read_all(&sources::treebank(path, None)?, &mut |warning| messages::warning(warning));
     let count = read.len();
     let documents: Vec<_> = read.into_iter().filter_map(|document| document.map_err(messages::error).ok()).collect();
     *failed |= documents.len() < count;
@@ -66,15 +73,6 @@ fn collect(path: &Path, layout: Option<&Path>, failed: &mut bool) -> Result<Coll
     } else {
         Ok(Collection::new(path.display().to_string(), documents)?)
     }
-}
-
-fn labels(side: &Collection) -> BTreeSet<&str> {
-    side.documents
-        .values()
-        .filter_map(|analysis| analysis.tree.as_ref())
-        .flat_map(Tree::attached)
-        .map(|(_, arc)| &*arc.relation)
-        .collect()
 }
 
 /// The first few of many names.
@@ -88,7 +86,7 @@ fn relation_map(
     gold: &Collection,
     predictions: &[Collection],
 ) -> Result<Option<RelationMap>, Failure> {
-    if arguments.labels == Labels::Fine || labels(gold).is_empty() {
+    if arguments.labels == Labels::Fine || gold.labels().is_empty() {
         return Ok(None);
     }
     let Some(map) = arguments
@@ -96,7 +94,7 @@ fn relation_map(
         .as_deref()
         .map(RelationMap::open)
         .transpose()?
-        .or_else(|| RelationMap::detect(&labels(gold)))
+        .or_else(|| RelationMap::detect(&gold.labels()))
     else {
         messages::warning(
             "no built-in map has classes for gold's labels, so they are compared as written; see --relations",
@@ -104,7 +102,7 @@ fn relation_map(
         return Ok(None);
     };
     for side in predictions.iter().chain([gold]) {
-        let unknown: Vec<_> = labels(side).into_iter().filter(|label| map.class(label).is_none()).collect();
+        let unknown: Vec<_> = side.labels().into_iter().filter(|label| map.class(label).is_none()).collect();
         if !unknown.is_empty() {
             messages::warning(format_args!(
                 "{}: labels that the {} map lacks are compared as written: {}",
@@ -118,11 +116,15 @@ fn relation_map(
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    // Any other name could be one of the inputs.
+    if arguments.report.as_ref().is_some_and(|path| Format::of_path(path) != Some(Format::Html)) {
+        return Err(Failure::Usage("--report writes a page: give a name that ends in .html".into()));
+    }
     let mut failed = false;
-    let gold = collect(&arguments.gold, arguments.layout.as_deref(), &mut failed)?;
+    let gold = collect(&arguments.gold, arguments.layout.as_deref(), arguments.limits, &mut failed)?;
     let mut predictions = Vec::new();
     for path in &arguments.predictions {
-        let mut side = collect(path, None, &mut failed)?;
+        let mut side = collect(path, None, arguments.limits, &mut failed)?;
         // Two files with a document each are a pair whatever they are called.
         if arguments.gold.is_file() && path.is_file() && gold.documents.len() == 1 && side.documents.len() == 1 {
             side.documents = gold.documents.keys().cloned().zip(side.documents.into_values()).collect();
@@ -150,6 +152,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
         }
     }
     if !comparison.outcomes[0].documents.is_empty() {
+        if let Some(path) = &arguments.report {
+            crate::files::write(path, report::html::write(&comparison, &gold, &predictions)?.as_bytes())?;
+        }
         messages::print(&if arguments.json {
             report::json::write(&comparison)
         } else {

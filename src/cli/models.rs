@@ -5,7 +5,7 @@ use crate::model::config::Config;
 use crate::model::folder::SHIPPED;
 
 pub fn run() -> Outcome {
-    for shipped in &SHIPPED {
+    for shipped in SHIPPED {
         let Config { about, encoder, default_parser, dev_scores, .. } = Config::parse(shipped.config)?;
         let mut lines = vec![
             shipped.name.to_owned(),

@@ -60,32 +60,34 @@ pub fn run(arguments: Arguments, with_tree: bool) -> Outcome {
     if best.is_some() && !(with_tree && format == Format::Jsonl && algorithm == Some(Algorithm::Chart)) {
         return Err(Failure::Usage("--best needs `rhetor parse`, the chart parser and jsonl".into()));
     }
-    if !with_tree && format.holds_tree() && !matches!(format, Format::Json | Format::Jsonl) {
+    if !with_tree && format.shows_tree() && !matches!(format, Format::Json | Format::Jsonl) {
         return Err(Failure::Usage(format!(
             "{format} needs a tree: use `rhetor parse`, or write edus, conllu, tok, json or jsonl"
         )));
     }
     let mut batch = files.batch(format, text.as_deref(), sources::find)?;
     batch.reader.paragraphs = paragraphs;
+    batch.reader.for_parsing = true;
     batch.sources.iter_mut().for_each(|source| source.format = source.format.or(Some(Format::Text)));
     let parser = Parser::load_reporting(
         &model,
-        &Options { algorithm, device, paragraphs, full_precision, sentences },
+        &Options { algorithm, device, paragraphs, full_precision, sentences, max_text: Some(files.limits.max_text) },
         messages::download,
     )?;
     batch.run(|input, warnings| {
+        warnings.extend(parser.language_warning(input.text()));
         if let Some(count) = best {
             return parser.best(&input, count.into());
         }
         let mut analysis =
-            if with_tree && format.holds_tree() { parser.reparse(&input) } else { parser.resegment(&input) }?;
+            if with_tree && format.shows_tree() { parser.reparse(&input) } else { parser.resegment(&input) }?;
         if let (Some(tree), Format::Dis | Format::Tree | Format::Rs3 | Format::Rs4) = (&mut analysis.tree, format) {
             let continuous = tree.projective();
             if std::mem::replace(tree, continuous) != *tree {
                 warnings.push(format!("crossing arcs were lifted to write {format}; json, rsd and dep keep them"));
             }
         }
-        warnings.extend(losses::of_conllu(&analysis, format));
+        warnings.extend(losses::of_conllu(&analysis, format).or(losses::of_picture(&analysis, format)));
         Ok(vec![analysis])
     })
 }

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Counts, Family, Scores, Settings, View};
+use crate::render::diagram::Mark;
 use crate::text::Positions;
 use crate::tree::relations::RelationMap;
 use crate::tree::{Constituent, Constituents, Role, Tree};
@@ -64,6 +65,29 @@ fn family(sides: [&[Item]; 2], headed: bool, keep: impl Fn(&Item) -> bool) -> Fa
     }))
 }
 
+pub(super) fn marks(views: &[View<'_>; 2], trees: [&Tree; 2], settings: &Settings) -> Vec<(Constituents, Vec<Mark>)> {
+    let trees = trees.map(|tree| settings.constituents(&tree.projective()));
+    // By span, each node's labels; an EDU has none.
+    let labels = [0, 1].map(|side| {
+        let [inner, _] = items(&views[side], &trees[side], settings.map.as_ref());
+        let leaves = (0..trees[side].edus).map(|edu| (views[side].span(edu, edu), None));
+        leaves
+            .chain(inner.into_iter().map(|item| (item.span, Some((item.nuclearity, item.relation)))))
+            .collect::<HashMap<_, _>>()
+    });
+    let marked = |(side, tree): (usize, Constituents)| {
+        let mark = |node: &Constituent| {
+            let span = views[side].span(node.first, node.last);
+            labels[1 - side]
+                .get(&span)
+                .map_or(Mark::Span, |other| if *other == labels[side][&span] { Mark::None } else { Mark::Label })
+        };
+        let marks = tree.nodes.iter().map(mark).collect();
+        (tree, marks)
+    };
+    trees.into_iter().enumerate().map(marked).collect()
+}
+
 pub(super) fn score(
     views: &[View<'_>; 2],
     trees: [&Tree; 2],
@@ -74,8 +98,7 @@ pub(super) fn score(
     let [[gold_inner, gold_all], [predicted_inner, predicted_all]] = [0, 1].map(|side| {
         let continuous = trees[side].projective();
         scores.lifted |= usize::from(continuous != *trees[side]);
-        let tree = settings.binarise.map(|side| continuous.binarised(side)).unwrap_or(continuous);
-        items(&views[side], &tree.constituents(), settings.map.as_ref())
+        items(&views[side], &settings.constituents(&continuous), settings.map.as_ref())
     });
     let (inner, all) = ([&gold_inner[..], &predicted_inner[..]], [&gold_all[..], &predicted_all[..]]);
     [scores.parseval, scores.headed_parseval] = [false, true].map(|headed| family(inner, headed, |_| true));

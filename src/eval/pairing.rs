@@ -1,12 +1,12 @@
 //! Pairs the documents of gold and predictions by name, and scores those that all of them have.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
 use super::{Scores, Settings};
 use crate::error::{Error, Result, invalid};
-use crate::tree::Analysis;
+use crate::tree::{Analysis, Tree};
 
 /// One side's documents by name.
 pub struct Collection {
@@ -31,6 +31,8 @@ pub struct Comparison {
     pub gold: String,
     pub settings: Settings,
     pub outcomes: Vec<Outcome>,
+    /// The names of the documents in each outcome.
+    pub scored: Vec<String>,
     /// Documents that could not be scored, and why.
     pub failed: Vec<(String, Error)>,
 }
@@ -48,6 +50,11 @@ impl Collection {
             }
         }
         Ok(Self { name, documents })
+    }
+
+    pub fn labels(&self) -> BTreeSet<&str> {
+        let trees = self.documents.values().filter_map(|analysis| analysis.tree.as_ref());
+        trees.flat_map(Tree::attached).map(|(_, arc)| &*arc.relation).collect()
     }
 
     fn lacking(&self, other: &Self) -> Vec<String> {
@@ -97,6 +104,7 @@ pub fn compare(gold: &Collection, predictions: &[Collection], settings: Settings
     Ok(Comparison {
         gold: gold.name.clone(),
         outcomes: predictions.iter().enumerate().map(outcome).collect(),
+        scored: shared.into_iter().filter(|name| failed.iter().all(|failure| failure.0 != **name)).cloned().collect(),
         settings,
         failed,
     })

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::escape::{escape, guard_end, one_line, unescape};
 use crate::error::{Error, Result, invalid};
+use crate::limits::Limits;
 use crate::text::{Builder, line_at};
 use crate::tree::{Analysis, Constituents, Extras, ParagraphMark, Role};
 
@@ -87,10 +88,11 @@ impl<'a> Scanner<'a> {
 }
 
 /// The file's nodes, children first.
-fn scan(scanner: &mut Scanner<'_>, builder: &mut Builder) -> Result<Vec<Node>> {
+fn scan(scanner: &mut Scanner<'_>, builder: &mut Builder, limits: &Limits) -> Result<Vec<Node>> {
     let (mut open, mut done): (Vec<Node>, Vec<Node>) = Default::default();
     while !scanner.rest().is_empty() {
         let offset = scanner.at;
+        limits.check_depth(open.len().saturating_sub(1))?;
         if scanner.eat(")") {
             let node = open.pop().ok_or_else(|| scanner.error(offset, "one closing bracket too many"))?;
             open.last_mut().into_iter().for_each(|parent| parent.children.push(done.len()));
@@ -124,9 +126,9 @@ fn scan(scanner: &mut Scanner<'_>, builder: &mut Builder) -> Result<Vec<Node>> {
     open.last().map_or(Ok(done), |node| Err(scanner.error(node.offset, "this node is never closed")))
 }
 
-pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
+pub fn read(text: &str, limits: &Limits, warnings: &mut Vec<String>) -> Result<Analysis> {
     let (mut scanner, mut builder) = (Scanner { text, at: 0 }, Builder::default());
-    let nodes = scan(&mut scanner, &mut builder)?;
+    let nodes = scan(&mut scanner, &mut builder, limits)?;
     let (mut view, mut built) = (Constituents::leaves(builder.len()), Vec::with_capacity(nodes.len()));
     let mut misnumbered = None;
     for node in &nodes {

@@ -6,15 +6,43 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, invalid};
+use crate::text::markup::Source;
 use crate::text::{Document, trim};
 use crate::tree::{Analysis, Attachment, Extras, Role, SecondaryEdge, Signal, SignalSource, Span, Tree};
 
 const FORMAT_VERSION: u64 = 1;
 
+/// The keys that a record may have. `error` and `error_line` are those of a record that failed.
+pub const KEYS: [&str; 16] = [
+    "format_version",
+    "id",
+    "rank",
+    "probability",
+    "log_probability",
+    "text",
+    "plain",
+    "edus",
+    "nodes",
+    "inferred",
+    "declared_relations",
+    "signal_types",
+    "secondary_edges",
+    "signals",
+    "error",
+    "error_line",
+];
+
+/// A streamed record may have had a number for an id.
+fn any_id<'a, D: serde::Deserializer<'a>>(reader: D) -> std::result::Result<String, D::Error> {
+    let id = serde_json::Value::deserialize(reader)?;
+    Ok(id.as_str().map_or_else(|| id.to_string(), str::to_owned))
+}
+
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 struct File {
     format_version: u64,
+    #[serde(deserialize_with = "any_id")]
     id: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     rank: Option<usize>,
@@ -24,6 +52,9 @@ struct File {
     #[serde(skip_serializing_if = "Option::is_none")]
     log_probability: Option<f64>,
     text: String,
+    /// If `text` is Markdown or HTML: its prose, here and in each EDU.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    plain: Option<String>,
     edus: Vec<EduRecord>,
     /// Derived from `edus`, and so not read.
     #[serde(skip_deserializing)]
@@ -47,6 +78,8 @@ struct EduRecord {
     start: usize,
     end: usize,
     text: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    plain: Option<String>,
     sentence: Option<usize>,
     paragraph: Option<usize>,
     head: Option<usize>,
@@ -96,19 +129,20 @@ fn offsets(text: &str) -> Vec<usize> {
 }
 
 pub fn write(analysis: &Analysis, pretty: bool) -> Result<String> {
-    let (extras, offsets, tree) = (&analysis.extras, offsets(analysis.text()), analysis.tree.as_ref());
+    let (extras, offsets, tree) = (&analysis.extras, offsets(analysis.source()), analysis.tree.as_ref());
     let points = |range: &Range<usize>| {
         (offsets.partition_point(|&at| at < range.start), offsets.partition_point(|&at| at < range.end))
     };
     let from_one = |(first, last): Span| (first + 1, last + 1);
     let edu = |(index, edu): (usize, crate::tree::Edu<'_>)| {
         let root_label = || extras.root_label(index).unwrap_or("root");
-        let (start, end) = points(&edu.range);
+        let (start, end) = points(&edu.source_range);
         EduRecord {
             id: index + 1,
             start,
             end,
-            text: Some(edu.text.to_owned()),
+            text: Some(analysis.source()[edu.source_range.clone()].to_owned()),
+            plain: extras.source.as_ref().map(|_| edu.text.to_owned()),
             sentence: Some(edu.sentence + 1),
             paragraph: Some(edu.paragraph + 1),
             head: tree.map(|_| edu.head.map_or(0, |head| head + 1)),
@@ -151,7 +185,8 @@ pub fn write(analysis: &Analysis, pretty: bool) -> Result<String> {
         rank: extras.candidate.map(|(rank, _)| rank),
         probability: analysis.probability(),
         log_probability: extras.candidate.map(|(_, log)| log),
-        text: analysis.text().to_owned(),
+        text: analysis.source().to_owned(),
+        plain: extras.source.as_ref().map(|_| analysis.text().to_owned()),
         edus: analysis.edus().into_iter().enumerate().map(edu).collect(),
         nodes: analysis.nodes().into_iter().enumerate().map(node).collect(),
         inferred: inferred.into_iter().filter(|part| part.1).map(|part| part.0.into()).collect(),
@@ -164,12 +199,30 @@ pub fn write(analysis: &Analysis, pretty: bool) -> Result<String> {
     json.map(|json| json + "\n").map_err(|cause| invalid!("{cause}"))
 }
 
-pub fn read_lines(text: &str) -> Result<Vec<Analysis>> {
-    let lines = text.lines().enumerate().filter(|(_, line)| !line.trim().is_empty());
-    lines.map(|(index, line)| read(line).map_err(|error| error.at(format_args!("line {}", index + 1)))).collect()
-}
-
 impl File {
+    /// Makes the prose of a marked-up file its text, and returns the file's own.
+    fn take_source(&mut self) -> Result<Option<Source>> {
+        let Some(plain) = self.plain.take() else { return Ok(None) };
+        let (in_source, in_plain, mut runs) = (offsets(&self.text), offsets(&plain), Vec::<(Range<usize>, _)>::new());
+        for index in 0..self.edus.len() {
+            let (edu, rest) = (&self.edus[index], plain[runs.last().map_or(0, |run| run.0.end)..].trim_start());
+            let own = edu
+                .plain
+                .as_ref()
+                .filter(|&own| rest.starts_with(own))
+                .map(|own| plain.len() - rest.len()..plain.len() - rest.len() + own.len());
+            let (own, spelling) = own.zip(self.slice(&in_source, edu.start, edu.end)).ok_or_else(|| {
+                invalid!("EDU {}: its plain text, or its start and end, do not fit the document's", edu.id)
+            })?;
+            let edu = &mut self.edus[index];
+            ([edu.start, edu.end], edu.text) =
+                ([own.start, own.end].map(|at| in_plain.partition_point(|&other| other < at)), None);
+            runs.push((own, spelling));
+        }
+        let text = std::mem::replace(&mut self.text, plain);
+        Ok((!runs.is_empty()).then_some(Source { text, runs }))
+    }
+
     fn slice(&self, offsets: &[usize], start: usize, end: usize) -> Option<Range<usize>> {
         let range = offsets.get(start).zip(offsets.get(end)).filter(|_| start < end)?;
         Some(trim(&self.text, *range.0..*range.1)).filter(|range| !range.is_empty())
@@ -287,13 +340,18 @@ impl File {
 }
 
 pub fn read(text: &str) -> Result<Analysis> {
-    let file: File = serde_json::from_str(text).map_err(|cause| invalid!("not rhetor's JSON: {cause}"))?;
+    super::refuse_escaped_nul(text)?;
+    let mut file: File = serde_json::from_str(text).map_err(|cause| invalid!("not rhetor's JSON: {cause}"))?;
     if file.format_version > FORMAT_VERSION {
         return Err(invalid!(
             "it has format version {}, and this rhetor reads {FORMAT_VERSION}: upgrade rhetor",
             file.format_version
         ));
     }
-    let offsets = offsets(&file.text);
-    Ok(Analysis { document: file.document(&offsets)?, tree: file.tree()?, extras: file.extras(&offsets)? })
+    let (source, offsets) = (file.take_source()?, offsets(&file.text));
+    Ok(Analysis {
+        document: file.document(&offsets)?,
+        tree: file.tree()?,
+        extras: Extras { source, ..file.extras(&offsets)? },
+    })
 }

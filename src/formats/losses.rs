@@ -16,6 +16,9 @@ pub fn of(analysis: &Analysis, format: Format) -> Vec<String> {
         Some(ParagraphMark::Start(_)) => &[Text, Conllu, Dep, Rs3, Rs4],
         None => &[Text, Conllu, Dep],
     };
+    if matches!(format, Format::Svg | Format::Html) {
+        return Vec::from_iter(of_picture(analysis, format));
+    }
     let in_trees = format.holds_tree();
     // Each kind of content, whether the document has it, and the formats beside JSON that hold it.
     let kinds: [(&str, bool, &[Format]); 12] = [
@@ -95,4 +98,12 @@ fn structural(analysis: &Analysis, format: Format) -> Vec<String> {
 pub fn of_conllu(analysis: &Analysis, format: Format) -> Option<String> {
     let lost = format == Conllu && !analysis.extras.conllu.is_empty() && !super::conllu::can_reuse_lines(analysis);
     lost.then(|| "an EDU starts inside a token, so the input's other CoNLL-U columns are dropped".into())
+}
+
+/// A warning if a picture's constituents cannot show the tree as it is.
+pub fn of_picture(analysis: &Analysis, format: Format) -> Option<String> {
+    let tree = analysis.tree.as_ref().filter(|_| matches!(format, Format::Svg | Format::Html))?;
+    tree.constituents()
+        .discontinuity()
+        .map(|_| "crossing arcs are lifted, except by --to svg --view dependencies".into())
 }

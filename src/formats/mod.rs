@@ -7,6 +7,7 @@ mod edus;
 mod escape;
 mod json;
 pub mod losses;
+pub mod records;
 mod rs3;
 mod rsd;
 mod signals;
@@ -17,11 +18,13 @@ mod tests;
 
 use std::path::Path;
 
+use self::sources::Reader;
 use crate::error::{Result, invalid};
-use crate::text::Document;
+use crate::limits::Limits;
+use crate::render::{Style, View, page, svg, terminal};
 use crate::text::decode::decode;
-use crate::text::paragraphs::Paragraphs;
-use crate::tree::{Analysis, Constituents, Tree};
+use crate::text::{Document, markup};
+use crate::tree::{Analysis, Constituents, Extras, Tree};
 
 /// A file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
@@ -53,6 +56,14 @@ pub enum Format {
     Dep,
     /// A drawing for the terminal; output only
     Tree,
+    /// Markdown, whose markup is hidden from the model; input only
+    #[value(alias = "md")]
+    Markdown,
+    /// In: a web page, whose markup is hidden from the model. Out: a page for exploring the tree
+    #[value(alias = "htm", alias = "xhtml")]
+    Html,
+    /// The RST diagram; output only
+    Svg,
 }
 
 impl std::fmt::Display for Format {
@@ -65,17 +76,31 @@ impl Format {
     /// The format that a file's extension names, in any case.
     pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
         match &*path.as_ref().extension()?.to_str()?.to_lowercase() {
-            "txt" | "md" | "out" => Some(Self::Text),
+            "txt" | "out" => Some(Self::Text),
             other => clap::ValueEnum::from_str(other, false).ok(),
         }
     }
 
     pub(crate) fn extension(self) -> String {
-        if self == Self::Text { "txt".into() } else { self.to_string() }
+        if matches!(self, Self::Text | Self::Markdown) { "txt".into() } else { self.to_string() }
     }
 
     pub(crate) fn holds_tree(self) -> bool {
-        !matches!(self, Self::Text | Self::Edus | Self::Conllu | Self::Tok)
+        !(self.is_prose() || matches!(self, Self::Edus | Self::Conllu | Self::Tok))
+    }
+
+    /// Whether writing it takes a tree.
+    pub(crate) fn shows_tree(self) -> bool {
+        self.holds_tree() || self == Self::Html
+    }
+
+    /// Whether, as input, it has no annotation at all.
+    pub(crate) fn is_prose(self) -> bool {
+        matches!(self, Self::Text | Self::Markdown | Self::Html)
+    }
+
+    pub(crate) fn is_output_only(self) -> bool {
+        matches!(self, Self::Tree | Self::Svg)
     }
 
     /// Whether one file can hold several documents.
@@ -87,12 +112,29 @@ impl Format {
 impl Analysis {
     /// Reads the documents in a file's bytes. Whatever had to be guessed or repaired is added to `warnings`.
     pub fn read(bytes: &[u8], format: Format, warnings: &mut Vec<String>) -> Result<Vec<Self>> {
-        read(&decode(bytes, warnings)?, format, Paragraphs::Auto, warnings)
+        read(&decode(bytes, warnings)?, format, &Reader { limits: Limits::NONE, ..Reader::default() }, warnings)
+    }
+
+    /// Reads a file, or the treebank in a folder, as the command line does: without `format`, each file's extension
+    /// names its own, and a CoNLL-U file of the same name beside a tree file or in `layout` gives it its text.
+    pub fn open(
+        path: impl AsRef<Path>,
+        format: Option<Format>,
+        layout: Option<&Path>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Self>> {
+        let sources = sources::treebank(path.as_ref(), format)?;
+        Reader::new(layout)?.read_all(&sources, &mut |warning| warnings.push(warning)).into_iter().collect()
     }
 
     /// The document as the contents of a file. What the format has no place for is left out.
     pub fn write(&self, format: Format) -> Result<String> {
-        write(self, format, crate::render::terminal::Style::default())
+        write(self, format, Style::default())
+    }
+
+    /// A picture of the tree, as SVG. [`Format::Svg`] is the first view.
+    pub fn draw(&self, view: View) -> Result<String> {
+        write(self, Format::Svg, Style { view, ..Style::default() })
     }
 
     fn tree_for(&self, format: Format) -> Result<&Tree> {
@@ -113,35 +155,52 @@ impl Analysis {
     }
 }
 
-pub(crate) fn read(text: &str, format: Format, rule: Paragraphs, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
-    if text.trim().is_empty() {
-        return Err(invalid!("it has no text"));
-    }
-    // Only JSON's escapes can smuggle in a NUL, which no other format could hold.
-    if matches!(format, Format::Json | Format::Jsonl | Format::Dep) && text.replace(r"\\", "").contains(r"\u0000") {
+/// Only JSON's escapes can smuggle in a NUL, which no other format could hold.
+fn refuse_escaped_nul(json: &str) -> Result<()> {
+    if json.contains(r"\u0000") && json.replace(r"\\", "").contains(r"\u0000") {
         return Err(invalid!("it holds a NUL character, which is not text"));
     }
-    let one = match format {
-        Format::Text => Document::plain(text, rule).into(),
-        Format::Edus => edus::read(text),
-        Format::Conllu | Format::Tok => return conllu::read(text, format, warnings),
-        Format::Jsonl => return json::read_lines(text),
-        Format::Json => json::read(text)?,
-        Format::Rs2 | Format::Rs3 | Format::Rs4 => rs3::read(&escape::unix_lines(text), warnings)?,
-        Format::Dis => dis::read(text, warnings)?,
-        Format::Rsd => rsd::read(text, warnings)?,
-        Format::Dep => dep::read(text, warnings)?,
-        Format::Tree => return Err(invalid!("a drawn tree cannot be read back")),
-    };
-    if one.text().is_empty() { Err(invalid!("it has no text")) } else { Ok(vec![one]) }
+    Ok(())
 }
 
-pub(crate) fn write(analysis: &Analysis, format: Format, style: crate::render::terminal::Style) -> Result<String> {
-    if analysis.document.edus.is_none() && !matches!(format, Format::Text | Format::Conllu | Format::Tok) {
+fn with_text(analysis: Analysis) -> Result<Analysis> {
+    if analysis.text().trim().is_empty() { Err(invalid!("it has no text")) } else { Ok(analysis) }
+}
+
+fn read(text: &str, format: Format, reader: &Reader<'_>, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+    let laid_over = |(document, source): (Document, _)| Analysis {
+        document,
+        tree: None,
+        extras: Extras { source: Some(source), ..Extras::default() },
+    };
+    let one = match format {
+        _ if text.trim().is_empty() => Err(invalid!("it has no text")),
+        Format::Conllu | Format::Tok => return conllu::read(text, format, warnings),
+        Format::Jsonl => return records::read(text, &reader.fields, reader.paragraphs),
+        Format::Text => Ok(Document::plain(text, reader.paragraphs).into()),
+        Format::Markdown => Ok(laid_over(markup::from_markdown(text))),
+        Format::Html => Ok(laid_over(markup::from_html(text))),
+        Format::Edus => Ok(edus::read(text)),
+        Format::Json => json::read(text),
+        Format::Rs2 | Format::Rs3 | Format::Rs4 => rs3::read(&escape::unix_lines(text), warnings),
+        Format::Dis => dis::read(text, &reader.limits, warnings),
+        Format::Rsd => rsd::read(text, warnings),
+        Format::Dep => refuse_escaped_nul(text).and_then(|()| dep::read(text, warnings)),
+        Format::Tree | Format::Svg => Err(invalid!("a drawn tree cannot be read back")),
+    };
+    Ok(vec![with_text(one?)?])
+}
+
+pub(crate) fn write(analysis: &Analysis, format: Format, style: Style) -> Result<String> {
+    if analysis.document.edus.is_none()
+        && !matches!(format, Format::Text | Format::Markdown | Format::Conllu | Format::Tok)
+    {
         return Err(invalid!("it has no EDUs to write as {format}; `rhetor parse` or `rhetor segment` finds them"));
     }
     match format {
-        Format::Text => Ok(format!("{}{}", analysis.text(), if analysis.text().ends_with('\n') { "" } else { "\n" })),
+        Format::Text | Format::Markdown => {
+            Ok(format!("{}{}", analysis.text(), if analysis.text().ends_with('\n') { "" } else { "\n" }))
+        }
         Format::Edus => Ok(edus::write(&analysis.document)),
         Format::Conllu | Format::Tok => Ok(conllu::write(analysis, format)),
         Format::Json | Format::Jsonl => json::write(analysis, format == Format::Json),
@@ -150,6 +209,8 @@ pub(crate) fn write(analysis: &Analysis, format: Format, style: crate::render::t
         Format::Dis => Ok(dis::write(analysis, &analysis.continuous(format)?)),
         Format::Rsd => Ok(rsd::write(analysis, analysis.tree_for(format)?)),
         Format::Dep => dep::write(analysis, analysis.tree_for(format)?),
-        Format::Tree => Ok(crate::render::terminal::draw(&analysis.document, &analysis.continuous(format)?, style)),
+        Format::Svg => Ok(svg::draw(&analysis.document, analysis.tree_for(format)?, style.view)),
+        Format::Html => Ok(page::write(analysis, analysis.tree_for(format)?)),
+        Format::Tree => Ok(terminal::draw(&analysis.document, &analysis.continuous(format)?, style)),
     }
 }

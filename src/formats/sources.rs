@@ -1,14 +1,17 @@
 //! From paths to documents: folders, extensions, names, and the CoNLL-U file that lays out a tree file.
 
 use std::collections::HashSet;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
 use super::Format;
+use super::records::Fields;
 use crate::error::{Error, Result, invalid};
 use crate::files;
-use crate::text::decode::decode;
+use crate::limits::Limits;
+use crate::text::decode::{Charset, decode_as};
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::Analysis;
 
@@ -18,11 +21,30 @@ pub struct Source {
     /// The path below the folder that was asked for, or the file's name.
     pub relative: PathBuf,
     pub format: Option<Format>,
-    /// For standard input and text on the command line.
+    /// For text on the command line.
     pub contents: Option<Vec<u8>>,
 }
 
+/// The path of standard input, in messages.
+pub const STDIN: &str = "standard input";
+
 impl Source {
+    pub fn standard_input(format: Option<Format>) -> Self {
+        Self { path: STDIN.into(), relative: "stdin".into(), format, contents: None }
+    }
+
+    pub fn is_file(&self) -> bool {
+        self.contents.is_none() && !(self.path == Path::new(STDIN) && self.relative == Path::new("stdin"))
+    }
+
+    pub fn open(&self) -> Result<Box<dyn Read + Send>> {
+        Ok(match &self.contents {
+            Some(contents) => Box::new(std::io::Cursor::new(contents.clone())),
+            None if self.is_file() => Box::new(std::fs::File::open(&self.path).map_err(Error::io(&self.path))?),
+            None => Box::new(std::io::stdin()),
+        })
+    }
+
     pub fn name(&self) -> String {
         self.relative.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
@@ -41,7 +63,7 @@ pub fn find(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
     let mut found = files::list(path)?;
     if from.is_none() || found.iter().any(|file| Format::of_path(file) == from) {
         found.retain(|file| {
-            Format::of_path(file).is_some_and(|format| from.map_or(format != Format::Tree, |from| from == format))
+            Format::of_path(file).is_some_and(|format| from.map_or(!format.is_output_only(), |from| from == format))
         });
     }
     let is_tree = |file: &&PathBuf| Format::of_path(file).is_some_and(Format::holds_tree);
@@ -59,8 +81,9 @@ pub fn find(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
 /// As [`find`], without what lies beside a treebank: notes and raw texts, and the EDUs of a document that has a tree.
 pub fn treebank(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
     let mut sources = find(path, from)?;
-    if sources.iter().any(|source| source.format != Some(Format::Text)) {
-        sources.retain(|source| source.format != Some(Format::Text));
+    let is_annotated = |source: &Source| !source.format.is_some_and(Format::is_prose);
+    if sources.iter().any(is_annotated) {
+        sources.retain(is_annotated);
     }
     let has_tree = |source: &Source| source.format.is_some_and(Format::holds_tree);
     let trees: HashSet<_> =
@@ -71,8 +94,14 @@ pub fn treebank(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
 
 #[derive(Default)]
 pub struct Reader<'a> {
-    layout: Option<&'a Path>,
+    pub(super) layout: Option<&'a Path>,
     pub paragraphs: Paragraphs,
+    /// `None` detects it.
+    pub charset: Option<Charset>,
+    pub fields: Fields,
+    pub limits: Limits,
+    /// Whether the limit on texts applies, so that a huge one can be refused unread.
+    pub for_parsing: bool,
     /// Whether a tree file also takes its layout's tags and syntax.
     pub syntax: bool,
 }
@@ -85,36 +114,67 @@ impl<'a> Reader<'a> {
         Ok(Self { layout, ..Self::default() })
     }
 
+    /// All bytes of `input`, but no more than the limit allows.
+    pub fn take(&self, input: impl Read, path: &Path) -> Result<Vec<u8>> {
+        let size = std::fs::metadata(path).map_or(0, |found| if found.is_file() { found.len() as usize } else { 0 });
+        self.limits.check_file(size)?;
+        let mut bytes = Vec::with_capacity(size.min(1 << 24) + 1);
+        input.take(self.limits.max_file.saturating_add(1) as u64).read_to_end(&mut bytes).map_err(Error::io(path))?;
+        self.limits.check_file(bytes.len()).map(|()| bytes)
+    }
+
     /// A file's documents. Errors name the file; warnings do not.
     pub fn read(&self, source: &Source, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
         let mut attempt = || {
-            let bytes = source.contents.clone().map_or_else(|| files::read(&source.path), Ok)?;
+            let is_text = self.for_parsing && source.format == Some(Format::Text);
+            // No encoding takes more than four bytes for one of UTF-8.
+            let most = if is_text { self.limits.max_text.saturating_mul(4).saturating_add(8) } else { usize::MAX };
+            let bytes = self.take(source.open()?.take(most as u64), &source.path)?;
+            self.limits.check_text(if bytes.len() >= most { most } else { 0 })?;
+            let text = decode_as(&bytes, self.charset, warnings)?;
+            drop(bytes);
             let format =
                 source.format.ok_or_else(|| invalid!("its extension names no format; rename it, or give --from"))?;
-            let mut documents = super::read(&decode(&bytes, warnings)?, format, self.paragraphs, warnings)?;
+            let mut documents = super::read(&text, format, self, warnings)?;
             let single = documents.len() == 1;
             for (index, analysis) in documents.iter_mut().enumerate() {
-                if analysis.id().is_empty() {
-                    analysis.document.id =
-                        if single { source.name() } else { format!("{}-{}", source.name(), index + 1) };
-                }
-                if format.holds_tree() {
-                    self.lay_out(
-                        analysis,
-                        source,
-                        &if single { source.name() } else { analysis.id().to_owned() },
-                        warnings,
-                    )?;
-                }
+                self.complete(analysis, source, (!single).then_some(index + 1), warnings)?;
             }
             Ok(documents)
         };
         attempt().map_err(|error: Error| error.at(source.path.display()))
     }
 
+    /// Checks a document's depth, and gives it a name and its layout. `number` is its place among several in its file.
+    pub fn complete(
+        &self,
+        analysis: &mut Analysis,
+        source: &Source,
+        number: Option<usize>,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        if let Some(tree) = analysis.tree.as_ref().filter(|tree| tree.len() > self.limits.max_depth) {
+            self.limits
+                .check_depth(tree.constituents().preorder().into_iter().map(|node| node.1).max().unwrap_or(0))?;
+        }
+        if analysis.id().is_empty() {
+            analysis.document.id = number.map_or_else(|| source.name(), |number| format!("{}-{number}", source.name()));
+        }
+        if source.format.is_some_and(Format::holds_tree) && analysis.document.edus.is_some() {
+            self.lay_out(
+                analysis,
+                source,
+                &number.map_or_else(|| source.name(), |_| analysis.id().to_owned()),
+                warnings,
+            )?;
+        }
+        Ok(())
+    }
+
     /// The CoNLL-U file that lays out the document `name` of a tree file.
     pub fn layout_of(&self, source: &Source, name: &str) -> Option<PathBuf> {
-        let (file, beside) = (format!("{name}.conllu"), source.path.parent().filter(|_| source.contents.is_none()));
+        let (file, beside) =
+            (format!("{}.conllu", files::safe_name(name)), source.path.parent().filter(|_| source.is_file()));
         let below = self.layout.zip(source.relative.parent()).map(|(layout, inner)| layout.join(inner));
         let folders = [below.as_deref(), self.layout, beside].into_iter().flatten();
         folders.map(|folder| folder.join(&file)).find(|path| path.is_file())

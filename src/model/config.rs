@@ -119,7 +119,9 @@ pub struct About {
 
 impl Config {
     pub fn parse(json: &[u8]) -> Result<Self> {
-        let damaged = |cause: serde_json::Error| Error::Model(format!("damaged config: {cause}"));
+        let damaged = |cause: serde_json::Error| {
+            Error::Model(format!("damaged config: {cause}; copy the model's whole folder again"))
+        };
         let value: serde_json::Value = serde_json::from_slice(json).map_err(damaged)?;
         match value["format_version"].as_u64() {
             None => return Err(Error::Model("this is not a rhetor model: it has no format_version".into())),

@@ -11,6 +11,8 @@ use crate::nn::params::Supply;
 use crate::text::Positions;
 
 const FEATURES: usize = 5;
+/// Bounds the memory that a book needs.
+const EDUS_AT_ONCE: usize = 512;
 const EPSILON: f64 = 1e-5;
 
 pub struct EduVectors {
@@ -36,14 +38,10 @@ impl EduVectors {
     }
 
     /// `states`, `[pieces, inputs]`, and each EDU's pieces, to `[edus, hidden]`.
-    pub fn forward(
-        &self,
-        run: &mut Run<'_>,
-        states: &Tensor,
-        edus: &[Range<usize>],
-        positions: &Positions,
-    ) -> Result<Tensor> {
-        let (backend, count) = (run.backend, edus.len());
+    fn pool(&self, run: &mut Run<'_>, states: &Tensor, edus: &[Range<usize>]) -> Result<Tensor> {
+        let (backend, count, first) = (run.backend, edus.len(), edus[0].start);
+        let states = &states.narrow(0, first, edus.iter().map(|edu| edu.end).max().unwrap_or(first) - first)?;
+        let edus: Vec<_> = edus.iter().map(|edu| edu.start - first..edu.end - first).collect();
         let members =
             || edus.iter().enumerate().flat_map(|(edu, pieces)| pieces.clone().map(move |piece| (edu, piece)));
         let total = |table: &Tensor| {
@@ -61,8 +59,20 @@ impl EduVectors {
         let plain = backend
             .sums(states, Bag { outputs: 3 * count, terms: ends.chain(means).collect() })?
             .reshape((count, ()))?;
-        let pooled = self.pooled.forward(backend, &run.drop_out(&Tensor::cat(&[plain, attended], 1)?)?)?;
+        self.pooled.forward(backend, &run.drop_out(&Tensor::cat(&[plain, attended], 1)?)?)
+    }
 
+    /// The same, with what each EDU's place and neighbours add.
+    pub fn forward(
+        &self,
+        run: &mut Run<'_>,
+        states: &Tensor,
+        edus: &[Range<usize>],
+        positions: &Positions,
+    ) -> Result<Tensor> {
+        let (backend, count) = (run.backend, edus.len());
+        let pooled = edus.chunks(EDUS_AT_ONCE).map(|edus| self.pool(run, states, edus)).collect::<Result<Vec<_>>>()?;
+        let pooled = Tensor::cat(&pooled, 0)?;
         let features = |edu: usize| {
             let values: [usize; FEATURES] = [
                 positions.edge(edu),

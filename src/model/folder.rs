@@ -22,12 +22,23 @@ pub struct Shipped {
     tokenizer: &'static [u8],
 }
 
-pub static SHIPPED: [Shipped; 1] = [Shipped {
-    name: "small",
-    config: include_bytes!("../../models/small/config.json"),
-    weights: include_bytes!("../../models/small/model.safetensors"),
-    tokenizer: include_bytes!("../../models/small/tokenizer.json"),
-}];
+/// `$tokenizer` is empty for a model whose encoder comes from the hub.
+#[cfg(feature = "models")]
+macro_rules! shipped {
+    ($name:literal, $tokenizer:expr) => {
+        Shipped {
+            name: $name,
+            config: include_bytes!(concat!("../../models/", $name, "/config.json")),
+            weights: include_bytes!(concat!("../../models/", $name, "/model.safetensors")),
+            tokenizer: $tokenizer,
+        }
+    };
+}
+
+#[cfg(feature = "models")]
+pub static SHIPPED: &[Shipped] = &[shipped!("small", include_bytes!("../../models/small/tokenizer.json"))];
+#[cfg(not(feature = "models"))]
+pub static SHIPPED: &[Shipped] = &[];
 
 pub fn shipped(name: &Path) -> Option<&'static Shipped> {
     SHIPPED.iter().find(|shipped| name.as_os_str() == shipped.name)
@@ -62,18 +73,26 @@ pub fn open(name: &Path, progress: OnDownload) -> Result<(Config, Pretrained)> {
     Ok((config, pretrained))
 }
 
+/// For a folder whose files are cut short, or are not of one model.
+fn advised(error: Error) -> Error {
+    match error {
+        Error::Model(cause) => Error::Model(format!("{cause}; copy the model's whole folder again")),
+        other => other,
+    }
+}
+
 fn in_model(name: &Path) -> impl Fn(Error) -> Error {
     move |error| error.at(format_args!("model {}", name.display()))
 }
 
 pub fn load(name: &Path, backend: Backend, progress: OnDownload) -> Result<Network> {
     let (config, pretrained) = open(name, progress)?;
-    Network::load(backend, config, pretrained).map_err(in_model(name))
+    Network::load(backend, config, pretrained).map_err(in_model(name)).map_err(advised)
 }
 
 /// Opens a model's folder whose config is at hand.
 pub fn open_weights(name: &Path, config: &Config, progress: OnDownload) -> Result<Pretrained> {
-    let weights = Weights::open(&name.join(WEIGHTS))?.verified()?;
+    let weights = Weights::open(&name.join(WEIGHTS)).and_then(Weights::verified).map_err(advised)?;
     assemble(config, weights, || Ok(files::read(&name.join(TOKENIZER))?.into()), progress).map_err(in_model(name))
 }
 
@@ -96,7 +115,10 @@ fn assemble(
         Pretrained { trained, ..Pretrained::open(&encoder.name, encoder.revision.as_deref(), progress)? }
     };
     if pretrained.architecture != encoder.architecture {
-        return Err(Error::Model(format!("the encoder {} is not the one that it was trained on", encoder.name)));
+        return Err(Error::Model(format!(
+            "the encoder {} is not the one that it was trained on; restore that one, or train again",
+            encoder.name
+        )));
     }
     Ok(pretrained)
 }

@@ -134,9 +134,16 @@ impl Network {
         let windows = self.windows(&mut self.run(), &pieces);
         // The portable path pads its batches, so their make-up must not depend on the threads.
         let group = if self.backend.tuned.is_some() { WINDOWS_PER_THREAD * rayon::current_num_threads() } else { 12 };
-        let encode = |windows: &[Window]| self.mixed(windows, &self.encoder.forward(windows, &self.layers)?);
-        let parts = windows.chunks(group).map(encode).collect::<Result<Vec<_>>>()?;
-        Ok((pieces, Tensor::cat(&parts, 0)?))
+        // Filled in place, since a book's states take hundreds of megabytes.
+        let width = self.config.encoder.architecture.hidden_size;
+        let (states, mut filled) = (Tensor::zeros((pieces.len(), width), self.mix.dtype(), &self.backend.device)?, 0);
+        for windows in windows.chunks(group) {
+            crate::interrupt::check()?;
+            let part = self.mixed(windows, &self.encoder.forward(windows, &self.layers)?)?.detach();
+            states.slice_set(&part, 0, filled)?;
+            filled += part.dim(0)?;
+        }
+        Ok((pieces, states))
     }
 
     /// `[edus, hidden]`.

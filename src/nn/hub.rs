@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+#[cfg(feature = "hub")]
+use super::download::download;
 use crate::error::{Error, Result};
 
 /// Told the file, the bytes so far and the bytes in all, while a download runs.
@@ -41,57 +43,4 @@ fn full_name(name: &str) -> &str {
 #[cfg(not(feature = "hub"))]
 fn download(_: &str, _: Option<&str>, _: OnDownload) -> Result<PathBuf> {
     Err(Error::Model("no such folder, and this build cannot download; rebuild with `--features hub`".into()))
-}
-
-#[cfg(feature = "hub")]
-fn download(name: &str, revision: Option<&str>, progress: OnDownload) -> Result<PathBuf> {
-    use hf_hub::progress::{DownloadEvent, Progress, ProgressEvent, ProgressHandler};
-
-    struct Relay(&'static str, OnDownload);
-    impl ProgressHandler for Relay {
-        fn on_progress(&self, event: &ProgressEvent) {
-            match event {
-                ProgressEvent::Download(DownloadEvent::Progress { files }) => {
-                    files.iter().for_each(|file| self.1(self.0, file.bytes_completed, file.total_bytes));
-                }
-                ProgressEvent::Download(DownloadEvent::AggregateProgress { bytes_completed, total_bytes, .. }) => {
-                    self.1(self.0, *bytes_completed, *total_bytes);
-                }
-                _ => {}
-            }
-        }
-    }
-
-    // hf-hub reads HF_HOME, HF_ENDPOINT and HF_TOKEN itself, but not this.
-    let offline =
-        std::env::var("HF_HUB_OFFLINE").is_ok_and(|value| ["1", "true", "yes", "on"].contains(&&*value.to_lowercase()));
-    let (owner, repository) = hf_hub::split_id(name);
-    let repository =
-        hf_hub::HFClientSync::new().map_err(|cause| Error::Model(cause.to_string()))?.model(owner, repository);
-    let mut folder = PathBuf::new();
-    for file in FILES {
-        let fetch = |cached: bool| {
-            let request = repository.download_file().filename(file).maybe_revision(revision).local_files_only(cached);
-            request.progress(Progress::new(Relay(file, progress))).send()
-        };
-        let path = match fetch(true) {
-            Ok(path) => path,
-            Err(_) if offline => {
-                return Err(Error::Model(format!("{file} is not in the cache, and HF_HUB_OFFLINE is set")));
-            }
-            Err(_) => fetch(false).map_err(|cause| {
-                let cause = cause.to_string();
-                Error::Model(format!(
-                    "no such folder, and cannot download {file}: {}",
-                    cause.lines().next().unwrap_or_default()
-                ))
-            })?,
-        };
-        let parent = path.parent().unwrap_or(&path);
-        if file != FILES[0] && parent != folder {
-            return Err(Error::Model("its cached files are of different commits; name a revision".into()));
-        }
-        folder = parent.to_owned();
-    }
-    Ok(folder)
 }

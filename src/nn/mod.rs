@@ -2,6 +2,8 @@
 
 pub mod backend;
 pub mod cpu;
+#[cfg(feature = "hub")]
+mod download;
 pub mod encoder;
 mod hub;
 pub mod optimiser;

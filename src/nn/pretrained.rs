@@ -194,6 +194,15 @@ impl Pretrained {
     /// Opens a folder, or a repository of the hub.
     pub fn open(name: &str, revision: Option<&str>, progress: OnDownload) -> Result<Self> {
         let (folder, revision) = hub::locate(name, revision, progress)?;
+        Self::in_folder(&folder, revision.clone()).map_err(|error| match (error, folder.ancestors().nth(2)) {
+            (Error::Model(cause), Some(cached)) if revision.is_some() && cause.contains("damaged") => {
+                Error::Model(format!("{cause}; delete {} to download it again", cached.display()))
+            }
+            (error, _) => error,
+        })
+    }
+
+    fn in_folder(folder: &std::path::Path, revision: Option<String>) -> Result<Self> {
         let [config, tokenizer, weights] = hub::FILES.map(|file| folder.join(file));
         let architecture = serde_json::from_slice::<Architecture>(&files::read(&config)?)
             .map_err(|cause| Error::Model(format!("not the config of a BERT, RoBERTa or XLM-R encoder: {cause}")))

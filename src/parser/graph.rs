@@ -7,9 +7,6 @@ use crate::error::Result;
 use crate::model::confidence::Evidence;
 use crate::tree::{Attachment, Heads};
 
-/// How much an arc's relation counts beside its attachment. The relation head has seen right arcs only.
-const RELATION_WEIGHT: f32 = 1.0;
-
 /// The log of a probability, kept finite so that every tree can be compared.
 pub fn log(probability: f32) -> f32 {
     probability.max(1e-30).ln()
@@ -24,7 +21,7 @@ pub fn parse(scene: &Scene<'_>, decode: fn(&ArcScores) -> Vec<Option<usize>>) ->
         scene.labels().choose_for_arc(&probabilities, head, edu)
     };
     let labelled = ArcScores::new(scene.edus(), |head, edu| {
-        log(arcs.get(head, edu)) + head.map_or(0.0, |head| RELATION_WEIGHT * log(best_label(head, edu).1))
+        scene.arc_score(&arcs, head, edu) + head.map_or(0.0, |head| log(best_label(head, edu).1))
     });
     let attach = |(edu, head): (usize, Option<usize>)| {
         let ((label, of_class), head) = (best_label(head?, edu), head?);

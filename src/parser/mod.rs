@@ -17,14 +17,15 @@ use std::path::Path;
 use self::parsed::Parsed;
 use self::scene::Scene;
 use crate::error::{Error, Result, invalid};
+use crate::limits::Limits;
 use crate::model::algorithm::{Algorithm, Head};
 use crate::model::folder;
 use crate::model::network::Network;
 use crate::nn::backend::{Backend, Device};
 use crate::nn::cpu::pack::Number;
 use crate::nn::pretrained::OnDownload;
-use crate::text::Document;
 use crate::text::paragraphs::Paragraphs;
+use crate::text::{Document, language};
 use crate::tree::Analysis;
 
 /// How a [`Parser`] runs. Start from the default and set fields.
@@ -41,6 +42,8 @@ pub struct Options {
     pub full_precision: bool,
     /// Build a tree for each sentence, and none above.
     pub sentences: bool,
+    /// The longest text that is parsed, in bytes. `None` is 6 MB, about a million words.
+    pub max_text: Option<usize>,
 }
 
 /// A loaded model, ready to parse. It can be shared between threads, and uses the current rayon pool.
@@ -79,6 +82,14 @@ impl Parser {
         Ok(Self { network, algorithm, options: options.clone() })
     }
 
+    /// Plain text as a document with its paragraphs, for [`Self::reparse`] or [`Self::best`].
+    pub fn read(&self, text: &str) -> Result<Analysis> {
+        if text.contains('\0') {
+            return Err(invalid!("it holds a NUL character, which is not text"));
+        }
+        Ok(Document::plain(text, self.options.paragraphs).into())
+    }
+
     /// Finds the EDUs of plain text and the tree over them.
     pub fn parse(&self, text: &str) -> Result<Analysis> {
         self.reparse(&Document::plain(text, self.options.paragraphs).into())
@@ -91,7 +102,7 @@ impl Parser {
 
     /// Builds a new tree for a document, keeping the EDUs, sentences and paragraphs that it has.
     pub fn reparse(&self, input: &Analysis) -> Result<Analysis> {
-        let (document, scene) = Scene::read(&self.network, with_text(input)?.clone())?;
+        let (document, scene) = Scene::read(&self.network, self.admit(input)?.clone())?;
         Ok(self.finish(input, document, scene.parse(self.algorithm)?))
     }
 
@@ -104,7 +115,7 @@ impl Parser {
                 self.algorithm
             )));
         }
-        let (document, scene) = Scene::read(&self.network, with_text(input)?.clone())?;
+        let (document, scene) = Scene::read(&self.network, self.admit(input)?.clone())?;
         let ranked = |(rank, (parsed, log_probability))| {
             let mut analysis = self.finish(input, document.clone(), parsed);
             analysis.extras.candidate = Some((rank + 1, log_probability));
@@ -131,23 +142,34 @@ impl Parser {
         analysis
     }
 
-    pub(crate) fn resegment(&self, input: &Analysis) -> Result<Analysis> {
-        let mut document = with_text(input)?.clone();
+    /// As [`Self::reparse`], without a tree.
+    pub fn resegment(&self, input: &Analysis) -> Result<Analysis> {
+        let mut document = self.admit(input)?.clone();
         if !document.is_segmented() {
             let (pieces, states) = self.network.read(&document)?;
             self.network.boundaries.complete(&mut self.network.run(), &mut document, &pieces, &states)?;
         }
         Ok(carried_over(input, document))
     }
-}
 
-fn with_text(input: &Analysis) -> Result<&Document> {
-    if input.document.text.trim().is_empty() { Err(invalid!("it has no text")) } else { Ok(&input.document) }
+    /// A warning if the text is plainly not in a language that the model was trained on.
+    pub fn language_warning(&self, text: &str) -> Option<String> {
+        let languages = &self.network.config.about.languages;
+        let found = language::foreign(text, languages)?;
+        Some(format!("this looks like {found}, and the model is for {}; expect a poor result", languages.join(", ")))
+    }
+
+    fn admit<'a>(&self, input: &'a Analysis) -> Result<&'a Document> {
+        let limits = Limits { max_text: self.options.max_text.unwrap_or(Limits::USUAL.max_text), ..Limits::USUAL };
+        limits.check_text(input.text().len())?;
+        if input.text().trim().is_empty() { Err(invalid!("it has no text")) } else { Ok(&input.document) }
+    }
 }
 
 /// A new analysis of the input's text, with what does not depend on its tree.
 fn carried_over(input: &Analysis, document: Document) -> Analysis {
     let mut analysis = Analysis::from(document);
     analysis.extras.conllu.clone_from(&input.extras.conllu);
+    analysis.extras.source.clone_from(&input.extras.source);
     analysis
 }

@@ -69,6 +69,11 @@ impl<'a> Scene<'a> {
         Ok(ArcScores { edus: self.edus(), scores })
     }
 
+    /// The log-probability of an arc, or a bar if it points right and no relation has a satellite.
+    pub fn arc_score(&self, arcs: &ArcScores, head: Option<usize>, edu: usize) -> f32 {
+        if head > Some(edu) && !self.labels().allow(Nuclearity::Right) { -1e6 } else { graph::log(arcs.get(head, edu)) }
+    }
+
     pub fn in_sections(&self, parse: impl Fn(&Scene<'_>) -> Result<Parsed> + Sync) -> Result<Parsed> {
         Parsed::in_sections(&self.positions, SECTION, |edus, positions| {
             let vectors = self.network.backend.rows(&self.vectors, edus.iter().copied())?;

@@ -9,7 +9,7 @@ use crate::model::confidence::Evidence;
 use crate::model::labels::Labels;
 use crate::nn::backend::softmax;
 use crate::text::Positions;
-use crate::tree::{Attachment, Heads, Nuclearity};
+use crate::tree::{Attachment, Heads};
 
 /// Labels and ranks a tree of heads. `judge` gives an arc's probability and those of its labels.
 pub fn finish(
@@ -34,8 +34,7 @@ pub fn finish(
 
 pub fn parse(scene: &Scene<'_>, transformation: Heads) -> Result<Parsed> {
     let (Scene { network, vectors, positions }, arcs) = (scene, scene.arcs(transformation, 1.0)?);
-    let satellites = scene.labels().allow(Nuclearity::Right);
-    let score = |head: usize, edu: usize| if satellites || head < edu { log(arcs.get(Some(head), edu)) } else { -1e6 };
+    let score = |head: usize, edu: usize| scene.arc_score(&arcs, Some(head), edu);
     let within = |edus: &std::ops::Range<usize>| {
         ArcScores::new(edus.len(), |head, edu| {
             let edu = edus.start + edu;

@@ -26,7 +26,11 @@ fn assert_valid(tree: &Tree, labels: &Labels, algorithm: Algorithm, roots: usize
     assert!(algorithm == Algorithm::Mst || tree.constituents().discontinuity().is_none(), "{algorithm}");
     for (edu, arc) in tree.attached() {
         assert!(labels.index(&arc.relation, arc.nucleus).is_some(), "{algorithm}: {arc:?}");
-        assert!(!arc.nucleus || arc.head < edu, "{algorithm}: a nucleus before its head");
+        // Where arcs cross, the first nucleus is the one whose subtree starts first.
+        assert!(
+            !arc.nucleus || arc.head < edu || algorithm == Algorithm::Mst,
+            "{algorithm}: a nucleus before its head"
+        );
     }
 }
 

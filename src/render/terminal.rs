@@ -2,20 +2,9 @@
 
 use console::measure_text_width;
 
+use super::Style;
 use crate::text::{Document, squeeze};
 use crate::tree::{Constituent, Constituents, Role};
-
-#[derive(Clone, Copy, Debug)]
-pub struct Style {
-    pub width: usize,
-    pub colour: bool,
-}
-
-impl Default for Style {
-    fn default() -> Self {
-        Self { width: 100, colour: false }
-    }
-}
 
 /// Text that has less room than this beside its label starts on the next line.
 const NARROWEST_TEXT: usize = 28;
@@ -86,7 +75,7 @@ mod tests {
         .unwrap();
         let analysis =
             analysis(&["We packed", "and left", "because it had rained\nall night and most of the day."], tree.clone());
-        let drawn = draw(&analysis.document, &tree.constituents(), Style { width: 48, colour: false });
+        let drawn = draw(&analysis.document, &tree.constituents(), Style { width: 48, ..Style::default() });
         let lines = [
             "1-3",
             "├ N 1-2",
@@ -102,7 +91,7 @@ mod tests {
     fn a_deep_tree_keeps_to_the_width_and_loses_no_text() {
         let tree = chain(300);
         let analysis = analysis(&["some \u{1b}words that will have to be wrapped somewhere"; 300], tree.clone());
-        let drawn = draw(&analysis.document, &tree.constituents(), Style { width: 60, colour: false });
+        let drawn = draw(&analysis.document, &tree.constituents(), Style { width: 60, ..Style::default() });
         assert!(drawn.lines().all(|line| measure_text_width(line) <= 60) && !drawn.contains('\u{1b}'));
         assert_eq!(drawn.matches("somewhere").count(), 300);
     }

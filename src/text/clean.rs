@@ -15,6 +15,11 @@ pub struct Cleaned {
 
 const HYPHENS: [char; 3] = ['-', '\u{2010}', '\u{ad}'];
 
+/// Scripts without spaces, and their punctuation, where a line break is no space either.
+fn is_wide(c: char) -> bool {
+    is_unspaced(c) || matches!(c, '\u{3001}'..='\u{303f}' | '\u{ff01}'..='\u{ff5e}')
+}
+
 fn letters(characters: impl Iterator<Item = char>) -> impl Iterator<Item = char> {
     characters.take_while(|c| c.is_alphabetic())
 }
@@ -29,7 +34,8 @@ impl Cleaned {
             if spelt.is_empty() {
                 continue;
             }
-            let broken = source[..end].ends_with(HYPHENS) && source[end..word.start].contains(['\n', '\r', '\u{c}']);
+            let wrapped = source[end..word.start].contains(['\n', '\r', '\u{c}']);
+            let broken = wrapped && source[..end].ends_with(HYPHENS);
             let stem = cleaned.text.strip_suffix('-').unwrap_or(&cleaned.text);
             if broken && stem.ends_with(char::is_alphabetic) && spelt[0].1.is_alphabetic() {
                 let before: Vec<_> = letters(stem.chars().rev()).take(40).collect();
@@ -39,7 +45,7 @@ impl Cleaned {
                     cleaned.text.truncate(stem.len());
                     cleaned.offsets.truncate(cleaned.text.len());
                 }
-            } else if !cleaned.text.is_empty() {
+            } else if !cleaned.text.is_empty() && !(wrapped && cleaned.text.ends_with(is_wide) && is_wide(spelt[0].1)) {
                 cleaned.push(' ', word.start);
             }
             let first = spelt[0].0;
@@ -93,7 +99,7 @@ mod tests {
         let messy =
             "\u{200b}“Cafe\u{301}’s”\u{a0}\u{a0}ﬁ\u{ad}ne ex-\r\n am\u{ad}\nple, well-\nknown - \nto Anglo-\nSaxons";
         assert_eq!(clean(messy), "\"Café's\" fine example, well-known - to Anglo-Saxons");
-        assert_eq!(clean("他说“走”"), "他说“走”");
+        assert_eq!(clean("他\n说“走”"), "他说“走”");
     }
 
     #[test]

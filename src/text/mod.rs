@@ -4,6 +4,8 @@ pub mod align;
 pub mod clean;
 pub mod decode;
 mod document;
+pub mod language;
+pub mod markup;
 pub mod paragraphs;
 pub mod sentences;
 pub mod words;

@@ -8,7 +8,9 @@ use crate::error::{Result, invalid};
 use crate::files;
 use crate::formats::Format;
 use crate::formats::sources::{self, Reader};
+use crate::model::config::About;
 use crate::text::decode::decode;
+use crate::text::language;
 use crate::tree::relations::RelationMap;
 use crate::tree::{Analysis, Tree};
 
@@ -107,6 +109,23 @@ impl Corpus {
             return Err(invalid!("no document outside the dev set has a relation to learn from"));
         }
         Ok(self)
+    }
+
+    /// `about`, with the languages of the training texts if it names none.
+    pub fn described(&self, about: &About) -> About {
+        let found = self
+            .train
+            .iter()
+            .filter(|_| about.languages.is_empty())
+            .filter_map(|document| language::detect(document.text()));
+        let mut names: Vec<_> = found.map(language::name).collect();
+        names.sort_unstable();
+        // A stray guess is no language of the treebank.
+        let common = names.chunk_by(|a, b| a == b).filter(|same| 20 * same.len() > names.len());
+        About {
+            languages: about.languages.iter().cloned().chain(common.map(|same| same[0].into())).collect(),
+            ..about.clone()
+        }
     }
 
     /// Changes if the text, the segmentation or the trees do.

@@ -77,7 +77,7 @@ impl Start {
             mixture: Default::default(),
             default_parser: recipe.output.parser.unwrap_or(parsers[0]),
             parsers: Default::default(),
-            about: recipe.about.clone(),
+            about: corpus.described(&recipe.about),
             dev_scores: Default::default(),
         };
         Ok(Self { pretrained, config, parsers, earlier })

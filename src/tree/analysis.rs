@@ -6,6 +6,7 @@ use super::{Constituents, Role, Tree};
 use crate::error::Result;
 use crate::text::Document;
 use crate::text::align::Alignment;
+use crate::text::markup::Source;
 
 /// A node's first and last EDU. Annotations refer to nodes this way, so they outlast renumbering and binarising.
 pub type Span = (usize, usize);
@@ -58,6 +59,8 @@ pub struct Extras {
     pub features: Vec<String>,
     /// For each EDU, or nothing.
     pub confidence: Vec<f32>,
+    /// The Markdown or HTML that the text is the prose of.
+    pub source: Option<Source>,
     /// Among the best trees for its text: its rank from 1, and the log of its probability.
     pub candidate: Option<(usize, f64)>,
     /// The file gave no ranks and no nuclearity, so the constituency view is a convention.
@@ -94,6 +97,8 @@ pub struct Edu<'a> {
     pub range: Range<usize>,
     /// The text in that range.
     pub text: &'a str,
+    /// Its bytes in [`Analysis::source`].
+    pub source_range: Range<usize>,
     /// Its sentence, from 0.
     pub sentence: usize,
     /// Its paragraph, from 0.
@@ -137,9 +142,19 @@ impl Analysis {
         &self.document.id
     }
 
-    /// The whole text, unchanged.
+    /// Renames the document.
+    pub fn set_id(&mut self, id: impl Into<String>) {
+        self.document.id = id.into();
+    }
+
+    /// The whole text, unchanged; of Markdown or HTML, the prose.
     pub fn text(&self) -> &str {
         &self.document.text
+    }
+
+    /// The text as it was given, with any markup.
+    pub fn source(&self) -> &str {
+        self.extras.source.as_ref().map_or(self.text(), |source| &source.text)
     }
 
     /// The probability of the whole tree, if it is one of [`Parser::best`](crate::Parser::best).
@@ -154,6 +169,7 @@ impl Analysis {
             let arc = self.tree.as_ref().and_then(|tree| tree.arcs()[index].as_ref());
             Edu {
                 range: range.clone(),
+                source_range: self.extras.source.as_ref().map_or(range.clone(), |source| source.place(range)),
                 text: self.document.edu_text(index),
                 sentence: positions.sentence[index],
                 paragraph: positions.paragraph[index],
@@ -194,7 +210,7 @@ impl Analysis {
     pub(crate) fn lay_out(&mut self, layout: &Document) -> Result<usize> {
         let alignment = Alignment::new(&self.document.text, &layout.text)?;
         self.document = alignment.transfer(&self.document, layout)?;
-        self.extras.conllu.clear();
+        (self.extras.conllu, self.extras.source) = (Vec::new(), None);
         for signal in &mut self.extras.signals {
             signal.tokens = signal
                 .tokens

@@ -1,22 +1,18 @@
-//! What format version 1 stored must open for ever. Never regenerate `tests/fixtures/v1`.
+//! What each format version stored must open for ever. Never regenerate `tests/fixtures/v1` or `v2`.
 
 use crate::{Scratch, column, rhetor};
 
-const FOLDER: &str = "tests/fixtures/v1";
+const FOLDERS: [&str; 2] = ["tests/fixtures/v1", "tests/fixtures/v2"];
 
-#[test]
-fn a_version_1_model_parses_as_it_did() {
-    let stored: serde_json::Value = std::fs::read_to_string(format!("{FOLDER}/parsed.json")).unwrap().parse().unwrap();
-    let parsed = rhetor(&[
-        "parse",
-        "--text",
-        stored["text"].as_str().unwrap(),
-        "--model",
-        &format!("{FOLDER}/model"),
-        "--to",
-        "json",
-    ])
-    .json();
+fn stored(file: &str) -> serde_json::Value {
+    std::fs::read_to_string(file).unwrap().parse().unwrap()
+}
+
+#[track_caller]
+fn assert_parses_as_it_did(folder: &str, model: &str) {
+    let stored = stored(&format!("{folder}/parsed.json"));
+    let parsed =
+        rhetor(&["parse", "--text", stored["text"].as_str().unwrap(), "--model", model, "--to", "json"]).json();
     assert_eq!(
         (column(&parsed, &["text", "head", "relation"]), &parsed["nodes"]),
         (column(&stored, &["text", "head", "relation"]), &stored["nodes"])
@@ -24,29 +20,41 @@ fn a_version_1_model_parses_as_it_did() {
 }
 
 #[test]
-fn version_1_json_opens_whole() {
-    for name in ["parsed.json", "annotated.json"] {
-        let file = format!("{FOLDER}/{name}");
-        assert_eq!(
-            rhetor(&["convert", &file, "--to", "json"]).json(),
-            std::fs::read_to_string(&file).unwrap().parse::<serde_json::Value>().unwrap()
-        );
+fn a_model_of_each_version_parses_as_it_did() {
+    for folder in FOLDERS {
+        let model = format!("{folder}/model");
+        assert_parses_as_it_did(folder, &model);
+        for parser in stored(&format!("{model}/config.json"))["parsers"].as_object().unwrap().keys() {
+            rhetor(&["parse", "data/sample.txt", "--model", &model, "--parser", parser]).ok();
+        }
     }
 }
 
 #[test]
-fn a_version_1_checkpoint_resumes() {
-    let scratch = Scratch::new();
-    let ran =
-        rhetor(&["train", &format!("{FOLDER}/recipe.toml"), "-o", &scratch.copy(&format!("{FOLDER}/model"), "run")]);
-    assert!(ran.status == 0 && ran.err.contains("resuming at step 600 of 600"), "{ran:?}");
+fn stored_json_opens_whole() {
+    for name in ["v1/parsed", "v1/annotated", "v2/parsed", "v2/markup"] {
+        let file = format!("tests/fixtures/{name}.json");
+        assert_eq!(rhetor(&["convert", &file, "--to", "json"]).json(), stored(&file));
+    }
+}
+
+#[test]
+fn a_checkpoint_of_each_version_resumes_and_saves_its_model() {
+    for folder in FOLDERS {
+        let scratch = Scratch::new();
+        let run = scratch.copy(&format!("{folder}/model"), "run");
+        std::fs::remove_file(format!("{run}/model.safetensors")).unwrap();
+        let ran = rhetor(&["train", &format!("{folder}/recipe.toml"), "-o", &run]);
+        assert!(ran.status == 0 && ran.err.contains("resuming at step 600 of 600"), "{ran:?}");
+        assert_parses_as_it_did(folder, &run);
+    }
 }
 
 #[test]
 fn later_versions_are_refused_with_advice() {
     let scratch = Scratch::new();
     let later = |file: &str| {
-        std::fs::read_to_string(format!("{FOLDER}/{file}"))
+        std::fs::read_to_string(format!("tests/fixtures/v1/{file}"))
             .unwrap()
             .replace(r#""format_version": 1"#, r#""format_version": 99"#)
     };

@@ -169,6 +169,6 @@ fn the_built_in_model_has_the_dev_scores_of_its_config() {
                 .as_f64()
                 .unwrap();
         // Other processors round differently.
-        assert!((got - config["dev_scores"]["two-stage"][key].as_f64().unwrap()).abs() < 0.7, "{input}: {got}");
+        assert!((got - config["dev_scores"]["combined"][key].as_f64().unwrap()).abs() < 0.7, "{input}: {got}");
     }
 }

@@ -1,10 +1,14 @@
 //! Tests of the built program and the public API, in one binary so that they link once.
 
+mod batches;
 mod compatibility;
 mod corpora;
 mod hub;
 mod parsing;
 mod scripts;
+mod sizes;
+mod texts;
+mod training;
 mod treebanks;
 
 use std::io::Write;
@@ -28,7 +32,9 @@ fn command(arguments: &[&str]) -> Command {
 
 fn run(command: &mut Command, input: &str) -> Ran {
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    // From another thread, since a program that streams writes before it has read all.
+    let (mut pipe, input) = (child.stdin.take().unwrap(), input.to_owned());
+    std::thread::spawn(move || pipe.write_all(input.as_bytes()));
     let output = child.wait_with_output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Ran { status: output.status.code().unwrap(), out, err }
@@ -36,6 +42,13 @@ fn run(command: &mut Command, input: &str) -> Ran {
 
 fn rhetor(arguments: &[&str]) -> Ran {
     run(&mut command(arguments), "")
+}
+
+/// Runs the program after a shell command that sets a limit.
+#[cfg(target_os = "linux")]
+fn limited(limit: &str, arguments: &[&str]) -> Ran {
+    let script = format!(r#"{limit}; exec "$0" "$@""#);
+    run(Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_rhetor")]).args(arguments), "")
 }
 
 impl Ran {

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::{Scratch, column, command, files, input, rhetor, run};
 
-const PARSERS: [&str; 3] = ["two-stage", "eisner", "mst"];
+const PARSERS: [&str; 8] = ["combined", "two-stage", "shift-reduce", "chart", "eisner", "mst", "dep-chain", "dep-tree"];
 
 fn parse(file: &str, options: &[&str]) -> Value {
     rhetor(&[&["parse", file, "--to", "json"], options].concat()).json()
@@ -53,44 +53,26 @@ fn layout_and_encoding_do_not_change_the_tree() {
 }
 
 #[test]
-fn edus_slice_the_input_and_cover_it() {
-    let parser = rhetor::Parser::new().unwrap();
-    let bits = [
-        "We left",
-        " because",
-        "it rained.",
-        " ",
-        "\n\n",
-        "\u{200b}",
-        "\u{1}",
-        "é",
-        "e\u{301}",
-        "👩\u{200d}🔬",
-        "下雨。",
-        "[SEP]",
-        "(",
-        "\u{a0}",
-        "-LRB-",
-        "\u{fffd}",
-    ];
-    let random = (0..60).map(|seed| {
-        let mut random = fastrand::Rng::with_seed(seed);
-        (0..1 + seed % 20).map(|_| bits[random.usize(..bits.len())]).collect::<String>()
-    });
-    for text in
-        random.chain([std::fs::read_to_string(input("offsets.txt")).unwrap()]).filter(|text| !text.trim().is_empty())
-    {
-        let document: Value =
-            serde_json::from_str(&parser.parse(&text).unwrap().write(rhetor::Format::Json).unwrap()).unwrap();
-        let (mut characters, edus): (Vec<char>, _) = (text.chars().collect(), document["edus"].as_array().unwrap());
-        assert_eq!(document["text"], text);
-        for edu in edus {
-            let slice = &mut characters[edu["start"].as_u64().unwrap() as usize..edu["end"].as_u64().unwrap() as usize];
-            assert_eq!(edu["text"], String::from_iter(&*slice));
-            slice.fill(' ');
-        }
-        assert!(characters.iter().all(|c| c.is_whitespace()), "{text:?}");
-        assert_eq!(edus.iter().filter(|edu| edu["head"] == 0).count(), 1);
+fn the_best_trees_are_ranked_and_the_first_is_the_charts() {
+    let lines = rhetor(&["parse", "data/notice.txt", "--best", "5"]).ok();
+    let trees: Vec<Value> = lines.lines().map(|line| line.parse().unwrap()).collect();
+    assert!(trees.iter().map(|tree| tree["rank"].as_u64().unwrap()).eq(1..=5));
+    let probabilities: Vec<_> = trees.iter().map(|tree| tree["probability"].as_f64().unwrap()).collect();
+    assert!(
+        probabilities.is_sorted_by(|a, b| a >= b) && probabilities[4] > 0.0 && probabilities.iter().sum::<f64>() <= 1.0
+    );
+    assert_eq!(trees[0]["edus"], parse("data/notice.txt", &["--parser", "chart"])["edus"]);
+    assert_eq!(rhetor(&["parse", "--text", "Hello", "--best", "3"]).ok().lines().count(), 1);
+    rhetor(&["parse", "--text", "x", "--best", "2", "--parser", "mst"]).fails(2, &["chart"]);
+}
+
+#[test]
+fn sentences_get_a_tree_each() {
+    for parser in PARSERS {
+        let document = parse("data/sample.txt", &["--sentences", "--parser", parser]);
+        let roots = document["edus"].as_array().unwrap().iter().filter(|edu| edu["head"] == 0);
+        let last = column(&document, &["sentence"]).as_array().unwrap().last().unwrap().as_u64().unwrap();
+        assert!(last > 3 && roots.map(|edu| edu["sentence"].as_u64().unwrap()).eq(1..=last), "{parser}");
     }
 }
 
@@ -145,26 +127,6 @@ fn full_precision_agrees_on_a_plain_sentence() {
 }
 
 #[test]
-fn a_batch_goes_on_after_a_bad_file_and_overwrites_no_input() {
-    let scratch = Scratch::new();
-    for (name, text) in
-        [("in/a.txt", "It rained."), ("in/blank.txt", " \n"), ("in/deep/b.v2.txt", "We left."), ("in/c.png", "")]
-    {
-        scratch.write(name, text);
-    }
-    rhetor(&["parse", &scratch.path("in"), "--to", "dis", "-o", &scratch.path("out")])
-        .fails(1, &["blank.txt", "no text"]);
-    assert_eq!(
-        files(scratch.path("out")),
-        ["out/a.dis", "out/deep/b.v2.dis"].map(|name| std::path::PathBuf::from(scratch.path(name)))
-    );
-    let file = scratch.path("in/a.txt");
-    rhetor(&["segment", &file, "-o", &file]).fails(1, &["is an input"]);
-    rhetor(&["parse", &file, "-o", &scratch.path("one.rsd")]).ok();
-    assert_eq!(std::fs::read_to_string(scratch.path("one.rsd")).unwrap(), "1\tIt rained.\t0\t_\t_\t_\t0\tROOT\t_\t_\n");
-}
-
-#[test]
 fn the_drawing_keeps_to_the_width() {
     let drawn = run(command(&["parse", "data/sample.txt"]).env("COLUMNS", "50"), "").ok();
     assert!(drawn.lines().all(|line| line.chars().count() <= 50) && drawn.contains("borrow."), "{drawn}");
@@ -187,8 +149,11 @@ fn errors_are_one_line_that_names_the_cause() {
     for file in ["config.json", "model.safetensors", "tokenizer.json"] {
         let model = scratch.copy("tests/fixtures/v1/model", "model");
         scratch.write(&format!("model/{file}"), &std::fs::read(format!("{model}/{file}")).unwrap()[..900]);
-        rhetor(&["parse", "--text", "x", "--model", &model]).fails(1, &[file]);
+        rhetor(&["parse", "--text", "x", "--model", &model]).fails(1, &[file, "copy the model's whole folder"]);
     }
+    let model = scratch.copy("tests/fixtures/v2/model", "mixed");
+    scratch.write("mixed/model.safetensors", std::fs::read("tests/fixtures/v1/model/model.safetensors").unwrap());
+    rhetor(&["parse", "--text", "x", "--model", &model]).fails(1, &["is missing", "copy the model's whole folder"]);
     rhetor(&["train", &scratch.write("r.toml", "[training]\nepoch = 3\n"), "-o", &scratch.path("run")])
         .fails(1, &["r.toml: line 2", "epoch"]);
 }

@@ -80,7 +80,7 @@ fn many_documents_in_a_file_become_many_files() {
     rhetor(&["convert", &scratch.write("all.jsonl", all), "--to", "rs3", "-o", &scratch.path("out")]).ok();
     assert_eq!(
         files(scratch.path("out")).iter().map(|file| file.file_name().unwrap()).collect::<Vec<_>>(),
-        [".._walk.rs3", "school.rs3"]
+        ["_._walk.rs3", "school.rs3"]
     );
 }
 

@@ -33,6 +33,8 @@ fn family(outcome: &Outcome, pick: impl Fn(&Scores) -> Family<4>) -> Value {
 fn trees(outcome: &Outcome) -> Vec<(&'static str, Value)> {
     let total = &outcome.total;
     let mut dependency = object(ATTACHMENTS.map(|(key, index)| (key, total.dependency.0[index].f1())));
+    [dependency["macro_average_f"], dependency["weighted_average_f"]] = total.average_f().map(Value::from);
+    dependency["calibration_error"] = total.calibration_error().into();
     dependency["edus"] = total.dependency.0[0].gold.into();
     dependency["counts"] =
         object(ATTACHMENTS.map(|(key, index)| (key, counts(outcome, |scores| scores.dependency.0[index]))));

@@ -1,6 +1,8 @@
 //! A comparison as tables or as JSON. Both name their settings, so that a figure cannot be misquoted.
 
+pub mod html;
 pub mod json;
+mod table;
 pub mod text;
 
 use super::pairing::Outcome;

@@ -12,9 +12,11 @@ pub fn exercise(bytes: &[u8], format: Format) -> bool {
             let continuous = tree.projective().binarised(Side::Left).flattened().with_heads(Heads::Chain);
             assert!(continuous.constituents().discontinuity().is_none());
         }
-        for target in [Text, Edus, Conllu, Tok, Json, Rs4, Dis, Rsd, Dep, Tree] {
+        for target in [Text, Edus, Conllu, Tok, Json, Rs4, Dis, Rsd, Dep, Tree, Svg, Html] {
             losses::of(analysis, target);
-            let (Ok(written), false) = (analysis.write(target), matches!(target, Text | Tree)) else { continue };
+            let (Ok(written), false) = (analysis.write(target), matches!(target, Text | Tree | Svg | Html)) else {
+                continue;
+            };
             let back = Analysis::read(written.as_bytes(), target, &mut Vec::new());
             let back = back.unwrap_or_else(|error| panic!("{error} in {target}:\n{written}"));
             assert_eq!((back.len(), back[0].edus().len()), (1, analysis.edus().len()), "{target}:\n{written}");

@@ -171,3 +171,30 @@ fn damaged_files_are_read_or_refused() {
     }
     assert!((500..3000).contains(&accepted), "{accepted}");
 }
+
+#[test]
+fn any_markup_maps_back_into_its_source() {
+    let bits: Vec<_> = "a~é ~ ~\n~\r\n~\n\n~<p>~</p>~<b~>~<~&~&amp;~&#x1F600;~&nbsp;~&fjlig;~&lt~*~`~\\~[~](u)~# ~- ~|~<!--~-->~\t~<script>~</script>"
+        .split('~')
+        .collect();
+    for (seed, format) in (0..3000).zip([Markdown, Html].into_iter().cycle()) {
+        let mut random = Rng::with_seed(seed);
+        let source: String = (0..seed % 25).map(|_| bits[random.usize(..bits.len())]).collect();
+        let Some(mut analysis) =
+            Analysis::read(source.as_bytes(), format, &mut Vec::new()).ok().and_then(|mut all| all.pop())
+        else {
+            continue;
+        };
+        analysis.document.edus = Some(crate::text::words::spaced(analysis.text()).collect());
+        let places: Vec<_> = analysis.edus().into_iter().map(|edu| edu.source_range).collect();
+        assert!(places.windows(2).all(|pair| pair[0].end <= pair[1].start), "{source:?}");
+        for edu in analysis.edus() {
+            let spelt = &source[edu.source_range];
+            assert!(spelt.starts_with(['&', edu.text.chars().next().unwrap()]), "{source:?}");
+        }
+        let written = analysis.write(Json).unwrap();
+        let back = Analysis::read(written.as_bytes(), Json, &mut Vec::new())
+            .unwrap_or_else(|error| panic!("{error}: {source:?}"));
+        assert_eq!(back[0].write(Json).unwrap(), written);
+    }
+}

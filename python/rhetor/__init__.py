@@ -1,0 +1,14 @@
+"""A neural discourse parser: from prose to its clauses (EDUs) and the tree of rhetorical relations over them.
+
+>>> import rhetor
+>>> [edu["relation"] for edu in rhetor.Parser().parse("We left because it rained.").edus]
+['root', 'causal-cause']
+"""
+
+from ._analysis import Analysis, Edu, Node
+from ._native import VERSION
+from ._parser import Parser
+from ._treebanks import evaluate, read, read_all
+
+__all__ = ["Analysis", "Edu", "Node", "Parser", "evaluate", "read", "read_all"]
+__version__ = VERSION

@@ -1,0 +1,107 @@
+"""A text with its EDUs and its tree."""
+
+import html
+import json
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Literal, TypedDict
+
+from . import _native
+
+# A longer tree is a picture too large for a notebook.
+MOST_DRAWN = 500
+
+
+class _Prose(TypedDict, total=False):
+    plain: str
+
+
+class Edu(_Prose):
+    """An elementary discourse unit. Ids count from 1, and `head` is 0 for a root and None without a tree."""
+
+    id: int
+    start: int
+    end: int
+    text: str
+    sentence: int
+    paragraph: int
+    head: int | None
+    relation: str | None
+    nuclearity: Literal["nucleus", "satellite"] | None
+    order: int | None
+    confidence: float | None
+
+
+class Node(TypedDict):
+    """A constituent over the EDUs `first` to `last`."""
+
+    id: int
+    parent: int
+    first: int
+    last: int
+    role: Literal["root", "nucleus", "satellite"]
+    relation: str | None
+
+
+class Analysis:
+    """What `Parser` and `read` return. It pickles, and draws itself in a notebook."""
+
+    def __init__(self, native: _native.Analysis) -> None:
+        self._native = native
+
+    @classmethod
+    def from_dict(cls, document: dict[str, Any]) -> "Analysis":
+        """The reverse of `to_dict`."""
+        return cls(_native.from_json(json.dumps(document)))
+
+    @cached_property
+    def _document(self) -> dict[str, Any]:
+        return self.to_dict()
+
+    @property
+    def id(self) -> str:
+        return self._native.id
+
+    @property
+    def text(self) -> str:
+        """The text as it was given. An EDU is `text[edu["start"]:edu["end"]]`."""
+        return self._document["text"]
+
+    @property
+    def edus(self) -> list[Edu]:
+        """The dependency view, in text order."""
+        return self._document["edus"]
+
+    @property
+    def nodes(self) -> list[Node]:
+        """The constituency view, parents first. It is empty without a tree, or if arcs cross."""
+        return self._document["nodes"]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON of `rhetor parse --to json`."""
+        return json.loads(self.to("jsonl"))
+
+    def to(self, format: str, *, view: Literal["constituents", "dependencies"] = "constituents") -> str:
+        """The contents of a file in a format such as "rs3", "rsd", "dis", "html" or "svg", which takes a `view`."""
+        return self._native.write(format, view)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Analysis) and self.to("jsonl") == other.to("jsonl")
+
+    def __reduce__(self) -> tuple[Callable[..., "Analysis"], tuple[dict[str, Any]]]:
+        return Analysis.from_dict, (self.to_dict(),)
+
+    def __repr__(self) -> str:
+        return f"<rhetor.Analysis of {len(self.edus)} EDUs: {self.text[:40]!r}>"
+
+    def __str__(self) -> str:
+        return self.to("tree" if self.nodes else "edus")
+
+    def _repr_html_(self) -> str | None:
+        if len(self.edus) > MOST_DRAWN:
+            return None
+        if self.edus[0]["head"] is None:
+            return f"<ol>{''.join('<li>' + html.escape(edu['text']) + '</li>' for edu in self.edus)}</ol>"
+        picture = self.to("svg", view="constituents" if self.nodes else "dependencies")
+        # Notebooks would shrink the picture to the page.
+        return f'<div style="overflow: auto; max-height: 80vh"><div style="width: max-content">{picture}</div></div>'

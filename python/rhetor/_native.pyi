@@ -1,0 +1,30 @@
+from os import PathLike
+
+VERSION: str
+
+class Analysis:
+    @property
+    def id(self) -> str: ...
+    def write(self, format: str, view: str) -> str: ...
+
+class Parser:
+    def __init__(
+        self,
+        model: str | PathLike[str],
+        device: str,
+        parser: str | None,
+        paragraphs: str,
+        sentences: bool,
+        threads: int | None,
+        max_text: int | None,
+    ) -> None: ...
+    def analyse(
+        self, inputs: list[tuple[str, str, str]], tree: bool, best: int | None
+    ) -> list[tuple[list[Analysis], list[str]] | Exception]: ...
+
+def open(
+    path: str | PathLike[str], format: str | None, layout: str | PathLike[str] | None
+) -> tuple[list[Analysis], list[str]]: ...
+def from_json(json: str) -> Analysis: ...
+def evaluate(pairs: list[tuple[Analysis, Analysis]], fine_labels: bool, chain: bool) -> str: ...
+def main(arguments: list[str]) -> int: ...

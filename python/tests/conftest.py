@@ -1,0 +1,22 @@
+import subprocess
+import sys
+
+import pytest
+
+import rhetor
+
+
+@pytest.fixture(scope="session")
+def parser():
+    return rhetor.Parser()
+
+
+@pytest.fixture(scope="session")
+def command():
+    """Runs the installed `rhetor` command and returns its output."""
+
+    def run(*arguments, input="", check=True):
+        words = [sys.executable, "-m", "rhetor", *map(str, arguments)]
+        return subprocess.run(words, input=input, capture_output=True, text=True, check=check).stdout
+
+    return run
