@@ -1,59 +1,27 @@
 """Measures rhetor beside its peers, in one run and on the same threads. docs/speed.md has the method.
 
     pip install dipo transformers peft onnxruntime && pip install --no-deps rst2dep
-    RHETOR_CORPORA=corpora python scripts/compare_speed.py [--threads N] [--base DIR] [PART...]
+    RHETOR_CORPORA=corpora python scripts/compare_speed.py [--threads N] [PART...]
 
-Run it from the repository's root, on Linux, with nothing else running.
+Build rhetor with `cargo build --release` first. Run this from the repository's root, on Linux, with
+nothing else running.
 """
 
 import argparse
 import json
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from measure import GUM, RHETOR, Run, run, typical
 from speed_peers import ROBERTA
 
-RHETOR = "target/release/rhetor"
-GUM = Path(os.environ.get("RHETOR_CORPORA", "corpora")).resolve() / "gum"
 # Three windows of RoBERTa, which the portable path takes as one batch without recomputing anything.
 STEP_DOCUMENT = "GUM_news_clock"
-
-
-@dataclass
-class Run:
-    seconds: float
-    megabytes: float
-    out: str
-    err: str
-
-    def result(self) -> Any:
-        return json.loads(self.out.splitlines()[-1])
-
-
-def run(*command: object) -> Run:
-    """Wall time and peak resident memory of a whole process."""
-    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
-        start = time.perf_counter()
-        process = subprocess.Popen([str(word) for word in command], stdout=out, stderr=err)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        out.seek(0)
-        err.seek(0)
-        if status != 0:
-            raise SystemExit(f"{command} failed:\n{err.read()}")
-        return Run(seconds, usage.ru_maxrss * 1024 / 1e6, out.read(), err.read())
-
-
-def typical(runs: int, call: Callable[[], Run]) -> Run:
-    return sorted((call() for _ in range(runs)), key=lambda one: one.seconds)[runs // 2]
 
 
 def report(work: str, ours: float, peer: str, theirs: float, note: str = "") -> None:
@@ -63,7 +31,6 @@ def report(work: str, ours: float, peer: str, theirs: float, note: str = "") -> 
 @dataclass
 class Comparison:
     threads: int
-    base: Path | None
     scratch: Path
 
     def rhetor(self, *arguments: object) -> Run:
@@ -91,14 +58,11 @@ class Comparison:
     def parse(self) -> None:
         self.rhetor("convert", self.scratch / "edus", "--to", "edus", "-o", self.scratch / "lines")
         dipo = self.peer("dipo", self.scratch / "lines")
-        for name, model, runs in [("`small`", "small", 3), ("RoBERTa-base", self.base, 1)]:
-            if model is None:
-                print(f"| Parsing GUM test, {name} | not run: give --base | | |")
-                continue
+        for model, runs in [("small", 3), ("base", 1)]:
             call = ("parse", self.scratch / "edus", "--model", model, "--to", "jsonl")
             ours = typical(runs, lambda: self.rhetor(*call))  # noqa: B023
             peer, note = f"dipo ({dipo.megabytes:.0f} MB)", f", {ours.megabytes:.0f} MB"
-            report(f"Parsing GUM test, {name}", ours.seconds, peer, dipo.result()["seconds"], note)
+            report(f"Parsing GUM test, `{model}`", ours.seconds, peer, dipo.result()["seconds"], note)
 
     def start(self) -> None:
         (self.scratch / "one").mkdir()
@@ -151,17 +115,14 @@ def main() -> None:
     parts = ["parse", "start", "encoder", "step", "memory", "convert", "products"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--threads", type=int, default=os.cpu_count())
-    parser.add_argument("--base", type=Path, help="a model trained on roberta-base")
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"unknown parts: {', '.join(unknown)}")
     os.environ["RAYON_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = str(arguments.threads)
-    run("cargo", "bench", "--features", "bench", "--bench", "speed", "--no-run")
-    run("cargo", "build", "--release")
     with tempfile.TemporaryDirectory() as scratch:
         run("scripts/gum-inputs.sh", "test", scratch)
-        comparison = Comparison(arguments.threads, arguments.base, Path(scratch))
+        comparison = Comparison(arguments.threads, Path(scratch))
         print("| Work | rhetor | Peer | Times as fast |\n|---|---|---|---|")
         for part in arguments.parts or parts:
             getattr(comparison, part)()

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Makes gold/, raw/ and edus/ in FOLDER for a split of GUM, without the masked Reddit documents.
 #
-#   RHETOR_CORPORA=corpora scripts/gum-inputs.sh dev|test FOLDER
+#   RHETOR_CORPORA=corpora scripts/gum-inputs.sh train|dev|test FOLDER
 set -euo pipefail
 
 split=$1 out=$2 gum=${RHETOR_CORPORA:-corpora}/gum rhetor=${RHETOR:-target/release/rhetor}

@@ -18,6 +18,28 @@ const PLACES_AT_ONCE: usize = 2048;
 
 pub struct Boundaries(Classifier<2, 0, 3>);
 
+struct Boundary {
+    offset: usize,
+    /// The probability that there is none; negative if it must stay.
+    doubt: f32,
+    starts_sentence: bool,
+}
+
+/// Each place is judged alone, so both sides of a dash may win. Only the surer one is kept.
+fn without_wordless_units(found: Vec<Boundary>, text: &str) -> Vec<Boundary> {
+    let mut kept: Vec<Boundary> = Vec::new();
+    let end = Boundary { offset: text.len(), doubt: -1.0, starts_sentence: false };
+    for next in found.into_iter().chain([end]) {
+        match kept.last_mut().filter(|last| !text[last.offset..next.offset].contains(char::is_alphanumeric)) {
+            Some(last) if last.doubt > next.doubt => *last = next,
+            Some(_) if next.doubt >= 0.0 => {}
+            _ => kept.push(next),
+        }
+    }
+    kept.pop();
+    kept
+}
+
 impl Boundaries {
     pub fn new(supply: &mut dyn Supply, inputs: usize, hidden: usize) -> crate::Result<Self> {
         Classifier::new(supply, "boundaries", inputs, hidden, 3).map(Self)
@@ -75,7 +97,7 @@ impl Boundaries {
                 .map(|(at, piece)| (at, piece.range.start))
                 .collect(),
         };
-        let (mut edus, mut sentences) = (Vec::new(), Vec::new());
+        let mut found = Vec::new();
         for places in places.chunks(PLACES_AT_ONCE) {
             let (first, end) = (places[0].0.saturating_sub(1), places[places.len() - 1].0 + 1);
             let chosen: Vec<_> = places.iter().map(|place| place.0 - first).collect();
@@ -83,11 +105,19 @@ impl Boundaries {
             let probabilities = softmax(&scores)?.to_vec2::<f32>()?;
             for (&(at, offset), p) in places.iter().zip(probabilities) {
                 if pieces[at].starts_paragraph || document.edus.is_some() || p[NOTHING] < 0.5 {
-                    edus.push(offset);
-                    sentences.extend((pieces[at].starts_paragraph || p[SENTENCE] > p[EDU]).then_some(offset));
+                    let is_fixed = pieces[at].starts_paragraph || document.edus.is_some();
+                    found.push(Boundary {
+                        offset,
+                        doubt: if is_fixed { -1.0 } else { p[NOTHING] },
+                        starts_sentence: pieces[at].starts_paragraph || p[SENTENCE] > p[EDU],
+                    });
                 }
             }
         }
+        let found = without_wordless_units(found, &document.text);
+        let mut edus: Vec<_> = found.iter().map(|boundary| boundary.offset).collect();
+        let sentences =
+            found.iter().filter(|boundary| boundary.starts_sentence).map(|boundary| boundary.offset).collect();
         edus.extend(&*document.sentences.get_or_insert(sentences));
         edus.sort_unstable();
         // What comes before the first piece is invisible, and no EDU of its own.
@@ -96,5 +126,23 @@ impl Boundaries {
             document.edus = Some(document.cut(&edus));
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_dash_is_no_unit_unless_it_is_a_paragraph() {
+        let kept = |doubts: [f32; 3]| {
+            let found = [0, 2, 4].into_iter().zip(doubts).map(|(offset, doubt)| Boundary {
+                offset,
+                doubt,
+                starts_sentence: false,
+            });
+            without_wordless_units(found.collect(), "a - b").iter().map(|one| one.offset).collect::<Vec<_>>()
+        };
+        assert_eq!([[-1.0, 0.1, 0.3], [-1.0, 0.3, 0.1], [-1.0; 3]].map(kept), [vec![0, 2], vec![0, 4], vec![0, 2, 4]]);
     }
 }

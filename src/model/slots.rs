@@ -17,6 +17,8 @@ use crate::nn::params::Supply;
 /// A long span's mean is taken over this many evenly spaced vectors, which keeps parsing linear.
 const SAMPLES: usize = 24;
 
+const VECTORS_AT_ONCE: usize = 512;
+
 /// `SLOTS` are added up; the two slots of each of `PAIRS` are multiplied, so that the layer can compare them.
 pub struct Case<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> {
     pub slots: [Range<usize>; SLOTS],
@@ -53,7 +55,19 @@ impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Slots<SLOTS,
 
     /// Every row that a case may add: `[vectors, inputs]` to `[FEATURES * BUCKETS + vectors * all slots, hidden]`.
     pub fn table(&self, backend: &Backend, vectors: &Tensor) -> Result<Tensor> {
-        Tensor::cat(&[&self.features, &backend.product(vectors, &self.weight)?.reshape(((), self.hidden))?], 0)
+        let project = |vectors: &Tensor| backend.product(vectors, &self.weight)?.reshape(((), self.hidden));
+        let (count, features) = (vectors.dim(0)?, FEATURES * BUCKETS);
+        if count <= VECTORS_AT_ONCE || self.weight.track_op() {
+            return Tensor::cat(&[&self.features, &project(vectors)?], 0);
+        }
+        // A book's table is too large to copy, so it is filled in place, which no gradient could pass.
+        let table = Tensor::zeros((features + count * Self::ALL, self.hidden), vectors.dtype(), vectors.device())?;
+        table.slice_set(&self.features, 0, 0)?;
+        for first in (0..count).step_by(VECTORS_AT_ONCE) {
+            let part = project(&vectors.narrow(0, first, VECTORS_AT_ONCE.min(count - first))?)?;
+            table.slice_set(&part, 0, features + first * Self::ALL)?;
+        }
+        Ok(table)
     }
 
     /// Outputs come in groups of one per case: the sums, and then each side of each pair.
@@ -140,5 +154,23 @@ impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Classifier<S
                 with_floats(&table, |table| self.slots.step(isa, table, case)).expect("the table is on the host");
             weights.iter().zip(&bias).map(|(weights, bias)| bias + rows::inner_product(isa, &hidden, weights)).collect()
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::nn::params::Params;
+    use crate::nn::tests::{distance, values};
+
+    #[test]
+    fn a_table_filled_in_place_is_the_same() {
+        let (backend, mut params) = (Backend::cpu(None), Params::new(1, &candle_core::Device::Cpu));
+        let trained = Slots::<2, 1, 3>::new(&mut params, "slots", 4, 5).unwrap();
+        let stored =
+            Slots::<2, 1, 3> { weight: trained.weight.detach(), features: trained.features.detach(), hidden: 5 };
+        let vectors = params.get("vectors", &[2 * VECTORS_AT_ONCE + 7, 4], 1.0).unwrap().detach();
+        let [whole, filled] = [trained, stored].map(|slots| values(&slots.table(&backend, &vectors).unwrap()));
+        assert!(distance(&filled, &whole) < 1e-6);
     }
 }

@@ -23,7 +23,7 @@ pub fn draw(panels: &[Panel<'_>], best: usize) -> String {
         let (right, passes) = (left + PANEL.0 - 150.0, series[0].1.len());
         let (low, high) = (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max));
         let tick = step((high - low).max(high.abs() / 50.0).max(1e-3));
-        let (first, last) = ((low / tick).floor(), (high / tick).floor() + 1.0);
+        let (first, last) = ((low / tick).floor(), (high / tick).ceil().max((low / tick).floor() + 1.0));
         let x = |pass: usize| left + (right - left) * (pass as f32 + 0.5) / passes as f32;
         let y = |value: f64| BOTTOM - (BOTTOM - TOP) * ((value / tick - first) / (last - first)) as f32;
         canvas.text((left, 20.0), title, Anchor::Start, INK, true);

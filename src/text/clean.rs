@@ -45,7 +45,7 @@ impl Cleaned {
                     cleaned.text.truncate(stem.len());
                     cleaned.offsets.truncate(cleaned.text.len());
                 }
-            } else if !cleaned.text.is_empty() && !(wrapped && cleaned.text.ends_with(is_wide) && is_wide(spelt[0].1)) {
+            } else if !(cleaned.text.is_empty() || wrapped && cleaned.text.ends_with(is_wide) && is_wide(spelt[0].1)) {
                 cleaned.push(' ', word.start);
             }
             let first = spelt[0].0;

@@ -138,7 +138,8 @@ impl<'a> Readings<'a, Scene<'a>> {
     /// Tries each weight lower and higher in turn. A change must gain a little, since a dev set is small.
     pub fn choose_mixture(&self) -> Result<Mixture> {
         const LEAST_GAIN: f64 = 0.1;
-        let weights: [(fn(&mut Mixture) -> &mut f32, f32); 5] = [
+        type Weight = fn(&mut Mixture) -> &mut f32;
+        let weights: [(Weight, f32); 5] = [
             (|mixture| &mut mixture.temperature, 1.4),
             (|mixture| &mut mixture.arcs, 2.0),
             (|mixture| &mut mixture.transitions, 2.0),

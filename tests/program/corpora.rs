@@ -162,12 +162,13 @@ fn the_built_in_model_has_the_dev_scores_of_its_config() {
     )
     .ok();
     let config: serde_json::Value = std::fs::read_to_string("models/small/config.json").unwrap().parse().unwrap();
-    for (input, key) in [("edus", "full"), ("raw", "raw_full")] {
+    for (input, key, floor) in [("edus", "full", 46.0), ("raw", "raw_full", 40.0)] {
         rhetor(&["parse", &scratch.path(input), "--to", "json", "-o", &scratch.path(key)]).ok();
         let got =
             rhetor(&["eval", &scratch.path("gold"), &scratch.path(key), "--json"]).json()["parseval"]["full"]["f1"]
                 .as_f64()
                 .unwrap();
+        assert!(got > floor, "{input}: {got}");
         // Other processors round differently.
         assert!((got - config["dev_scores"]["combined"][key].as_f64().unwrap()).abs() < 0.7, "{input}: {got}");
     }

@@ -40,7 +40,10 @@ fn heat_map(outcome: &Outcome) -> String {
 fn trees(sides: [&Analysis; 2], settings: &Settings) -> Result<String> {
     let titled = differences(sides[0], sides[1], settings)?.into_iter().zip(sides).zip(["Gold", "Predicted"]);
     let drawn = titled.map(|(((view, marks), side), title)| {
-        format!("<h3>{title}</h3>\n{}", diagram::draw(&side.document, &view, |node| marks[node]))
+        format!(
+            "<section><h3>{title}</h3><div>\n{}</div></section>\n",
+            diagram::draw(&side.document, &view, |node| marks[node])
+        )
     });
     Ok(format!("<div class=\"wide trees\" tabindex=\"0\">\n{}</div>\n", drawn.collect::<String>()))
 }
