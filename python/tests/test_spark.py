@@ -28,15 +28,16 @@ def test_a_cluster_gives_the_trees_of_the_command_line(spark, command):
     texts = [*Path("data/sample.txt").read_text().split("\n\n"), Path("data/notice.txt").read_text(), " ", None] * 4
     frame = spark.createDataFrame(list(enumerate(texts)), "number int, body string").repartition(8)
 
-    def worker(_):
-        return f"{os.getpid()} loaded {rhetor.spark._parser.cache_info().misses}"
-
     parsed = rhetor.spark.parse(frame, "body")
     assert parsed.columns == ["number", "body", "rhetor", "rhetor_error"]
-    seen = pyspark.sql.functions.udf(worker, useArrow=False)("rhetor_error")
-    rows = sorted(parsed.withColumn("worker", seen).collect())
-    workers = {row.worker for row in rows}
-    assert len(workers) >= 2 and all(one.endswith("loaded 1") for one in workers)
+    rows = sorted(parsed.collect())
+
+    @pyspark.sql.functions.udf(returnType="array<int>", useArrow=False)
+    def worker(_):
+        return [os.getpid(), rhetor.spark._parser.cache_info().misses, rhetor.spark._parser.cache_info().hits]
+
+    workers = {tuple(row[0]) for row in spark.range(0, 16, 1, 16).select(worker("id")).collect()}
+    assert [loads for _, loads, _ in workers] == [1, 1] and sum(1 + hits for _, _, hits in workers) == len(texts)
 
     records = "".join(json.dumps({"text": text}) + "\n" for text in texts)
     lines = command("parse", "--from", "jsonl", "--to", "jsonl", input=records, check=False).splitlines()

@@ -1,17 +1,20 @@
 //! Which language a text is plainly in.
 
-use whatlang::Lang;
+use whatlang::{Detector, Info, Lang};
 
 /// Less text than this, in bytes, says too little; and more than the sample adds nothing.
 const SHORTEST: usize = 40;
 const SAMPLE: usize = 1500;
 
+/// From the middle, since the start may be an address or an epigraph.
+fn sample(text: &str) -> Option<&str> {
+    let start = text.floor_char_boundary(text.len().saturating_sub(SAMPLE) / 2);
+    Some(&text[start..text.floor_char_boundary(start + SAMPLE)]).filter(|sample| sample.len() >= SHORTEST)
+}
+
 /// `None` unless it is clear.
 pub fn detect(text: &str) -> Option<Lang> {
-    // From the middle, since the start may be an address or an epigraph.
-    let start = text.floor_char_boundary(text.len().saturating_sub(SAMPLE) / 2);
-    let sample = &text[start..text.floor_char_boundary(start + SAMPLE)];
-    whatlang::detect(sample).filter(|found| sample.len() >= SHORTEST && found.is_reliable()).map(|found| found.lang())
+    whatlang::detect(sample(text)?).filter(Info::is_reliable).map(|found| found.lang())
 }
 
 pub fn name(language: Lang) -> &'static str {
@@ -26,7 +29,10 @@ pub fn foreign(text: &str, languages: &[String]) -> Option<&'static str> {
             .find(|&&one| [name(one), one.eng_name(), one.code()].iter().any(|own| own.eq_ignore_ascii_case(wanted)))
     };
     let expected = languages.iter().map(known).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty())?;
-    detect(text).filter(|found| !expected.contains(&found)).map(name)
+    let found = whatlang::detect_lang(sample(text)?).filter(|found| !expected.contains(&found))?;
+    // It need only be clear against the expected languages, and not against its own neighbours.
+    let contest = Detector::with_allowlist(expected.into_iter().copied().chain([found]).collect());
+    contest.detect(sample(text)?).filter(|winner| winner.is_reliable() && winner.lang() == found).map(|_| name(found))
 }
 
 #[cfg(test)]
