@@ -26,9 +26,11 @@ SHAPES: dict[str, Callable[[str], str]] = {
 
 
 def growth(name: str, book: str, scratch: Path, *options: str, shape: str = "Prose") -> None:
-    ends, calls = [word.end() for word in re.finditer(r"\S+", book)], []
+    # The short text is a tenth of each tenth of the long one, so that both have the same mix of genres.
+    starts, calls = [word.start() for word in re.finditer(r"\S+", book)], []
     for words in [10_000, 100_000]:
-        (scratch / f"{words}.txt").write_text(SHAPES[shape](book[: ends[words - 1]]))
+        parts = (book[starts[first] : starts[first + words // 10]] for first in range(0, 100_000, 10_000))
+        (scratch / f"{words}.txt").write_text(SHAPES[shape]("".join(parts)))
         calls.append([RHETOR, "parse", scratch / f"{words}.txt", "--to", "jsonl", *options])
     short, long = fastest(2, calls)
     if sum(edu["head"] == 0 for edu in long.result()["edus"]) != 1:

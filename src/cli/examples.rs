@@ -12,7 +12,7 @@ Examples:
   rhetor parse essay.md -o essay.html             A page to explore it
   rhetor parse texts/ --to json -o trees/         A folder, with offsets
   rhetor parse essay.txt --model base -o a.rs3    A larger model, for rstWeb
-  rhetor parse --from jsonl --to jsonl < in.jsonl Stream records";
+  rhetor parse in.jsonl -o out.jsonl              Stream records";
 
 pub const SEGMENT: &str = "\
 Examples:

@@ -36,7 +36,8 @@ macro_rules! shipped {
 }
 
 #[cfg(feature = "models")]
-pub static SHIPPED: &[Shipped] = &[shipped!("small", include_bytes!("../../models/small/tokenizer.json"))];
+pub static SHIPPED: &[Shipped] =
+    &[shipped!("small", include_bytes!("../../models/small/tokenizer.json")), shipped!("base", &[])];
 #[cfg(not(feature = "models"))]
 pub static SHIPPED: &[Shipped] = &[];
 

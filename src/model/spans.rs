@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use candle_core::{Result, Tensor};
+use rayon::prelude::*;
 
 use super::labels::Labels;
 use super::layers::{Linear, Run, bucket};
@@ -56,6 +57,13 @@ fn case(block: &Block, units: Range<usize>, positions: &Positions) -> Case<7, 2,
     }
 }
 
+/// One for each cell of each block's chart.
+fn cases<'a>(blocks: impl Iterator<Item = &'a Block>, positions: &Positions) -> Vec<Case<7, 2, 8>> {
+    let spans =
+        |block: &'a Block| (1..=block.units()).flat_map(move |end| (0..end).map(move |first| (block, first..end)));
+    blocks.flat_map(spans).map(|(block, units)| case(block, units, positions)).collect()
+}
+
 /// The scores of one block on the host.
 pub struct Chart {
     units: usize,
@@ -68,6 +76,7 @@ pub struct Chart {
 }
 
 /// Combines three rows element by element and then into one number, in eight lanes that the compiler can vectorise.
+#[inline(always)]
 fn reduce(rows: [&[f32]; 3], start: f32, combine: impl Fn(f32, f32) -> f32, gather: impl Fn(f32, f32) -> f32) -> f32 {
     let [(a, a_rest), (b, b_rest), (c, c_rest)] = rows.map(<[f32]>::as_chunks::<8>);
     let mut lanes = [start; 8];
@@ -147,52 +156,46 @@ impl Spans {
         })
     }
 
-    /// `[cells of all blocks * 3 * labels]`.
-    fn scores<'a>(
-        &self,
-        run: &mut Run<'_>,
-        table: &Tensor,
-        positions: &Positions,
-        blocks: impl Iterator<Item = &'a Block>,
-    ) -> Result<Tensor> {
-        let mut cases = Vec::new();
-        for block in blocks {
-            let spans = (1..=block.units()).flat_map(|end| (0..end).map(move |first| first..end));
-            cases.extend(spans.map(|units| case(block, units, positions)));
-        }
-        self.output.forward(run.backend, &run.activate(&self.slots.sums(run.backend, table, &cases)?)?)?.flatten_all()
+    /// `[cases * 3 * labels]`.
+    fn scores(&self, run: &mut Run<'_>, table: &Tensor, cases: &[Case<7, 2, 8>]) -> Result<Tensor> {
+        self.output.forward(run.backend, &run.activate(&self.slots.sums(run.backend, table, cases)?)?)?.flatten_all()
     }
 
     fn size(&self, block: &Block) -> usize {
         chart::cells(block.units()) * 3 * self.labels
     }
 
-    /// Shows `visit` each block's chart, a few in memory at a time.
-    pub fn charts(
+    /// What `each` makes of every block's chart. A thread has only a few in memory at a time.
+    pub fn charts<T: Send>(
         &self,
         backend: &Backend,
         (vectors, positions): (&Tensor, &Positions),
-        mut blocks: &[Block],
+        blocks: &[Block],
         temperature: f32,
-        mut visit: impl FnMut(&Block, Chart),
-    ) -> Result<()> {
-        let table = self.slots.table(backend, vectors)?;
-        while !blocks.is_empty() {
+        each: impl Fn(&Block, Chart) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let (table, mut batches, mut rest) = (self.slots.table(backend, vectors)?, Vec::new(), blocks);
+        while !rest.is_empty() {
             let mut spans = 0;
-            let fit = blocks.iter().take_while(|block| {
+            let fit = rest.iter().take_while(|block| {
                 spans += chart::cells(block.units());
                 spans <= SPANS_AT_ONCE
             });
-            let batch;
-            (batch, blocks) = blocks.split_at(fit.count().max(1));
-            let scores = self.scores(&mut Run::plain(backend), &table, positions, batch.iter())?.to_vec1::<f32>()?;
-            batch.iter().fold(&scores[..], |scores, block| {
-                let (own, rest) = scores.split_at(self.size(block));
-                visit(block, Chart::new(block.units(), self.labels, own, temperature));
-                rest
-            });
+            batches.extend(rest.split_off(..fit.count().max(1)));
         }
-        Ok(())
+        let batch = |batch: &[Block]| {
+            let mut scores = Vec::new();
+            for cases in cases(batch.iter(), positions).chunks(SPANS_AT_ONCE) {
+                scores.append(&mut self.scores(&mut Run::plain(backend), &table, cases)?.to_vec1::<f32>()?);
+            }
+            let mut scores = &scores[..];
+            let chart = |block: &Block| {
+                let own = scores.split_off(..self.size(block)).expect("every cell was scored");
+                each(block, Chart::new(block.units(), self.labels, own, temperature))
+            };
+            Ok(batch.iter().map(chart).collect::<Vec<_>>())
+        };
+        Ok(batches.into_par_iter().map(batch).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
     /// The negative log-probability of each block's gold nodes. The chart runs on the host, so the result is a linear
@@ -205,7 +208,7 @@ impl Spans {
         gold: &[(Block, Vec<(Split, usize)>)],
     ) -> Result<Tensor> {
         let table = self.slots.table(run.backend, vectors)?;
-        let scores = self.scores(run, &table, positions, gold.iter().map(|gold| &gold.0))?;
+        let scores = self.scores(run, &table, &cases(gold.iter().map(|gold| &gold.0), positions))?;
         let values = scores.to_vec1::<f32>()?;
         let (mut expected, mut wanted) = (vec![0.0; values.len()], vec![0.0; values.len()]);
         let (mut start, mut total) = (0, 0.0);

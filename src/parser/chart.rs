@@ -38,17 +38,19 @@ pub fn shares(labels: &Labels, posterior: &[f32], joint: usize) -> [f32; 2] {
 /// At least one tree. With `sentences`, nothing is built above them.
 pub fn best(scene: &Scene<'_>, count: usize, sentences: bool) -> Result<Vec<(Parsed, f64)>> {
     let (Scene { network, vectors, positions }, labels) = (scene, scene.labels());
-    let (mut blocks, mut found) = (blocks(positions, 0..scene.edus(), MOST_UNITS), Vec::new());
+    let mut blocks = blocks(positions, 0..scene.edus(), MOST_UNITS);
     blocks.retain(|block| block.within_sentence || !sentences);
-    head(&network.spans)?.charts(&network.backend, (vectors, positions), &blocks, 1.0, |block, chart| {
-        let trees = chart::best(block.units(), count, &chart);
-        let mut marginals: HashMap<_, _> = trees.iter().flat_map(|tree| &tree.1).map(|node| (node.0, 0.0)).collect();
-        let total = chart.marginals(|node, p| marginals.get_mut(&node).into_iter().for_each(|own| *own = p));
-        let node = |(node, joint): (Split, usize)| {
-            let [nuclearity, class] = shares(labels, &chart.posterior(node), joint);
-            (block.place(node), joint, [marginals[&node] * nuclearity, class])
-        };
-        found.push(trees.into_iter().map(|tree| (tree.0 - total, tree.1.into_iter().map(node).collect())).collect());
-    })?;
+    let found =
+        head(&network.spans)?.charts(&network.backend, (vectors, positions), &blocks, 1.0, |block, chart| {
+            let trees = chart::best(block.units(), count, &chart);
+            let mut marginals: HashMap<_, _> =
+                trees.iter().flat_map(|tree| &tree.1).map(|node| (node.0, 0.0)).collect();
+            let total = chart.marginals(|node, p| marginals.get_mut(&node).into_iter().for_each(|own| *own = p));
+            let node = |(node, joint): (Split, usize)| {
+                let [nuclearity, class] = shares(labels, &chart.posterior(node), joint);
+                (block.place(node), joint, [marginals[&node] * nuclearity, class])
+            };
+            trees.into_iter().map(|tree| (tree.0 - total, tree.1.into_iter().map(node).collect())).collect()
+        })?;
     Ok(assemble(scene.edus(), labels, &found, count))
 }

@@ -24,14 +24,16 @@ pub fn parse(scene: &Scene<'_>, mixture: &Mixture) -> Result<Parsed> {
     let (temperature, total) = (mixture.temperature, 1.0 + mixture.transitions + mixture.labelled_transitions);
 
     let (mut votes, blocks) = (Votes::new(labels), blocks(positions, 0..edus, MOST_UNITS));
-    head(&network.spans)?.charts(backend, (vectors, positions), &blocks, temperature, |block, chart| {
-        chart.marginals(|node, probability| {
-            if probability >= LEAST {
-                let placed = block.place(node);
-                votes.add((placed.first, placed.end), probability / total, &chart.posterior(node));
-            }
-        });
-    })?;
+    let likely =
+        head(&network.spans)?.charts(backend, (vectors, positions), &blocks, temperature, |block, chart| {
+            let mut nodes = Vec::new();
+            chart
+                .marginals(|node, p| nodes.extend((p >= LEAST).then(|| (block.place(node), p, chart.posterior(node)))));
+            nodes
+        })?;
+    for (node, probability, joint) in likely.into_iter().flatten() {
+        votes.add((node.first, node.end), probability / total, &joint);
+    }
     let cooled = |scores: [f32; 4]| scores.map(|score| score / temperature);
     let bare = transitions.scorer(backend, vectors, positions)?;
     votes.sample(edus, mixture.transitions / total, |state| (cooled(bare(state)), Vec::new()));

@@ -99,12 +99,6 @@ impl Session<'_> {
         let on = |number: Option<Number>| Backend::on(network.backend.device.clone(), number);
         let mut tell = |parser, saved, scores: DevScores| report(Event::Final { pass, parser, saved, scores });
 
-        let exact =
-            Network::load(on(network.backend.tuned.map(|_| Number::F32)), config.clone(), base.under(&self.best)?)?;
-        let parser = config.default_parser;
-        tell(parser, false, dev::Readings::new(&exact, corpus)?.score(|scene| scene.parse(parser))?.0)?;
-        drop(exact);
-
         export::write_weights(self.folder, &self.trainer, &self.best)?;
         let saved = Network::load(
             on(Some(Number::Int8)),
@@ -124,7 +118,11 @@ impl Session<'_> {
             tell(parser, true, scores)?;
         }
         export::write_card(self.folder, &config)?;
-        export::write_config(self.folder, &config)
+        export::write_config(self.folder, &config)?;
+
+        let (parser, exact) = (config.default_parser, on(network.backend.tuned.map(|_| Number::F32)));
+        let exact = Network::load(exact, config, base.under(&self.best)?)?;
+        tell(parser, false, dev::Readings::new(&exact, corpus)?.score(|scene| scene.parse(parser))?.0)
     }
 
     fn run(&mut self, report: Report<'_>) -> Result<()> {

@@ -167,6 +167,14 @@ fn the_built_in_model_is_listed_and_whole() {
             && PARSERS.iter().all(|parser| listing.contains(parser))
     );
     assert!(files("models/small").iter().map(|file| file.metadata().unwrap().len()).sum::<u64>() <= 40_000_000);
+    assert!(files("models").iter().map(|file| file.metadata().unwrap().len()).sum::<u64>() < 64_000_000);
     // Loading it as a folder verifies its checksum.
     assert_eq!(parse("data/notice.txt", &["--model", "models/small"]), parse("data/notice.txt", &[]));
+}
+
+#[test]
+#[ignore = "needs the model hub"]
+fn hub_the_base_model_fetches_its_encoder_and_parses() {
+    let document = rhetor(&["parse", "--model", "base", "--text", "We left because it rained.", "--to", "json"]).json();
+    assert_eq!(column(&document, &["head", "relation"]), json!([[0, "root"], [1, "causal-cause"]]));
 }
