@@ -190,7 +190,7 @@ fn any_markup_maps_back_into_its_source() {
         assert!(places.windows(2).all(|pair| pair[0].end <= pair[1].start), "{source:?}");
         for edu in analysis.edus() {
             let spelt = &source[edu.source_range];
-            assert!(spelt.starts_with(['&', edu.text.chars().next().unwrap()]), "{source:?}");
+            assert!(spelt.starts_with(['&', edu.text.chars().next().unwrap()]), "{spelt:?} in {format}: {source:?}");
         }
         let written = analysis.write(Json).unwrap();
         let back = Analysis::read(written.as_bytes(), Json, &mut Vec::new())

@@ -20,6 +20,12 @@ fn is_among(names: &str, name: &[u8]) -> bool {
     names.split_ascii_whitespace().any(|known| known.as_bytes() == name)
 }
 
+/// What a reference stands for.
+pub fn value(reference: &str) -> String {
+    let text = |token| if let Token::String(text) = token { String::from_utf8(text.value.0).ok() } else { None };
+    Tokenizer::new(reference).flatten().filter_map(text).collect()
+}
+
 #[derive(Default)]
 pub struct Reader {
     /// The element that hides the text, and how many of its name are open.

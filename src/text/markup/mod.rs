@@ -78,7 +78,12 @@ impl<'a> Prose<'a> {
                 self.push(c, spelling);
                 continue;
             }
-            let rest = self.source[at.min(end)..end].trim_start();
+            let mut rest = self.source[at.min(end)..end].trim_start();
+            // HTML drops `</>` without a token.
+            while let Some(after) = rest.strip_prefix("</>").filter(|_| !text[index..].trim_start().starts_with("</>"))
+            {
+                rest = after.trim_start();
+            }
             let start = end - rest.len();
             let name = rest
                 .strip_prefix('&')
@@ -86,15 +91,11 @@ impl<'a> Prose<'a> {
             let reference =
                 name.filter(|&name| name > 0).map(|name| 1 + name + usize::from(rest[1 + name..].starts_with(';')));
             let length = match reference.filter(|&length| !text[index..].starts_with(&rest[..length])) {
-                // The source's own white space comes before a reference.
-                Some(_) if c.is_whitespace() && self.source[at..].starts_with(c) => {
-                    (at, self.spaced) = (at + c.len_utf8(), true);
-                    continue;
-                }
+                // White space is a reference only if that stands for white space, as `&nbsp;` does.
+                Some(length) if c.is_whitespace() && !html::value(&rest[..length]).starts_with(c) => 0,
                 Some(length) => {
                     // A few references stand for two characters.
-                    let value = quick_xml::escape::resolve_html5_entity(rest[1..length].trim_end_matches(';'));
-                    shared = value.filter(|value| value.chars().count() > 1).map(|_| start..start + length);
+                    shared = (html::value(&rest[..length]).chars().count() == 2).then(|| start..start + length);
                     length
                 }
                 None if c.is_whitespace() => 0,
