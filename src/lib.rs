@@ -38,6 +38,7 @@ mod formats;
 #[doc(hidden)]
 pub mod interrupt;
 mod limits;
+mod linear;
 mod model;
 mod nn;
 mod parser;

@@ -34,7 +34,13 @@ pub const TRAIN: &str = "\
 Examples:
   rhetor train --train treebank/ --encoder xlm-roberta-base -o model/
   rhetor train --train few/ --init small --folds 5 -o runs/
+  rhetor train --train treebank/ --method wang2017 -o model/
   rhetor train recipe.toml -o model/";
+
+pub const MODELS: &str = "\
+Examples:
+  rhetor models
+  rhetor models model/ --features=20";
 
 pub const COMPLETIONS: &str = "\
 Examples:

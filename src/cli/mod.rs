@@ -46,8 +46,9 @@ enum Command {
     /// Train a model on a treebank
     #[command(after_help = examples::TRAIN)]
     Train(train::Arguments),
-    /// List the built-in models
-    Models,
+    /// List the built-in models, or describe a trained one
+    #[command(after_help = examples::MODELS)]
+    Models(models::Arguments),
     /// Print a script that completes rhetor's options in a shell
     #[command(after_help = examples::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
@@ -94,7 +95,7 @@ pub fn run(arguments: Vec<std::ffi::OsString>) -> u8 {
             Command::Convert(arguments) => convert::run(&arguments),
             Command::Eval(arguments) => eval::run(&arguments),
             Command::Train(arguments) => train::run(arguments),
-            Command::Models => models::run(),
+            Command::Models(arguments) => models::run(arguments),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "rhetor", &mut script);

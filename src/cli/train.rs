@@ -8,6 +8,7 @@ use indicatif::HumanDuration;
 use super::parse::Hardware;
 use super::{Failure, Outcome, messages};
 use crate::Options;
+use crate::linear::settings::Method;
 use crate::nn::backend::Backend;
 use crate::nn::cpu::pack::Number;
 use crate::nn::cpu::process::keep_freed_memory;
@@ -15,7 +16,7 @@ use crate::nn::encoder::Tuning;
 use crate::train::corpus::Corpus;
 use crate::train::folds::cross_validate;
 use crate::train::recipe::Recipe;
-use crate::train::{Event, Report, train};
+use crate::train::{Event, Report, linear, train};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,6 +31,9 @@ pub struct Arguments {
     /// A folder of CoNLL-U files that give tree files their text, sentences and paragraphs
     #[arg(long, value_name = "DIR")]
     layout: Option<PathBuf>,
+    /// The neural parsers, or a paper's own features and learner, which need no encoder
+    #[arg(long, value_name = "NAME")]
+    method: Option<Method>,
     /// A BERT, RoBERTa or XLM-R checkpoint, on the Hugging Face hub or in a folder
     #[arg(long, value_name = "NAME|DIR")]
     encoder: Option<String>,
@@ -64,6 +68,10 @@ fn recipe(arguments: &Arguments) -> Result<Recipe, Failure> {
     }
     (data.dev, data.layout) =
         (arguments.dev.clone().or(data.dev.take()), arguments.layout.clone().or(data.layout.take()));
+    recipe.method = arguments.method.unwrap_or(recipe.method);
+    if recipe.method != Method::Neural && (arguments.encoder.is_some() || !arguments.hardware.device.allows_cpu()) {
+        return Err(Failure::Usage(format!("{} takes no encoder, and runs on the CPU", recipe.method)));
+    }
     if let Some(name) = arguments.encoder.clone() {
         (recipe.encoder.name, recipe.encoder.revision) = (name, None);
     }
@@ -80,7 +88,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let backend =
         Backend::new(arguments.hardware.device, (!arguments.hardware.full_precision).then_some(Number::Bf16))?;
 
-    if backend.tuned.is_some() && recipe.encoder.tuning != Tuning::Full {
+    if recipe.method == Method::Neural && backend.tuned.is_some() && recipe.encoder.tuning != Tuning::Full {
         keep_freed_memory();
     }
 
@@ -89,6 +97,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let report = &mut |event| {
         match event {
             Event::Warning(warning) => messages::warning(warning),
+            Event::Stage(stage) => messages::note(stage),
             Event::Started { train, dev, weights, step, steps } => {
                 messages::note(format_args!(
                     "training {weights} weights on {place}: {train} documents, {dev} for dev, {epochs} passes"
@@ -123,8 +132,9 @@ pub fn run(arguments: Arguments) -> Outcome {
         }
         Ok(())
     };
-    let learn = |corpus, folder: &Path, report: Report<'_>| {
-        train(&recipe, corpus, backend.clone(), folder, messages::download, report)
+    let learn = |corpus, folder: &Path, report: Report<'_>| match recipe.method {
+        Method::Neural => train(&recipe, corpus, backend.clone(), folder, messages::download, report),
+        _ => linear::train(&recipe, &corpus, folder, report),
     };
     let corpus = Corpus::read(&recipe.data, &mut messages::warning)?;
     if let Some(folds) = arguments.folds {

@@ -6,7 +6,7 @@ use super::Format;
 use super::escape::{one_line, unix_lines};
 use crate::error::{Result, invalid};
 use crate::text::align::Alignment;
-use crate::text::{Document, Level, words};
+use crate::text::{Document, Level, squeeze, words};
 use crate::tree::Analysis;
 
 struct Word {
@@ -238,7 +238,14 @@ pub fn write(analysis: &Analysis, format: Format) -> String {
     };
     starts.extend(paragraphs);
     starts.sort_unstable();
-    let mut tokens = document.cut(&words::token_starts(document)).into_iter().peekable();
+    let tagged = |start: usize| analysis.extras.syntax.binary_search_by_key(&start, |word| word.0).ok();
+    // A unit of nothing but invisible characters has no word.
+    let is_tagged = edus.iter().map(|edu| edu.start).chain(starts.iter().copied()).all(|start| tagged(start).is_some());
+    let token_starts = match is_tagged && !analysis.extras.syntax.is_empty() {
+        true => analysis.extras.syntax.iter().map(|word| word.0).collect(),
+        false => words::token_starts(document),
+    };
+    let mut tokens = document.cut(&token_starts).into_iter().peekable();
     let mut out = format!("# newdoc id = {}\n", one_line(analysis.id()));
     for (index, sentence) in document.cut(&starts).into_iter().enumerate() {
         if paragraphs.binary_search(&sentence.start).is_ok() {
@@ -263,9 +270,12 @@ pub fn write(analysis: &Analysis, format: Format) -> String {
             let misc = mark.into_iter().chain(gap).collect::<Vec<_>>().join("|");
             let _ = writeln!(
                 out,
-                "{}\t{}\t_\t_\t_\t_\t_\t_\t_\t{}",
+                "{}\t{}\t_\t_\t{}\t_\t{}",
                 number + 1,
-                &text[token],
+                squeeze(&text[token.clone()]),
+                tagged(token.start)
+                    .filter(|_| is_tagged && format == Format::Conllu)
+                    .map_or("_\t_\t_\t_", |at| &analysis.extras.syntax[at].1),
                 if misc.is_empty() { "_" } else { &misc }
             );
         }

@@ -18,15 +18,15 @@ const PLACES_AT_ONCE: usize = 2048;
 
 pub struct Boundaries(Classifier<2, 0, 3>);
 
-struct Boundary {
-    offset: usize,
+pub struct Boundary {
+    pub offset: usize,
     /// The probability that there is none; negative if it must stay.
-    doubt: f32,
-    starts_sentence: bool,
+    pub doubt: f32,
+    pub starts_sentence: bool,
 }
 
 /// Each place is judged alone, so both sides of a dash may win. Only the surer one is kept.
-fn without_wordless_units(found: Vec<Boundary>, text: &str) -> Vec<Boundary> {
+pub fn without_wordless_units(found: Vec<Boundary>, text: &str) -> Vec<Boundary> {
     let mut kept: Vec<Boundary> = Vec::new();
     let end = Boundary { offset: text.len(), doubt: -1.0, starts_sentence: false };
     for next in found.into_iter().chain([end]) {

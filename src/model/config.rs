@@ -117,22 +117,27 @@ pub struct About {
     pub licence: String,
 }
 
+/// Any kind of config, once its version is known to be readable.
+pub fn parse_versioned<T: serde::de::DeserializeOwned>(json: &[u8]) -> Result<T> {
+    let damaged = |cause: serde_json::Error| {
+        Error::Model(format!("damaged config: {cause}; copy the model's whole folder again"))
+    };
+    let value: serde_json::Value = serde_json::from_slice(json).map_err(damaged)?;
+    match value["format_version"].as_u64() {
+        None => Err(Error::Model("this is not a rhetor model: it has no format_version".into())),
+        Some(version) if !(1..=FORMAT_VERSION.into()).contains(&version) => Err(Error::Model(format!(
+            "the model has format version {version}, and this rhetor reads up to {FORMAT_VERSION}: upgrade rhetor"
+        ))),
+        Some(_) => serde_json::from_value(value).map_err(damaged),
+    }
+}
+
 impl Config {
     pub fn parse(json: &[u8]) -> Result<Self> {
-        let damaged = |cause: serde_json::Error| {
-            Error::Model(format!("damaged config: {cause}; copy the model's whole folder again"))
-        };
-        let value: serde_json::Value = serde_json::from_slice(json).map_err(damaged)?;
-        match value["format_version"].as_u64() {
-            None => return Err(Error::Model("this is not a rhetor model: it has no format_version".into())),
-            Some(version) if !(1..=FORMAT_VERSION.into()).contains(&version) => {
-                return Err(Error::Model(format!(
-                    "the model has format version {version}, and this rhetor reads up to {FORMAT_VERSION}: upgrade rhetor"
-                )));
-            }
-            Some(_) => {}
+        if let Some(method) = parse_versioned::<serde_json::Value>(json)?["method"].as_str() {
+            return Err(Error::Model(format!("this needs a neural model, and it is one of the method {method}")));
         }
-        let config: Self = serde_json::from_value(value).map_err(damaged)?;
+        let config: Self = parse_versioned(json)?;
         config.encoder.architecture.check()?;
         config.network.check(&config.encoder.architecture)?;
         if config.labels.all.is_empty() {

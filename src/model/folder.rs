@@ -75,7 +75,7 @@ pub fn open(name: &Path, progress: OnDownload) -> Result<(Config, Pretrained)> {
 }
 
 /// For a folder whose files are cut short, or are not of one model.
-fn advised(error: Error) -> Error {
+pub fn advised(error: Error) -> Error {
     match error {
         Error::Model(cause) => Error::Model(format!("{cause}; copy the model's whole folder again")),
         other => other,

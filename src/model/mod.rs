@@ -17,4 +17,5 @@ pub mod pieces;
 pub mod relations;
 mod slots;
 pub mod spans;
+pub mod summary;
 pub mod transitions;

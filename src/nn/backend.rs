@@ -31,6 +31,12 @@ pub enum Device {
     Metal,
 }
 
+impl Device {
+    pub(crate) fn allows_cpu(self) -> bool {
+        matches!(self, Self::Auto | Self::Cpu)
+    }
+}
+
 impl FromStr for Device {
     type Err = Error;
 

@@ -112,6 +112,14 @@ impl Weights {
         self.read_rows(name, shape, 0..shape[0])
     }
 
+    /// A whole tensor of this type, as it is stored.
+    pub fn read_bytes(&self, name: &str, kind: Dtype) -> Result<Vec<u8>> {
+        let info = self.header.info(name).filter(|info| info.dtype == kind);
+        let (start, end) = info.ok_or_else(|| self.error(format_args!("the tensor {name} is missing")))?.data_offsets;
+        let bytes = self.source.read(self.data_start + start..self.data_start + end);
+        bytes.map(Cow::into_owned).map_err(|cause| self.error(cause))
+    }
+
     pub fn read_all(&self) -> Result<Arrays> {
         let read = |(name, info): (String, &safetensors::tensor::TensorInfo)| {
             let values = self.read_rows(&name, &info.shape, 0..info.shape.first().copied().unwrap_or(0))?;
@@ -165,6 +173,13 @@ pub fn serialise(arrays: &Arrays, int8: bool, note: Option<(&str, String)>) -> R
             tensors.push((name.clone(), Dtype::F32, shape.clone(), floats(values)));
         }
     }
+    serialise_raw(tensors, note)
+}
+
+/// A tensor's name, type, shape and bytes.
+type Raw<'a> = (String, Dtype, Vec<usize>, Cow<'a, [u8]>);
+
+pub fn serialise_raw(mut tensors: Vec<Raw<'_>>, note: Option<(&str, String)>) -> Result<Vec<u8>> {
     // The order that safetensors stores them in.
     tensors.sort_by(|a, b| b.1.cmp(&a.1).then(a.0.cmp(&b.0)));
     let mut hasher = crc32fast::Hasher::new();

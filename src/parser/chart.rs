@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use super::parsed::{Parsed, of_node};
 use super::scene::{Scene, head};
-use crate::decode::chart::{self, Split};
-use crate::decode::sections::blocks;
+use crate::decode::chart::{self, Scored, Split};
+use crate::decode::sections::{Block, blocks};
 use crate::decode::shift_reduce::replay;
 use crate::error::Result;
 use crate::model::labels::Labels;
@@ -35,6 +35,24 @@ pub fn shares(labels: &Labels, posterior: &[f32], joint: usize) -> [f32; 2] {
     [alike.map(|(_, p)| p).sum(), labels.of_classes(&labels.given(posterior, nuclearity))[labels.classes[label]]]
 }
 
+/// A block's best `trees` as [`assemble`] takes them. `marginals` visits every node with its own, and returns the log of
+/// the sum over all trees. `posterior` gives a node's probabilities over [`Labels::joint`].
+pub fn alternatives(
+    block: &Block,
+    labels: &Labels,
+    trees: Vec<Scored>,
+    marginals: impl FnOnce(&mut dyn FnMut(Split, f32)) -> f64,
+    posterior: impl Fn(Split) -> Vec<f32>,
+) -> Vec<(f64, Vec<Node>)> {
+    let mut own: HashMap<_, _> = trees.iter().flat_map(|tree| &tree.1).map(|node| (node.0, 0.0)).collect();
+    let total = marginals(&mut |node, p| own.get_mut(&node).into_iter().for_each(|own| *own = p));
+    let node = |(node, joint): (Split, usize)| {
+        let [nuclearity, class] = shares(labels, &posterior(node), joint);
+        (block.place(node), joint, [own[&node] * nuclearity, class])
+    };
+    trees.into_iter().map(|tree| (tree.0 - total, tree.1.into_iter().map(node).collect())).collect()
+}
+
 /// At least one tree. With `sentences`, nothing is built above them.
 pub fn best(scene: &Scene<'_>, count: usize, sentences: bool) -> Result<Vec<(Parsed, f64)>> {
     let (Scene { network, vectors, positions }, labels) = (scene, scene.labels());
@@ -43,14 +61,7 @@ pub fn best(scene: &Scene<'_>, count: usize, sentences: bool) -> Result<Vec<(Par
     let found =
         head(&network.spans)?.charts(&network.backend, (vectors, positions), &blocks, 1.0, |block, chart| {
             let trees = chart::best(block.units(), count, &chart);
-            let mut marginals: HashMap<_, _> =
-                trees.iter().flat_map(|tree| &tree.1).map(|node| (node.0, 0.0)).collect();
-            let total = chart.marginals(|node, p| marginals.get_mut(&node).into_iter().for_each(|own| *own = p));
-            let node = |(node, joint): (Split, usize)| {
-                let [nuclearity, class] = shares(labels, &chart.posterior(node), joint);
-                (block.place(node), joint, [marginals[&node] * nuclearity, class])
-            };
-            trees.into_iter().map(|tree| (tree.0 - total, tree.1.into_iter().map(node).collect())).collect()
+            alternatives(block, labels, trees, |visit| chart.marginals(visit), |node| chart.posterior(node))
         })?;
     Ok(assemble(scene.edus(), labels, &found, count))
 }

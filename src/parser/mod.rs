@@ -1,8 +1,10 @@
-//! Parsers: each joins a scorer of the network to a decoder.
+//! Parsers: each joins a scorer to a decoder.
 
 pub(crate) mod chart;
 mod combined;
+pub(crate) mod gold;
 mod graph;
+pub(crate) mod linear;
 pub(crate) mod parsed;
 pub(crate) mod scene;
 pub(crate) mod sentence_first;
@@ -18,9 +20,14 @@ use self::parsed::Parsed;
 use self::scene::Scene;
 use crate::error::{Error, Result, invalid};
 use crate::limits::Limits;
+use crate::linear::model::Model;
+use crate::linear::settings::Method;
+use crate::linear::syntax;
+use crate::linear::text::Text;
 use crate::model::algorithm::{Algorithm, Head};
 use crate::model::folder;
 use crate::model::network::Network;
+use crate::model::summary::Summary;
 use crate::nn::backend::{Backend, Device};
 use crate::nn::cpu::pack::Number;
 use crate::nn::pretrained::OnDownload;
@@ -46,9 +53,21 @@ pub struct Options {
     pub max_text: Option<usize>,
 }
 
+enum Scorers {
+    Neural(Box<Network>),
+    Linear(Box<Model>),
+}
+
+/// A document as the scorers see it.
+enum Reading<'a> {
+    Neural(Scene<'a>),
+    Linear(&'a Model, Text),
+}
+
 /// A loaded model, ready to parse. It can be shared between threads, and uses the current rayon pool.
 pub struct Parser {
-    network: Network,
+    scorers: Scorers,
+    summary: Summary,
     algorithm: Algorithm,
     options: Options,
 }
@@ -71,15 +90,22 @@ impl Parser {
     }
 
     pub(crate) fn load_reporting(model: &Path, options: &Options, progress: OnDownload) -> Result<Self> {
-        let backend = Backend::new(options.device, (!options.full_precision).then_some(Number::Int8))?;
-        let network = folder::load(model, backend, progress)?;
-        let algorithm = options.algorithm.unwrap_or(network.config.default_parser);
-        if !network.config.parsers.contains_key(&algorithm) {
-            let has: Vec<_> = network.config.parsers.keys().map(Algorithm::to_string).collect();
+        let summary = Summary::read(model)?;
+        let algorithm = options.algorithm.unwrap_or(summary.default_parser);
+        if !summary.parsers.contains_key(&algorithm) {
+            let has: Vec<_> = summary.parsers.keys().map(Algorithm::to_string).collect();
             let (model, has) = (model.display(), has.join(", "));
             return Err(Error::Model(format!("the model {model} has no {algorithm} parser; it has {has}")));
         }
-        Ok(Self { network, algorithm, options: options.clone() })
+        let scorers = match summary.method {
+            Method::Neural => {
+                let backend = Backend::new(options.device, (!options.full_precision).then_some(Number::Int8))?;
+                Scorers::Neural(folder::load(model, backend, progress)?.into())
+            }
+            _ if options.device.allows_cpu() => Scorers::Linear(Model::open(model)?.into()),
+            method => return Err(Error::Device(format!("{}: {method} runs on the CPU only", model.display()))),
+        };
+        Ok(Self { scorers, summary, algorithm, options: options.clone() })
     }
 
     /// Plain text as a document with its paragraphs, for [`Self::reparse`] or [`Self::best`].
@@ -102,8 +128,12 @@ impl Parser {
 
     /// Builds a new tree for a document, keeping the EDUs, sentences and paragraphs that it has.
     pub fn reparse(&self, input: &Analysis) -> Result<Analysis> {
-        let (document, scene) = Scene::read(&self.network, self.admit(input)?.clone())?;
-        Ok(self.finish(input, document, scene.parse(self.algorithm)?))
+        let (analysis, reading) = self.look_at(input)?;
+        let parsed = match reading {
+            Reading::Neural(scene) => scene.parse(self.algorithm),
+            Reading::Linear(model, text) => linear::parse(model, &text, self.algorithm),
+        };
+        Ok(self.finish(analysis, parsed?))
     }
 
     /// As [`Self::reparse`], but the `count` most probable trees, best first, each with its
@@ -115,46 +145,67 @@ impl Parser {
                 self.algorithm
             )));
         }
-        let (document, scene) = Scene::read(&self.network, self.admit(input)?.clone())?;
+        let (analysis, reading) = self.look_at(input)?;
+        let trees = match reading {
+            Reading::Neural(scene) => chart::best(&scene, count, self.options.sentences),
+            Reading::Linear(model, text) => linear::best(model, &text, count, self.options.sentences),
+        };
         let ranked = |(rank, (parsed, log_probability))| {
-            let mut analysis = self.finish(input, document.clone(), parsed);
+            let mut analysis = self.finish(analysis.clone(), parsed);
             analysis.extras.candidate = Some((rank + 1, log_probability));
             analysis
         };
-        Ok(chart::best(&scene, count, self.options.sentences)?
-            .into_iter()
-            .take(count)
-            .enumerate()
-            .map(ranked)
-            .collect())
+        Ok(trees?.into_iter().take(count).enumerate().map(ranked).collect())
     }
 
-    fn finish(&self, input: &Analysis, document: Document, mut parsed: Parsed) -> Analysis {
+    /// The input with its EDUs and without a tree, and what a tree can be built from.
+    fn look_at(&self, input: &Analysis) -> Result<(Analysis, Reading<'_>)> {
+        let document = self.admit(input)?.clone();
+        Ok(match &self.scorers {
+            Scorers::Neural(network) => {
+                let (document, scene) = Scene::read(network, document)?;
+                (carried_over(input, document), Reading::Neural(scene))
+            }
+            Scorers::Linear(model) => {
+                let (document, text) = linear::read(model, document)?;
+                let mut analysis = carried_over(input, document);
+                analysis.extras.syntax = syntax::annotation(&model.tables, &text.words, &analysis.document);
+                (analysis, Reading::Linear(model, text))
+            }
+        })
+    }
+
+    fn finish(&self, mut analysis: Analysis, mut parsed: Parsed) -> Analysis {
         if self.options.sentences {
-            parsed = parsed.by_sentence(&document.positions());
+            parsed = parsed.by_sentence(&analysis.document.positions());
         }
-        let (config, mut analysis) = (&self.network.config, carried_over(input, document));
-        let confidence = |evidence| (config.parsers[&self.algorithm].confidence(evidence) * 1e3).round() as f32 / 1e3;
+        let calibration = &self.summary.parsers[&self.algorithm];
+        let confidence = |evidence| (calibration.confidence(evidence) * 1e3).round() as f32 / 1e3;
         analysis.tree = Some(parsed.tree.flattened());
         analysis.extras.confidence = parsed.evidence.iter().map(confidence).collect();
-        analysis.extras.unranked =
-            !config.heads.iter().any(|head| !matches!(head, Head::Shapes | Head::Arcs | Head::TreeArcs));
+        analysis.extras.unranked = match &self.scorers {
+            Scorers::Neural(network) => {
+                network.config.heads.iter().all(|head| matches!(head, Head::Shapes | Head::Arcs | Head::TreeArcs))
+            }
+            Scorers::Linear(model) => !model.config.ranked,
+        };
         analysis
     }
 
     /// As [`Self::reparse`], without a tree.
     pub fn resegment(&self, input: &Analysis) -> Result<Analysis> {
+        let Scorers::Neural(network) = &self.scorers else { return Ok(self.look_at(input)?.0) };
         let mut document = self.admit(input)?.clone();
         if !document.is_segmented() {
-            let (pieces, states) = self.network.read(&document)?;
-            self.network.boundaries.complete(&mut self.network.run(), &mut document, &pieces, &states)?;
+            let (pieces, states) = network.read(&document)?;
+            network.boundaries.complete(&mut network.run(), &mut document, &pieces, &states)?;
         }
         Ok(carried_over(input, document))
     }
 
     /// A warning if the text is plainly not in a language that the model was trained on.
     pub fn language_warning(&self, text: &str) -> Option<String> {
-        let languages = &self.network.config.about.languages;
+        let languages = &self.summary.about.languages;
         let found = language::foreign(text, languages)?;
         Some(format!("this looks like {found}, and the model is for {}; expect a poor result", languages.join(", ")))
     }

@@ -111,6 +111,11 @@ impl Corpus {
         Ok(self)
     }
 
+    /// Whether it has constituents, and not only dependencies.
+    pub fn is_ranked(&self) -> bool {
+        self.train.iter().any(|document| document.tree.is_some() && !document.extras.unranked)
+    }
+
     /// `about`, with the languages of the training texts if it names none.
     pub fn described(&self, about: &About) -> About {
         let found = self

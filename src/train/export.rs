@@ -5,10 +5,11 @@ use std::path::Path;
 
 use super::auxiliary;
 use super::trainer::Trainer;
-use crate::error::{Result, invalid};
+use crate::error::{Error, Result, invalid};
 use crate::files;
 use crate::model::config::Config;
 use crate::model::folder::{CONFIG, TOKENIZER, WEIGHTS};
+use crate::model::summary::Summary;
 use crate::nn::weights::{Arrays, serialise};
 
 pub fn write_weights(folder: &Path, trainer: &Trainer<'_>, trained: &Arrays) -> Result<()> {
@@ -27,26 +28,21 @@ pub fn write_config(folder: &Path, config: &Config) -> Result<()> {
     files::write(&folder.join(CONFIG), (json + "\n").as_bytes())
 }
 
-/// Leaves a `README.md` that rhetor did not write alone.
-pub fn write_card(folder: &Path, config: &Config) -> Result<()> {
+/// The card for the model in `folder`. Leaves a `README.md` that rhetor did not write alone.
+pub fn write_card(folder: &Path) -> Result<()> {
     const TITLE: &str = "# A rhetor model\n";
     let path = folder.join("README.md");
     if std::fs::read(&path).is_ok_and(|old| !old.starts_with(TITLE.as_bytes())) {
         return Ok(());
     }
-    let (about, mut card) = (&config.about, format!("{TITLE}\nUse it with `rhetor parse --model FOLDER`.\n\n"));
-    let facts = [
-        ("Encoder", &config.encoder.name),
-        ("Languages", &about.languages.join(", ")),
-        ("Corpus", &about.corpus),
-        ("Credit", &about.credit),
-        ("Licence", &about.licence),
-    ];
-    for (name, fact) in facts.into_iter().filter(|fact| !fact.1.is_empty()) {
+    // With its full path, since a folder may be named like a shipped model.
+    let config = Summary::read(&std::path::absolute(folder).map_err(Error::io(folder))?)?;
+    let mut card = format!("{TITLE}\nUse it with `rhetor parse --model FOLDER`.\n\n");
+    for (name, fact) in config.facts() {
         let _ = writeln!(card, "- {name}: {fact}");
     }
     card +=
-        "\nScores on the dev set, which also chose the model: coarse labels, original Parseval, right-binarised.\n\n";
+        "\nScores on the dev set, which also tuned the model: coarse labels, original Parseval, right-binarised.\n\n";
     card += "| Parser | S | N | R | F | UAS | LAS | EDUs from raw text | F from raw text |\n|---|---|---|---|---|---|---|---|---|\n";
     for (parser, scores) in &config.dev_scores {
         let row = ["span", "nuclearity", "relation", "full", "uas", "las", "segmentation", "raw_full"]

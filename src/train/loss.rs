@@ -5,7 +5,6 @@ use candle_core::backprop::GradStore;
 
 use super::auxiliary::Auxiliary;
 use super::example::Example;
-use super::gold::{self, Derivation};
 use super::recipe::Schedule;
 use crate::decode::shift_reduce::Action;
 use crate::error::Result;
@@ -15,6 +14,7 @@ use crate::model::network::Network;
 use crate::model::pieces;
 use crate::model::spans::MOST_UNITS;
 use crate::nn::window::Window;
+use crate::parser::gold::{self, Derivation};
 use crate::parser::scene::Scene;
 use crate::tree::{Heads, Nuclearity, Side, Tree};
 

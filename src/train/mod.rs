@@ -7,8 +7,8 @@ pub mod dev;
 mod example;
 mod export;
 pub mod folds;
-pub mod gold;
 mod history;
+pub mod linear;
 mod loss;
 pub mod recipe;
 mod session;
@@ -28,6 +28,8 @@ use crate::model::algorithm::Algorithm;
 
 pub enum Event {
     Warning(String),
+    /// What a feature-based method is at.
+    Stage(String),
     Started {
         train: usize,
         dev: usize,

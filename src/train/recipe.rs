@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, invalid};
 use crate::files;
+use crate::linear::settings::{Method, Settings};
 use crate::model::algorithm::Algorithm;
 use crate::model::config::{About, Sizes};
 use crate::model::folder;
@@ -16,7 +17,9 @@ use crate::text::line_at;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Recipe {
+    pub method: Method,
     pub data: Data,
+    pub linear: Settings,
     pub encoder: EncoderRecipe,
     pub network: Sizes,
     pub training: Schedule,
@@ -215,6 +218,14 @@ impl Recipe {
         let taught = self.teacher.iter().flat_map(|teacher| teacher.texts.iter().chain([&teacher.model]));
         for path in [train, dev, layout, splits, &schedule.init].into_iter().flatten().chain(taught) {
             resolve(path, Path::new(""))?;
+        }
+        self.linear.check(self.method)?;
+        if self.output.parser.is_some_and(|parser| !self.linear.parsers(self.method).contains(&parser)) {
+            let has: Vec<_> = self.linear.parsers(self.method).iter().map(Algorithm::to_string).collect();
+            return Err(invalid!("output.parser must be one that {} has: {}", self.method, has.join(", ")));
+        }
+        if self.method != Method::Neural && (schedule.init.is_some() || self.teacher.is_some()) {
+            return Err(invalid!("{} starts afresh: it takes no model to adapt, and no teacher", self.method));
         }
         let positive = |value: f64| value > 0.0 && value.is_finite();
         let is_share = |share: &f64| (0.0..=1.0).contains(share);

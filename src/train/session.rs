@@ -117,8 +117,8 @@ impl Session<'_> {
             config.dev_scores.insert(parser, scores.named());
             tell(parser, true, scores)?;
         }
-        export::write_card(self.folder, &config)?;
         export::write_config(self.folder, &config)?;
+        export::write_card(self.folder)?;
 
         let (parser, exact) = (config.default_parser, on(network.backend.tuned.map(|_| Number::F32)));
         let exact = Network::load(exact, config, base.under(&self.best)?)?;

@@ -56,7 +56,7 @@ impl Start {
         let local = std::fs::canonicalize(&name).ok().filter(|_| !included);
         let name = local.map_or(name, |path| path.to_string_lossy().into_owned());
 
-        let ranked = corpus.train.iter().any(|document| document.tree.is_some() && !document.extras.unranked);
+        let ranked = corpus.is_ranked();
         let parsers = parsers(recipe, ranked);
         let mut heads: BTreeSet<_> = parsers.iter().flat_map(|parser| parser.heads()).copied().collect();
         let tunes_all = wanted.tuning != Tuning::Frozen

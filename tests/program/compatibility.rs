@@ -30,6 +30,29 @@ fn a_model_of_each_version_parses_as_it_did() {
     }
 }
 
+/// Confidence moves with every weight, so this notices a feature that is no longer found under its stored name.
+#[test]
+fn a_model_of_each_feature_based_method_parses_as_it_did() {
+    for method in ["li2014", "joty2012", "wang2017", "sagae2009", "morey2018"] {
+        let model = format!("tests/fixtures/v2/{method}");
+        assert_parses_as_it_did(&model, &model);
+        let stored = stored(&format!("{model}/parsed.json"));
+        let parse =
+            |format| rhetor(&["parse", "--text", stored["text"].as_str().unwrap(), "--model", &model, "--to", format]);
+        for (now, then) in
+            parse("json").json()["edus"].as_array().unwrap().iter().zip(stored["edus"].as_array().unwrap())
+        {
+            assert!(
+                (now["confidence"].as_f64().unwrap() - then["confidence"].as_f64().unwrap()).abs() < 0.002,
+                "{method}"
+            );
+        }
+        // The methods share their syntax, but not their EDUs.
+        let tagged = std::fs::read_to_string("tests/fixtures/v2/tagged.conllu").unwrap();
+        assert_eq!(parse("conllu").ok().replace("B-seg", "O"), tagged.replace("B-seg", "O"));
+    }
+}
+
 #[test]
 fn stored_json_opens_whole() {
     for name in ["v1/parsed", "v1/annotated", "v2/parsed", "v2/markup"] {

@@ -4,6 +4,7 @@ mod batches;
 mod compatibility;
 mod corpora;
 mod hub;
+mod linear;
 mod parsing;
 mod scripts;
 mod sizes;

@@ -1,4 +1,4 @@
-//! A gold tree as the answers that each kind of parser is taught. The linear learners use these too.
+//! A gold tree as the answers that each kind of parser is taught.
 
 use crate::decode::chart::Split;
 use crate::decode::sections::{Block, blocks};
