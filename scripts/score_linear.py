@@ -24,8 +24,8 @@ RUNS = Path(os.environ.get("RUNS", "runs/linear"))
 METHODS = ["wang2017", "sagae2009", "joty2012", "li2014", "morey2018"]
 LI_TYPES = ["word", "pos", "position", "length", "syntactic", "semantic"]
 
-# A model's folder, what the table calls it, its recipe's further lines, and its parser. The first of a group is what the
-# others are tested against.
+# A model's folder, what the table calls it, its recipe's further lines, and its parser. The others in a group are
+# tested against its first.
 Variant = tuple[str, str, str, str]
 COMPARISONS: list[list[Variant]] = [
     [

@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::chart::Split;
 use crate::text::Positions;
 
-/// Runs of at most `most` of `units`, about equally long, cut where `strength` of the boundary before a unit is highest.
+/// Runs of at most `most` of `units`, about equally long, cut where `strength` of the boundary before a unit is
+/// highest.
 pub fn cut(units: usize, most: usize, strength: impl Fn(usize) -> usize) -> Vec<Range<usize>> {
     let (mut runs, mut start) = (Vec::new(), 0);
     while units - start > most {

@@ -28,8 +28,8 @@ impl AdamW {
         Ok(Self { moments, weight_decay, clip })
     }
 
-    /// `step` counts from 1. `rate` gives the learning rate for a weight's name. Returns false, and changes nothing, if a
-    /// gradient is not finite.
+    /// `step` counts from 1. `rate` gives the learning rate for a weight's name. Returns false, and changes nothing, if
+    /// a gradient is not finite.
     pub fn step(
         &self,
         backend: &Backend,

@@ -31,8 +31,8 @@ impl Tokenizer {
         }
     }
 
-    /// Each piece's id and byte range. `encode` counts bytes of the text before normalising, unlike its Python namesake.
-    /// WordPiece makes one unknown piece of a word of over 100 characters.
+    /// Each piece's id and byte range. `encode` counts bytes of the text before normalising, unlike its Python
+    /// namesake. WordPiece makes one unknown piece of a word of over 100 characters.
     pub fn pieces(&self, text: &str) -> Result<Vec<(u32, std::ops::Range<usize>)>> {
         let encoding = self.inner.encode(text, false).map_err(failed)?;
         Ok(encoding.get_ids().iter().zip(encoding.get_offsets()).map(|(&id, &(start, end))| (id, start..end)).collect())

@@ -35,8 +35,8 @@ pub fn shares(labels: &Labels, posterior: &[f32], joint: usize) -> [f32; 2] {
     [alike.map(|(_, p)| p).sum(), labels.of_classes(&labels.given(posterior, nuclearity))[labels.classes[label]]]
 }
 
-/// A block's best `trees` as [`assemble`] takes them. `marginals` visits every node with its own, and returns the log of
-/// the sum over all trees. `posterior` gives a node's probabilities over [`Labels::joint`].
+/// A block's best `trees` as [`assemble`] takes them. `marginals` visits every node with its own, and returns the log
+/// of the sum over all trees. `posterior` gives a node's probabilities over [`Labels::joint`].
 pub fn alternatives(
     block: &Block,
     labels: &Labels,

@@ -41,8 +41,8 @@ impl Parsed {
         Ok(Self { evidence: evidence.collect(), tree: Tree::new(arcs.into_iter().map(|arc| Some(arc?.0)).collect())? })
     }
 
-    /// Has `parse` build a tree over each section of at most `most` EDUs, and then over the sections' roots. It is given
-    /// two or more EDUs, and their positions as a document of their own.
+    /// Has `parse` build a tree over each section of at most `most` EDUs, and then over the sections' roots. It is
+    /// given two or more EDUs, and their positions as a document of their own.
     pub fn in_sections(
         positions: &Positions,
         most: usize,

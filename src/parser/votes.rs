@@ -39,8 +39,8 @@ impl<'a> Votes<'a> {
         }
     }
 
-    /// Adds the nodes of sampled runs. `score` gives a state's action scores and, if it knows them, the probabilities of
-    /// [`Labels::joint`]. The seed is fixed, so a text always gets the same tree.
+    /// Adds the nodes of sampled runs. `score` gives a state's action scores and, if it knows them, the probabilities
+    /// of [`Labels::joint`]. The seed is fixed, so a text always gets the same tree.
     pub fn sample(&mut self, edus: usize, weight: f32, score: impl Fn(&State) -> ([f32; 4], Vec<f32>)) {
         let (possible, mut random) = (Nuclearity::ALL.map(|n| self.labels.allow(n)), fastrand::Rng::with_seed(0));
         // Runs pass through the same states often. A classifier sees no more of one than this key.

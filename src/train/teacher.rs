@@ -37,7 +37,8 @@ impl<'a> Teacher<'a> {
         Ok(Self { network, recipe })
     }
 
-    /// The recipe's further texts, as the teacher parses them. Their own annotation is not used, and none may be in `dev`.
+    /// The recipe's further texts, as the teacher parses them. Their own annotation is not used, and none may be in
+    /// `dev`.
     pub fn parse_texts(&self, dev: &[Analysis], warn: &mut dyn FnMut(String)) -> Result<Vec<Analysis>> {
         let letters = |text: &str| text.chars().filter(|c| c.is_alphanumeric()).collect::<String>();
         let (held_out, mut seen): (HashSet<_>, _) =

@@ -73,7 +73,8 @@ pub struct Extras {
     pub paragraph_mark: Option<ParagraphMark>,
     /// The lines of a CoNLL-U file with other annotation, each word's with the offset where it starts.
     pub conllu: Vec<(String, Option<usize>)>,
-    /// What a model's own tagger and syntactic parser made of the words: each one's offset, and its columns XPOS to DEPREL.
+    /// What a model's own tagger and syntactic parser made of the words: each one's offset, and its columns XPOS to
+    /// DEPREL.
     pub syntax: Vec<(usize, String)>,
 }
 

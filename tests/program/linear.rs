@@ -74,3 +74,14 @@ fn classes_and_folds() {
     let parsed: serde_json::Value = std::fs::read_to_string(&predictions[0]).unwrap().parse().unwrap();
     assert!(parsed["edus"].as_array().unwrap().iter().all(|edu| !edu["relation"].as_str().unwrap().contains('-')));
 }
+
+#[test]
+#[ignore = "needs the corpora"]
+fn corpora_a_method_holds_its_scores_on_gum_dev() {
+    let scratch = Scratch::new();
+    rhetor(&["train", "data/recipes/gum-linear.toml", "--method", "sagae2009", "-o", &scratch.path("run")]).ok();
+    let config: serde_json::Value = std::fs::read_to_string(scratch.path("run/config.json")).unwrap().parse().unwrap();
+    for (key, floor) in [("full", 30.5), ("segmentation", 88.5)] {
+        assert!(config["dev_scores"]["shift-reduce"][key].as_f64().unwrap() > floor, "{}", config["dev_scores"]);
+    }
+}

@@ -2,8 +2,8 @@
 //! connected, the other by what relation. Both chains are summed over together, so posteriors are exact.
 //!
 //! With `m` relations, a gap's *state* is `connected * m + relation`, and weights have `m + 1` outcomes: the relations,
-//! and being connected. The first `m + 2` rows link the chains: connection with the relation at one gap, connection with
-//! connection at the next, and each relation with the relation at the next.
+//! and being connected. The first `m + 2` rows link the chains: connection with the relation at one gap, connection
+//! with connection at the next, and each relation with the relation at the next.
 
 use super::lbfgs;
 use crate::linear::store::{Case, Cases, Features, Matrix, add};
@@ -92,7 +92,8 @@ impl Links {
         [1.0, self.both_connected].map(|factor| belief[relation] + factor * belief[self.relations + relation])
     }
 
-    /// For each gap in turn, and for one more: the message from those before it. Also the log of the sum over all states.
+    /// For each gap in turn, and for one more: the message from those before it. Also the log of the sum over all
+    /// states.
     pub fn sweep<'a>(&self, gaps: impl Iterator<Item = &'a Vec<f32>>, direction: Direction) -> (Vec<Vec<f32>>, f64) {
         let (mut messages, mut total) = (vec![vec![1.0; 2 * self.relations]], 0.0);
         for gap in gaps {

@@ -21,8 +21,8 @@ fn add(sum: &mut [f32], times: f64, part: &[f32]) {
     sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += times as f32 * part);
 }
 
-/// Changes the values of `weights`. `loss` gives that of some items, and adds its gradient to the slice. `counts` say how
-/// often each row occurs: common features have steep slopes, and would otherwise set the pace for all.
+/// Changes the values of `weights`. `loss` gives that of some items, and adds its gradient to the slice. `counts` say
+/// how often each row occurs: common features have steep slopes, and would otherwise set the pace for all.
 pub fn minimise<T: Sync>(
     weights: &mut Matrix,
     (items, counts): (&[T], &[u32]),
@@ -81,7 +81,8 @@ pub fn minimise<T: Sync>(
     }
 }
 
-/// Zero weights for the pairs of a row and an outcome that were `seen`. A row with many of them gets all, which is faster.
+/// Zero weights for the pairs of a row and an outcome that were `seen`. A row with many of them gets all, which is
+/// faster.
 pub fn support([rows, outcomes]: [usize; 2], seen: impl Iterator<Item = (u32, usize)>) -> Matrix {
     let mut columns = vec![Vec::<u16>::new(); rows];
     for (own, outcome) in seen.map(|(row, outcome)| (row as usize, outcome as u16)) {

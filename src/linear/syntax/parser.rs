@@ -1,7 +1,7 @@
 //! Syntactic dependencies by the arc-standard transition system (Nivre 2004).
 //!
-//! The actions are `shift`, and `left:FUNCTION` or `right:FUNCTION`, which make the left or the right one of the two top
-//! words depend on the other.
+//! The actions are `shift`, and `left:FUNCTION` or `right:FUNCTION`, which make the left or the right one of the two
+//! top words depend on the other.
 
 use crate::linear::store::{Features, Symbol, Table, add, best};
 use crate::linear::text::{NOWHERE, Word, word};

@@ -43,7 +43,8 @@ fn describe_cut(features: &mut Features<'_>, text: &str, at: usize) {
     add!(features, "next", before.len(), r2, shape(next.map_or(String::new(), String::from).as_str()));
 }
 
-/// A paragraph's words. One starts after a space, at each offset in `given`, and where `cuts` says so of the cleaned text.
+/// A paragraph's words. One starts after a space, at each offset in `given`, and where `cuts` says so of the cleaned
+/// text.
 fn of_paragraph(
     (text, paragraph): (&str, Range<usize>),
     (given, vocabulary): (&[usize], Option<&Table>),

@@ -62,8 +62,8 @@ fn outcome(outcomes: &mut Vec<String>, name: &str) -> usize {
     })
 }
 
-/// Trains on all documents, and returns that table. Each half of them is also `analysed` by a table trained on the other
-/// half, so that what is learnt from them next meets the mistakes that it will meet in use.
+/// Trains on all documents, and returns that table. Each half of them is also `analysed` by a table trained on the
+/// other half, so that what is learnt from them next meets the mistakes that it will meet in use.
 fn by_halves(
     documents: &mut [Annotated<'_>],
     (mut outcomes, passes): (Vec<String>, Passes),

@@ -88,8 +88,8 @@ impl Sequence<'_> {
     }
 }
 
-/// The place before the word `at`, inside a sentence. Its phrases stand in for SPADE's productions, and the functions of
-/// its words for chunks.
+/// The place before the word `at`, inside a sentence. Its phrases stand in for SPADE's productions, and the functions
+/// of its words for chunks.
 pub fn boundary(features: &mut Features<'_>, words: &[Word], sentence: &Range<usize>, at: usize) {
     let of = |place: usize| word(words, place);
     let [p2, p1, n1, n2, n3] = [-2, -1, 0, 1, 2].map(|step| of(at.wrapping_add_signed(step)));

@@ -1,5 +1,5 @@
-//! Li et al. 2014, section 4.1: six types of feature for an arc. Those of one EDU stand apart from those of the pair, so
-//! that they are scored once and not for every arc.
+//! Li et al. 2014, section 4.1: six types of feature for an arc. Those of one EDU stand apart from those of the pair,
+//! so that they are scored once and not for every arc.
 
 use crate::linear::settings::{Group, Settings};
 use crate::linear::store::{Features, Symbol, add};

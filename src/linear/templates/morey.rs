@@ -1,4 +1,5 @@
-//! Morey et al. 2018, section 4.1, name only "lexical, syntactic and organisational features". These are the usual ones.
+//! Morey et al. 2018, section 4.1, name only "lexical, syntactic and organisational features". These are the usual
+//! ones.
 
 use super::{dominance, n_grams};
 use crate::linear::store::{Features, Symbol, add};

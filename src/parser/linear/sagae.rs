@@ -27,7 +27,8 @@ fn no_relations(text: &Text) -> Vec<Symbol> {
     vec!["EDU".into(); text.edus.len()]
 }
 
-/// The right actions, and their names: the reductions as in [`Labels::joint`](crate::model::labels::Labels), and the shift.
+/// The right actions, and their names: the reductions as in [`Labels::joint`](crate::model::labels::Labels), and the
+/// shift.
 pub fn cases(course: &Course<'_>, describe: Describe) -> (Cases, Vec<String>) {
     let (mut cases, labels) = (Cases::default(), course.labels);
     for &(text, tree) in &course.lessons {

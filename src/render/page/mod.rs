@@ -1,4 +1,5 @@
-//! One self-contained page for exploring a tree. The document travels as JSON, and the script only ever sets it as text.
+//! One self-contained page for exploring a tree. The document travels as JSON, and the script only ever sets it as
+//! text.
 
 use std::collections::BTreeMap;
 
