@@ -16,7 +16,7 @@ Markup = Literal["text", "markdown", "html"]
 class Parser:
     """Parses on its own threads, without Python's lock. It can be shared between threads, and pickles by its settings.
 
-    `model` is a built-in model, such as "base", or a model's folder. The other arguments are the command line's options
+    `model` is "small", "base", "scidtb" or a model's folder. The other arguments are the command line's options
     of the same names; `max_text` counts bytes. Bad input raises ValueError, and a failing device RuntimeError.
     """
 

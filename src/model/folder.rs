@@ -36,8 +36,11 @@ macro_rules! shipped {
 }
 
 #[cfg(feature = "models")]
-pub static SHIPPED: &[Shipped] =
-    &[shipped!("small", include_bytes!("../../models/small/tokenizer.json")), shipped!("base", &[])];
+pub static SHIPPED: &[Shipped] = &[
+    shipped!("small", include_bytes!("../../models/small/tokenizer.json")),
+    shipped!("base", &[]),
+    shipped!("scidtb", &[]),
+];
 #[cfg(not(feature = "models"))]
 pub static SHIPPED: &[Shipped] = &[];
 

@@ -178,3 +178,13 @@ fn hub_the_base_model_fetches_its_encoder_and_parses() {
     let document = rhetor(&["parse", "--model", "base", "--text", "We left because it rained.", "--to", "json"]).json();
     assert_eq!(column(&document, &["head", "relation"]), json!([[0, "root"], [1, "causal-cause"]]));
 }
+
+#[test]
+#[ignore = "needs the model hub"]
+fn hub_the_scidtb_model_parses_an_abstract() {
+    let text =
+        "We propose a new method to parse scientific abstracts. Experiments show that it beats strong baselines.";
+    let document = rhetor(&["parse", "--model", "scidtb", "--text", text, "--to", "json"]).json();
+    let expected = json!([[0, "root"], [1, "enablement"], [4, "attribution"], [1, "evaluation"]]);
+    assert_eq!(column(&document, &["head", "relation"]), expected);
+}
