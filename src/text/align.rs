@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use similar::{Algorithm, DiffOp};
 
-use super::{Document, trim};
+use super::{Document, Level, trim};
 use crate::error::{Result, invalid};
 
 /// Texts are the same document if at most this many characters differ, or one in fifty if that is more.
@@ -94,6 +94,15 @@ impl Alignment {
             joined.edus = Some(cut);
         }
         Ok(joined)
+    }
+
+    /// The document in the other spelling, `text`, with its sentences marked and, if wanted, its paragraphs.
+    pub fn respell(&self, document: &Document, text: String, with_paragraphs: bool) -> Result<Document> {
+        let (edus, positions) = (document.edu_ranges(), document.positions());
+        let starts = |level| positions.starts(level).map(|edu| self.start(edus[edu].start)).collect();
+        let (sentences, paragraphs) =
+            (Some(starts(Level::AcrossSentences)), with_paragraphs.then(|| starts(Level::AcrossParagraphs)));
+        self.transfer(document, &Document { text, sentences, paragraphs, ..Document::default() })
     }
 }
 

@@ -7,7 +7,7 @@ use super::recipe::Schedule;
 use crate::decode::sections::cut;
 use crate::error::Result;
 use crate::text::align::Alignment;
-use crate::text::{Document, Level, words};
+use crate::text::{Document, words};
 use crate::tree::{Analysis, Tree};
 
 #[derive(Clone)]
@@ -62,12 +62,7 @@ impl Example {
             document.text.clone()
         };
         let alignment = Alignment::new(&document.text, &text)?;
-        let (edus, positions) = (document.edu_ranges(), document.positions());
-        let starts = |level| positions.starts(level).map(|edu| alignment.start(edus[edu].start)).collect();
-        let paragraphs = (random.f32() >= schedule.unparagraphed).then(|| starts(Level::AcrossParagraphs));
-        let layout =
-            Document { text, sentences: Some(starts(Level::AcrossSentences)), paragraphs, ..Document::default() };
-        let mut document = alignment.transfer(document, &layout)?;
+        let mut document = alignment.respell(document, text, random.f32() >= schedule.unparagraphed)?;
         if schedule.lowercased > 0.0 && random.f32() < schedule.lowercased {
             // Offsets must stay, so the few letters that would change their length keep their case.
             let lower = |c: char| c.to_lowercase().next().filter(|lower| lower.len_utf8() == c.len_utf8()).unwrap_or(c);

@@ -65,9 +65,10 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
         "training {method} on {train} documents, {dev} for dev: words, sentences and syntax"
     )))?;
     let (mut tables, texts) = syntax::learn(&corpus.train, recipe.training.seed)?;
-    let lacking = [(syntax::TAGS, "tags"), (syntax::DEPENDENCIES, "syntax")]
-        .map(|own| (!tables.contains_key(own.0)).then_some(own.1));
-    if let Some(what) = lacking.into_iter().flatten().map(str::to_owned).reduce(|a, b| format!("{a} or {b}")) {
+    let wanted = [(syntax::TAGS, "tags"), (syntax::DEPENDENCIES, "syntax")];
+    let lacking: Vec<_> = wanted.iter().filter(|own| !tables.contains_key(own.0)).map(|own| own.1).collect();
+    if !lacking.is_empty() {
+        let what = lacking.join(" or ");
         report(Event::Warning(format!(
             "no CoNLL-U files with {what} are beside the trees or in --layout, so training goes on without"
         )))?;

@@ -26,14 +26,13 @@ struct Annotated<'a> {
 
 /// With its sentences marked. A treebank's tokenised spelling gives way to the one that users bring.
 fn as_written(document: &Document) -> Result<Document> {
-    let text = if document.tokens.is_some() { document.text.clone() } else { words::detokenised(&document.text) };
-    let (alignment, positions) = (Alignment::new(&document.text, &text)?, document.positions());
-    let starts = |level| positions.starts(level).map(|edu| alignment.start(document.edu_ranges()[edu].start)).collect();
-    let [sentences, paragraphs] = [Level::AcrossSentences, Level::AcrossParagraphs].map(|level| Some(starts(level)));
-    match document.tokens {
-        Some(_) => Ok(Document { sentences: document.sentences.clone().or(sentences), ..document.clone() }),
-        None => alignment.transfer(document, &Document { text, sentences, paragraphs, ..Document::default() }),
+    if document.tokens.is_none() {
+        let text = words::detokenised(&document.text);
+        return Alignment::new(&document.text, &text)?.respell(document, text, true);
     }
+    let by_rule =
+        || document.positions().starts(Level::AcrossSentences).map(|edu| document.edu_ranges()[edu].start).collect();
+    Ok(Document { sentences: Some(document.sentences.clone().unwrap_or_else(by_rule)), ..document.clone() })
 }
 
 /// Words that share a token, as in German `zum`, make one word with the arc that leaves it.
