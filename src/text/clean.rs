@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::words::{self, is_invisible, is_unspaced};
+use super::words::{self, is_invisible, is_unspaced, is_wide};
 
 /// Single spaces, composed accents, straight quotes and real brackets; no ligatures, invisible characters or words
 /// broken at line ends.
@@ -15,13 +15,19 @@ pub struct Cleaned {
 
 const HYPHENS: [char; 3] = ['-', '\u{2010}', '\u{ad}'];
 
-/// Scripts without spaces, and their punctuation, where a line break is no space either.
-fn is_wide(c: char) -> bool {
-    is_unspaced(c) || matches!(c, '\u{3001}'..='\u{303f}' | '\u{ff01}'..='\u{ff5e}')
-}
-
 fn letters(characters: impl Iterator<Item = char>) -> impl Iterator<Item = char> {
     characters.take_while(|c| c.is_alphabetic())
+}
+
+/// Escapes are also sought inside a word, where text without spaces has them.
+fn unescaped(spelt: Vec<(usize, char)>) -> Vec<(usize, char)> {
+    let (mut plain, mut rest) = (Vec::new(), &spelt[..]);
+    while let Some(&(at, c)) = rest.first() {
+        let bracket = words::bracket(&rest.iter().take(5).map(|c| c.1).collect::<String>());
+        plain.push((at, bracket.unwrap_or(c)));
+        rest = &rest[if bracket.is_some() { 5 } else { 1 }..];
+    }
+    plain
 }
 
 impl Cleaned {
@@ -30,7 +36,10 @@ impl Cleaned {
     pub fn new(source: &str, is_one_word: impl Fn(&str, &str) -> bool) -> Self {
         let (mut cleaned, mut end) = (Self { text: String::new(), offsets: Vec::new() }, 0);
         for word in words::spaced(source) {
-            let spelt = Self::spell(&source[word.clone()]);
+            let mut spelt = Self::spell(&source[word.clone()]);
+            if source[word.clone()].contains("B-") {
+                spelt = unescaped(spelt);
+            }
             if spelt.is_empty() {
                 continue;
             }
@@ -63,11 +72,6 @@ impl Cleaned {
 
     /// The characters of a word, each with where its letter starts in the word.
     fn spell(word: &str) -> Vec<(usize, char)> {
-        let word = match word {
-            "-LRB-" => "(",
-            "-RRB-" => ")",
-            other => other,
-        };
         if word.is_ascii() {
             return word.char_indices().filter(|&(_, c)| !is_invisible(c)).collect();
         }
@@ -100,6 +104,7 @@ mod tests {
             "\u{200b}“Cafe\u{301}’s”\u{a0}\u{a0}ﬁ\u{ad}ne ex-\r\n am\u{ad}\nple, well-\nknown - \nto Anglo-\nSaxons";
         assert_eq!(clean(messy), "\"Café's\" fine example, well-known - to Anglo-Saxons");
         assert_eq!(clean("他\n说“走”"), "他说“走”");
+        assert_eq!(clean("-LRB- a -RCB- 走。-LSB-1-RSB- B-LRB"), "( a } 走。[1] B-LRB");
     }
 
     #[test]

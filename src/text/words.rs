@@ -9,6 +9,17 @@ pub fn is_unspaced(c: char) -> bool {
     matches!(c, '\u{e00}'..='\u{eff}' | '\u{1000}'..='\u{109f}' | '\u{1780}'..='\u{17ff}' | '\u{3040}'..='\u{9fff}' | '\u{20000}'..='\u{3ffff}')
 }
 
+/// Those scripts and their punctuation, beside which neither a tokeniser's space nor a line break is a space.
+pub fn is_wide(c: char) -> bool {
+    is_unspaced(c) || matches!(c, '\u{3001}'..='\u{303f}' | '\u{ff01}'..='\u{ff5e}')
+}
+
+/// What an escape of the Penn Treebank stands for.
+pub fn bracket(escape: &str) -> Option<char> {
+    let escapes = [("-LRB-", '('), ("-RRB-", ')'), ("-LSB-", '['), ("-RSB-", ']'), ("-LCB-", '{'), ("-RCB-", '}')];
+    escapes.into_iter().find(|known| known.0 == escape).map(|known| known.1)
+}
+
 /// Characters that show nothing and would only split words for the encoder.
 pub fn is_invisible(c: char) -> bool {
     let steers = matches!(c, '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -44,18 +55,19 @@ pub fn tokenised(document: &Document) -> String {
     tokens.join(" ")
 }
 
-/// The text without the spaces that tokenisers put around punctuation and clitics.
+/// The text without the spaces that tokenisers put around punctuation and clitics, and between Chinese words.
 pub fn detokenised(text: &str) -> String {
     let (mut joined, mut glue, mut quoting) = (String::new(), true, false);
     for word in text.split_whitespace() {
         quoting ^= word == "\"";
-        let closes = word.chars().all(|c| ",.;:!?%)]}”’，。、；：！？".contains(c)) || word == "\"" && !quoting;
+        let is_one_of = |marks: &str| word.chars().all(|c| marks.contains(bracket(word).unwrap_or(c)));
+        let closes = is_one_of(",.;:!?%)]}”’") || word == "\"" && !quoting;
         let clitic = ["n't", "'s", "'m", "'d", "'re", "'ve", "'ll"].contains(&&*word.replace('’', "'"));
-        if !(glue || closes || clitic || word.starts_with(is_unspaced) && !joined.ends_with(|c: char| c.is_ascii())) {
+        if !(glue || closes || clitic || word.starts_with(is_wide)) {
             joined.push(' ');
         }
         joined.push_str(word);
-        glue = ["(", "[", "{", "“", "‘", "$"].contains(&word) || word == "\"" && quoting;
+        glue = is_one_of("([{“‘$") || word == "\"" && quoting || word.ends_with(is_wide);
     }
     joined
 }
@@ -92,7 +104,9 @@ mod tests {
         let document = Document { text: "He said: \"go (now).\"".into(), ..Document::default() };
         assert_eq!(tokenised(&document), "He said : \" go ( now ) . \"");
         assert_eq!(detokenised(&tokenised(&document)), document.text);
-        assert_eq!(detokenised("I do n't 下 雨"), "I don't 下雨");
+        assert_eq!(detokenised("I do n't -LRB- yet -RRB- go"), "I don't -LRB-yet-RRB- go");
+        let spaced = "2020 年 ， 他 说 “ 读 《 Harry Potter 》 ” 。 -LSB- 1 -RSB- 好";
+        assert_eq!(detokenised(spaced), "2020年，他说“读《Harry Potter》”。-LSB-1-RSB-好");
     }
 
     #[test]
