@@ -18,6 +18,7 @@ GUM = CORPORA / "gum"
 @dataclass
 class Run:
     seconds: float
+    processor_seconds: float
     megabytes: float
     out: str
     err: str
@@ -27,7 +28,7 @@ class Run:
 
 
 def run(*command: object) -> Run:
-    """Wall time and peak resident memory of a whole process."""
+    """Wall time, processor time and peak resident memory of a whole process."""
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         start = time.perf_counter()
         process = subprocess.Popen([str(word) for word in command], stdout=out, stderr=err)
@@ -37,7 +38,7 @@ def run(*command: object) -> Run:
         err.seek(0)
         if status != 0:
             raise SystemExit(f"{command} failed:\n{err.read()}")
-        return Run(seconds, usage.ru_maxrss * 1024 / 1e6, out.read(), err.read())
+        return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, out.read(), err.read())
 
 
 def typical(runs: int, call: Callable[[], Run]) -> Run:
