@@ -162,7 +162,7 @@ fn the_built_in_model_has_the_dev_scores_of_its_config() {
     )
     .ok();
     let config: serde_json::Value = std::fs::read_to_string("models/small/config.json").unwrap().parse().unwrap();
-    for (input, key, floor) in [("edus", "full", 46.0), ("raw", "raw_full", 40.0)] {
+    for (input, key, floor) in [("edus", "full", 46.5), ("raw", "raw_full", 41.0)] {
         rhetor(&["parse", &scratch.path(input), "--to", "json", "-o", &scratch.path(key)]).ok();
         let got =
             rhetor(&["eval", &scratch.path("gold"), &scratch.path(key), "--json"]).json()["parseval"]["full"]["f1"]
