@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from measure import RHETOR, run
-from score_model import parseval, table
+from score_model import interval, parseval, table
 
 STARTS = [["--init", "small"], [], ["--method", "wang2017"]]
 
@@ -29,9 +29,8 @@ def main() -> None:
             trained = run(RHETOR, "train", "--train", train, *options, "-o", model)
             run(RHETOR, "parse", test, "--model", model, "--to", "json", "-o", parsed)
             scores = run(RHETOR, "eval", test, parsed, "--labels", "fine", "--json").result()
-            interval = "{:.1f} to {:.1f}".format(*scores["intervals"]["full"])
             title = f"`{' '.join(options)}`" if options else "The bare encoder of `small`"
-            rows.append([title, *parseval(scores["parseval"]), interval, round(trained.seconds)])
+            rows.append([title, *parseval(scores["parseval"]), interval(scores), round(trained.seconds)])
     table("Start | S | N | R | F | 95% interval of F | Training, seconds", rows)
 
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from measure import RHETOR, run
-from score_model import from_raw_text, parseval, table
+from score_model import from_raw_text, interval, parseval, table
 
 RUNS = Path(os.environ.get("RUNS", "runs/languages"))
 
@@ -70,10 +70,9 @@ def main() -> None:
                 parsed = Path(scratch, f"{title}-{source.name}")
                 run(RHETOR, "parse", source, "--model", model, "--to", "json", "-o", parsed)
                 scores.append(run(RHETOR, "eval", gold, parsed, "--json").result())
-            interval = "{:.1f} to {:.1f}".format(*scores[0]["intervals"]["full"])
             from_text = [from_raw_text(scores[1])[0], *from_raw_text(scores[2])]
             cost = [round(trained.processor_seconds / 60), trained.megabytes / 1e3]
-            rows.append([title, *parseval(scores[0]["parseval"]), interval, *from_text, *cost])
+            rows.append([title, *parseval(scores[0]["parseval"]), interval(scores[0]), *from_text, *cost])
     header = "Setup | S | N | R | F | 95% interval of F | EDUs, tokenised | EDUs, as written | F, as written"
     table(f"{header} | Core minutes | GB", rows)
 

@@ -33,6 +33,10 @@ def parseval(scores: dict[str, Any]) -> list[float]:
     return [scores[key]["f1"] for key in ["span", "nuclearity", "relation", "full"]]
 
 
+def interval(scores: dict[str, Any]) -> str:
+    return "{:.1f} to {:.1f}".format(*scores["intervals"]["full"])
+
+
 def with_gold_edus(scores: dict[str, Any]) -> list[Any]:
     arcs = scores["dependency"]
     return [*parseval(scores["parseval"]), arcs["uas"], arcs["las"], f"{arcs['calibration_error']:.3f}"]
@@ -92,7 +96,7 @@ class Scorer:
         scores = self.score(given)
         rows = [["all", *with_gold_edus(scores), *from_raw_text(self.score(raw))]]
         table("Genre | S | N | R | F | UAS | LAS | ECE | EDUs from raw text | F from raw text", rows)
-        print("F with gold EDUs, 95% interval: {:.1f} to {:.1f}\n".format(*scores["intervals"]["full"]))
+        print(f"F with gold EDUs, 95% interval: {interval(scores)}\n")
         by_level = [[level.replace("_", " "), *parseval(own)] for level, own in reversed(scores["by_level"].items())]
         table("Level | S | N | R | F", by_level)
         rows = [
