@@ -33,6 +33,7 @@ pub(super) fn score(views: &[View<'_>; 2], trees: [&Tree; 2], settings: &Setting
     sides[0].iter().for_each(|item| scores.arcs_by_relation.entry(item.2.clone()).or_default().gold += 1);
     for (edu, item) in sides[1].iter().enumerate() {
         let correct = usize::from(right.contains(&(item.0, &item.2)));
+        scores.right_arcs.push(correct == 1);
         *scores.arcs_by_relation.entry(item.2.clone()).or_default() += Counts { correct, gold: 0, predicted: 1 };
         if let Some(&confidence) = views[1].analysis.extras.confidence.get(edu) {
             let bin = &mut scores.calibration[((confidence * 10.0) as usize).min(9)];

@@ -90,6 +90,8 @@ pub struct Scores {
     pub dependency: Family<5>,
     /// LAS-R for each relation.
     pub arcs_by_relation: BTreeMap<String, Counts>,
+    /// Whether LAS-R counts each predicted EDU as right. A total leaves it empty.
+    pub right_arcs: Vec<bool>,
     /// For each tenth of the range of confidence: the EDUs in it, and their summed confidence less the right ones.
     pub calibration: [(usize, f64); 10],
     /// Parseval nodes by gold and predicted relation; `None` where that side has no node with the span.

@@ -2,6 +2,7 @@
 
 use candle_core::{Result, Tensor};
 
+use super::confidence::Extents;
 use super::layers::Run;
 use super::pieces::{Piece, covering};
 use super::slots::{Case, Classifier, one};
@@ -84,9 +85,9 @@ impl Boundaries {
         document: &mut Document,
         pieces: &[Piece],
         states: &Tensor,
-    ) -> Result<()> {
+    ) -> Result<Extents> {
         if document.is_segmented() {
-            return Ok(());
+            return Ok(Extents::default());
         }
         let places: Vec<(usize, usize)> = match &document.edus {
             Some(edus) => edus.iter().map(|edu| (covering(pieces, edu).start, edu.start)).collect(),
@@ -97,15 +98,18 @@ impl Boundaries {
                 .map(|(at, piece)| (at, piece.range.start))
                 .collect(),
         };
-        let mut found = Vec::new();
+        let (mut found, mut doubts) = (Vec::new(), Vec::new());
         for places in places.chunks(PLACES_AT_ONCE) {
             let (first, end) = (places[0].0.saturating_sub(1), places[places.len() - 1].0 + 1);
             let chosen: Vec<_> = places.iter().map(|place| place.0 - first).collect();
             let scores = self.scores(run, &pieces[first..end], &states.narrow(0, first, end - first)?, &chosen)?;
             let probabilities = softmax(&scores)?.to_vec2::<f32>()?;
             for (&(at, offset), p) in places.iter().zip(probabilities) {
-                if pieces[at].starts_paragraph || document.edus.is_some() || p[NOTHING] < 0.5 {
-                    let is_fixed = pieces[at].starts_paragraph || document.edus.is_some();
+                let is_fixed = pieces[at].starts_paragraph || document.edus.is_some();
+                if !is_fixed && document.sentences.as_ref().is_none_or(|given| given.binary_search(&offset).is_err()) {
+                    doubts.push((offset, p[NOTHING]));
+                }
+                if is_fixed || p[NOTHING] < 0.5 {
                     found.push(Boundary {
                         offset,
                         doubt: if is_fixed { -1.0 } else { p[NOTHING] },
@@ -122,10 +126,11 @@ impl Boundaries {
         edus.sort_unstable();
         // What comes before the first piece is invisible, and no EDU of its own.
         edus.retain(|&start| start > pieces[0].range.start);
-        if document.edus.is_none() {
-            document.edus = Some(document.cut(&edus));
+        if document.edus.is_some() {
+            return Ok(Extents::default());
         }
-        Ok(())
+        document.edus = Some(document.cut(&edus));
+        Ok(Extents::new(document.edu_ranges(), &doubts))
     }
 }
 

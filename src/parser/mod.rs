@@ -16,7 +16,7 @@ mod votes;
 
 use std::path::Path;
 
-use self::parsed::Parsed;
+use self::parsed::{Parsed, Segmented};
 use self::scene::Scene;
 use crate::error::{Error, Result, invalid};
 use crate::limits::Limits;
@@ -25,6 +25,7 @@ use crate::linear::settings::Method;
 use crate::linear::syntax;
 use crate::linear::text::Text;
 use crate::model::algorithm::{Algorithm, Head};
+use crate::model::confidence::Extents;
 use crate::model::folder;
 use crate::model::network::Network;
 use crate::model::summary::Summary;
@@ -128,12 +129,12 @@ impl Parser {
 
     /// Builds a new tree for a document, keeping the EDUs, sentences and paragraphs that it has.
     pub fn reparse(&self, input: &Analysis) -> Result<Analysis> {
-        let (analysis, reading) = self.look_at(input)?;
+        let (analysis, extents, reading) = self.look_at(input)?;
         let parsed = match reading {
             Reading::Neural(scene) => scene.parse(self.algorithm),
             Reading::Linear(model, text) => linear::parse(model, &text, self.algorithm),
         };
-        Ok(self.finish(analysis, parsed?))
+        Ok(self.finish(analysis, &extents, parsed?))
     }
 
     /// As [`Self::reparse`], but the `count` most probable trees, best first, each with its
@@ -145,44 +146,44 @@ impl Parser {
                 self.algorithm
             )));
         }
-        let (analysis, reading) = self.look_at(input)?;
+        let (analysis, extents, reading) = self.look_at(input)?;
         let trees = match reading {
             Reading::Neural(scene) => chart::best(&scene, count, self.options.sentences),
             Reading::Linear(model, text) => linear::best(model, &text, count, self.options.sentences),
         };
         let ranked = |(rank, (parsed, log_probability))| {
-            let mut analysis = self.finish(analysis.clone(), parsed);
+            let mut analysis = self.finish(analysis.clone(), &extents, parsed);
             analysis.extras.candidate = Some((rank + 1, log_probability));
             analysis
         };
         Ok(trees?.into_iter().take(count).enumerate().map(ranked).collect())
     }
 
-    /// The input with its EDUs and without a tree, and what a tree can be built from.
-    fn look_at(&self, input: &Analysis) -> Result<(Analysis, Reading<'_>)> {
+    /// The input with its EDUs and without a tree, how sure those are, and what a tree can be built from.
+    fn look_at(&self, input: &Analysis) -> Result<(Analysis, Extents, Reading<'_>)> {
         let document = self.admit(input)?.clone();
         Ok(match &self.scorers {
             Scorers::Neural(network) => {
-                let (document, scene) = Scene::read(network, document)?;
-                (carried_over(input, document), Reading::Neural(scene))
+                let (Segmented { document, extents }, scene) = Scene::read(network, document)?;
+                (carried_over(input, document), extents, Reading::Neural(scene))
             }
             Scorers::Linear(model) => {
-                let (document, text) = linear::read(model, document)?;
+                let (Segmented { document, extents }, text) = linear::read(model, document)?;
                 let mut analysis = carried_over(input, document);
                 analysis.extras.syntax = syntax::annotation(&model.tables, &text.words, &analysis.document);
-                (analysis, Reading::Linear(model, text))
+                (analysis, extents, Reading::Linear(model, text))
             }
         })
     }
 
-    fn finish(&self, mut analysis: Analysis, mut parsed: Parsed) -> Analysis {
+    fn finish(&self, mut analysis: Analysis, extents: &Extents, mut parsed: Parsed) -> Analysis {
         if self.options.sentences {
             parsed = parsed.by_sentence(&analysis.document.positions());
         }
-        let calibration = &self.summary.parsers[&self.algorithm];
+        let ((tree, evidence), calibration) = (parsed.finished(extents), &self.summary.parsers[&self.algorithm]);
         let confidence = |evidence| (calibration.confidence(evidence) * 1e3).round() as f32 / 1e3;
-        analysis.tree = Some(parsed.tree.flattened());
-        analysis.extras.confidence = parsed.evidence.iter().map(confidence).collect();
+        analysis.tree = Some(tree);
+        analysis.extras.confidence = evidence.iter().map(confidence).collect();
         analysis.extras.unranked = match &self.scorers {
             Scorers::Neural(network) => {
                 network.config.heads.iter().all(|head| matches!(head, Head::Shapes | Head::Arcs | Head::TreeArcs))

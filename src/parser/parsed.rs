@@ -5,12 +5,18 @@ use rayon::prelude::*;
 use crate::decode::sections::cut;
 use crate::decode::shift_reduce::{self, Merge};
 use crate::error::Result;
-use crate::model::confidence::Evidence;
-use crate::text::Positions;
+use crate::model::confidence::{Evidence, Extents};
+use crate::text::{Document, Positions};
 use crate::tree::{Attachment, Tree};
 
 /// The most EDUs that a parser with cubic time takes at once.
 pub const SECTION: usize = 300;
+
+/// A document with its EDUs and sentences.
+pub struct Segmented {
+    pub document: Document,
+    pub extents: Extents,
+}
 
 #[derive(Clone)]
 pub struct Parsed {
@@ -74,5 +80,13 @@ impl Parsed {
             self.evidence[root] = Evidence::root(sentences[positions.sentence[root]].len(), true);
         }
         self
+    }
+
+    /// The tree as it is written, and the evidence for each of its attachments.
+    pub fn finished(&self, extents: &Extents) -> (Tree, Vec<Evidence>) {
+        let tree = self.tree.flattened();
+        let evidence = self.evidence.iter().enumerate().map(|(edu, own)| own.between(extents, edu, tree.head(edu)));
+        let evidence = evidence.collect();
+        (tree, evidence)
     }
 }

@@ -2,7 +2,7 @@
 
 use candle_core::Tensor;
 
-use super::parsed::{Parsed, SECTION};
+use super::parsed::{Parsed, SECTION, Segmented};
 use super::{chart, combined, graph, sentence_first, shift_reduce, two_stage};
 use crate::decode::{ArcScores, eisner, mst, normalise};
 use crate::error::{Error, Result};
@@ -28,7 +28,7 @@ pub fn head<T>(head: &Option<T>) -> Result<&T> {
 
 impl<'a> Scene<'a> {
     /// Runs the encoder, which is nearly all the work, and finds the EDUs and sentences that the document lacks.
-    pub fn read(network: &'a Network, document: Document) -> Result<(Document, Self)> {
+    pub fn read(network: &'a Network, document: Document) -> Result<(Segmented, Self)> {
         let (pieces, states) = network.read(&document)?;
         Self::new(network, document, &pieces, &states)
     }
@@ -39,11 +39,11 @@ impl<'a> Scene<'a> {
         mut document: Document,
         pieces: &[Piece],
         states: &Tensor,
-    ) -> Result<(Document, Self)> {
-        network.boundaries.complete(&mut network.run(), &mut document, pieces, states)?;
+    ) -> Result<(Segmented, Self)> {
+        let extents = network.boundaries.complete(&mut network.run(), &mut document, pieces, states)?;
         let positions = document.positions();
         let vectors = network.edu_vectors(&mut network.run(), &document, &positions, pieces, states)?.detach();
-        Ok((document, Self { network, vectors, positions }))
+        Ok((Segmented { document, extents }, Self { network, vectors, positions }))
     }
 
     pub fn edus(&self) -> usize {

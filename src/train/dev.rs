@@ -10,11 +10,10 @@ use crate::eval::{Scores, Settings};
 use crate::model::confidence::{Calibration, Evidence};
 use crate::model::config::Mixture;
 use crate::model::network::Network;
-use crate::parser::parsed::Parsed;
+use crate::parser::parsed::{Parsed, Segmented};
 use crate::parser::scene::Scene;
 use crate::text::Document;
 use crate::tree::Analysis;
-use crate::tree::relations::RelationMap;
 
 /// Percentages, on coarse labels, with original Parseval.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,7 +73,7 @@ impl std::fmt::Display for DevScores {
 /// The dev documents after the encoder, each with its gold EDUs and with predicted ones. `S` is what parsers work on.
 pub struct Readings<'a, S> {
     pub corpus: &'a Corpus,
-    pub documents: Vec<[(Document, S); 2]>,
+    pub documents: Vec<[(Segmented, S); 2]>,
 }
 
 /// The document as plain text.
@@ -82,31 +81,28 @@ pub fn raw(gold: &Analysis) -> Document {
     Document { edus: None, sentences: None, tokens: None, ..gold.document.clone() }
 }
 
-/// Whether each attachment is right; and each sentence's root, if the trees are cut into sentences.
-fn cases(gold: &Analysis, parsed: &Parsed, settings: &Settings) -> Vec<(Evidence, bool)> {
+/// With gold EDUs, whether each sentence's root is right if the trees are cut into sentences.
+fn sentence_roots(gold: &Analysis, parsed: Parsed, settings: &Settings) -> Vec<(Evidence, bool)> {
     let (Some(tree), positions) = (&gold.tree, gold.document.positions()) else { return Vec::new() };
-    let (right, found) = (settings.dependencies(tree), parsed.tree.flattened());
-    let arc = |tree: &crate::tree::Tree, edu: usize| {
-        tree.arcs()[edu].as_ref().map(|arc| (arc.head, RelationMap::apply(settings.map.as_ref(), &arc.relation)))
-    };
-    let (sentences, alone) = (right.cut(&positions.sentences()), parsed.clone().by_sentence(&positions));
-    let roots = alone.tree.roots().map(|root| (alone.evidence[root], sentences.head(root).is_none()));
-    (0..tree.len()).map(|edu| (parsed.evidence[edu], arc(&right, edu) == arc(&found, edu))).chain(roots).collect()
+    let (right, found) = (settings.dependencies(tree).cut(&positions.sentences()), parsed.by_sentence(&positions));
+    found.tree.roots().map(|root| (found.evidence[root], right.head(root).is_none())).collect()
 }
 
 impl<S: Sync> Readings<'_, S> {
     pub fn score(&self, parse: impl Fn(&S) -> Result<Parsed> + Sync) -> Result<(DevScores, Calibration)> {
         let settings = Settings { map: self.corpus.map.clone(), ..Settings::default() };
-        let judge = |(gold, [given, raw]): (&Analysis, &[(Document, S); 2])| {
-            let score = |document: &Document, parsed: &Parsed| {
-                Scores::of(
-                    gold,
-                    &Analysis { tree: Some(parsed.tree.flattened()), ..document.clone().into() },
-                    &settings,
-                )
+        let judge = |(gold, [given, raw]): (&Analysis, &[(Segmented, S); 2])| {
+            let mut cases = Vec::new();
+            let mut score = |Segmented { document, extents }: &Segmented, parsed: &Parsed| {
+                let (tree, evidence) = parsed.finished(extents);
+                let scores = Scores::of(gold, &Analysis { tree: Some(tree), ..document.clone().into() }, &settings)?;
+                cases.extend(evidence.into_iter().zip(scores.right_arcs.iter().copied()));
+                Ok::<_, crate::Error>(scores)
             };
             let parsed = parse(&given.1)?;
-            Ok((score(&given.0, &parsed)?, score(&raw.0, &parse(&raw.1)?)?, cases(gold, &parsed, &settings)))
+            let (given, raw) = (score(&given.0, &parsed)?, score(&raw.0, &parse(&raw.1)?)?);
+            cases.extend(sentence_roots(gold, parsed, &settings));
+            Ok((given, raw, cases))
         };
         let judged = self.corpus.dev.par_iter().zip(&self.documents).map(judge).collect::<Result<Vec<_>>>()?;
         let (given, raw) =

@@ -59,9 +59,9 @@ impl<'a> Teacher<'a> {
             }
         }
         let parse = |(text, _): (String, usize)| {
-            let (document, scene) = Scene::read(&self.network, Document::plain(&text, Paragraphs::Auto))?;
+            let (segmented, scene) = Scene::read(&self.network, Document::plain(&text, Paragraphs::Auto))?;
             let tree = scene.parse(self.network.config.default_parser)?.tree.flattened();
-            Ok(Analysis { tree: Some(tree), ..document.into() })
+            Ok(Analysis { tree: Some(tree), ..segmented.document.into() })
         };
         texts.into_iter().filter(|text| text.1 > 0).map(parse).collect()
     }

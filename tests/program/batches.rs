@@ -118,7 +118,16 @@ fn a_record_is_answered_before_the_next_arrives_and_its_answer_can_be_parsed_aga
     let first = answers.next().unwrap().unwrap();
     assert!(first.contains(r#""id":7,"#) && first.ends_with(r#""topic":["a"]}"#), "{first}");
     writeln!(input, "{first}").unwrap();
-    assert_eq!(answers.next().unwrap().unwrap(), first);
+    let second = answers.next().unwrap().unwrap();
+    // The EDUs are now given, so confidence no longer allows for errors in them.
+    let [mut found, mut given] = [&first, &second].map(|line| line.parse::<Value>().unwrap());
+    for edu in 0..2 {
+        let [before, after] = [&mut found, &mut given].map(|own| own["edus"][edu]["confidence"].take().as_f64());
+        assert!(before.unwrap() < after.unwrap(), "{first}\n{second}");
+    }
+    assert_eq!(given, found);
+    writeln!(input, "{second}").unwrap();
+    assert_eq!(answers.next().unwrap().unwrap(), second);
     drop(input);
     assert!(child.wait().unwrap().success());
 }

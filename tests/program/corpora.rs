@@ -153,7 +153,7 @@ fn every_file_survives_json_and_its_own_format() {
 
 #[test]
 #[ignore = "needs RHETOR_CORPORA"]
-fn the_built_in_model_has_the_dev_scores_of_its_config() {
+fn the_built_in_model_has_the_dev_scores_of_its_config_and_honest_confidence() {
     let scratch = Scratch::new();
     let mut inputs = std::process::Command::new("bash");
     run(
@@ -164,11 +164,10 @@ fn the_built_in_model_has_the_dev_scores_of_its_config() {
     let config: serde_json::Value = std::fs::read_to_string("models/small/config.json").unwrap().parse().unwrap();
     for (input, key, floor) in [("edus", "full", 46.5), ("raw", "raw_full", 41.0)] {
         rhetor(&["parse", &scratch.path(input), "--to", "json", "-o", &scratch.path(key)]).ok();
-        let got =
-            rhetor(&["eval", &scratch.path("gold"), &scratch.path(key), "--json"]).json()["parseval"]["full"]["f1"]
-                .as_f64()
-                .unwrap();
-        assert!(got > floor, "{input}: {got}");
+        let report = rhetor(&["eval", &scratch.path("gold"), &scratch.path(key), "--json"]).json();
+        let [got, error] = [&report["parseval"]["full"]["f1"], &report["dependency"]["calibration_error"]]
+            .map(|score| score.as_f64().unwrap());
+        assert!(got > floor && error < 0.05, "{input}: {got}, calibration error {error}");
         // Other processors round differently.
         assert!((got - config["dev_scores"]["combined"][key].as_f64().unwrap()).abs() < 0.7, "{input}: {got}");
     }

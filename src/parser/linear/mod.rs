@@ -9,7 +9,7 @@ mod segmenter;
 mod tests;
 mod wang;
 
-use super::parsed::{Parsed, SECTION};
+use super::parsed::{Parsed, SECTION, Segmented};
 use crate::decode::sections::cut;
 use crate::error::Result;
 use crate::interrupt;
@@ -20,6 +20,7 @@ use crate::linear::syntax::{self, Tables};
 use crate::linear::templates::nuclearity;
 use crate::linear::text::Text;
 use crate::model::algorithm::Algorithm;
+use crate::model::confidence::Extents;
 use crate::model::labels::Labels;
 use crate::text::Document;
 use crate::tree::{Heads, Tree};
@@ -94,14 +95,15 @@ impl Course<'_> {
 }
 
 /// Finds the words and their syntax, and the EDUs and sentences that the document lacks.
-pub fn read(model: &Model, mut document: Document) -> Result<(Document, Text)> {
+pub fn read(model: &Model, mut document: Document) -> Result<(Segmented, Text)> {
     let words = syntax::analyse(&model.tables, &mut document);
     interrupt::check()?;
-    if document.edus.is_none() {
-        document.edus = Some(segmenter::segment(model, &words, &document)?);
-    }
+    let extents = match document.edus {
+        Some(_) => Extents::default(),
+        None => segmenter::segment(model, &words, &mut document)?,
+    };
     let text = Text::new(words, &document);
-    interrupt::check().map(|()| (document, text))
+    interrupt::check().map(|()| (Segmented { document, extents }, text))
 }
 
 pub use joty::best;

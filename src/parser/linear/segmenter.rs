@@ -14,6 +14,7 @@ use crate::linear::syntax::sentences;
 use crate::linear::templates::{joty, sagae};
 use crate::linear::text::{Text, Word};
 use crate::model::boundaries::{Boundary, without_wordless_units};
+use crate::model::confidence::Extents;
 use crate::text::Document;
 
 const TABLE: &str = "segmenter";
@@ -55,23 +56,26 @@ pub fn learn(method: Method, texts: &[Text], passes: Passes) -> (String, Table) 
     (TABLE.into(), Table::new(&cases.index, &weights, outcomes))
 }
 
-/// The document must have its sentences.
-pub fn segment(model: &Model, words: &[Word], document: &Document) -> Result<Vec<Range<usize>>> {
+/// Gives EDUs to a document that has its sentences.
+pub fn segment(model: &Model, words: &[Word], document: &mut Document) -> Result<Extents> {
     let (table, method) = (model.table(TABLE)?, model.config.method);
     let of_sentence = |sentence: Range<usize>| {
-        let mut found = vec![Boundary { offset: words[sentence.start].start, doubt: -1.0, starts_sentence: true }];
+        let mut places = vec![Boundary { offset: words[sentence.start].start, doubt: -1.0, starts_sentence: true }];
         walk((method, words, sentence), |at, describe| {
             let doubt = match method {
                 Method::Joty2012 => 1.0 - logistic::vote(&table.scores(describe)),
                 _ => logistic::sigmoid(-table.margin(describe)),
             };
-            found.extend((doubt < 0.5).then_some(Boundary { offset: words[at].start, doubt, starts_sentence: false }));
+            places.push(Boundary { offset: words[at].start, doubt, starts_sentence: false });
             doubt < 0.5
         });
-        found
+        places
     };
-    let found = sentences(words, document).into_par_iter().flat_map_iter(of_sentence).collect();
+    let mut found: Vec<_> = sentences(words, document).into_par_iter().flat_map_iter(of_sentence).collect();
+    let doubts: Vec<_> = found.iter().map(|place| (place.offset, place.doubt.max(0.0))).collect();
+    found.retain(|place| place.doubt < 0.5);
     // What comes before the first word is invisible, and no EDU of its own.
     let starts: Vec<_> = without_wordless_units(found, &document.text).iter().skip(1).map(|own| own.offset).collect();
-    Ok(document.cut(&starts))
+    document.edus = Some(document.cut(&starts));
+    Ok(Extents::new(document.edu_ranges(), &doubts))
 }
