@@ -5,7 +5,7 @@
 parsers     every parser on GUM, from gold EDUs and from raw text, with its speed; run nothing beside it
 default     the default parser on GUM, by level and by genre
 spellings   the default parser on GUM as tokenised text, and without paragraph breaks or capitals
-scidtb      every parser on SciDTB
+scidtb      every parser on SciDTB, and the default one without its EDUs
 """
 
 import json
@@ -37,9 +37,13 @@ def interval(scores: dict[str, Any]) -> str:
     return "{:.1f} to {:.1f}".format(*scores["intervals"]["full"])
 
 
+def calibration_error(scores: dict[str, Any]) -> str:
+    return f"{scores['dependency']['calibration_error']:.3f}"
+
+
 def with_gold_edus(scores: dict[str, Any]) -> list[Any]:
     arcs = scores["dependency"]
-    return [*parseval(scores["parseval"]), arcs["uas"], arcs["las"], f"{arcs['calibration_error']:.3f}"]
+    return [*parseval(scores["parseval"]), arcs["uas"], arcs["las"], calibration_error(scores)]
 
 
 def from_raw_text(scores: dict[str, Any]) -> list[float]:
@@ -93,9 +97,9 @@ class Scorer:
         for path in (self.scratch / "gold").iterdir():
             (self.scratch / path.name.split("_")[1]).mkdir(exist_ok=True)
             shutil.copy(path, self.scratch / path.name.split("_")[1])
-        scores = self.score(given)
-        rows = [["all", *with_gold_edus(scores), *from_raw_text(self.score(raw))]]
-        table("Genre | S | N | R | F | UAS | LAS | ECE | EDUs from raw text | F from raw text", rows)
+        scores, from_raw = self.score(given), self.score(raw)
+        rows = [[*with_gold_edus(scores), *from_raw_text(from_raw), calibration_error(from_raw)]]
+        table("S | N | R | F | UAS | LAS | ECE | EDUs from raw text | F from raw text | ECE from raw text", rows)
         print(f"F with gold EDUs, 95% interval: {interval(scores)}\n")
         by_level = [[level.replace("_", " "), *parseval(own)] for level, own in reversed(scores["by_level"].items())]
         table("Level | S | N | R | F", by_level)
@@ -125,18 +129,23 @@ class Scorer:
             (self.scratch / "lower-gold" / path.name).write_text(path.read_text().lower())
         for name in ["raw", "tokenised", "unparagraphed", "lower-case"]:
             gold = self.scratch / ("lower-gold" if name == "lower-case" else "gold")
-            rows.append(
-                [name, *from_raw_text(run(RHETOR, "eval", gold, self.parse(self.scratch / name), "--json").result())]
-            )
-        table("Text | EDUs | F", rows)
+            scores = run(RHETOR, "eval", gold, self.parse(self.scratch / name), "--json").result()
+            rows.append([name, *from_raw_text(scores), calibration_error(scores)])
+        table("Text | EDUs | F | ECE", rows)
 
     def scidtb(self) -> None:
-        gold, rows = CORPORA / "scidtb" / self.split / "gold", []
+        gold, texts, rows = CORPORA / "scidtb" / self.split / "gold", self.scratch / "abstracts", []
         for name in self.available():
             call = (RHETOR, "eval", gold, self.parse(gold, "--parser", name), "--json", "--labels")
-            fine, coarse = (run(*call, labels).result()["dependency"] for labels in ["fine", "coarse"])
-            rows.append([f"`{name}`", fine["uas"], fine["las"], coarse["las"], f"{coarse['calibration_error']:.3f}"])
+            fine, coarse = (run(*call, labels).result() for labels in ["fine", "coarse"])
+            arcs = fine["dependency"]
+            rows.append([f"`{name}`", arcs["uas"], arcs["las"], coarse["dependency"]["las"], calibration_error(coarse)])
         table("Parser | UAS | LAS, fine | LAS, coarse | ECE", rows)
+        run(RHETOR, "convert", gold, "--to", "text", "-o", texts)
+        scores = run(RHETOR, "eval", gold, self.parse(texts), "--json").result()
+        arcs = scores["dependency"]
+        row = [scores["segmentation"]["f1"], arcs["uas"], arcs["las"], calibration_error(scores)]
+        table("EDUs | UAS | LAS, coarse | ECE", [row])
 
 
 def main() -> None:
