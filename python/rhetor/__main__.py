@@ -7,8 +7,9 @@ from . import _native
 
 
 def main() -> None:
-    # Python's own handler would only take note of Ctrl-C until the command had finished.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Python's own handler would only take note of Ctrl-C until the command had finished. A background job has none.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     sys.exit(_native.main(["rhetor", *sys.argv[1:]]))
 
 

@@ -3,6 +3,8 @@ import json
 import multiprocessing
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
@@ -104,7 +106,15 @@ def test_a_notebook_gets_a_picture_in_which_text_is_no_markup(parser):
         assert "&lt;b&gt;" in analysis._repr_html_()
 
 
-def test_other_threads_run_during_a_parse_and_can_interrupt_it():
+@pytest.fixture
+def interrupts():
+    """A shell's background job starts with SIGINT ignored, and Python then leaves it so."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_other_threads_run_during_a_parse_and_can_interrupt_it(interrupts):
     """The timer can fire only while the lock is free, and the book would take far longer than the test may."""
     parser, main = rhetor.Parser(threads=1), threading.main_thread().ident
     threading.Timer(0.2, signal.pthread_kill, (main, signal.SIGINT)).start()
@@ -113,3 +123,14 @@ def test_other_threads_run_during_a_parse_and_can_interrupt_it():
         finished.append(parser.parse(SAMPLE * (5_000_000 // len(SAMPLE))))
     assert not finished
     assert len(parser.parse(TEXT).edus) == 2
+
+
+@pytest.mark.parametrize(("inherited", "status"), [(signal.SIG_DFL, -signal.SIGINT), (signal.SIG_IGN, 0)])
+def test_ctrl_c_stops_the_command_unless_it_is_a_background_job(interrupts, inherited, status):
+    signal.signal(signal.SIGINT, inherited)
+    words = [sys.executable, "-m", "rhetor", "parse", "--from", "jsonl", "--to", "jsonl"]
+    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
+        print(json.dumps({"text": TEXT}), file=child.stdin, flush=True)
+        assert json.loads(child.stdout.readline())["text"] == TEXT
+        child.send_signal(signal.SIGINT)
+    assert child.returncode == status
