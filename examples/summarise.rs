@@ -11,7 +11,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (edus, mut central) = (analysis.edus(), Vec::new());
     // Parents come before their children.
     for node in analysis.nodes() {
-        let is_central = node.role != Role::Satellite && node.parent.is_none_or(|parent| central[parent]);
+        let is_central =
+            node.role != Role::Satellite && node.parent.is_none_or(|parent| central[parent]);
         central.push(is_central);
         if is_central && node.edus.len() == 1 {
             println!("{}", edus[node.edus.start].text);

@@ -38,26 +38,54 @@ fn median<T>(runs: usize, mut work: impl FnMut() -> Result<T>) -> Result<f64> {
 
 const SHAPE: (usize, usize, usize) = (288, 768, 3072);
 
-fn rten<A: GemmInT, B: GemmInT, C: GemmOutT>(executor: &GemmExecutor<A, B, C>, a: A, b: B) -> Result<f64> {
+fn rten<A: GemmInT, B: GemmInT, C: GemmOutT>(
+    executor: &GemmExecutor<A, B, C>,
+    a: A,
+    b: B,
+) -> Result<f64> {
     let (m, k, n) = SHAPE;
-    let (a, packed, mut out) =
-        (NdTensor::full([m, k], a), executor.prepack_b(NdTensor::full([k, n], b).view()), vec![C::default(); m * n]);
-    let mut product =
-        || executor.gemm(&mut out, GemmInputA::Unpacked(a.view()), GemmInputB::Packed(&packed), GemmOptions::default());
-    median(15, || product().map_err(|cause| Error::Device(cause.to_string())))
+    let (a, packed, mut out) = (
+        NdTensor::full([m, k], a),
+        executor.prepack_b(NdTensor::full([k, n], b).view()),
+        vec![C::default(); m * n],
+    );
+    let mut product = || {
+        executor.gemm(
+            &mut out,
+            GemmInputA::Unpacked(a.view()),
+            GemmInputB::Packed(&packed),
+            GemmOptions::default(),
+        )
+    };
+    median(15, || {
+        product().map_err(|cause| Error::Device(cause.to_string()))
+    })
 }
 
 /// Billions of operations a second in one of RoBERTa's products, for each kernel. Run it on one thread.
 pub fn products() -> Result<Value> {
     let (m, k, n) = SHAPE;
-    let [a, b] = [m * k, k * n].map(|count| (0..count).map(|index| (index as f32).sin()).collect::<Vec<_>>());
+    let [a, b] = [m * k, k * n].map(|count| {
+        (0..count)
+            .map(|index| (index as f32).sin())
+            .collect::<Vec<_>>()
+    });
     let [left, right] = [(&a, (m, k)), (&b, (k, n))]
         .map(|(values, shape)| Tensor::from_slice(values, shape, &candle_core::Device::Cpu));
     let (left, right) = (left?, right?);
     let mut seconds = vec![
-        ("candle F32".to_owned(), median(15, || Ok(left.matmul(&right)?))?),
-        ("rten-gemm F32".to_owned(), rten(&GemmExecutor::<f32, f32, f32>::new(), 1.0, 1.0)?),
-        ("rten-gemm Int8".to_owned(), rten(&GemmExecutor::<u8, i8, i32>::new(), 1, 1)?),
+        (
+            "candle F32".to_owned(),
+            median(15, || Ok(left.matmul(&right)?))?,
+        ),
+        (
+            "rten-gemm F32".to_owned(),
+            rten(&GemmExecutor::<f32, f32, f32>::new(), 1.0, 1.0)?,
+        ),
+        (
+            "rten-gemm Int8".to_owned(),
+            rten(&GemmExecutor::<u8, i8, i32>::new(), 1, 1)?,
+        ),
     ];
     for (isa, number) in Isa::available()
         .into_iter()
@@ -69,25 +97,46 @@ pub fn products() -> Result<Value> {
             let product = || {
                 a.chunks(96 * k)
                     .zip(out.chunks_mut(96 * n))
-                    .for_each(|(a, out)| gemm(&Left::new(arithmetic, Matrix::new(a, k)), &packed, out));
+                    .for_each(|(a, out)| {
+                        gemm(&Left::new(arithmetic, Matrix::new(a, k)), &packed, out)
+                    });
                 Ok(())
             };
             seconds.push((format!("{isa:?} {number:?}"), median(15, product)?));
         }
     }
-    Ok(seconds.into_iter().map(|(name, seconds)| (name, (2 * m * k * n) as f64 / seconds / 1e9)).collect())
+    Ok(seconds
+        .into_iter()
+        .map(|(name, seconds)| (name, (2 * m * k * n) as f64 / seconds / 1e9))
+        .collect())
 }
 
 /// The seconds that the int8 encoder takes over the windows of a text, and the windows.
 pub fn encode(name: &str, text: &str) -> Result<Value> {
     let pretrained = Arc::new(Pretrained::open(name, None, |_, _, _| {})?);
     let tokenizer = Tokenizer::new(&pretrained.tokenizer, pretrained.architecture.vocab_size)?;
-    let ids: Vec<_> = tokenizer.pieces(text)?.into_iter().map(|piece| piece.0).collect();
-    let (windows, last) =
-        (window::split(&ids, tokenizer.marks, 320, 24), [pretrained.architecture.num_hidden_layers - 1]);
-    let encoder = Encoder::new(&Backend::new(Device::Cpu, Some(Number::Int8))?, &pretrained, None)?;
-    let seconds = median(5, || windows.chunks(8).try_for_each(|windows| encoder.forward(windows, &last).map(drop)))?;
-    Ok(json!({"seconds": seconds, "windows": windows.iter().map(|window| &window.ids).collect::<Vec<_>>()}))
+    let ids: Vec<_> = tokenizer
+        .pieces(text)?
+        .into_iter()
+        .map(|piece| piece.0)
+        .collect();
+    let (windows, last) = (
+        window::split(&ids, tokenizer.marks, 320, 24),
+        [pretrained.architecture.num_hidden_layers - 1],
+    );
+    let encoder = Encoder::new(
+        &Backend::new(Device::Cpu, Some(Number::Int8))?,
+        &pretrained,
+        None,
+    )?;
+    let seconds = median(5, || {
+        windows
+            .chunks(8)
+            .try_for_each(|windows| encoder.forward(windows, &last).map(drop))
+    })?;
+    Ok(
+        json!({"seconds": seconds, "windows": windows.iter().map(|window| &window.ids).collect::<Vec<_>>()}),
+    )
 }
 
 /// The seconds of a whole training step on a recipe's first document, and its windows.
@@ -102,8 +151,12 @@ pub fn step(recipe: &Path, tuned: bool, runs: usize) -> Result<Value> {
         &mut |_| {},
     )?;
     let network = &trainer.network;
-    let windows =
-        network.windows(&mut network.run(), &pieces::split(&trainer.corpus.train[0].document, &network.tokenizer)?);
+    let windows = network.windows(
+        &mut network.run(),
+        &pieces::split(&trainer.corpus.train[0].document, &network.tokenizer)?,
+    );
     let seconds = median(runs, || trainer.step(0, 0))?;
-    Ok(json!({"seconds": seconds, "windows": windows.iter().map(|window| &window.ids).collect::<Vec<_>>()}))
+    Ok(
+        json!({"seconds": seconds, "windows": windows.iter().map(|window| &window.ids).collect::<Vec<_>>()}),
+    )
 }

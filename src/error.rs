@@ -32,7 +32,10 @@ pub type Result<T> = std::result::Result<T, Error>;
 impl Error {
     /// For `map_err` on file operations.
     pub(crate) fn io(path: &Path) -> impl Fn(std::io::Error) -> Self + '_ {
-        move |cause| Self::Io { path: path.to_owned(), cause }
+        move |cause| Self::Io {
+            path: path.to_owned(),
+            cause,
+        }
     }
 
     /// Puts the name of a file, a document or a line in front of the message.

@@ -34,14 +34,23 @@ impl<'a> Draft<'a> {
                 return fs::File::create(path).map(Sink::Direct);
             }
             let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-            let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let folder = target
+                .parent()
+                .filter(|folder| !folder.as_os_str().is_empty())
+                .unwrap_or(Path::new("."));
             fs::create_dir_all(folder)?;
             // Opened like any new file, so that it gets the usual permissions and not a temporary file's.
-            let draft = tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
-            existing.map(|existing| draft.as_file().set_permissions(existing.permissions())).transpose()?;
+            let draft =
+                tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
+            existing
+                .map(|existing| draft.as_file().set_permissions(existing.permissions()))
+                .transpose()?;
             Ok(Sink::Temporary(draft, target))
         };
-        Ok(Self { path, sink: attempt().map_err(Error::io(path))? })
+        Ok(Self {
+            path,
+            sink: attempt().map_err(Error::io(path))?,
+        })
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -53,12 +62,17 @@ impl<'a> Draft<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
-        let Sink::Temporary(draft, target) = self.sink else { return Ok(()) };
+        let Sink::Temporary(draft, target) = self.sink else {
+            return Ok(());
+        };
         let attempt = || {
             if draft.as_file().metadata()?.len() >= SYNCED {
                 draft.as_file().sync_all()?;
             }
-            draft.persist(&target).map(drop).map_err(|failure| failure.error)
+            draft
+                .persist(&target)
+                .map(drop)
+                .map_err(|failure| failure.error)
         };
         attempt().map_err(Error::io(self.path))
     }
@@ -95,6 +109,8 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
 pub fn safe_name(id: &str) -> String {
     let name = id.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
     // A leading dot would hide the file, and file systems take 255 bytes at most.
-    let name = name.strip_prefix('.').map_or(name.clone(), |rest| format!("_{rest}"));
+    let name = name
+        .strip_prefix('.')
+        .map_or(name.clone(), |rest| format!("_{rest}"));
     name[..name.floor_char_boundary(230)].to_owned()
 }

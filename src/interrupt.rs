@@ -20,6 +20,13 @@ pub fn until<T>(stop: &Arc<AtomicBool>, work: impl FnOnce() -> T) -> T {
 }
 
 pub(crate) fn check() -> Result<()> {
-    let stopped = STOP.with_borrow(|stop| stop.as_ref().is_some_and(|stop| stop.load(Ordering::Relaxed)));
-    if stopped { Err(Error::Device("interrupted".into())) } else { Ok(()) }
+    let stopped = STOP.with_borrow(|stop| {
+        stop.as_ref()
+            .is_some_and(|stop| stop.load(Ordering::Relaxed))
+    });
+    if stopped {
+        Err(Error::Device("interrupted".into()))
+    } else {
+        Ok(())
+    }
 }

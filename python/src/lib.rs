@@ -20,9 +20,11 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn exception(error: Error) -> PyErr {
     match error {
         // Python picks the subclass, such as FileNotFoundError, by the number.
-        Error::Io { path, cause } => {
-            PyOSError::new_err((cause.raw_os_error(), cause.to_string(), path.into_os_string()))
-        }
+        Error::Io { path, cause } => PyOSError::new_err((
+            cause.raw_os_error(),
+            cause.to_string(),
+            path.into_os_string(),
+        )),
         Error::Device(cause) => PyRuntimeError::new_err(cause),
         other => PyValueError::new_err(other.to_string().replace("--max-text", "max_text")),
     }
@@ -30,9 +32,14 @@ fn exception(error: Error) -> PyErr {
 
 fn choice<T: ValueEnum>(what: &str, name: &str) -> PyResult<T> {
     T::from_str(name, true).map_err(|_| {
-        let known: Vec<_> =
-            T::value_variants().iter().filter_map(|one| Some(one.to_possible_value()?.get_name().to_owned())).collect();
-        PyValueError::new_err(format!("unknown {what} {name:?}; choose among {}", known.join(", ")))
+        let known: Vec<_> = T::value_variants()
+            .iter()
+            .filter_map(|one| Some(one.to_possible_value()?.get_name().to_owned()))
+            .collect();
+        PyValueError::new_err(format!(
+            "unknown {what} {name:?}; choose among {}",
+            known.join(", ")
+        ))
     })
 }
 
@@ -49,7 +56,13 @@ impl Analysis {
     fn write(&self, python: Python<'_>, format: &str, view: &str) -> PyResult<String> {
         let (format, view) = (choice("format", format)?, choice("view", view)?);
         python
-            .detach(|| if format == Format::Svg { self.0.draw(view) } else { self.0.write(format) })
+            .detach(|| {
+                if format == Format::Svg {
+                    self.0.draw(view)
+                } else {
+                    self.0.write(format)
+                }
+            })
             .map_err(exception)
     }
 }
@@ -74,9 +87,13 @@ fn analyse(
     let mut warnings = Vec::new();
     let mut input = match format {
         None => parser.read(&text)?,
-        Some(format) => <[_; 1]>::try_from(rhetor::Analysis::read(text.as_bytes(), format, &mut warnings)?)
-            .map(|[one]| one)
-            .map_err(|_| Error::Input("it holds several documents".into()))?,
+        Some(format) => <[_; 1]>::try_from(rhetor::Analysis::read(
+            text.as_bytes(),
+            format,
+            &mut warnings,
+        )?)
+        .map(|[one]| one)
+        .map_err(|_| Error::Input("it holds several documents".into()))?,
     };
     if !id.is_empty() {
         input.set_id(id);
@@ -84,7 +101,11 @@ fn analyse(
     warnings.extend(parser.language_warning(input.text()));
     let results = match best {
         Some(count) => parser.best(&input, count)?,
-        None => vec![if tree { parser.reparse(&input) } else { parser.resegment(&input) }?],
+        None => vec![if tree {
+            parser.reparse(&input)
+        } else {
+            parser.resegment(&input)
+        }?],
     };
     Ok((results.into_iter().map(Analysis).collect(), warnings))
 }
@@ -105,11 +126,18 @@ impl Parser {
     ) -> PyResult<Self> {
         let (mut options, pool) = (Options::default(), Pool::new(threads.unwrap_or(0)));
         options.algorithm = parser.map(|name| choice("parser", name)).transpose()?;
-        (options.device, options.paragraphs) =
-            (device.parse().map_err(exception)?, choice("paragraph rule", paragraphs)?);
+        (options.device, options.paragraphs) = (
+            device.parse().map_err(exception)?,
+            choice("paragraph rule", paragraphs)?,
+        );
         (options.sentences, options.max_text) = (sentences, max_text);
-        let parser = pool.run(python, move |_| rhetor::Parser::load(model, &options))?.map_err(exception)?;
-        Ok(Self { parser: Arc::new(parser), pool })
+        let parser = pool
+            .run(python, move |_| rhetor::Parser::load(model, &options))?
+            .map_err(exception)?;
+        Ok(Self {
+            parser: Arc::new(parser),
+            pool,
+        })
     }
 
     /// For each input, its results and warnings, or its exception.
@@ -121,12 +149,22 @@ impl Parser {
         best: Option<usize>,
     ) -> PyResult<Vec<Py<PyAny>>> {
         let input = |(text, format, id): (String, String, String)| {
-            Ok((text, Some(choice("format", &format)?).filter(|&format| format != Format::Text), id))
+            Ok((
+                text,
+                Some(choice("format", &format)?).filter(|&format| format != Format::Text),
+                id,
+            ))
         };
-        let (inputs, parser) =
-            (inputs.into_iter().map(input).collect::<PyResult<Vec<Input>>>()?, Arc::clone(&self.parser));
+        let (inputs, parser) = (
+            inputs
+                .into_iter()
+                .map(input)
+                .collect::<PyResult<Vec<Input>>>()?,
+            Arc::clone(&self.parser),
+        );
         let results: Vec<_> = self.pool.run(python, move |stop| {
-            let one = |input| rhetor::interrupt::until(stop, || analyse(&parser, input, tree, best));
+            let one =
+                |input| rhetor::interrupt::until(stop, || analyse(&parser, input, tree, best));
             inputs.into_par_iter().with_max_len(1).map(one).collect()
         })?;
         let object = |result: rhetor::Result<Warned<Vec<Analysis>>>| match result {
@@ -155,7 +193,8 @@ fn open(
 
 #[pyfunction]
 fn from_json(json: &str) -> PyResult<Analysis> {
-    let mut documents = rhetor::Analysis::read(json.as_bytes(), Format::Json, &mut Vec::new()).map_err(exception)?;
+    let mut documents = rhetor::Analysis::read(json.as_bytes(), Format::Json, &mut Vec::new())
+        .map_err(exception)?;
     Ok(Analysis(documents.swap_remove(0)))
 }
 
@@ -166,10 +205,17 @@ fn evaluate(
     fine_labels: bool,
     chain: bool,
 ) -> PyResult<String> {
-    let (pairs, mut scoring) =
-        (pairs.iter().map(|[gold, predicted]| (gold.0.clone(), predicted.0.clone())).collect(), Scoring::default());
+    let (pairs, mut scoring) = (
+        pairs
+            .iter()
+            .map(|[gold, predicted]| (gold.0.clone(), predicted.0.clone()))
+            .collect(),
+        Scoring::default(),
+    );
     (scoring.fine_labels, scoring.chain) = (fine_labels, chain);
-    Pool::default().run(python, move |_| rhetor::evaluate(pairs, &scoring))?.map_err(exception)
+    Pool::default()
+        .run(python, move |_| rhetor::evaluate(pairs, &scoring))?
+        .map_err(exception)
 }
 
 #[pyfunction]

@@ -25,15 +25,24 @@ pub struct Pool {
 
 impl Pool {
     pub fn new(threads: usize) -> Self {
-        Self { threads, started: Mutex::default() }
+        Self {
+            threads,
+            started: Mutex::default(),
+        }
     }
 
     fn get(&self) -> PyResult<Arc<ThreadPool>> {
         let mut started = self.started.lock().expect("no panic holds the lock");
-        if let Some((_, pool)) = started.as_ref().filter(|(process, _)| *process == std::process::id()) {
+        if let Some((_, pool)) = started
+            .as_ref()
+            .filter(|(process, _)| *process == std::process::id())
+        {
             return Ok(Arc::clone(pool));
         }
-        let pool = ThreadPoolBuilder::new().num_threads(self.threads).stack_size(16 << 20).build();
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(self.threads)
+            .stack_size(16 << 20)
+            .build();
         let pool = Arc::new(pool.map_err(|cause| PyRuntimeError::new_err(cause.to_string()))?);
         // A parent's pool must not be woken, even to be dropped.
         std::mem::forget(started.replace((std::process::id(), Arc::clone(&pool))));
@@ -49,16 +58,18 @@ impl Pool {
         let seen = Arc::clone(&stop);
         self.get()?.spawn(move || {
             // A panic would abort the interpreter. Dropping the sender reports it instead.
-            let result = catch_unwind(AssertUnwindSafe(|| rhetor::interrupt::until(&seen, || work(&seen))));
+            let result = catch_unwind(AssertUnwindSafe(|| {
+                rhetor::interrupt::until(&seen, || work(&seen))
+            }));
             let _ = result.map(|result| sender.send(result));
         });
         loop {
             let waiting = &mut receiver;
             match python.detach(move || waiting.recv_timeout(PATIENCE)) {
                 Ok(result) => return Ok(result),
-                Err(RecvTimeoutError::Timeout) => {
-                    python.check_signals().inspect_err(|_| stop.store(true, Ordering::Relaxed))?
-                }
+                Err(RecvTimeoutError::Timeout) => python
+                    .check_signals()
+                    .inspect_err(|_| stop.store(true, Ordering::Relaxed))?,
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(PyRuntimeError::new_err("rhetor failed unexpectedly"));
                 }

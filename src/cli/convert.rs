@@ -16,7 +16,12 @@ pub struct Arguments {
     #[arg(long, default_value = "tree")]
     heads: Heads,
     /// Split flat nodes into binary ones
-    #[arg(long, alias = "binarize", value_name = "SIDE", conflicts_with = "flatten")]
+    #[arg(
+        long,
+        alias = "binarize",
+        value_name = "SIDE",
+        conflicts_with = "flatten"
+    )]
     binarise: Option<Side>,
     /// Make one flat node of each right-branching chain of one multinuclear relation
     #[arg(long)]
@@ -35,12 +40,27 @@ fn relabel(analysis: &mut Analysis, map: &RelationMap, warnings: &mut Vec<String
         unknown.extend(map.class(label).is_none().then(|| label.to_owned()));
         RelationMap::apply(Some(map), label)
     };
-    analysis.tree.iter_mut().for_each(|tree| tree.relabel(&mut rename));
-    analysis.extras.edges.iter_mut().for_each(|edge| edge.relation = rename(&edge.relation));
-    let declared: BTreeSet<_> =
-        analysis.extras.relations.iter().map(|(name, both)| (RelationMap::apply(Some(map), name), *both)).collect();
+    analysis
+        .tree
+        .iter_mut()
+        .for_each(|tree| tree.relabel(&mut rename));
+    analysis
+        .extras
+        .edges
+        .iter_mut()
+        .for_each(|edge| edge.relation = rename(&edge.relation));
+    let declared: BTreeSet<_> = analysis
+        .extras
+        .relations
+        .iter()
+        .map(|(name, both)| (RelationMap::apply(Some(map), name), *both))
+        .collect();
     analysis.extras.relations = declared.into_iter().collect();
-    analysis.extras.root_labels.iter_mut().for_each(|root| root.1 = RelationMap::apply(Some(map), &root.1));
+    analysis
+        .extras
+        .root_labels
+        .iter_mut()
+        .for_each(|root| root.1 = RelationMap::apply(Some(map), &root.1));
     if !unknown.is_empty() {
         warnings.push(format!(
             "labels that the {} map lacks are kept: {}",
@@ -51,28 +71,47 @@ fn relabel(analysis: &mut Analysis, map: &RelationMap, warnings: &mut Vec<String
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let format = arguments.files.format()?.ok_or_else(|| Failure::Usage("give the output format with --to".into()))?;
-    if arguments.heads == Heads::Hirao && !matches!(format, Format::Rsd | Format::Dep | Format::Json | Format::Jsonl) {
-        return Err(Failure::Usage("--heads hirao has no constituency tree: write rsd, dep or json".into()));
+    let format = arguments
+        .files
+        .format()?
+        .ok_or_else(|| Failure::Usage("give the output format with --to".into()))?;
+    if arguments.heads == Heads::Hirao
+        && !matches!(
+            format,
+            Format::Rsd | Format::Dep | Format::Json | Format::Jsonl
+        )
+    {
+        return Err(Failure::Usage(
+            "--heads hirao has no constituency tree: write rsd, dep or json".into(),
+        ));
     }
-    let map = arguments.relations.as_deref().map(RelationMap::open).transpose()?;
-    arguments.files.batch(format, None, sources::treebank)?.run(|mut analysis, warnings| {
-        if let Some(tree) = &mut analysis.tree {
-            if arguments.projective {
-                let continuous = tree.projective();
-                warnings.extend((continuous != *tree).then(|| "crossing arcs were lifted".into()));
-                *tree = continuous;
+    let map = arguments
+        .relations
+        .as_deref()
+        .map(RelationMap::open)
+        .transpose()?;
+    arguments
+        .files
+        .batch(format, None, sources::treebank)?
+        .run(|mut analysis, warnings| {
+            if let Some(tree) = &mut analysis.tree {
+                if arguments.projective {
+                    let continuous = tree.projective();
+                    warnings
+                        .extend((continuous != *tree).then(|| "crossing arcs were lifted".into()));
+                    *tree = continuous;
+                }
+                if let Some(side) = arguments.binarise {
+                    *tree = tree.binarised(side);
+                }
+                if arguments.flatten {
+                    *tree = tree.flattened();
+                }
+                *tree = tree.with_heads(arguments.heads);
             }
-            if let Some(side) = arguments.binarise {
-                *tree = tree.binarised(side);
-            }
-            if arguments.flatten {
-                *tree = tree.flattened();
-            }
-            *tree = tree.with_heads(arguments.heads);
-        }
-        map.iter().for_each(|map| relabel(&mut analysis, map, warnings));
-        warnings.extend(losses::of(&analysis, format));
-        Ok(vec![analysis])
-    })
+            map.iter()
+                .for_each(|map| relabel(&mut analysis, map, warnings));
+            warnings.extend(losses::of(&analysis, format));
+            Ok(vec![analysis])
+        })
 }

@@ -25,27 +25,43 @@ pub struct Destination<'a> {
 impl Destination<'_> {
     /// Whether several documents can follow each other in one output.
     pub fn can_join(&self) -> bool {
-        self.format.holds_many() || self.output.is_none() && matches!(self.format, Format::Text | Format::Edus)
+        self.format.holds_many()
+            || self.output.is_none() && matches!(self.format, Format::Text | Format::Edus)
     }
 
     fn named(&self, folder: &Path, source: &Source, name: &str) -> PathBuf {
-        folder.join(source.relative.with_file_name(format!("{}.{}", files::safe_name(name), self.format.extension())))
+        folder.join(source.relative.with_file_name(format!(
+            "{}.{}",
+            files::safe_name(name),
+            self.format.extension()
+        )))
     }
 
     /// The file for a source's results, unless it has several documents that need a file each.
     pub fn path(&self, source: &Source) -> Option<PathBuf> {
-        self.output
-            .map(|output| if self.into_folder { self.named(output, source, &source.name()) } else { output.into() })
+        self.output.map(|output| {
+            if self.into_folder {
+                self.named(output, source, &source.name())
+            } else {
+                output.into()
+            }
+        })
     }
 
     pub fn protect(&mut self, path: &Path) {
-        self.taken.extend(path.canonicalize().ok().filter(|path| path.is_file()));
+        self.taken
+            .extend(path.canonicalize().ok().filter(|path| path.is_file()));
     }
 
     pub fn check(&self, source: &Source, path: &Path) -> Result<()> {
-        if path.canonicalize().is_ok_and(|path| self.taken.contains(&path)) {
+        if path
+            .canonicalize()
+            .is_ok_and(|path| self.taken.contains(&path))
+        {
             let (source, path) = (source.path.display(), path.display());
-            return Err(invalid!("{source}: not written, because {path} is an input or another input's result"));
+            return Err(invalid!(
+                "{source}: not written, because {path} is an input or another input's result"
+            ));
         }
         Ok(())
     }
@@ -63,10 +79,16 @@ impl Destination<'_> {
         let titled = (written.len() > 1 || among_others && self.output.is_none())
             && matches!(self.format, Format::Tree | Format::Text | Format::Edus);
         let title = |(name, text): &(String, String)| {
-            if titled { format!("==> {} <==\n{text}\n", messages::one_line(name)) } else { text.clone() }
+            if titled {
+                format!("==> {} <==\n{text}\n", messages::one_line(name))
+            } else {
+                text.clone()
+            }
         };
-        let (joined, splits) =
-            (|| written.iter().map(title).collect::<String>(), written.len() > 1 && !self.can_join());
+        let (joined, splits) = (
+            || written.iter().map(title).collect::<String>(),
+            written.len() > 1 && !self.can_join(),
+        );
         match (self.output.zip(self.path(source)), splits) {
             (None, true) => Err(Failure::Usage(format!(
                 "{} has several documents, and {} holds one: give a folder with -o, or use --to jsonl",
@@ -78,11 +100,16 @@ impl Destination<'_> {
             (None, false) => messages::print(&joined()),
             (Some((_, path)), false) => Ok(self.save(source, &path, &joined())?),
             (Some((folder, _)), true) => {
-                let saved =
-                    written.iter().map(|(name, text)| self.save(source, &self.named(folder, source, name), text));
+                let saved = written
+                    .iter()
+                    .map(|(name, text)| self.save(source, &self.named(folder, source, name), text));
                 let errors: Vec<_> = saved.filter_map(Result::err).collect();
                 errors.iter().for_each(messages::error);
-                if errors.is_empty() { Ok(()) } else { Err(Failure::Reported) }
+                if errors.is_empty() {
+                    Ok(())
+                } else {
+                    Err(Failure::Reported)
+                }
             }
         }
     }

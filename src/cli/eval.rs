@@ -61,12 +61,22 @@ pub struct Arguments {
     limits: Limits,
 }
 
-fn collect(path: &Path, layout: Option<&Path>, limits: Limits, failed: &mut bool) -> Result<Collection, Failure> {
+fn collect(
+    path: &Path,
+    layout: Option<&Path>,
+    limits: Limits,
+    failed: &mut bool,
+) -> Result<Collection, Failure> {
     let mut reader = Reader::new(layout)?;
     reader.limits = limits;
-    let read = reader.read_all(&sources::treebank(path, None)?, &mut |warning| messages::warning(warning));
+    let read = reader.read_all(&sources::treebank(path, None)?, &mut |warning| {
+        messages::warning(warning)
+    });
     let count = read.len();
-    let documents: Vec<_> = read.into_iter().filter_map(|document| document.map_err(messages::error).ok()).collect();
+    let documents: Vec<_> = read
+        .into_iter()
+        .filter_map(|document| document.map_err(messages::error).ok())
+        .collect();
     *failed |= documents.len() < count;
     if documents.is_empty() {
         Err(Failure::Reported)
@@ -78,7 +88,15 @@ fn collect(path: &Path, layout: Option<&Path>, limits: Limits, failed: &mut bool
 /// The first few of many names.
 fn some<T: AsRef<str>>(names: &[T]) -> String {
     let shown: Vec<_> = names.iter().take(5).map(T::as_ref).collect();
-    format!("{}{}", shown.join(", "), if names.len() > shown.len() { ", ..." } else { "" })
+    format!(
+        "{}{}",
+        shown.join(", "),
+        if names.len() > shown.len() {
+            ", ..."
+        } else {
+            ""
+        }
+    )
 }
 
 fn relation_map(
@@ -102,7 +120,11 @@ fn relation_map(
         return Ok(None);
     };
     for side in predictions.iter().chain([gold]) {
-        let unknown: Vec<_> = side.labels().into_iter().filter(|label| map.class(label).is_none()).collect();
+        let unknown: Vec<_> = side
+            .labels()
+            .into_iter()
+            .filter(|label| map.class(label).is_none())
+            .collect();
         if !unknown.is_empty() {
             messages::warning(format_args!(
                 "{}: labels that the {} map lacks are compared as written: {}",
@@ -117,17 +139,37 @@ fn relation_map(
 
 pub fn run(arguments: &Arguments) -> Outcome {
     // Any other name could be one of the inputs.
-    if arguments.report.as_ref().is_some_and(|path| Format::of_path(path) != Some(Format::Html)) {
-        return Err(Failure::Usage("--report writes a page: give a name that ends in .html".into()));
+    if arguments
+        .report
+        .as_ref()
+        .is_some_and(|path| Format::of_path(path) != Some(Format::Html))
+    {
+        return Err(Failure::Usage(
+            "--report writes a page: give a name that ends in .html".into(),
+        ));
     }
     let mut failed = false;
-    let gold = collect(&arguments.gold, arguments.layout.as_deref(), arguments.limits, &mut failed)?;
+    let gold = collect(
+        &arguments.gold,
+        arguments.layout.as_deref(),
+        arguments.limits,
+        &mut failed,
+    )?;
     let mut predictions = Vec::new();
     for path in &arguments.predictions {
         let mut side = collect(path, None, arguments.limits, &mut failed)?;
         // Two files with a document each are a pair whatever they are called.
-        if arguments.gold.is_file() && path.is_file() && gold.documents.len() == 1 && side.documents.len() == 1 {
-            side.documents = gold.documents.keys().cloned().zip(side.documents.into_values()).collect();
+        if arguments.gold.is_file()
+            && path.is_file()
+            && gold.documents.len() == 1
+            && side.documents.len() == 1
+        {
+            side.documents = gold
+                .documents
+                .keys()
+                .cloned()
+                .zip(side.documents.into_values())
+                .collect();
         }
         predictions.push(side);
     }
@@ -136,13 +178,23 @@ pub fn run(arguments: &Arguments) -> Outcome {
         Binarisation::Left => Some(Side::Left),
         Binarisation::None => None,
     };
-    let settings = Settings { map: relation_map(arguments, &gold, &predictions)?, heads: arguments.heads, binarise };
+    let settings = Settings {
+        map: relation_map(arguments, &gold, &predictions)?,
+        heads: arguments.heads,
+        binarise,
+    };
     let comparison = compare(&gold, &predictions, settings)?;
-    comparison.failed.iter().for_each(|failure| messages::error(&failure.1));
+    comparison
+        .failed
+        .iter()
+        .for_each(|failure| messages::error(&failure.1));
     for outcome in &comparison.outcomes {
-        for (names, lacking) in [(&outcome.missing, &outcome.name), (&outcome.extra, &gold.name)]
-            .into_iter()
-            .filter(|part| !part.0.is_empty())
+        for (names, lacking) in [
+            (&outcome.missing, &outcome.name),
+            (&outcome.extra, &gold.name),
+        ]
+        .into_iter()
+        .filter(|part| !part.0.is_empty())
         {
             messages::warning(format_args!(
                 "missing from {lacking}, and not scored ({}): {}",
@@ -153,7 +205,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     if !comparison.outcomes[0].documents.is_empty() {
         if let Some(path) = &arguments.report {
-            crate::files::write(path, report::html::write(&comparison, &gold, &predictions)?.as_bytes())?;
+            crate::files::write(
+                path,
+                report::html::write(&comparison, &gold, &predictions)?.as_bytes(),
+            )?;
         }
         messages::print(&if arguments.json {
             report::json::write(&comparison)
@@ -161,5 +216,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
             report::text::write(&comparison, arguments.by_relation)
         })?;
     }
-    if failed || !comparison.failed.is_empty() { Err(Failure::Reported) } else { Ok(()) }
+    if failed || !comparison.failed.is_empty() {
+        Err(Failure::Reported)
+    } else {
+        Ok(())
+    }
 }

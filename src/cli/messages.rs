@@ -16,12 +16,19 @@ static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Control characters become visible, but for tabs and line ends.
 fn disarmed(text: &str) -> String {
-    text.replace("\r\n", "\n").replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t'), "\u{fffd}")
+    text.replace("\r\n", "\n").replace(
+        |c: char| c.is_control() && !matches!(c, '\n' | '\t'),
+        "\u{fffd}",
+    )
 }
 
 /// A terminal must not take the text for commands. A file or a pipe gets it unchanged.
 pub fn print(text: &str) -> Outcome {
-    if std::io::stdout().is_terminal() { print_styled(&disarmed(text)) } else { print_styled(text) }
+    if std::io::stdout().is_terminal() {
+        print_styled(&disarmed(text))
+    } else {
+        print_styled(text)
+    }
 }
 
 pub fn print_styled(text: &str) -> Outcome {
@@ -42,16 +49,25 @@ pub fn one_line(message: impl Display) -> String {
 }
 
 pub fn warning(message: impl Display) {
-    note(format_args!("{} {}", style("warning:").yellow().for_stderr(), one_line(message)));
+    note(format_args!(
+        "{} {}",
+        style("warning:").yellow().for_stderr(),
+        one_line(message)
+    ));
 }
 
 pub fn error(message: impl Display) {
-    note(format_args!("{} {}", style("error:").red().for_stderr(), one_line(message)));
+    note(format_args!(
+        "{} {}",
+        style("error:").red().for_stderr(),
+        one_line(message)
+    ));
 }
 
 /// A bar that clears itself when dropped. `counter` is an indicatif template.
 pub fn bar(length: u64, counter: &str) -> ProgressBar {
-    let template = ProgressStyle::with_template(&format!("{{msg}} {{wide_bar}} {counter}, {{eta}} left"));
+    let template =
+        ProgressStyle::with_template(&format!("{{msg}} {{wide_bar}} {counter}, {{eta}} left"));
     BARS.add(
         ProgressBar::new(length)
             .with_style(template.expect("the template is valid"))
@@ -62,7 +78,11 @@ pub fn bar(length: u64, counter: &str) -> ProgressBar {
 /// The same where the length is not known.
 pub fn counter(template: &str) -> ProgressBar {
     let template = ProgressStyle::with_template(template).expect("the template is valid");
-    BARS.add(ProgressBar::no_length().with_style(template).with_finish(ProgressFinish::AndClear))
+    BARS.add(
+        ProgressBar::no_length()
+            .with_style(template)
+            .with_finish(ProgressFinish::AndClear),
+    )
 }
 
 pub fn download(file: &str, done: u64, all: u64) {
@@ -72,7 +92,9 @@ pub fn download(file: &str, done: u64, all: u64) {
         *current = None;
     } else {
         current
-            .get_or_insert_with(|| bar(all, "{bytes}/{total_bytes}").with_message(format!("downloading {file}")))
+            .get_or_insert_with(|| {
+                bar(all, "{bytes}/{total_bytes}").with_message(format!("downloading {file}"))
+            })
             .set_position(done);
     }
 }

@@ -19,7 +19,11 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::error::Error;
 
 #[derive(Parser)]
-#[command(name = "rhetor", version, about = "Finds the clauses of a text and the rhetorical relations between them")]
+#[command(
+    name = "rhetor",
+    version,
+    about = "Finds the clauses of a text and the rhetorical relations between them"
+)]
 #[command(after_help = examples::GENERAL)]
 struct Arguments {
     #[command(subcommand)]
@@ -82,27 +86,35 @@ pub fn main() -> ExitCode {
 pub fn run(arguments: Vec<std::ffi::OsString>) -> u8 {
     let Arguments { command, threads } = Arguments::parse_from(arguments);
     let tuned = match &command {
-        Command::Parse(arguments) | Command::Segment(arguments) => !arguments.hardware.full_precision,
+        Command::Parse(arguments) | Command::Segment(arguments) => {
+            !arguments.hardware.full_precision
+        }
         Command::Train(arguments) => !arguments.hardware.full_precision,
         _ => true,
     };
-    let outcome = match crate::nn::cpu::process::start_threads(threads.map_or(0, NonZeroUsize::get), tuned) {
-        Err(cause) => Err(Failure::Usage(format!("cannot start the threads: {cause}"))),
-        // Inside the pool, so that this thread is one of those counted.
-        Ok(()) => rayon::scope(|_| match command {
-            Command::Parse(arguments) => parse::run(arguments, true),
-            Command::Segment(arguments) => parse::run(arguments, false),
-            Command::Convert(arguments) => convert::run(&arguments),
-            Command::Eval(arguments) => eval::run(&arguments),
-            Command::Train(arguments) => train::run(arguments),
-            Command::Models(arguments) => models::run(arguments),
-            Command::Completions { shell } => {
-                let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Arguments::command(), "rhetor", &mut script);
-                messages::print(&String::from_utf8_lossy(&script))
-            }
-        }),
-    };
+    let outcome =
+        match crate::nn::cpu::process::start_threads(threads.map_or(0, NonZeroUsize::get), tuned) {
+            Err(cause) => Err(Failure::Usage(format!("cannot start the threads: {cause}"))),
+            // Inside the pool, so that this thread is one of those counted.
+            Ok(()) => rayon::scope(|_| match command {
+                Command::Parse(arguments) => parse::run(arguments, true),
+                Command::Segment(arguments) => parse::run(arguments, false),
+                Command::Convert(arguments) => convert::run(&arguments),
+                Command::Eval(arguments) => eval::run(&arguments),
+                Command::Train(arguments) => train::run(arguments),
+                Command::Models(arguments) => models::run(arguments),
+                Command::Completions { shell } => {
+                    let mut script = Vec::new();
+                    clap_complete::generate(
+                        shell,
+                        &mut Arguments::command(),
+                        "rhetor",
+                        &mut script,
+                    );
+                    messages::print(&String::from_utf8_lossy(&script))
+                }
+            }),
+        };
     match outcome {
         Ok(()) | Err(Failure::Closed) => 0,
         Err(Failure::Reported) => 1,

@@ -53,12 +53,37 @@ impl Hardware {
 
 pub fn run(arguments: Arguments, with_tree: bool) -> Outcome {
     arguments.hardware.warn_if_gpu_is_passed_over();
-    let Arguments { files, text, model, parser, best, sentences, paragraphs, hardware } = arguments;
-    let (Hardware { device, full_precision }, algorithm) = (hardware, parser.or(best.map(|_| Algorithm::Chart)));
-    let usual = if with_tree { Format::Tree } else { Format::Edus };
-    let format = files.format()?.unwrap_or(if best.is_some() { Format::Jsonl } else { usual });
-    if best.is_some() && !(with_tree && format == Format::Jsonl && algorithm == Some(Algorithm::Chart)) {
-        return Err(Failure::Usage("--best needs `rhetor parse`, the chart parser and jsonl".into()));
+    let Arguments {
+        files,
+        text,
+        model,
+        parser,
+        best,
+        sentences,
+        paragraphs,
+        hardware,
+    } = arguments;
+    let (
+        Hardware {
+            device,
+            full_precision,
+        },
+        algorithm,
+    ) = (hardware, parser.or(best.map(|_| Algorithm::Chart)));
+    let usual = if with_tree {
+        Format::Tree
+    } else {
+        Format::Edus
+    };
+    let format = files
+        .format()?
+        .unwrap_or(if best.is_some() { Format::Jsonl } else { usual });
+    if best.is_some()
+        && !(with_tree && format == Format::Jsonl && algorithm == Some(Algorithm::Chart))
+    {
+        return Err(Failure::Usage(
+            "--best needs `rhetor parse`, the chart parser and jsonl".into(),
+        ));
     }
     if !with_tree && format.shows_tree() && !matches!(format, Format::Json | Format::Jsonl) {
         return Err(Failure::Usage(format!(
@@ -68,10 +93,20 @@ pub fn run(arguments: Arguments, with_tree: bool) -> Outcome {
     let mut batch = files.batch(format, text.as_deref(), sources::find)?;
     batch.reader.paragraphs = paragraphs;
     batch.reader.for_parsing = true;
-    batch.sources.iter_mut().for_each(|source| source.format = source.format.or(Some(Format::Text)));
+    batch
+        .sources
+        .iter_mut()
+        .for_each(|source| source.format = source.format.or(Some(Format::Text)));
     let parser = Parser::load_reporting(
         &model,
-        &Options { algorithm, device, paragraphs, full_precision, sentences, max_text: Some(files.limits.max_text) },
+        &Options {
+            algorithm,
+            device,
+            paragraphs,
+            full_precision,
+            sentences,
+            max_text: Some(files.limits.max_text),
+        },
         messages::download,
     )?;
     batch.run(|input, warnings| {
@@ -79,15 +114,23 @@ pub fn run(arguments: Arguments, with_tree: bool) -> Outcome {
         if let Some(count) = best {
             return parser.best(&input, count.into());
         }
-        let mut analysis =
-            if with_tree && format.shows_tree() { parser.reparse(&input) } else { parser.resegment(&input) }?;
-        if let (Some(tree), Format::Dis | Format::Tree | Format::Rs3 | Format::Rs4) = (&mut analysis.tree, format) {
+        let mut analysis = if with_tree && format.shows_tree() {
+            parser.reparse(&input)
+        } else {
+            parser.resegment(&input)
+        }?;
+        if let (Some(tree), Format::Dis | Format::Tree | Format::Rs3 | Format::Rs4) =
+            (&mut analysis.tree, format)
+        {
             let continuous = tree.projective();
             if std::mem::replace(tree, continuous) != *tree {
-                warnings.push(format!("crossing arcs were lifted to write {format}; json, rsd and dep keep them"));
+                warnings.push(format!(
+                    "crossing arcs were lifted to write {format}; json, rsd and dep keep them"
+                ));
             }
         }
-        warnings.extend(losses::of_conllu(&analysis, format).or(losses::of_picture(&analysis, format)));
+        warnings
+            .extend(losses::of_conllu(&analysis, format).or(losses::of_picture(&analysis, format)));
         Ok(vec![analysis])
     })
 }

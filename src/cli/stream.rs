@@ -25,9 +25,15 @@ fn lines(mut input: impl BufRead + Send + 'static, longest: usize, ahead: usize)
     std::thread::spawn(move || {
         loop {
             let mut line = Vec::new();
-            let read = match input.by_ref().take(longest.saturating_add(1) as u64).read_until(b'\n', &mut line) {
+            let read = match input
+                .by_ref()
+                .take(longest.saturating_add(1) as u64)
+                .read_until(b'\n', &mut line)
+            {
                 Ok(0) => break,
-                Ok(length) if length > longest && !line.ends_with(b"\n") => input.skip_until(b'\n').map(|_| None),
+                Ok(length) if length > longest && !line.ends_with(b"\n") => {
+                    input.skip_until(b'\n').map(|_| None)
+                }
                 other => other.map(|_| Some(line)),
             };
             let failed = read.is_err();
@@ -40,22 +46,45 @@ fn lines(mut input: impl BufRead + Send + 'static, longest: usize, ahead: usize)
 }
 
 /// Lines can be told apart only where a line feed is one byte, so UTF-16 and UTF-32 are decoded whole.
-fn open(source: &Source, reader: &Reader<'_>) -> Result<(Box<dyn BufRead + Send>, Option<Charset>)> {
+fn open(
+    source: &Source,
+    reader: &Reader<'_>,
+) -> Result<(Box<dyn BufRead + Send>, Option<Charset>)> {
     let mut input = BufReader::new(source.open()?);
     let start = input.fill_buf().map_err(Error::io(&source.path))?;
-    let is_wide = reader.charset.map_or(start.iter().take(4).any(|&byte| byte == 0), |charset| charset.is_wide());
+    let is_wide = reader
+        .charset
+        .map_or(start.iter().take(4).any(|&byte| byte == 0), |charset| {
+            charset.is_wide()
+        });
     if !is_wide {
         return Ok((Box::new(input), reader.charset));
     }
     let bytes = reader.take(input, &source.path)?;
-    Ok((Box::new(std::io::Cursor::new(decode_as(&bytes, reader.charset, &mut Vec::new())?)), None))
+    Ok((
+        Box::new(std::io::Cursor::new(decode_as(
+            &bytes,
+            reader.charset,
+            &mut Vec::new(),
+        )?)),
+        None,
+    ))
 }
 
 /// A record's output, its warnings, and its error if the output is one.
 type Answer = (String, Vec<String>, Option<Error>);
 
-fn answer(reader: &Reader<'_>, source: &Source, number: usize, text: Result<&str>, work: &impl Work) -> Answer {
-    let (record, mut warnings) = (text.and_then(|text| Record::new(text, &reader.fields)), Vec::new());
+fn answer(
+    reader: &Reader<'_>,
+    source: &Source,
+    number: usize,
+    text: Result<&str>,
+    work: &impl Work,
+) -> Answer {
+    let (record, mut warnings) = (
+        text.and_then(|text| Record::new(text, &reader.fields)),
+        Vec::new(),
+    );
     let (record, error) = match record {
         Ok(record) => {
             let mut attempt = || {
@@ -74,7 +103,11 @@ fn answer(reader: &Reader<'_>, source: &Source, number: usize, text: Result<&str
         }
         Err(error) => (None, error),
     };
-    (Record::failure(record.as_ref(), number, &error.to_string()), warnings, Some(error))
+    (
+        Record::failure(record.as_ref(), number, &error.to_string()),
+        warnings,
+        Some(error),
+    )
 }
 
 /// Hands `write` the answers to a source's records, and returns how many of those failed.
@@ -87,12 +120,25 @@ pub fn run(
 ) -> std::result::Result<usize, Failure> {
     let (input, charset) = open(source, reader).map_err(|error| error.at(source.path.display()))?;
     let ahead = RECORDS_PER_THREAD * rayon::current_num_threads();
-    let (lines, counter) = (lines(input, reader.limits.max_file, ahead), messages::counter("{pos} records, {per_sec}"));
+    let (lines, counter) = (
+        lines(input, reader.limits.max_file, ahead),
+        messages::counter("{pos} records, {per_sec}"),
+    );
     let (mut numbers, mut records, mut failures) = (1.., 0, 0);
     while let Ok(first) = lines.recv() {
-        let chunk = [first].into_iter().chain(lines.try_iter().take(ahead)).collect::<std::io::Result<Vec<_>>>();
-        let mut chunk: Vec<_> = chunk.map_err(Error::io(&source.path))?.into_iter().zip(&mut numbers).collect();
-        chunk.retain(|(line, _)| line.as_ref().is_none_or(|line| !line.trim_ascii().is_empty()));
+        let chunk = [first]
+            .into_iter()
+            .chain(lines.try_iter().take(ahead))
+            .collect::<std::io::Result<Vec<_>>>();
+        let mut chunk: Vec<_> = chunk
+            .map_err(Error::io(&source.path))?
+            .into_iter()
+            .zip(&mut numbers)
+            .collect();
+        chunk.retain(|(line, _)| {
+            line.as_ref()
+                .is_none_or(|line| !line.trim_ascii().is_empty())
+        });
         let one = |(line, number): &(Option<Vec<u8>>, usize)| {
             let mut guessed = Vec::new();
             let text = match line {
@@ -106,13 +152,22 @@ pub fn run(
             answer.1.append(&mut guessed);
             answer
         };
-        for ((_, number), (text, warnings, error)) in
-            chunk.iter().zip(chunk.par_iter().with_max_len(1).map(one).collect::<Vec<_>>())
-        {
-            warnings.into_iter().for_each(|warning| said.warn(source, warning));
+        for ((_, number), (text, warnings, error)) in chunk.iter().zip(
+            chunk
+                .par_iter()
+                .with_max_len(1)
+                .map(one)
+                .collect::<Vec<_>>(),
+        ) {
+            warnings
+                .into_iter()
+                .for_each(|warning| said.warn(source, warning));
             if let Some(error) = error {
                 failures += 1;
-                messages::error(format_args!("{}: line {number}: {error}", source.path.display()));
+                messages::error(format_args!(
+                    "{}: line {number}: {error}",
+                    source.path.display()
+                ));
             }
             write(&text)?;
         }

@@ -33,7 +33,11 @@ fn splits(first: usize, end: usize) -> impl Iterator<Item = Split> {
 impl Split {
     /// The cells of the whole, the left child and the right child.
     pub fn cells(self) -> [usize; 3] {
-        [cell(self.first, self.end), cell(self.first, self.split), cell(self.split, self.end)]
+        [
+            cell(self.first, self.end),
+            cell(self.first, self.split),
+            cell(self.split, self.end),
+        ]
     }
 }
 
@@ -42,7 +46,11 @@ const NEGLIGIBLE: f64 = 1e-9;
 
 /// Returns the log of the sum over all trees of `exp(sum of their nodes' scores)`, and visits each node with the
 /// probability that a tree has it.
-pub fn marginals(units: usize, score: impl Fn(Split) -> f32, mut visit: impl FnMut(Split, f32)) -> f64 {
+pub fn marginals(
+    units: usize,
+    score: impl Fn(Split) -> f32,
+    mut visit: impl FnMut(Split, f32),
+) -> f64 {
     let (mut inside, mut terms) = (vec![0.0f64; cells(units)], Vec::new());
     let total = |inside: &[f64], node: Split| {
         let [_, left, right] = node.cells();
@@ -52,7 +60,11 @@ pub fn marginals(units: usize, score: impl Fn(Split) -> f32, mut visit: impl FnM
         terms.clear();
         terms.extend(splits(first, end).map(|node| total(&inside, node)));
         let top = terms.iter().copied().fold(f64::MIN, f64::max);
-        let shares = terms.iter().map(|term| (term - top) as f32).filter(|&gap| gap > -20.0).map(f32::exp);
+        let shares = terms
+            .iter()
+            .map(|term| (term - top) as f32)
+            .filter(|&gap| gap > -20.0)
+            .map(f32::exp);
         inside[cell(first, end)] = top + f64::from(shares.sum::<f32>()).ln();
     }
     let mut mass = vec![0.0; cells(units)];
@@ -65,7 +77,9 @@ pub fn marginals(units: usize, score: impl Fn(Split) -> f32, mut visit: impl FnM
         for node in splits(first, end) {
             let probability = mass[whole] * (total(&inside, node) - inside[whole]).exp();
             if probability >= NEGLIGIBLE {
-                node.cells()[1..].iter().for_each(|&child| mass[child] += probability);
+                node.cells()[1..]
+                    .iter()
+                    .for_each(|&child| mass[child] += probability);
                 visit(node, probability as f32);
             }
         }
@@ -107,7 +121,9 @@ pub trait Scorer {
 
     /// The highest of them. It is asked of every node, so it may pay to override it.
     fn top(&self, node: Split) -> f32 {
-        self.labels(node).into_iter().fold(f32::NEG_INFINITY, f32::max)
+        self.labels(node)
+            .into_iter()
+            .fold(f32::NEG_INFINITY, f32::max)
     }
 }
 
@@ -133,8 +149,13 @@ impl<S: Scorer> Search<'_, S> {
 
     fn first_of(&self, node: Split) -> Derivation {
         let [_, left, right] = node.cells();
-        let score = f64::from(self.scorer.top(node)) + self.best[left].score + self.best[right].score;
-        Derivation { score, split: node.split, ranks: [0; 3] }
+        let score =
+            f64::from(self.scorer.top(node)) + self.best[left].score + self.best[right].score;
+        Derivation {
+            score,
+            split: node.split,
+            ranks: [0; 3],
+        }
     }
 
     /// Recurses no deeper than the chart has units.
@@ -154,9 +175,17 @@ impl<S: Scorer> Search<'_, S> {
                 let ranks = std::array::from_fn(|other| ranks[other] + usize::from(other == part));
                 let mut score = || {
                     let label = f64::from(self.label(Split { first, split, end }, ranks[0])?.1);
-                    Some(label + self.nth(first, split, ranks[1])?.score + self.nth(split, end, ranks[2])?.score)
+                    Some(
+                        label
+                            + self.nth(first, split, ranks[1])?.score
+                            + self.nth(split, end, ranks[2])?.score,
+                    )
                 };
-                candidates.extend(score().map(|score| Derivation { score, split, ranks }));
+                candidates.extend(score().map(|score| Derivation {
+                    score,
+                    split,
+                    ranks,
+                }));
             }
             let Some(next) = candidates.pop() else { break };
             found.push(next);
@@ -172,12 +201,23 @@ pub type Scored = (f64, Vec<(Split, usize)>);
 
 /// The `count` best labelled trees, best first; fewer if there are no more.
 pub fn best(units: usize, count: usize, scorer: &impl Scorer) -> Vec<Scored> {
-    let mut search = Search { scorer, best: vec![Derivation::default(); cells(units)], further: Default::default() };
+    let mut search = Search {
+        scorer,
+        best: vec![Derivation::default(); cells(units)],
+        further: Default::default(),
+    };
     for (first, end) in spans(units) {
-        search.best[cell(first, end)] = splits(first, end).map(|node| search.first_of(node)).max().unwrap_or_default();
+        search.best[cell(first, end)] = splits(first, end)
+            .map(|node| search.first_of(node))
+            .max()
+            .unwrap_or_default();
     }
     let tree = |rank: usize| {
-        let (score, mut nodes, mut pending) = (search.nth(0, units, rank)?.score, Vec::new(), vec![(0, units, rank)]);
+        let (score, mut nodes, mut pending) = (
+            search.nth(0, units, rank)?.score,
+            Vec::new(),
+            vec![(0, units, rank)],
+        );
         while let Some((first, end, rank)) = pending.pop() {
             if end - first > 1 {
                 let Derivation { split, ranks, .. } = search.nth(first, end, rank)?;
@@ -201,7 +241,11 @@ pub fn best_combinations(lists: &[Vec<f64>], count: usize) -> Vec<(f64, Vec<usiz
             let items = list.iter().enumerate().take(count / (earlier + 1));
             items.map(move |(item, score)| (sum + score, earlier, item))
         };
-        let mut sums: Vec<_> = steps[steps.len() - 1].iter().enumerate().flat_map(extend).collect();
+        let mut sums: Vec<_> = steps[steps.len() - 1]
+            .iter()
+            .enumerate()
+            .flat_map(extend)
+            .collect();
         sums.sort_by(|a, b| b.0.total_cmp(&a.0));
         steps.push(sums[..count.min(sums.len())].to_vec());
     }

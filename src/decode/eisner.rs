@@ -11,7 +11,11 @@ struct Chart {
 
 impl Chart {
     fn new(size: usize) -> Self {
-        Self { size, by_start: vec![0.0; size * size], by_end: vec![0.0; size * size] }
+        Self {
+            size,
+            by_start: vec![0.0; size * size],
+            by_end: vec![0.0; size * size],
+        }
     }
 
     fn set(&mut self, start: usize, end: usize, score: f32) {
@@ -29,8 +33,14 @@ impl Chart {
     ) -> (f32, usize) {
         let left = &self.by_start[start * self.size..][splits.clone()];
         let right = &other.by_end[end * self.size + shift..][splits.clone()];
-        let sums = left.iter().zip(right).map(|(left, right)| left + right).zip(splits.clone());
-        sums.fold((f32::NEG_INFINITY, splits.start), |best, next| if next.0 > best.0 { next } else { best })
+        let sums = left
+            .iter()
+            .zip(right)
+            .map(|(left, right)| left + right)
+            .zip(splits.clone());
+        sums.fold((f32::NEG_INFINITY, splits.start), |best, next| {
+            if next.0 > best.0 { next } else { best }
+        })
     }
 }
 
@@ -56,7 +66,9 @@ pub fn decode(arcs: &ArcScores) -> Vec<Option<usize>> {
         };
         charts[left as usize].best(&charts[right as usize], (start, end), splits, shift)
     };
-    for (start, end) in (1..n).flat_map(|width| (0..n - width).map(move |start| (start, start + width))) {
+    for (start, end) in
+        (1..n).flat_map(|width| (0..n - width).map(move |start| (start, start + width)))
+    {
         let inside = split(&charts, OpenLeft, start, end).0;
         charts[OpenLeft as usize].set(start, end, inside + arcs.get(Some(start), end));
         charts[OpenRight as usize].set(start, end, inside + arcs.get(Some(end), start));
@@ -70,8 +82,13 @@ pub fn decode(arcs: &ArcScores) -> Vec<Option<usize>> {
             + charts[DoneLeft as usize].by_start[root * n + n - 1]
             + arcs.get(None, root)
     };
-    let Some(root) = (0..n).max_by(|&a, &b| total(a).total_cmp(&total(b))) else { return Vec::new() };
-    let (mut heads, mut pending) = (vec![None; n], vec![(DoneRight, 0, root), (DoneLeft, root, n - 1)]);
+    let Some(root) = (0..n).max_by(|&a, &b| total(a).total_cmp(&total(b))) else {
+        return Vec::new();
+    };
+    let (mut heads, mut pending) = (
+        vec![None; n],
+        vec![(DoneRight, 0, root), (DoneLeft, root, n - 1)],
+    );
     while let Some((item, start, end)) = pending.pop() {
         if start == end {
             continue;
@@ -100,10 +117,14 @@ pub fn decode_by_sentence(
 ) -> Vec<Option<usize>> {
     let of_sentence = |edus: &std::ops::Range<usize>| {
         let first = edus.start;
-        decode(&within(edus)).into_iter().map(move |head| head.map(|head| first + head))
+        decode(&within(edus))
+            .into_iter()
+            .map(move |head| head.map(|head| first + head))
     };
     let mut heads: Vec<_> = sentences.iter().flat_map(of_sentence).collect();
-    let tops: Vec<_> = (0..heads.len()).filter(|&edu| heads[edu].is_none()).collect();
+    let tops: Vec<_> = (0..heads.len())
+        .filter(|&edu| heads[edu].is_none())
+        .collect();
     for (&edu, head) in tops.iter().zip(decode(&between(&tops))) {
         heads[edu] = head.map(|head| tops[head]);
     }

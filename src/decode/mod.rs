@@ -20,8 +20,16 @@ pub struct ArcScores {
 impl ArcScores {
     /// `score` takes a head and a dependent.
     pub fn new(edus: usize, mut score: impl FnMut(Option<usize>, usize) -> f32) -> Self {
-        let cell = |cell: usize| score(Some(cell % edus).filter(|&head| head != cell / edus), cell / edus);
-        Self { edus, scores: (0..edus * edus).map(cell).collect() }
+        let cell = |cell: usize| {
+            score(
+                Some(cell % edus).filter(|&head| head != cell / edus),
+                cell / edus,
+            )
+        };
+        Self {
+            edus,
+            scores: (0..edus * edus).map(cell).collect(),
+        }
     }
 
     pub fn get(&self, head: Option<usize>, dependent: usize) -> f32 {
@@ -32,7 +40,9 @@ impl ArcScores {
 /// Turns scores into probabilities, and returns the log of what they summed to.
 pub fn normalise(scores: &mut [f32]) -> f32 {
     let top = scores.iter().copied().fold(f32::MIN, f32::max);
-    scores.iter_mut().for_each(|score| *score = (*score - top).exp());
+    scores
+        .iter_mut()
+        .for_each(|score| *score = (*score - top).exp());
     let sum: f32 = scores.iter().sum();
     scores.iter_mut().for_each(|score| *score /= sum);
     top + sum.ln()

@@ -29,12 +29,23 @@ pub fn decode(arcs: &ArcScores) -> Vec<Option<usize>> {
         dependent: dependent as u32,
     };
     // Vertices are the EDUs and then each contracted cycle. Each has its best arc from every EDU, and last the root.
-    let mut incoming: Vec<Vec<Arc>> =
-        (0..n).map(|edu| (0..n).map(Some).chain([None]).map(|head| arc(head, edu)).collect()).collect();
-    let (mut chosen, mut parent): (Vec<Option<Arc>>, Vec<Option<usize>>) = (vec![None; n], vec![None; n]);
+    let mut incoming: Vec<Vec<Arc>> = (0..n)
+        .map(|edu| {
+            (0..n)
+                .map(Some)
+                .chain([None])
+                .map(|head| arc(head, edu))
+                .collect()
+        })
+        .collect();
+    let (mut chosen, mut parent): (Vec<Option<Arc>>, Vec<Option<usize>>) =
+        (vec![None; n], vec![None; n]);
     let (mut owner, mut path): (Vec<usize>, _) = ((0..n).collect(), vec![0]);
     while let Some(&vertex) = path.last() {
-        let outside = incoming[vertex].iter().zip(&owner).filter(|&(_, &owner)| owner != vertex);
+        let outside = incoming[vertex]
+            .iter()
+            .zip(&owner)
+            .filter(|&(_, &owner)| owner != vertex);
         let Some(best) = outside.map(|(&arc, _)| arc).reduce(better) else {
             chosen[vertex] = Some(incoming[vertex][n]);
             break;
@@ -50,15 +61,24 @@ pub fn decode(arcs: &ArcScores) -> Vec<Option<usize>> {
             let displaced = chosen[member].map_or(0.0, |arc| arc.score);
             let row = std::mem::take(&mut incoming[member])
                 .into_iter()
-                .map(|arc| Arc { score: arc.score - displaced, ..arc });
+                .map(|arc| Arc {
+                    score: arc.score - displaced,
+                    ..arc
+                });
             merged = if merged.is_empty() {
                 row.collect()
             } else {
-                merged.into_iter().zip(row).map(|(a, b)| better(a, b)).collect()
+                merged
+                    .into_iter()
+                    .zip(row)
+                    .map(|(a, b)| better(a, b))
+                    .collect()
             };
             parent[member] = Some(cycle);
         }
-        owner.iter_mut().for_each(|owner| *owner = parent[*owner].unwrap_or(*owner));
+        owner
+            .iter_mut()
+            .for_each(|owner| *owner = parent[*owner].unwrap_or(*owner));
         incoming.push(merged);
         chosen.push(None);
         parent.push(None);
@@ -70,7 +90,9 @@ pub fn decode(arcs: &ArcScores) -> Vec<Option<usize>> {
         let Some(arc) = chosen[vertex] else { continue };
         heads[arc.dependent as usize] = Some(arc.head as usize).filter(|&head| head < n);
         let inside = std::iter::successors(Some(arc.dependent as usize), |&inner| parent[inner]);
-        inside.take_while(|&inner| inner != vertex).for_each(|inner| chosen[inner] = None);
+        inside
+            .take_while(|&inner| inner != vertex)
+            .for_each(|inner| chosen[inner] = None);
     }
     heads
 }

@@ -12,7 +12,8 @@ pub fn cut(units: usize, most: usize, strength: impl Fn(usize) -> usize) -> Vec<
     while units - start > most {
         let even = (units - start) / (units - start).div_ceil(most);
         let places = start + even.div_ceil(2).max(2)..=(start + most).min(units - even / 2);
-        let end = places.max_by_key(|&at| (strength(at), std::cmp::Reverse(at.abs_diff(start + even))));
+        let end =
+            places.max_by_key(|&at| (strength(at), std::cmp::Reverse(at.abs_diff(start + even))));
         let end = end.unwrap_or(start + most);
         runs.push(start..end);
         start = end;
@@ -40,7 +41,11 @@ impl Block {
 
     /// A node over units, as one over EDUs.
     pub fn place(&self, node: Split) -> Split {
-        Split { first: self.edges[node.first], split: self.edges[node.split], end: self.edges[node.end] }
+        Split {
+            first: self.edges[node.first],
+            split: self.edges[node.split],
+            end: self.edges[node.end],
+        }
     }
 }
 
@@ -52,13 +57,24 @@ pub fn blocks(positions: &Positions, edus: Range<usize>, most: usize) -> Vec<Blo
         while edges.len() > 2 {
             let runs = cut(edges.len() - 1, most, |unit| positions.edge(edges[unit]));
             let joined = runs.iter().filter(|run| run.len() > 1);
-            blocks.extend(joined.map(|run| Block { edges: edges[run.start..=run.end].to_vec(), within_sentence }));
-            edges = runs.iter().map(|run| edges[run.start]).chain(edges.last().copied()).collect();
+            blocks.extend(joined.map(|run| Block {
+                edges: edges[run.start..=run.end].to_vec(),
+                within_sentence,
+            }));
+            edges = runs
+                .iter()
+                .map(|run| edges[run.start])
+                .chain(edges.last().copied())
+                .collect();
         }
     };
-    let starts = edus.clone().filter(|&edu| edu == edus.start || positions.edge(edu) > 0);
+    let starts = edus
+        .clone()
+        .filter(|&edu| edu == edus.start || positions.edge(edu) > 0);
     let sentences: Vec<_> = starts.chain([edus.end]).collect();
-    sentences.windows(2).for_each(|sentence| join((sentence[0]..=sentence[1]).collect(), true));
+    sentences
+        .windows(2)
+        .for_each(|sentence| join((sentence[0]..=sentence[1]).collect(), true));
     join(sentences, false);
     blocks
 }

@@ -12,8 +12,12 @@ pub enum Action {
 }
 
 impl Action {
-    pub const ALL: [Self; 4] =
-        [Self::Shift, Self::Reduce(Nuclearity::Both), Self::Reduce(Nuclearity::Left), Self::Reduce(Nuclearity::Right)];
+    pub const ALL: [Self; 4] = [
+        Self::Shift,
+        Self::Reduce(Nuclearity::Both),
+        Self::Reduce(Nuclearity::Left),
+        Self::Reduce(Nuclearity::Right),
+    ];
 
     pub fn index(self) -> usize {
         match self {
@@ -43,8 +47,17 @@ pub struct Merge {
 
 impl Merge {
     pub fn item(&self) -> Item {
-        let head = if self.nuclearity == Nuclearity::Right { self.right.head } else { self.left.head };
-        Item { first: self.left.first, last: self.right.last, head, nuclearity: Some(self.nuclearity) }
+        let head = if self.nuclearity == Nuclearity::Right {
+            self.right.head
+        } else {
+            self.left.head
+        };
+        Item {
+            first: self.left.first,
+            last: self.right.last,
+            head,
+            nuclearity: Some(self.nuclearity),
+        }
     }
 
     /// The EDU that this node gives a head.
@@ -63,7 +76,11 @@ pub struct State {
 
 impl State {
     pub fn new(edus: Range<usize>) -> Self {
-        Self { stack: Vec::new(), queue: edus, merges: Vec::new() }
+        Self {
+            stack: Vec::new(),
+            queue: edus,
+            merges: Vec::new(),
+        }
     }
 
     /// The three items on top of the stack, the topmost first.
@@ -72,7 +89,11 @@ impl State {
     }
 
     pub fn allows(&self, action: Action) -> bool {
-        if action == Action::Shift { !self.queue.is_empty() } else { self.stack.len() > 1 }
+        if action == Action::Shift {
+            !self.queue.is_empty()
+        } else {
+            self.stack.len() > 1
+        }
     }
 
     /// Does nothing if the action is not allowed.
@@ -85,7 +106,11 @@ impl State {
                 nuclearity: None,
             })),
             (Action::Reduce(nuclearity), &[.., left, right]) => {
-                let merge = Merge { left, right, nuclearity };
+                let merge = Merge {
+                    left,
+                    right,
+                    nuclearity,
+                };
                 self.stack.splice(self.stack.len() - 2.., [merge.item()]);
                 self.merges.push(merge);
             }
@@ -99,16 +124,25 @@ impl State {
 pub fn run(edus: usize, mut choose: impl FnMut(&State) -> Action) -> Vec<Merge> {
     let mut state = State::new(0..edus);
     while state.merges.len() + 1 < edus {
-        state.apply(if state.stack.len() < 2 { Action::Shift } else { choose(&state) });
+        state.apply(if state.stack.len() < 2 {
+            Action::Shift
+        } else {
+            choose(&state)
+        });
     }
     state.merges
 }
 
 /// The actions that the state and `possible` allow, with their probabilities under `scores`.
 pub fn options(state: &State, scores: [f32; 4], possible: [bool; 3]) -> Vec<(Action, f32)> {
-    let is_open = |action: &Action| state.allows(*action) && (*action == Action::Shift || possible[action.index() - 1]);
-    let (actions, mut scores): (Vec<_>, Vec<_>) =
-        Action::ALL.into_iter().filter(is_open).map(|action| (action, scores[action.index()])).unzip();
+    let is_open = |action: &Action| {
+        state.allows(*action) && (*action == Action::Shift || possible[action.index() - 1])
+    };
+    let (actions, mut scores): (Vec<_>, Vec<_>) = Action::ALL
+        .into_iter()
+        .filter(is_open)
+        .map(|action| (action, scores[action.index()]))
+        .unzip();
     super::normalise(&mut scores);
     actions.into_iter().zip(scores).collect()
 }
@@ -123,12 +157,18 @@ pub fn decode<T>(
     let mut reductions = Vec::new();
     let merges = run(edus, |state| {
         let (scores, more) = score(state);
-        let best = options(state, scores, possible).into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
+        let best = options(state, scores, possible)
+            .into_iter()
+            .max_by(|a, b| a.1.total_cmp(&b.1));
         let (action, probability) = best.expect("some nuclearity is possible");
         reductions.extend((action != Action::Shift).then_some((probability, more)));
         action
     });
-    merges.into_iter().zip(reductions).map(|(merge, (probability, more))| (merge, probability, more)).collect()
+    merges
+        .into_iter()
+        .zip(reductions)
+        .map(|(merge, (probability, more))| (merge, probability, more))
+        .collect()
 }
 
 /// Builds the forest of these nodes, given in any order, and shows `visit` the state before each reduction.
@@ -144,7 +184,11 @@ pub fn replay<T: Copy>(
         visit(&state);
         state.apply(Action::Reduce(*nuclearity));
     }
-    state.merges.into_iter().zip(nodes.into_iter().map(|node| node.2)).collect()
+    state
+        .merges
+        .into_iter()
+        .zip(nodes.into_iter().map(|node| node.2))
+        .collect()
 }
 
 /// The actions that build the continuous binary tree under `root`, each reduction with its relation.
@@ -153,7 +197,9 @@ pub fn oracle(tree: &Constituents, root: usize) -> Vec<(Action, Option<&str>)> {
     while let Some(node) = pending.pop().map(|node| &tree.nodes[node]) {
         let pair = (!node.children.is_empty()).then(|| tree.pair(node));
         actions.push(
-            pair.map_or((Action::Shift, None), |(nuclearity, relation)| (Action::Reduce(nuclearity), Some(relation))),
+            pair.map_or((Action::Shift, None), |(nuclearity, relation)| {
+                (Action::Reduce(nuclearity), Some(relation))
+            }),
         );
         pending.extend(&node.children);
     }
@@ -165,8 +211,12 @@ pub fn oracle(tree: &Constituents, root: usize) -> Vec<(Action, Option<&str>)> {
 pub fn build<'a>(edus: usize, merges: impl IntoIterator<Item = (Merge, &'a str)>) -> Constituents {
     let (mut tree, mut top): (_, Vec<usize>) = (Constituents::leaves(edus), (0..edus).collect());
     for (merge, relation) in merges {
-        top[merge.left.first] =
-            tree.join_pair(top[merge.left.first], top[merge.right.first], merge.nuclearity, relation);
+        top[merge.left.first] = tree.join_pair(
+            top[merge.left.first],
+            top[merge.right.first],
+            merge.nuclearity,
+            relation,
+        );
     }
     tree
 }

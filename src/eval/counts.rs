@@ -12,12 +12,19 @@ pub struct Counts {
 }
 
 fn percent(part: usize, whole: usize) -> f64 {
-    if whole == 0 { 0.0 } else { 100.0 * part as f64 / whole as f64 }
+    if whole == 0 {
+        0.0
+    } else {
+        100.0 * part as f64 / whole as f64
+    }
 }
 
 impl Counts {
     /// Each gold item can be matched once.
-    pub fn of<T: Hash + Eq>(gold: impl IntoIterator<Item = T>, predicted: impl IntoIterator<Item = T>) -> Self {
+    pub fn of<T: Hash + Eq>(
+        gold: impl IntoIterator<Item = T>,
+        predicted: impl IntoIterator<Item = T>,
+    ) -> Self {
         let (mut counts, mut unmatched) = (Self::default(), HashMap::<T, usize>::new());
         for item in gold {
             counts.gold += 1;
@@ -76,6 +83,9 @@ impl<const N: usize> Default for Family<N> {
 
 impl<const N: usize> AddAssign for Family<N> {
     fn add_assign(&mut self, other: Self) {
-        self.0.iter_mut().zip(other.0).for_each(|(sum, counts)| *sum += counts);
+        self.0
+            .iter_mut()
+            .zip(other.0)
+            .for_each(|(sum, counts)| *sum += counts);
     }
 }

@@ -31,19 +31,28 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { map: None, heads: Heads::Tree, binarise: Some(Side::Right) }
+        Self {
+            map: None,
+            heads: Heads::Tree,
+            binarise: Some(Side::Right),
+        }
     }
 }
 
 impl Settings {
     /// The constituents that are scored, from a projective tree.
     fn constituents(&self, tree: &Tree) -> Constituents {
-        self.binarise.map_or_else(|| tree.constituents(), |side| tree.binarised(side).constituents())
+        self.binarise.map_or_else(
+            || tree.constituents(),
+            |side| tree.binarised(side).constituents(),
+        )
     }
 
     /// The dependencies that are scored. They are the same whether or not the file was binarised.
     pub fn dependencies(&self, tree: &Tree) -> Tree {
-        tree.binarised(Side::Right).flattened().with_heads(self.heads)
+        tree.binarised(Side::Right)
+            .flattened()
+            .with_heads(self.heads)
     }
 }
 
@@ -61,15 +70,27 @@ pub struct Scoring {
 pub fn evaluate(pairs: Vec<(Analysis, Analysis)>, scoring: &Scoring) -> Result<String> {
     let (gold, predicted): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
     let numbered = |name: &str, mut side: Vec<Analysis>| {
-        side.iter_mut().enumerate().for_each(|(index, analysis)| analysis.set_id(format!("pair {}", index + 1)));
+        side.iter_mut()
+            .enumerate()
+            .for_each(|(index, analysis)| analysis.set_id(format!("pair {}", index + 1)));
         pairing::Collection::new(name.into(), side)
     };
     let (gold, predicted) = (numbered("gold", gold)?, numbered("predicted", predicted)?);
     let map = RelationMap::detect(&gold.labels()).filter(|_| !scoring.fine_labels);
-    let settings =
-        Settings { map, heads: if scoring.chain { Heads::Chain } else { Heads::Tree }, ..Settings::default() };
+    let settings = Settings {
+        map,
+        heads: if scoring.chain {
+            Heads::Chain
+        } else {
+            Heads::Tree
+        },
+        ..Settings::default()
+    };
     let mut comparison = pairing::compare(&gold, &[predicted], settings)?;
-    comparison.failed.pop().map_or_else(|| Ok(report::json::write(&comparison)), |failure| Err(failure.1))
+    comparison.failed.pop().map_or_else(
+        || Ok(report::json::write(&comparison)),
+        |failure| Err(failure.1),
+    )
 }
 
 /// All counts for one document, or summed over many.
@@ -122,10 +143,23 @@ impl View<'_> {
 fn views<'a>(gold: &'a Analysis, predicted: &'a Analysis) -> Result<([View<'a>; 2], usize)> {
     let alignment = Alignment::new(predicted.text(), gold.text())?;
     let view = |analysis: &'a Analysis, place: &dyn Fn(usize) -> usize| {
-        let starts = analysis.document.edu_ranges().iter().map(|edu| place(edu.start));
-        View { analysis, edges: starts.chain([gold.text().len()]).collect() }
+        let starts = analysis
+            .document
+            .edu_ranges()
+            .iter()
+            .map(|edu| place(edu.start));
+        View {
+            analysis,
+            edges: starts.chain([gold.text().len()]).collect(),
+        }
     };
-    Ok(([view(gold, &|start| start), view(predicted, &|start| alignment.start(start))], alignment.differences))
+    Ok((
+        [
+            view(gold, &|start| start),
+            view(predicted, &|start| alignment.start(start)),
+        ],
+        alignment.differences,
+    ))
 }
 
 /// The gold and the predicted tree as Parseval sees them, and how each node differs; nothing if a side has no tree.
@@ -134,15 +168,23 @@ pub fn differences(
     predicted: &Analysis,
     settings: &Settings,
 ) -> Result<Vec<(Constituents, Vec<Mark>)>> {
-    let (views, trees) = (views(gold, predicted)?.0, gold.tree.as_ref().zip(predicted.tree.as_ref()));
-    Ok(trees.map_or_else(Vec::new, |trees| constituency::marks(&views, trees.into(), settings)))
+    let (views, trees) = (
+        views(gold, predicted)?.0,
+        gold.tree.as_ref().zip(predicted.tree.as_ref()),
+    );
+    Ok(trees.map_or_else(Vec::new, |trees| {
+        constituency::marks(&views, trees.into(), settings)
+    }))
 }
 
 impl Scores {
     pub fn of(gold: &Analysis, predicted: &Analysis, settings: &Settings) -> Result<Self> {
         let (views, differences) = views(gold, predicted)?;
         let positions = gold.document.positions();
-        let sentences: Vec<usize> = positions.starts(Level::AcrossSentences).map(|edu| views[0].edges[edu]).collect();
+        let sentences: Vec<usize> = positions
+            .starts(Level::AcrossSentences)
+            .map(|edu| views[0].edges[edu])
+            .collect();
         let [all, inside] = [false, true].map(|inside_only| {
             let starts = |view: &View<'_>| {
                 view.edges[..view.edges.len() - 1]
@@ -160,8 +202,17 @@ impl Scores {
             ..Self::default()
         };
         if let (Some(gold_tree), Some(predicted_tree)) = (&gold.tree, &predicted.tree) {
-            (scores.trees, scores.unranked) = (1, (gold.extras.unranked || predicted.extras.unranked).into());
-            constituency::score(&views, [gold_tree, predicted_tree], &positions, settings, &mut scores);
+            (scores.trees, scores.unranked) = (
+                1,
+                (gold.extras.unranked || predicted.extras.unranked).into(),
+            );
+            constituency::score(
+                &views,
+                [gold_tree, predicted_tree],
+                &positions,
+                settings,
+                &mut scores,
+            );
             dependency::score(&views, [gold_tree, predicted_tree], settings, &mut scores);
         }
         Ok(scores)
@@ -178,14 +229,22 @@ impl Scores {
             sum.headed_rst_parseval += one.headed_rst_parseval;
             sum.sentence_parseval += one.sentence_parseval;
             sum.sentence_rst_parseval += one.sentence_rst_parseval;
-            sum.levels.iter_mut().zip(one.levels).for_each(|(sum, level)| *sum += level);
+            sum.levels
+                .iter_mut()
+                .zip(one.levels)
+                .for_each(|(sum, level)| *sum += level);
             sum.dependency += one.dependency;
-            for (sum, cells) in [(&mut sum.confusion, &one.confusion), (&mut sum.nuclearities, &one.nuclearities)] {
-                cells.iter().for_each(|(cell, count)| *sum.entry(cell.clone()).or_default() += count);
+            for (sum, cells) in [
+                (&mut sum.confusion, &one.confusion),
+                (&mut sum.nuclearities, &one.nuclearities),
+            ] {
+                cells
+                    .iter()
+                    .for_each(|(cell, count)| *sum.entry(cell.clone()).or_default() += count);
             }
-            one.arcs_by_relation
-                .iter()
-                .for_each(|(name, &counts)| *sum.arcs_by_relation.entry(name.clone()).or_default() += counts);
+            one.arcs_by_relation.iter().for_each(|(name, &counts)| {
+                *sum.arcs_by_relation.entry(name.clone()).or_default() += counts
+            });
             sum.calibration
                 .iter_mut()
                 .zip(one.calibration)
@@ -200,17 +259,24 @@ impl Scores {
 
     /// The mean of the gold relations' F1 on labelled arcs: plain, and weighted by their frequency (Li et al. 2014).
     pub fn average_f(&self) -> [f64; 2] {
-        let relations = || self.arcs_by_relation.values().filter(|counts| counts.gold > 0);
+        let relations = || {
+            self.arcs_by_relation
+                .values()
+                .filter(|counts| counts.gold > 0)
+        };
         [|_| 1.0, |gold| gold as f64].map(|weight: fn(usize) -> f64| {
             let total: f64 = relations().map(|counts| weight(counts.gold)).sum();
-            relations().map(|counts| weight(counts.gold) * counts.f1() / total).sum()
+            relations()
+                .map(|counts| weight(counts.gold) * counts.f1() / total)
+                .sum()
         })
     }
 
     /// How far confidence is from the share of right attachments, over ten equal bins. `None` without confidences.
     pub fn calibration_error(&self) -> Option<f64> {
         let edus: usize = self.calibration.iter().map(|bin| bin.0).sum();
-        (edus > 0).then(|| self.calibration.iter().map(|bin| bin.1.abs()).sum::<f64>() / edus as f64)
+        (edus > 0)
+            .then(|| self.calibration.iter().map(|bin| bin.1.abs()).sum::<f64>() / edus as f64)
     }
 
     /// Parseval's relation counts for each relation.
@@ -218,8 +284,11 @@ impl Scores {
         let mut all: BTreeMap<&str, Counts> = BTreeMap::new();
         for ((gold, predicted), &count) in &self.confusion {
             if let Some(relation) = gold {
-                *all.entry(relation).or_default() +=
-                    Counts { correct: if gold == predicted { count } else { 0 }, gold: count, predicted: 0 };
+                *all.entry(relation).or_default() += Counts {
+                    correct: if gold == predicted { count } else { 0 },
+                    gold: count,
+                    predicted: 0,
+                };
             }
             if let Some(relation) = predicted {
                 all.entry(relation).or_default().predicted += count;

@@ -26,41 +26,78 @@ struct Record {
 }
 
 pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
-    let mut records = serde_json::from_str::<File>(text).map_err(|cause| invalid!("not a dep file: {cause}"))?.root;
+    let mut records = serde_json::from_str::<File>(text)
+        .map_err(|cause| invalid!("not a dep file: {cause}"))?
+        .root;
     records.retain(|record| record.id != 0);
     records.sort_by_key(|record| record.id);
     if let Some(pair) = records.windows(2).find(|pair| pair[0].id == pair[1].id) {
         return Err(invalid!("two EDUs have the id {}", pair[0].id));
     }
-    let index: HashMap<i64, usize> = records.iter().enumerate().map(|(index, record)| (record.id, index)).collect();
-    let (mut builder, mut arcs, mut extras) =
-        (Builder::default(), Vec::new(), Extras { unranked: true, ..Extras::default() });
-    for (edu, Record { id, parent, text, relation }) in records.iter().enumerate() {
+    let index: HashMap<i64, usize> = records
+        .iter()
+        .enumerate()
+        .map(|(index, record)| (record.id, index))
+        .collect();
+    let (mut builder, mut arcs, mut extras) = (
+        Builder::default(),
+        Vec::new(),
+        Extras {
+            unranked: true,
+            ..Extras::default()
+        },
+    );
+    for (
+        edu,
+        Record {
+            id,
+            parent,
+            text,
+            relation,
+        },
+    ) in records.iter().enumerate()
+    {
         if !builder.push_marked(text, |text| text.into()) {
             return Err(invalid!("EDU {id} has no text"));
         }
-        let label = relation.as_deref().map(str::trim).filter(|label| !label.is_empty()).unwrap_or(UNATTACHED);
+        let label = relation
+            .as_deref()
+            .map(str::trim)
+            .filter(|label| !label.is_empty())
+            .unwrap_or(UNATTACHED);
         if *parent > 0 {
-            let head =
-                index.get(parent).ok_or_else(|| invalid!("EDU {id} depends on EDU {parent}, which does not exist"))?;
+            let head = index.get(parent).ok_or_else(|| {
+                invalid!("EDU {id} depends on EDU {parent}, which does not exist")
+            })?;
             arcs.push(Some(Attachment::new(*head, label, false, 0)));
             continue;
         }
         arcs.push(None);
         if *parent < 0 {
-            warnings.push(format!("EDU {id} is attached to nothing; it is read as one more root"));
+            warnings.push(format!(
+                "EDU {id} is attached to nothing; it is read as one more root"
+            ));
             extras.root_labels.push((edu, UNATTACHED.into()));
         } else if !label.eq_ignore_ascii_case("root") {
             extras.root_labels.push((edu, label.into()));
         }
     }
     let document = builder.finish();
-    Ok(Analysis { tree: Some(Tree::new(arcs)?.ranked(&document.positions())), document, extras })
+    Ok(Analysis {
+        tree: Some(Tree::new(arcs)?.ranked(&document.positions())),
+        document,
+        extras,
+    })
 }
 
 pub fn write(analysis: &Analysis, tree: &Tree) -> Result<String> {
     let (document, positions) = (&analysis.document, analysis.document.positions());
-    let mut root = vec![Record { id: 0, parent: -1, text: "ROOT".into(), relation: Some(UNATTACHED.into()) }];
+    let mut root = vec![Record {
+        id: 0,
+        parent: -1,
+        text: "ROOT".into(),
+        relation: Some(UNATTACHED.into()),
+    }];
     for (edu, arc) in tree.arcs().iter().enumerate() {
         let own_label = || analysis.extras.root_label(edu).unwrap_or("ROOT");
         let (parent, relation) = match arc {
@@ -75,5 +112,7 @@ pub fn write(analysis: &Analysis, tree: &Tree) -> Result<String> {
             relation: Some(relation.into()),
         });
     }
-    serde_json::to_string_pretty(&File { root }).map(|json| json + "\n").map_err(|cause| invalid!("{cause}"))
+    serde_json::to_string_pretty(&File { root })
+        .map(|json| json + "\n")
+        .map_err(|cause| invalid!("{cause}"))
 }

@@ -8,7 +8,9 @@ pub fn read(text: &str) -> Analysis {
     let (text, mut builder) = (unix_lines(text), Builder::default());
     let lines: Vec<_> = text.trim().lines().collect();
     // A blank line after every EDU is double spacing.
-    let spaced = lines.windows(2).all(|pair| pair.iter().any(|line| line.trim().is_empty()));
+    let spaced = lines
+        .windows(2)
+        .all(|pair| pair.iter().any(|line| line.trim().is_empty()));
     for line in lines {
         if !builder.push_marked(line, |text| text.into()) && !spaced {
             builder.end_paragraph();
@@ -19,8 +21,14 @@ pub fn read(text: &str) -> Analysis {
 
 pub fn write(document: &Document) -> String {
     // Readers take a leading U+FEFF for a byte-order mark, so text that starts with one gets a real mark first.
-    let mark = document.edu_text(0).starts_with('\u{feff}').then(|| "\u{feff}".to_owned());
+    let mark = document
+        .edu_text(0)
+        .starts_with('\u{feff}')
+        .then(|| "\u{feff}".to_owned());
     mark.into_iter()
-        .chain((0..document.edu_ranges().len()).map(|edu| guard_end(&one_line(document.edu_text(edu))) + "\n"))
+        .chain(
+            (0..document.edu_ranges().len())
+                .map(|edu| guard_end(&one_line(document.edu_text(edu))) + "\n"),
+        )
         .collect()
 }

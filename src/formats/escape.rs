@@ -8,11 +8,18 @@ use quick_xml::escape::resolve_xml_entity;
 const JOINER: char = '\u{2060}';
 
 pub fn unix_lines(text: &str) -> Cow<'_, str> {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        text.into()
+    }
 }
 
 pub fn is_line_break(c: char) -> bool {
-    matches!(c, '\n' | '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}')
+    matches!(
+        c,
+        '\n' | '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}'
+    )
 }
 
 /// Each line break, with the white space around it, becomes one space.
@@ -20,18 +27,30 @@ pub fn one_line(text: &str) -> Cow<'_, str> {
     if !text.contains(is_line_break) {
         return text.into();
     }
-    text.split(is_line_break).map(str::trim).filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ").into()
+    text.split(is_line_break)
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .collect::<Vec<_>>()
+        .join(" ")
+        .into()
 }
 
 /// The value and the length of the reference that `text` starts with, just after its `&`.
-pub fn reference(text: &str, named: fn(&str) -> Option<&'static str>) -> Option<(Cow<'static, str>, usize)> {
+pub fn reference(
+    text: &str,
+    named: fn(&str) -> Option<&'static str>,
+) -> Option<(Cow<'static, str>, usize)> {
     let name = &text[..text.bytes().take(34).position(|byte| byte == b';')?];
     let value = match name.strip_prefix('#') {
         None => named(name)?.into(),
         Some(number) => {
-            let code =
-                number.strip_prefix(['x', 'X']).map_or_else(|| number.parse(), |hex| u32::from_str_radix(hex, 16));
-            char::from_u32(code.ok()?).filter(|&c| c != '\0')?.to_string().into()
+            let code = number
+                .strip_prefix(['x', 'X'])
+                .map_or_else(|| number.parse(), |hex| u32::from_str_radix(hex, 16));
+            char::from_u32(code.ok()?)
+                .filter(|&c| c != '\0')?
+                .to_string()
+                .into()
         }
     };
     Some((value, name.len() + 1))
@@ -59,7 +78,9 @@ pub fn escape(text: &str, special: impl Fn(Option<char>, char) -> bool) -> Strin
     let (text, mut escaped, mut before) = (one_line(text), String::with_capacity(text.len()), None);
     for (at, c) in text.char_indices() {
         match c {
-            '&' if reference(&text[at + 1..], resolve_xml_entity).is_some() => escaped.push_str("&amp;"),
+            '&' if reference(&text[at + 1..], resolve_xml_entity).is_some() => {
+                escaped.push_str("&amp;")
+            }
             _ if special(before, c) => escaped.push_str(&format!("&#{};", u32::from(c))),
             _ => escaped.push(c),
         }
@@ -69,22 +90,41 @@ pub fn escape(text: &str, special: impl Fn(Option<char>, char) -> bool) -> Strin
 }
 
 fn ends_like_a_mark(text: &str) -> bool {
-    ["<P>", "<S>"].iter().any(|mark| text.trim_end_matches(JOINER).ends_with(mark))
+    ["<P>", "<S>"]
+        .iter()
+        .any(|mark| text.trim_end_matches(JOINER).ends_with(mark))
 }
 
 /// Keeps the end of an EDU from being read as a mark.
 pub fn guard_end(text: &str) -> String {
-    if ends_like_a_mark(text) { format!("{text}{JOINER}") } else { text.to_owned() }
+    if ends_like_a_mark(text) {
+        format!("{text}{JOINER}")
+    } else {
+        text.to_owned()
+    }
 }
 
 /// An EDU's text without the marks at its end, and whether they end a sentence and a paragraph.
 pub fn split_marks(text: &str) -> (&str, bool, bool) {
     let (mut text, mut sentence, mut paragraph) = (text.trim(), false, false);
-    while let Some(rest) = text.strip_suffix("<P>").or_else(|| text.strip_suffix("<S>")) {
-        *if text.ends_with("<P>") { &mut paragraph } else { &mut sentence } = true;
+    while let Some(rest) = text
+        .strip_suffix("<P>")
+        .or_else(|| text.strip_suffix("<S>"))
+    {
+        *if text.ends_with("<P>") {
+            &mut paragraph
+        } else {
+            &mut sentence
+        } = true;
         text = rest.trim_end();
     }
-    (text.strip_suffix(JOINER).filter(|text| ends_like_a_mark(text)).unwrap_or(text), sentence, paragraph)
+    (
+        text.strip_suffix(JOINER)
+            .filter(|text| ends_like_a_mark(text))
+            .unwrap_or(text),
+        sentence,
+        paragraph,
+    )
 }
 
 impl crate::text::Builder {

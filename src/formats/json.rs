@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Result, invalid};
 use crate::text::markup::Source;
 use crate::text::{Document, trim};
-use crate::tree::{Analysis, Attachment, Extras, Role, SecondaryEdge, Signal, SignalSource, Span, Tree};
+use crate::tree::{
+    Analysis, Attachment, Extras, Role, SecondaryEdge, Signal, SignalSource, Span, Tree,
+};
 
 const FORMAT_VERSION: u64 = 1;
 
@@ -125,13 +127,23 @@ struct SignalRecord {
 
 /// The byte offset of each code point, and then the end.
 fn offsets(text: &str) -> Vec<usize> {
-    text.char_indices().map(|(at, _)| at).chain([text.len()]).collect()
+    text.char_indices()
+        .map(|(at, _)| at)
+        .chain([text.len()])
+        .collect()
 }
 
 pub fn write(analysis: &Analysis, pretty: bool) -> Result<String> {
-    let (extras, offsets, tree) = (&analysis.extras, offsets(analysis.source()), analysis.tree.as_ref());
+    let (extras, offsets, tree) = (
+        &analysis.extras,
+        offsets(analysis.source()),
+        analysis.tree.as_ref(),
+    );
     let points = |range: &Range<usize>| {
-        (offsets.partition_point(|&at| at < range.start), offsets.partition_point(|&at| at < range.end))
+        (
+            offsets.partition_point(|&at| at < range.start),
+            offsets.partition_point(|&at| at < range.end),
+        )
     };
     let from_one = |(first, last): Span| (first + 1, last + 1);
     let edu = |(index, edu): (usize, crate::tree::Edu<'_>)| {
@@ -147,7 +159,13 @@ pub fn write(analysis: &Analysis, pretty: bool) -> Result<String> {
             paragraph: Some(edu.paragraph + 1),
             head: tree.map(|_| edu.head.map_or(0, |head| head + 1)),
             relation: tree.map(|_| edu.relation.unwrap_or_else(root_label).to_owned()),
-            nuclearity: tree.map(|_| if edu.role == Role::Satellite { Role::Satellite } else { Role::Nucleus }),
+            nuclearity: tree.map(|_| {
+                if edu.role == Role::Satellite {
+                    Role::Satellite
+                } else {
+                    Role::Nucleus
+                }
+            }),
             order: tree.map(|_| edu.order),
             confidence: edu.confidence,
             head_relation: tree.and_then(|tree| tree.arcs()[index].as_ref()?.head_relation.clone()),
@@ -170,15 +188,30 @@ pub fn write(analysis: &Analysis, pretty: bool) -> Result<String> {
             SignalSource::Node(span) => (Some(from_one(span)), None),
             SignalSource::Edge(edge) => (None, Some(edge + 1)),
         };
-        let Signal { kind, subtype, status, .. } = signal.clone();
-        SignalRecord { node, edge, kind, subtype, tokens: signal.tokens.iter().map(points).collect(), status }
+        let Signal {
+            kind,
+            subtype,
+            status,
+            ..
+        } = signal.clone();
+        SignalRecord {
+            node,
+            edge,
+            kind,
+            subtype,
+            tokens: signal.tokens.iter().map(points).collect(),
+            status,
+        }
     };
     let edge = |edge: &SecondaryEdge| EdgeRecord {
         source: from_one(edge.source),
         target: from_one(edge.target),
         relation: edge.relation.clone(),
     };
-    let inferred = [("sentences", analysis.document.sentences.is_none()), ("order", extras.unranked)];
+    let inferred = [
+        ("sentences", analysis.document.sentences.is_none()),
+        ("order", extras.unranked),
+    ];
     let file = File {
         format_version: FORMAT_VERSION,
         id: analysis.id().to_owned(),
@@ -189,34 +222,59 @@ pub fn write(analysis: &Analysis, pretty: bool) -> Result<String> {
         plain: extras.source.as_ref().map(|_| analysis.text().to_owned()),
         edus: analysis.edus().into_iter().enumerate().map(edu).collect(),
         nodes: analysis.nodes().into_iter().enumerate().map(node).collect(),
-        inferred: inferred.into_iter().filter(|part| part.1).map(|part| part.0.into()).collect(),
+        inferred: inferred
+            .into_iter()
+            .filter(|part| part.1)
+            .map(|part| part.0.into())
+            .collect(),
         declared_relations: extras.relations.clone(),
         signal_types: extras.signal_types.clone(),
         secondary_edges: extras.edges.iter().map(edge).collect(),
         signals: extras.signals.iter().map(signal).collect(),
     };
-    let json = if pretty { serde_json::to_string_pretty(&file) } else { serde_json::to_string(&file) };
-    json.map(|json| json + "\n").map_err(|cause| invalid!("{cause}"))
+    let json = if pretty {
+        serde_json::to_string_pretty(&file)
+    } else {
+        serde_json::to_string(&file)
+    };
+    json.map(|json| json + "\n")
+        .map_err(|cause| invalid!("{cause}"))
 }
 
 impl File {
     /// Makes the prose of a marked-up file its text, and returns the file's own.
     fn take_source(&mut self) -> Result<Option<Source>> {
-        let Some(plain) = self.plain.take() else { return Ok(None) };
-        let (in_source, in_plain, mut runs) = (offsets(&self.text), offsets(&plain), Vec::<(Range<usize>, _)>::new());
+        let Some(plain) = self.plain.take() else {
+            return Ok(None);
+        };
+        let (in_source, in_plain, mut runs) = (
+            offsets(&self.text),
+            offsets(&plain),
+            Vec::<(Range<usize>, _)>::new(),
+        );
         for index in 0..self.edus.len() {
-            let (edu, rest) = (&self.edus[index], plain[runs.last().map_or(0, |run| run.0.end)..].trim_start());
+            let (edu, rest) = (
+                &self.edus[index],
+                plain[runs.last().map_or(0, |run| run.0.end)..].trim_start(),
+            );
             let own = edu
                 .plain
                 .as_ref()
                 .filter(|&own| rest.starts_with(own))
                 .map(|own| plain.len() - rest.len()..plain.len() - rest.len() + own.len());
-            let (own, spelling) = own.zip(self.slice(&in_source, edu.start, edu.end)).ok_or_else(|| {
-                invalid!("EDU {}: its plain text, or its start and end, do not fit the document's", edu.id)
-            })?;
+            let (own, spelling) = own
+                .zip(self.slice(&in_source, edu.start, edu.end))
+                .ok_or_else(|| {
+                    invalid!(
+                        "EDU {}: its plain text, or its start and end, do not fit the document's",
+                        edu.id
+                    )
+                })?;
             let edu = &mut self.edus[index];
-            ([edu.start, edu.end], edu.text) =
-                ([own.start, own.end].map(|at| in_plain.partition_point(|&other| other < at)), None);
+            ([edu.start, edu.end], edu.text) = (
+                [own.start, own.end].map(|at| in_plain.partition_point(|&other| other < at)),
+                None,
+            );
             runs.push((own, spelling));
         }
         let text = std::mem::replace(&mut self.text, plain);
@@ -224,40 +282,83 @@ impl File {
     }
 
     fn slice(&self, offsets: &[usize], start: usize, end: usize) -> Option<Range<usize>> {
-        let range = offsets.get(start).zip(offsets.get(end)).filter(|_| start < end)?;
+        let range = offsets
+            .get(start)
+            .zip(offsets.get(end))
+            .filter(|_| start < end)?;
         Some(trim(&self.text, *range.0..*range.1)).filter(|range| !range.is_empty())
     }
 
     fn document(&self, offsets: &[usize]) -> Result<Document> {
         let (mut edus, mut covered) = (Vec::new(), 0);
-        for (index, EduRecord { id, start, end, text, .. }) in self.edus.iter().enumerate() {
-            let range =
-                self.slice(offsets, *start, *end).ok_or_else(|| invalid!("EDU {id}: start and end select no text"))?;
+        for (
+            index,
+            EduRecord {
+                id,
+                start,
+                end,
+                text,
+                ..
+            },
+        ) in self.edus.iter().enumerate()
+        {
+            let range = self
+                .slice(offsets, *start, *end)
+                .ok_or_else(|| invalid!("EDU {id}: start and end select no text"))?;
             if *id != index + 1 {
-                return Err(invalid!("EDU {id} is in place {}: ids must count from 1", index + 1));
-            } else if text.as_ref().is_some_and(|text| text.trim() != &self.text[range.clone()]) {
-                return Err(invalid!("EDU {id}: its text is not what start and end select"));
-            } else if self.text.get(covered..range.start).is_none_or(|gap| !gap.trim().is_empty()) {
-                return Err(invalid!("EDU {id} does not start where the one before it ends"));
+                return Err(invalid!(
+                    "EDU {id} is in place {}: ids must count from 1",
+                    index + 1
+                ));
+            } else if text
+                .as_ref()
+                .is_some_and(|text| text.trim() != &self.text[range.clone()])
+            {
+                return Err(invalid!(
+                    "EDU {id}: its text is not what start and end select"
+                ));
+            } else if self
+                .text
+                .get(covered..range.start)
+                .is_none_or(|gap| !gap.trim().is_empty())
+            {
+                return Err(invalid!(
+                    "EDU {id} does not start where the one before it ends"
+                ));
             }
             covered = range.end;
             edus.push(range);
         }
-        if self.text.trim().is_empty() || !edus.is_empty() && !self.text[covered..].trim().is_empty() {
+        if self.text.trim().is_empty()
+            || !edus.is_empty() && !self.text[covered..].trim().is_empty()
+        {
             return Err(invalid!(
                 "{}",
-                if covered == 0 { "it has no text" } else { "the text goes on after the last EDU" }
+                if covered == 0 {
+                    "it has no text"
+                } else {
+                    "the text goes on after the last EDU"
+                }
             ));
         }
         let starts = |unit: fn(&EduRecord) -> Option<usize>| {
-            let is_start = |&edu: &usize| edu == 0 || unit(&self.edus[edu]) != unit(&self.edus[edu - 1]);
-            unit(self.edus.first()?)
-                .map(|_| (0..edus.len()).filter(is_start).map(|edu| edus[edu].start).collect::<Vec<_>>())
+            let is_start =
+                |&edu: &usize| edu == 0 || unit(&self.edus[edu]) != unit(&self.edus[edu - 1]);
+            unit(self.edus.first()?).map(|_| {
+                (0..edus.len())
+                    .filter(is_start)
+                    .map(|edu| edus[edu].start)
+                    .collect::<Vec<_>>()
+            })
         };
-        let sentences = starts(|edu| edu.sentence).filter(|_| !self.inferred.iter().any(|part| part == "sentences"));
+        let sentences = starts(|edu| edu.sentence)
+            .filter(|_| !self.inferred.iter().any(|part| part == "sentences"));
         let paragraphs = starts(|edu| edu.paragraph).filter(|starts| starts.len() > 1);
         if edus.is_empty() {
-            return Ok(Document { id: self.id.clone(), ..Document::plain(&self.text, Default::default()) });
+            return Ok(Document {
+                id: self.id.clone(),
+                ..Document::plain(&self.text, Default::default())
+            });
         }
         Ok(Document {
             id: self.id.clone(),
@@ -272,27 +373,42 @@ impl File {
     fn tree(&self) -> Result<Option<Tree>> {
         let arc = |edu: &EduRecord| match (
             edu.head,
-            edu.relation.as_deref().map(str::trim).filter(|name| !name.is_empty()),
+            edu.relation
+                .as_deref()
+                .map(str::trim)
+                .filter(|name| !name.is_empty()),
         ) {
             (Some(0), _) => Ok(None),
             (Some(head), Some(relation)) => {
-                let arc =
-                    Attachment::new(head - 1, relation, edu.nuclearity == Some(Role::Nucleus), edu.order.unwrap_or(0));
+                let arc = Attachment::new(
+                    head - 1,
+                    relation,
+                    edu.nuclearity == Some(Role::Nucleus),
+                    edu.order.unwrap_or(0),
+                );
                 Ok(Some(Attachment {
-                    head_relation: edu.head_relation.clone().filter(|name| !name.trim().is_empty()),
+                    head_relation: edu
+                        .head_relation
+                        .clone()
+                        .filter(|name| !name.trim().is_empty()),
                     ..arc
                 }))
             }
             _ => Err(invalid!("EDU {} has no head or no relation", edu.id)),
         };
         let has_tree = self.edus.iter().any(|edu| edu.head.is_some());
-        has_tree.then(|| Tree::new(self.edus.iter().map(arc).collect::<Result<_>>()?)).transpose()
+        has_tree
+            .then(|| Tree::new(self.edus.iter().map(arc).collect::<Result<_>>()?))
+            .transpose()
     }
 
     fn extras(self, offsets: &[usize]) -> Result<Extras> {
-        let span = |(first, last): Span| match 0 < first && first <= last && last <= self.edus.len() {
+        let span = |(first, last): Span| match 0 < first && first <= last && last <= self.edus.len()
+        {
             true => Ok((first - 1, last - 1)),
-            false => Err(invalid!("a signal or secondary edge names EDUs {first} to {last}, which do not exist")),
+            false => Err(invalid!(
+                "a signal or secondary edge names EDUs {first} to {last}, which do not exist"
+            )),
         };
         let edge = |edge: &EdgeRecord| {
             Ok(SecondaryEdge {
@@ -304,12 +420,18 @@ impl File {
         let signal = |(index, signal): (usize, &SignalRecord)| {
             let source = match (signal.node, signal.edge) {
                 (Some(node), None) => SignalSource::Node(span(node)?),
-                (None, Some(edge)) if (1..=self.secondary_edges.len()).contains(&edge) => SignalSource::Edge(edge - 1),
+                (None, Some(edge)) if (1..=self.secondary_edges.len()).contains(&edge) => {
+                    SignalSource::Edge(edge - 1)
+                }
                 _ => return Err(invalid!("signal {} belongs to no node or edge", index + 1)),
             };
-            let tokens =
-                signal.tokens.iter().map(|&(start, end)| self.slice(offsets, start, end)).collect::<Option<_>>();
-            let tokens = tokens.ok_or_else(|| invalid!("signal {} has tokens outside the text", index + 1))?;
+            let tokens = signal
+                .tokens
+                .iter()
+                .map(|&(start, end)| self.slice(offsets, start, end))
+                .collect::<Option<_>>();
+            let tokens = tokens
+                .ok_or_else(|| invalid!("signal {} has tokens outside the text", index + 1))?;
             Ok(Signal {
                 source,
                 kind: signal.kind.clone(),
@@ -321,14 +443,35 @@ impl File {
         let root_label = |edu: &EduRecord| {
             Some((
                 edu.id - 1,
-                edu.relation.clone().filter(|name| edu.head == Some(0) && !name.eq_ignore_ascii_case("root"))?,
+                edu.relation
+                    .clone()
+                    .filter(|name| edu.head == Some(0) && !name.eq_ignore_ascii_case("root"))?,
             ))
         };
         Ok(Extras {
-            edges: self.secondary_edges.iter().map(edge).collect::<Result<_>>()?,
-            signals: self.signals.iter().enumerate().map(signal).collect::<Result<_>>()?,
-            features: self.edus.iter().map(|edu| edu.features.clone()).collect::<Option<_>>().unwrap_or_default(),
-            confidence: self.edus.iter().map(|edu| edu.confidence).collect::<Option<_>>().unwrap_or_default(),
+            edges: self
+                .secondary_edges
+                .iter()
+                .map(edge)
+                .collect::<Result<_>>()?,
+            signals: self
+                .signals
+                .iter()
+                .enumerate()
+                .map(signal)
+                .collect::<Result<_>>()?,
+            features: self
+                .edus
+                .iter()
+                .map(|edu| edu.features.clone())
+                .collect::<Option<_>>()
+                .unwrap_or_default(),
+            confidence: self
+                .edus
+                .iter()
+                .map(|edu| edu.confidence)
+                .collect::<Option<_>>()
+                .unwrap_or_default(),
             candidate: self.rank.zip(self.log_probability),
             unranked: self.inferred.iter().any(|part| part == "order"),
             root_labels: self.edus.iter().filter_map(root_label).collect(),
@@ -341,7 +484,8 @@ impl File {
 
 pub fn read(text: &str) -> Result<Analysis> {
     super::refuse_escaped_nul(text)?;
-    let mut file: File = serde_json::from_str(text).map_err(|cause| invalid!("not rhetor's JSON: {cause}"))?;
+    let mut file: File =
+        serde_json::from_str(text).map_err(|cause| invalid!("not rhetor's JSON: {cause}"))?;
     if file.format_version > FORMAT_VERSION {
         return Err(invalid!(
             "it has format version {}, and this rhetor reads {FORMAT_VERSION}: upgrade rhetor",
@@ -352,6 +496,9 @@ pub fn read(text: &str) -> Result<Analysis> {
     Ok(Analysis {
         document: file.document(&offsets)?,
         tree: file.tree()?,
-        extras: Extras { source, ..file.extras(&offsets)? },
+        extras: Extras {
+            source,
+            ..file.extras(&offsets)?
+        },
     })
 }

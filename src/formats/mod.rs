@@ -68,7 +68,11 @@ pub enum Format {
 
 impl std::fmt::Display for Format {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.pad(clap::ValueEnum::to_possible_value(self).ok_or(std::fmt::Error)?.get_name())
+        out.pad(
+            clap::ValueEnum::to_possible_value(self)
+                .ok_or(std::fmt::Error)?
+                .get_name(),
+        )
     }
 }
 
@@ -82,7 +86,11 @@ impl Format {
     }
 
     pub(crate) fn extension(self) -> String {
-        if matches!(self, Self::Text | Self::Markdown) { "txt".into() } else { self.to_string() }
+        if matches!(self, Self::Text | Self::Markdown) {
+            "txt".into()
+        } else {
+            self.to_string()
+        }
     }
 
     pub(crate) fn holds_tree(self) -> bool {
@@ -112,7 +120,15 @@ impl Format {
 impl Analysis {
     /// Reads the documents in a file's bytes. Whatever had to be guessed or repaired is added to `warnings`.
     pub fn read(bytes: &[u8], format: Format, warnings: &mut Vec<String>) -> Result<Vec<Self>> {
-        read(&decode(bytes, warnings)?, format, &Reader { limits: Limits::NONE, ..Reader::default() }, warnings)
+        read(
+            &decode(bytes, warnings)?,
+            format,
+            &Reader {
+                limits: Limits::NONE,
+                ..Reader::default()
+            },
+            warnings,
+        )
     }
 
     /// Reads a file, or the treebank in a folder, as the command line does: without `format`, each file's extension
@@ -124,7 +140,10 @@ impl Analysis {
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Self>> {
         let sources = sources::treebank(path.as_ref(), format)?;
-        Reader::new(layout)?.read_all(&sources, &mut |warning| warnings.push(warning)).into_iter().collect()
+        Reader::new(layout)?
+            .read_all(&sources, &mut |warning| warnings.push(warning))
+            .into_iter()
+            .collect()
     }
 
     /// The document as the contents of a file. What the format has no place for is left out.
@@ -134,18 +153,33 @@ impl Analysis {
 
     /// A picture of the tree, as SVG. [`Format::Svg`] is the first view.
     pub fn draw(&self, view: View) -> Result<String> {
-        write(self, Format::Svg, Style { view, ..Style::default() })
+        write(
+            self,
+            Format::Svg,
+            Style {
+                view,
+                ..Style::default()
+            },
+        )
     }
 
     fn tree_for(&self, format: Format) -> Result<&Tree> {
-        self.tree.as_ref().ok_or_else(|| invalid!("it has no tree to write as {format}; `rhetor parse` builds one"))
+        self.tree.as_ref().ok_or_else(|| {
+            invalid!("it has no tree to write as {format}; `rhetor parse` builds one")
+        })
     }
 
     /// The constituency view, for a format in which nodes cannot have gaps.
     fn continuous(&self, format: Format) -> Result<Constituents> {
         let view = self.tree_for(format)?.constituents();
-        let Some(node) = view.discontinuity() else { return Ok(view) };
-        let named = self.extras.node_names.iter().find(|(span, _)| *span == (node.first, node.last));
+        let Some(node) = view.discontinuity() else {
+            return Ok(view);
+        };
+        let named = self
+            .extras
+            .node_names
+            .iter()
+            .find(|(span, _)| *span == (node.first, node.last));
         let name = named.map_or("the node", |(_, name)| name);
         Err(invalid!(
             "{name} over EDUs {} to {} is discontinuous, which {format} cannot express; use rsd, rs3 or json, or add --projective",
@@ -164,14 +198,26 @@ fn refuse_escaped_nul(json: &str) -> Result<()> {
 }
 
 fn with_text(analysis: Analysis) -> Result<Analysis> {
-    if analysis.text().trim().is_empty() { Err(invalid!("it has no text")) } else { Ok(analysis) }
+    if analysis.text().trim().is_empty() {
+        Err(invalid!("it has no text"))
+    } else {
+        Ok(analysis)
+    }
 }
 
-fn read(text: &str, format: Format, reader: &Reader<'_>, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+fn read(
+    text: &str,
+    format: Format,
+    reader: &Reader<'_>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Analysis>> {
     let laid_over = |(document, source): (Document, _)| Analysis {
         document,
         tree: None,
-        extras: Extras { source: Some(source), ..Extras::default() },
+        extras: Extras {
+            source: Some(source),
+            ..Extras::default()
+        },
     };
     let one = match format {
         _ if text.trim().is_empty() => Err(invalid!("it has no text")),
@@ -193,14 +239,25 @@ fn read(text: &str, format: Format, reader: &Reader<'_>, warnings: &mut Vec<Stri
 
 pub(crate) fn write(analysis: &Analysis, format: Format, style: Style) -> Result<String> {
     if analysis.document.edus.is_none()
-        && !matches!(format, Format::Text | Format::Markdown | Format::Conllu | Format::Tok)
+        && !matches!(
+            format,
+            Format::Text | Format::Markdown | Format::Conllu | Format::Tok
+        )
     {
-        return Err(invalid!("it has no EDUs to write as {format}; `rhetor parse` or `rhetor segment` finds them"));
+        return Err(invalid!(
+            "it has no EDUs to write as {format}; `rhetor parse` or `rhetor segment` finds them"
+        ));
     }
     match format {
-        Format::Text | Format::Markdown => {
-            Ok(format!("{}{}", analysis.text(), if analysis.text().ends_with('\n') { "" } else { "\n" }))
-        }
+        Format::Text | Format::Markdown => Ok(format!(
+            "{}{}",
+            analysis.text(),
+            if analysis.text().ends_with('\n') {
+                ""
+            } else {
+                "\n"
+            }
+        )),
         Format::Edus => Ok(edus::write(&analysis.document)),
         Format::Conllu | Format::Tok => Ok(conllu::write(analysis, format)),
         Format::Json | Format::Jsonl => json::write(analysis, format == Format::Json),
@@ -209,8 +266,16 @@ pub(crate) fn write(analysis: &Analysis, format: Format, style: Style) -> Result
         Format::Dis => Ok(dis::write(analysis, &analysis.continuous(format)?)),
         Format::Rsd => Ok(rsd::write(analysis, analysis.tree_for(format)?)),
         Format::Dep => dep::write(analysis, analysis.tree_for(format)?),
-        Format::Svg => Ok(svg::draw(&analysis.document, analysis.tree_for(format)?, style.view)),
+        Format::Svg => Ok(svg::draw(
+            &analysis.document,
+            analysis.tree_for(format)?,
+            style.view,
+        )),
         Format::Html => Ok(page::write(analysis, analysis.tree_for(format)?)),
-        Format::Tree => Ok(terminal::draw(&analysis.document, &analysis.continuous(format)?, style)),
+        Format::Tree => Ok(terminal::draw(
+            &analysis.document,
+            &analysis.continuous(format)?,
+            style,
+        )),
     }
 }

@@ -11,7 +11,8 @@ impl Tokens {
     pub fn new(document: &Document) -> Self {
         let of_edu = |edu: &Range<usize>| {
             let start = edu.start;
-            words::spaced(&document.text[edu.clone()]).map(move |word| start + word.start..start + word.end)
+            words::spaced(&document.text[edu.clone()])
+                .map(move |word| start + word.start..start + word.end)
         };
         Self(document.edu_ranges().iter().flat_map(of_edu).collect())
     }
@@ -26,8 +27,10 @@ impl Tokens {
             self.0.partition_point(|token| token.end <= range.start) + 1
                 ..=self.0.partition_point(|token| token.start < range.end)
         };
-        let mut numbers: Vec<_> =
-            ranges.iter().flat_map(|range| touched(range).map(move |number| (number, range))).collect();
+        let mut numbers: Vec<_> = ranges
+            .iter()
+            .flat_map(|range| touched(range).map(move |number| (number, range)))
+            .collect();
         // Parts of one token name it once; a token that the file repeats stays repeated.
         numbers.dedup_by(|next, kept| next.0 == kept.0 && next.1 != kept.1);
         numbers.into_iter().map(|(number, _)| number).collect()

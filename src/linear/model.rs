@@ -44,10 +44,19 @@ pub struct Config {
 impl Config {
     /// Changes with all that gives the weights their meaning.
     fn seal(&self) -> Vec<u8> {
-        let labels = self.labels.all.iter().map(|label| (&label.name, label.multinuclear)).collect::<Vec<_>>();
-        crc32fast::hash(serde_json::json!([self.method, labels, self.tables]).to_string().as_bytes())
-            .to_le_bytes()
-            .into()
+        let labels = self
+            .labels
+            .all
+            .iter()
+            .map(|label| (&label.name, label.multinuclear))
+            .collect::<Vec<_>>();
+        crc32fast::hash(
+            serde_json::json!([self.method, labels, self.tables])
+                .to_string()
+                .as_bytes(),
+        )
+        .to_le_bytes()
+        .into()
     }
 }
 
@@ -62,8 +71,13 @@ fn numbers<T, const BYTES: usize>(bytes: &[u8], read: impl Fn([u8; BYTES]) -> T)
 
 fn read_table(file: &Weights, name: &str, outcomes: &[String]) -> Result<Table> {
     let part = |part: &str, kind| file.read_bytes(&format!("{name}.{part}"), kind);
-    let damaged = || file.error(format_args!("damaged weights: the parts of the table {name} do not fit together"));
-    let index = Index::from_names(String::from_utf8(part("features", Dtype::U8)?).map_err(|_| damaged())?);
+    let damaged = || {
+        file.error(format_args!(
+            "damaged weights: the parts of the table {name} do not fit together"
+        ))
+    };
+    let index =
+        Index::from_names(String::from_utf8(part("features", Dtype::U8)?).map_err(|_| damaged())?);
     let weights = Matrix {
         outcomes: outcomes.len(),
         starts: numbers(&part("starts", Dtype::U32)?, u32::from_le_bytes),
@@ -72,31 +86,59 @@ fn read_table(file: &Weights, name: &str, outcomes: &[String]) -> Result<Table> 
     };
     let fits = weights.starts.len() == index.names().count() + 1
         && weights.starts.is_sorted()
-        && [weights.columns.len(), weights.values.len()] == [weights.starts[weights.starts.len() - 1] as usize; 2]
-        && weights.columns.iter().all(|&column| usize::from(column) < outcomes.len());
-    fits.then(|| Table { index, weights, outcomes: outcomes.to_vec() }).ok_or_else(damaged)
+        && [weights.columns.len(), weights.values.len()]
+            == [weights.starts[weights.starts.len() - 1] as usize; 2]
+        && weights
+            .columns
+            .iter()
+            .all(|&column| usize::from(column) < outcomes.len());
+    fits.then(|| Table {
+        index,
+        weights,
+        outcomes: outcomes.to_vec(),
+    })
+    .ok_or_else(damaged)
 }
 
 /// A feature's name as a phrase.
 fn readable(name: &str) -> String {
     let mut parts = name.split('\t');
     let template = parts.by_ref().take(2).collect::<Vec<_>>().join(" ");
-    [template.trim(), &parts.collect::<Vec<_>>().join(" ")].join(": ").trim_end_matches([':', ' ']).to_owned()
+    [template.trim(), &parts.collect::<Vec<_>>().join(" ")]
+        .join(": ")
+        .trim_end_matches([':', ' '])
+        .to_owned()
 }
 
 impl Model {
     pub fn open(folder: &Path) -> Result<Self> {
         let path = folder.join(CONFIG);
-        let config: Config = parse_versioned(&files::read(&path)?).map_err(|error| error.at(path.display()))?;
-        let file = Weights::open(&folder.join(WEIGHTS)).and_then(Weights::verified).map_err(advised)?;
+        let config: Config =
+            parse_versioned(&files::read(&path)?).map_err(|error| error.at(path.display()))?;
+        let file = Weights::open(&folder.join(WEIGHTS))
+            .and_then(Weights::verified)
+            .map_err(advised)?;
         let offered = config.linear.parsers(config.method);
         if file.read_bytes(SEAL, Dtype::U8).ok() != Some(config.seal())
             || !config.parsers.keys().all(|parser| offered.contains(parser))
         {
-            return Err(advised(file.error(format_args!("these weights do not belong to {}", path.display()))));
+            return Err(advised(file.error(format_args!(
+                "these weights do not belong to {}",
+                path.display()
+            ))));
         }
-        let read = |(name, outcomes): (&String, &Vec<String>)| Ok((name.clone(), read_table(&file, name, outcomes)?));
-        Ok(Self { tables: config.tables.par_iter().map(read).collect::<Result<_>>().map_err(advised)?, config })
+        let read = |(name, outcomes): (&String, &Vec<String>)| {
+            Ok((name.clone(), read_table(&file, name, outcomes)?))
+        };
+        Ok(Self {
+            tables: config
+                .tables
+                .par_iter()
+                .map(read)
+                .collect::<Result<_>>()
+                .map_err(advised)?,
+            config,
+        })
     }
 
     /// The config goes last, since it is what makes a folder a model.
@@ -106,40 +148,75 @@ impl Model {
             let parts: [(_, _, &[u8]); 4] = [
                 ("features", Dtype::U8, index.names.as_bytes()),
                 ("starts", Dtype::U32, bytemuck::cast_slice(&weights.starts)),
-                ("columns", Dtype::U16, bytemuck::cast_slice(&weights.columns)),
+                (
+                    "columns",
+                    Dtype::U16,
+                    bytemuck::cast_slice(&weights.columns),
+                ),
                 ("values", Dtype::F32, bytemuck::cast_slice(&weights.values)),
             ];
             tensors.extend(parts.map(|(part, kind, bytes)| {
-                (format!("{name}.{part}"), kind, vec![8 * bytes.len() / kind.bitsize()], bytes.into())
+                (
+                    format!("{name}.{part}"),
+                    kind,
+                    vec![8 * bytes.len() / kind.bitsize()],
+                    bytes.into(),
+                )
             }));
         }
         files::write(&folder.join(WEIGHTS), &serialise_raw(tensors, None)?)?;
-        let json = serde_json::to_string_pretty(&self.config).map_err(|cause| invalid!("{cause}"))?;
+        let json =
+            serde_json::to_string_pretty(&self.config).map_err(|cause| invalid!("{cause}"))?;
         files::write(&folder.join(CONFIG), (json + "\n").as_bytes())
     }
 
     pub fn table(&self, name: &str) -> Result<&Table> {
-        self.tables.get(name).ok_or_else(|| advised(Error::Model(format!("the model lacks its table {name}"))))
+        self.tables
+            .get(name)
+            .ok_or_else(|| advised(Error::Model(format!("the model lacks its table {name}"))))
     }
 
     /// For each relation, the `count` features that speak most for it: each one's weight, classifier and name.
     pub fn heaviest(&self, count: usize) -> BTreeMap<&str, Vec<(f32, String, String)>> {
-        let mut found: BTreeMap<_, _> = self.config.labels.all.iter().map(|label| (&*label.name, Vec::new())).collect();
-        for (name, table) in
-            self.tables.iter().filter_map(|(name, table)| Some((name.strip_prefix("relations")?, table)))
+        let mut found: BTreeMap<_, _> = self
+            .config
+            .labels
+            .all
+            .iter()
+            .map(|label| (&*label.name, Vec::new()))
+            .collect();
+        for (name, table) in self
+            .tables
+            .iter()
+            .filter_map(|(name, table)| Some((name.strip_prefix("relations")?, table)))
         {
-            for (row, feature) in table.index.names().enumerate().filter(|row| !row.1.contains("\tchain link\t")) {
+            for (row, feature) in table
+                .index
+                .names()
+                .enumerate()
+                .filter(|row| !row.1.contains("\tchain link\t"))
+            {
                 for (outcome, weight) in table.weights.row(row).filter(|own| own.1 > 0.0) {
-                    let (relation, nuclearity) = table.outcomes[outcome].split_once('\t').unwrap_or_default();
-                    found.get_mut(relation).into_iter().for_each(|own| own.push((weight, [nuclearity, name], feature)));
+                    let (relation, nuclearity) =
+                        table.outcomes[outcome].split_once('\t').unwrap_or_default();
+                    found
+                        .get_mut(relation)
+                        .into_iter()
+                        .for_each(|own| own.push((weight, [nuclearity, name], feature)));
                 }
             }
         }
         let top = |mut all: Vec<(f32, [&str; 2], &str)>| {
             all.sort_by(|a, b| b.0.total_cmp(&a.0));
             let place = |parts: [&str; 2]| parts.concat().replace('.', " ").trim().to_owned();
-            all.into_iter().take(count).map(|(weight, parts, name)| (weight, place(parts), readable(name))).collect()
+            all.into_iter()
+                .take(count)
+                .map(|(weight, parts, name)| (weight, place(parts), readable(name)))
+                .collect()
         };
-        found.into_iter().map(|(relation, all)| (relation, top(all))).collect()
+        found
+            .into_iter()
+            .map(|(relation, all)| (relation, top(all)))
+            .collect()
     }
 }

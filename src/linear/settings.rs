@@ -25,7 +25,11 @@ pub enum Method {
 
 impl std::fmt::Display for Method {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.pad(clap::ValueEnum::to_possible_value(self).ok_or(std::fmt::Error)?.get_name())
+        out.pad(
+            clap::ValueEnum::to_possible_value(self)
+                .ok_or(std::fmt::Error)?
+                .get_name(),
+        )
     }
 }
 
@@ -87,18 +91,41 @@ impl Settings {
 
     pub fn check(&self, method: Method) -> Result<()> {
         use Method::{Joty2012, Li2014, Morey2018, Neural, Wang2017};
-        let owner = |&group: &Group| if group <= Group::Semantic { Li2014 } else { Joty2012 };
+        let owner = |&group: &Group| {
+            if group <= Group::Semantic {
+                Li2014
+            } else {
+                Joty2012
+            }
+        };
         let foreign = [
             ("coarse", self.coarse && method == Neural),
-            ("learner", self.learner != Learner::default() && method != Li2014),
-            ("without", self.without.iter().any(|group| owner(group) != method)),
-            ("simplified", self.simplified.is_some() && method != Wang2017),
-            ("cost", self.cost.is_some() && ![Wang2017, Joty2012, Morey2018].contains(&method)),
+            (
+                "learner",
+                self.learner != Learner::default() && method != Li2014,
+            ),
+            (
+                "without",
+                self.without.iter().any(|group| owner(group) != method),
+            ),
+            (
+                "simplified",
+                self.simplified.is_some() && method != Wang2017,
+            ),
+            (
+                "cost",
+                self.cost.is_some() && ![Wang2017, Joty2012, Morey2018].contains(&method),
+            ),
         ];
         if let Some((key, _)) = foreign.into_iter().find(|key| key.1) {
-            return Err(invalid!("this linear.{key} does not apply to the method {method}"));
+            return Err(invalid!(
+                "this linear.{key} does not apply to the method {method}"
+            ));
         }
-        if self.simplified.is_some_and(|version| !(1..=3).contains(&version)) {
+        if self
+            .simplified
+            .is_some_and(|version| !(1..=3).contains(&version))
+        {
             return Err(invalid!("linear.simplified must be 1, 2 or 3"));
         }
         match self.cost.is_none_or(|cost| (1e-4..=1e4).contains(&cost)) {

@@ -12,8 +12,16 @@ fn mix(state: u64, part: u64) -> u64 {
 #[inline]
 fn hash(text: &str) -> u64 {
     let (whole, rest) = text.as_bytes().as_chunks();
-    let state = whole.iter().fold(mix(0, text.len() as u64), |state, &bytes| mix(state, u64::from_le_bytes(bytes)));
-    mix(state, rest.iter().fold(0, |packed, &byte| packed << 8 | u64::from(byte)))
+    let state = whole
+        .iter()
+        .fold(mix(0, text.len() as u64), |state, &bytes| {
+            mix(state, u64::from_le_bytes(bytes))
+        });
+    mix(
+        state,
+        rest.iter()
+            .fold(0, |packed, &byte| packed << 8 | u64::from(byte)),
+    )
 }
 
 /// A word, a tag or another value of a feature. It keeps the first 23 bytes.
@@ -35,12 +43,20 @@ impl Symbol {
 
     pub fn prefix(&self, characters: usize) -> Self {
         let text = self.text();
-        text[..text.char_indices().nth(characters).map_or(text.len(), |(at, _)| at)].into()
+        text[..text
+            .char_indices()
+            .nth(characters)
+            .map_or(text.len(), |(at, _)| at)]
+            .into()
     }
 
     pub fn suffix(&self, characters: usize) -> Self {
         let text = self.text();
-        text[text.char_indices().nth_back(characters - 1).map_or(0, |(at, _)| at)..].into()
+        text[text
+            .char_indices()
+            .nth_back(characters - 1)
+            .map_or(0, |(at, _)| at)..]
+            .into()
     }
 }
 
@@ -49,7 +65,11 @@ impl From<&str> for Symbol {
     fn from(text: &str) -> Self {
         let (text, mut bytes) = (&text[..text.floor_char_boundary(23)], [0; 23]);
         bytes[..text.len()].copy_from_slice(text.as_bytes());
-        Self { hash: hash(text), length: text.len() as u8, bytes }
+        Self {
+            hash: hash(text),
+            length: text.len() as u8,
+            bytes,
+        }
     }
 }
 
@@ -62,7 +82,9 @@ impl From<bool> for Symbol {
 /// A count, as its bucket.
 impl From<usize> for Symbol {
     fn from(count: usize) -> Self {
-        const NAMES: [&str; 11] = ["0", "1", "2", "3", "4", "5-6", "7-9", "10-14", "15-24", "25-49", "50+"];
+        const NAMES: [&str; 11] = [
+            "0", "1", "2", "3", "4", "5-6", "7-9", "10-14", "15-24", "25-49", "50+",
+        ];
         NAMES[[1, 2, 3, 4, 5, 7, 10, 15, 25, 50].partition_point(|&least| least <= count)].into()
     }
 }
@@ -77,7 +99,9 @@ impl Hasher for Unchanged {
     }
 
     fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |state, &byte| mix(state, byte.into()));
+        self.0 = bytes
+            .iter()
+            .fold(self.0, |state, &byte| mix(state, byte.into()));
     }
 
     fn write_u64(&mut self, key: u64) {
@@ -96,7 +120,8 @@ pub struct Index {
 impl Index {
     pub fn from_names(names: String) -> Self {
         let key = |name: &str| name.split('\t').map(hash).fold(0, mix);
-        let mut rows = HashMap::with_capacity_and_hasher(names.matches('\n').count(), Default::default());
+        let mut rows =
+            HashMap::with_capacity_and_hasher(names.matches('\n').count(), Default::default());
         rows.extend(names.split_terminator('\n').map(key).zip(0..));
         Self { rows, names }
     }
@@ -121,7 +146,12 @@ impl Index {
 
     fn only(&self, kept: impl Fn(usize) -> bool) -> Self {
         Self::from_names(
-            self.names.split_inclusive('\n').enumerate().filter(|row| kept(row.0)).map(|row| row.1).collect(),
+            self.names
+                .split_inclusive('\n')
+                .enumerate()
+                .filter(|row| kept(row.0))
+                .map(|row| row.1)
+                .collect(),
         )
     }
 }
@@ -142,8 +172,12 @@ pub struct Features<'a> {
 
 impl<'a> Features<'a> {
     fn collect(access: Access<'a>, describe: impl FnOnce(&mut Features<'_>)) -> Vec<u32> {
-        let mut features =
-            Self { access, subject: ("", mix(0, hash(""))), context: None, rows: Vec::with_capacity(64) };
+        let mut features = Self {
+            access,
+            subject: ("", mix(0, hash(""))),
+            context: None,
+            rows: Vec::with_capacity(64),
+        };
         describe(&mut features);
         features.rows
     }
@@ -160,14 +194,20 @@ impl<'a> Features<'a> {
 
     pub fn add(&mut self, template: &str, values: &[Symbol]) {
         let values = || values.iter().chain(self.context.iter().flatten());
-        let key = values().map(|value| value.hash).fold(mix(self.subject.1, hash(template)), mix);
+        let key = values()
+            .map(|value| value.hash)
+            .fold(mix(self.subject.1, hash(template)), mix);
         match &mut self.access {
             Access::Find(index) => self.rows.extend(index.rows.get(&key)),
             Access::Learn(Index { rows, names }) => {
                 let next = rows.len() as u32;
                 self.rows.push(*rows.entry(key).or_insert_with(|| {
                     names.extend([self.subject.0, "\t", template]);
-                    names.extend(values().flat_map(|value| ["\t", value.text()]).chain(["\n"]));
+                    names.extend(
+                        values()
+                            .flat_map(|value| ["\t", value.text()])
+                            .chain(["\n"]),
+                    );
                     next
                 }));
             }
@@ -192,8 +232,16 @@ pub struct Matrix {
 }
 
 impl Matrix {
-    pub fn new<R: IntoIterator<Item = (usize, f32)>>(outcomes: usize, rows: impl IntoIterator<Item = R>) -> Self {
-        let mut matrix = Self { outcomes, starts: vec![0], columns: Vec::new(), values: Vec::new() };
+    pub fn new<R: IntoIterator<Item = (usize, f32)>>(
+        outcomes: usize,
+        rows: impl IntoIterator<Item = R>,
+    ) -> Self {
+        let mut matrix = Self {
+            outcomes,
+            starts: vec![0],
+            columns: Vec::new(),
+            values: Vec::new(),
+        };
         for row in rows {
             for (column, value) in row {
                 matrix.columns.push(column as u16);
@@ -209,7 +257,8 @@ impl Matrix {
     }
 
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f32)> + Clone {
-        self.range(row).map(|at| (self.columns[at].into(), self.values[at]))
+        self.range(row)
+            .map(|at| (self.columns[at].into(), self.values[at]))
     }
 
     pub fn scores(&self, rows: &[u32]) -> Vec<f32> {
@@ -217,9 +266,15 @@ impl Matrix {
         for range in rows.iter().map(|&row| self.range(row as usize)) {
             let (columns, values) = (&self.columns[range.clone()], &self.values[range]);
             if values.len() == self.outcomes {
-                scores.iter_mut().zip(values).for_each(|(score, value)| *score += value);
+                scores
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(score, value)| *score += value);
             } else {
-                columns.iter().zip(values).for_each(|(&column, value)| scores[usize::from(column)] += value);
+                columns
+                    .iter()
+                    .zip(values)
+                    .for_each(|(&column, value)| scores[usize::from(column)] += value);
             }
         }
         scores
@@ -230,9 +285,13 @@ impl Matrix {
         for range in rows.iter().map(|&row| self.range(row as usize)) {
             let (columns, own) = (&self.columns[range.clone()], &mut gradient[range]);
             if own.len() == self.outcomes {
-                own.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += slope);
+                own.iter_mut()
+                    .zip(slopes)
+                    .for_each(|(sum, slope)| *sum += slope);
             } else {
-                own.iter_mut().zip(columns).for_each(|(sum, &column)| *sum += slopes[usize::from(column)]);
+                own.iter_mut()
+                    .zip(columns)
+                    .for_each(|(sum, &column)| *sum += slopes[usize::from(column)]);
             }
         }
     }
@@ -261,7 +320,10 @@ impl Cases {
     /// How often each row occurs.
     pub fn counts<'a>(rows: usize, cases: impl IntoIterator<Item = &'a Case>) -> Vec<u32> {
         let mut counts = vec![0; rows];
-        cases.into_iter().flat_map(|case| &case.rows).for_each(|&row| counts[row as usize] += 1);
+        cases
+            .into_iter()
+            .flat_map(|case| &case.rows)
+            .for_each(|&row| counts[row as usize] += 1);
         counts
     }
 
@@ -273,11 +335,17 @@ impl Cases {
 
     pub fn only(mut self, kept: impl Fn(usize) -> bool) -> Self {
         let mut next = 0..;
-        let renamed: Vec<_> = (0..self.index.len()).map(|row| kept(row).then(|| next.next())?).collect();
+        let renamed: Vec<_> = (0..self.index.len())
+            .map(|row| kept(row).then(|| next.next())?)
+            .collect();
         for case in &mut self.all {
-            case.rows.retain_mut(|row| renamed[*row as usize].map(|new| *row = new).is_some());
+            case.rows
+                .retain_mut(|row| renamed[*row as usize].map(|new| *row = new).is_some());
         }
-        Self { index: self.index.only(kept), all: self.all }
+        Self {
+            index: self.index.only(kept),
+            all: self.all,
+        }
     }
 }
 
@@ -292,11 +360,28 @@ pub struct Table {
 impl Table {
     /// Keeps the weights that matter, and the features that have one.
     pub fn new(index: &Index, weights: &Matrix, outcomes: Vec<String>) -> Self {
-        let least = 2e-4 * weights.values.iter().fold(0.0, |most, weight| weight.abs().max(most));
-        let row = |row: usize| weights.row(row).filter(move |weight| weight.1.abs() > least);
-        let kept: Vec<_> = (0..index.len()).map(|at| row(at).next().is_some()).collect();
-        let weights = Matrix::new(weights.outcomes, (0..index.len()).filter(|&at| kept[at]).map(row));
-        Self { index: index.only(|row| kept[row]), weights, outcomes }
+        let least = 2e-4
+            * weights
+                .values
+                .iter()
+                .fold(0.0, |most, weight| weight.abs().max(most));
+        let row = |row: usize| {
+            weights
+                .row(row)
+                .filter(move |weight| weight.1.abs() > least)
+        };
+        let kept: Vec<_> = (0..index.len())
+            .map(|at| row(at).next().is_some())
+            .collect();
+        let weights = Matrix::new(
+            weights.outcomes,
+            (0..index.len()).filter(|&at| kept[at]).map(row),
+        );
+        Self {
+            index: index.only(|row| kept[row]),
+            weights,
+            outcomes,
+        }
     }
 
     pub fn scores(&self, describe: impl FnOnce(&mut Features<'_>)) -> Vec<f32> {
@@ -317,5 +402,6 @@ pub fn no_and_yes() -> Vec<String> {
 /// The place of the highest score among those `allowed`, the first if several are equal.
 pub fn best(scores: &[f32], allowed: impl Fn(usize) -> bool) -> usize {
     let open = (0..scores.len()).rev().filter(|&at| allowed(at));
-    open.max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
+    open.max_by(|&a, &b| scores[a].total_cmp(&scores[b]))
+        .unwrap_or(0)
 }

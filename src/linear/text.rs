@@ -112,13 +112,17 @@ pub struct Link<'a> {
 impl Text {
     /// The document must have its EDUs.
     pub fn new(words: Vec<Word>, document: &Document) -> Self {
-        let (positions, place) = (document.positions(), |offset| words.partition_point(|word| word.start < offset));
+        let (positions, place) = (document.positions(), |offset| {
+            words.partition_point(|word| word.start < offset)
+        });
         let unit = |units: &[usize], edu: usize| {
-            units.partition_point(|&unit| unit < units[edu])..units.partition_point(|&unit| unit <= units[edu])
+            units.partition_point(|&unit| unit < units[edu])
+                ..units.partition_point(|&unit| unit <= units[edu])
         };
         let edu = |(edu, bytes): (usize, &Range<usize>)| {
             let own = place(bytes.start)..place(bytes.end);
-            let leads_out = |&at: &usize| !words[at].is_punctuation && !own.contains(&words[at].head);
+            let leads_out =
+                |&at: &usize| !words[at].is_punctuation && !own.contains(&words[at].head);
             let mut heads: Vec<_> = own.clone().filter(leads_out).collect();
             heads.sort_by_key(|&at| std::cmp::Reverse(words[at].size));
             heads.truncate(3);
@@ -126,16 +130,32 @@ impl Text {
             clusters.sort_unstable();
             clusters.dedup();
             let content = [0, 1, 2].map(|kind| {
-                let rare = words[own.clone()].iter().filter(|word| !word.is_common && !word.is_punctuation).take(50);
-                let mut all: Vec<_> =
-                    rare.map(|word| [word.form, word.form.prefix(5), word.cluster][kind].hash).collect();
+                let rare = words[own.clone()]
+                    .iter()
+                    .filter(|word| !word.is_common && !word.is_punctuation)
+                    .take(50);
+                let mut all: Vec<_> = rare
+                    .map(|word| [word.form, word.form.prefix(5), word.cluster][kind].hash)
+                    .collect();
                 all.sort_unstable();
                 all
             });
-            let [sentence, paragraph] = [&positions.sentence, &positions.paragraph].map(|units| unit(units, edu));
-            Edu { words: own, heads, clusters, content, sentence, paragraph }
+            let [sentence, paragraph] =
+                [&positions.sentence, &positions.paragraph].map(|units| unit(units, edu));
+            Edu {
+                words: own,
+                heads,
+                clusters,
+                content,
+                sentence,
+                paragraph,
+            }
         };
-        Self { edus: document.edu_ranges().iter().enumerate().map(edu).collect(), words, positions }
+        Self {
+            edus: document.edu_ranges().iter().enumerate().map(edu).collect(),
+            words,
+            positions,
+        }
     }
 
     /// The first two words of an EDU.
@@ -150,7 +170,10 @@ impl Text {
     }
 
     pub fn head(&self, edu: usize) -> &Word {
-        word(&self.words, self.edus[edu].heads.first().copied().unwrap_or(NOWHERE))
+        word(
+            &self.words,
+            self.edus[edu].heads.first().copied().unwrap_or(NOWHERE),
+        )
     }
 
     pub fn words_of(&self, edus: &Range<usize>) -> Range<usize> {
@@ -162,23 +185,42 @@ impl Text {
         const REACH: usize = 12;
         let sentence = &self.edus[right.start].sentence;
         let into = |edus: &mut dyn Iterator<Item = usize>, other: &Range<usize>, side: &str| {
-            let (other, near) = (self.words_of(other), edus.take(REACH).take_while(|edu| sentence.contains(edu)));
-            let mut heads = near.flat_map(|edu| &self.edus[edu].heads).map(|&at| &self.words[at]);
+            let (other, near) = (
+                self.words_of(other),
+                edus.take(REACH).take_while(|edu| sentence.contains(edu)),
+            );
+            let mut heads = near
+                .flat_map(|edu| &self.edus[edu].heads)
+                .map(|&at| &self.words[at]);
             let dependent = heads.find(|word| other.contains(&word.head))?;
-            Some(Link { dependent, head: &self.words[dependent.head], side: side.into() })
+            Some(Link {
+                dependent,
+                head: &self.words[dependent.head],
+                side: side.into(),
+            })
         };
         let found = sentence.contains(&(left.end - 1)).then(|| {
-            into(&mut right.clone(), &left, "left").or_else(|| into(&mut left.clone().rev(), &right, "right"))
+            into(&mut right.clone(), &left, "left")
+                .or_else(|| into(&mut left.clone().rev(), &right, "right"))
         });
-        found.flatten().unwrap_or_else(|| Link { dependent: &NO_WORD, head: &NO_WORD, side: "neither".into() })
+        found.flatten().unwrap_or_else(|| Link {
+            dependent: &NO_WORD,
+            head: &NO_WORD,
+            side: "neither".into(),
+        })
     }
 
     /// How many of two EDUs' less common words can be paired off: as the same form, stem or cluster.
     pub fn matches(&self, a: usize, b: usize) -> [usize; 3] {
         [0, 1, 2].map(|kind| {
-            let ([a, b], [mut i, mut j, mut count]) = ([a, b].map(|edu| &self.edus[edu].content[kind]), [0; 3]);
+            let ([a, b], [mut i, mut j, mut count]) =
+                ([a, b].map(|edu| &self.edus[edu].content[kind]), [0; 3]);
             while let (Some(x), Some(y)) = (a.get(i), b.get(j)) {
-                [i, j, count] = [i + usize::from(x <= y), j + usize::from(y <= x), count + usize::from(x == y)];
+                [i, j, count] = [
+                    i + usize::from(x <= y),
+                    j + usize::from(y <= x),
+                    count + usize::from(x == y),
+                ];
             }
             count
         })
@@ -191,12 +233,21 @@ impl Text {
 
     /// The smallest unit that holds two EDUs.
     pub fn level(&self, a: usize, b: usize) -> Symbol {
-        ["in one sentence", "in one paragraph", "across paragraphs"][self.positions.level(a, b) as usize].into()
+        ["in one sentence", "in one paragraph", "across paragraphs"]
+            [self.positions.level(a, b) as usize]
+            .into()
     }
 
     /// How far apart two EDUs are, in EDUs, sentences and paragraphs.
     pub fn distances(&self, a: usize, b: usize) -> [usize; 3] {
-        let Positions { sentence, paragraph } = &self.positions;
-        [a.abs_diff(b), sentence[a].abs_diff(sentence[b]), paragraph[a].abs_diff(paragraph[b])]
+        let Positions {
+            sentence,
+            paragraph,
+        } = &self.positions;
+        [
+            a.abs_diff(b),
+            sentence[a].abs_diff(sentence[b]),
+            paragraph[a].abs_diff(paragraph[b]),
+        ]
     }
 }

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 /// How a tree is built.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum,
+)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Algorithm {
@@ -60,7 +62,12 @@ impl Algorithm {
             Self::Chart => &[Head::Spans],
             Self::Eisner | Self::Mst | Self::DepChain => &[Head::Arcs],
             Self::DepTree => &[Head::Arcs, Head::TreeArcs],
-            Self::Combined => &[Head::Transitions, Head::LabelledTransitions, Head::Spans, Head::Arcs],
+            Self::Combined => &[
+                Head::Transitions,
+                Head::LabelledTransitions,
+                Head::Spans,
+                Head::Arcs,
+            ],
         }
     }
 
@@ -72,6 +79,10 @@ impl Algorithm {
 
 impl std::fmt::Display for Algorithm {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.pad(clap::ValueEnum::to_possible_value(self).ok_or(std::fmt::Error)?.get_name())
+        out.pad(
+            clap::ValueEnum::to_possible_value(self)
+                .ok_or(std::fmt::Error)?
+                .get_name(),
+        )
     }
 }

@@ -36,13 +36,21 @@ pub struct Arcs {
 /// The column for the distance from `dependent` to `head` in EDUs (0), sentences (1) or paragraphs (2).
 fn distance(positions: &Positions, unit: usize, head: usize, dependent: usize) -> usize {
     let place = |edu: usize| [edu, positions.sentence[edu], positions.paragraph[edu]][unit];
-    (2 * unit + usize::from(head > dependent)) * BUCKETS + bucket(place(head).abs_diff(place(dependent)))
+    (2 * unit + usize::from(head > dependent)) * BUCKETS
+        + bucket(place(head).abs_diff(place(dependent)))
 }
 
 impl Arcs {
-    pub fn new(supply: &mut dyn Supply, hidden: usize, labels: usize, with_tree: bool) -> crate::Result<Self> {
+    pub fn new(
+        supply: &mut dyn Supply,
+        hidden: usize,
+        labels: usize,
+        with_tree: bool,
+    ) -> crate::Result<Self> {
         let narrow = hidden / 4;
-        let mut linear = |name: &str, inputs, outputs| Linear::new(supply, &format!("arcs.{name}"), inputs, outputs);
+        let mut linear = |name: &str, inputs, outputs| {
+            Linear::new(supply, &format!("arcs.{name}"), inputs, outputs)
+        };
         Ok(Self {
             head: linear("head", hidden, hidden)?,
             dependent: linear("dependent", hidden, hidden)?,
@@ -66,8 +74,17 @@ impl Arcs {
     }
 
     /// `[dependents, heads]`, with the root's score on the diagonal.
-    pub fn scores(&self, run: &mut Run<'_>, vectors: &Tensor, positions: &Positions, of: Heads) -> Result<Tensor> {
-        let Attachments { bilinear, distances } = match (of, &self.tree) {
+    pub fn scores(
+        &self,
+        run: &mut Run<'_>,
+        vectors: &Tensor,
+        positions: &Positions,
+        of: Heads,
+    ) -> Result<Tensor> {
+        let Attachments {
+            bilinear,
+            distances,
+        } = match (of, &self.tree) {
             (Heads::Chain, _) => &self.chain,
             (Heads::Tree, Some(tree)) => tree,
             _ => candle_core::bail!("the model has no head for these arcs"),
@@ -76,10 +93,15 @@ impl Arcs {
         let heads = run.activate(&self.head.forward(backend, vectors)?)?;
         let dependents = run.activate(&self.dependent.forward(backend, vectors)?)?;
         let seeking = (bilinear.forward(backend, &dependents)? * (hidden as f64).powf(-0.25))?;
-        let (mut scores, expected) = (backend.product(&seeking, &heads.t()?)?, distances.forward(backend, vectors)?);
+        let (mut scores, expected) = (
+            backend.product(&seeking, &heads.t()?)?,
+            distances.forward(backend, vectors)?,
+        );
         for unit in 0..3 {
-            let columns = backend
-                .indices((0..count * count).map(|cell| distance(positions, unit, cell % count, cell / count)))?;
+            let columns = backend.indices(
+                (0..count * count)
+                    .map(|cell| distance(positions, unit, cell % count, cell / count)),
+            )?;
             scores = (scores + expected.gather(&columns.reshape((count, count))?, 1)?)?;
         }
         Ok(scores)
@@ -100,13 +122,21 @@ impl Arcs {
         );
         let head = run.activate(&self.label_head.forward(backend, &heads)?)?;
         let dependent = run.activate(&self.label_dependent.forward(backend, &dependents)?)?;
-        let seeking = self.label_bilinear.forward(backend, &dependent)?.reshape((arcs.len(), (), head.dim(1)?))?;
+        let seeking = self.label_bilinear.forward(backend, &dependent)?.reshape((
+            arcs.len(),
+            (),
+            head.dim(1)?,
+        ))?;
         let paired = seeking.broadcast_mul(&head.unsqueeze(1)?)?.sum(2)?;
         let distances = |(index, &(head, dependent))| {
             (0..3).map(move |unit| (index, distance(positions, unit, head, dependent), 1.0))
         };
-        let bag = Bag { outputs: arcs.len(), terms: arcs.iter().enumerate().flat_map(distances).collect() };
-        (paired + self.label_own.forward(backend, &dependents)?)? + backend.sums(&self.label_distances, bag)?
+        let bag = Bag {
+            outputs: arcs.len(),
+            terms: arcs.iter().enumerate().flat_map(distances).collect(),
+        };
+        (paired + self.label_own.forward(backend, &dependents)?)?
+            + backend.sums(&self.label_distances, bag)?
     }
 
     /// The same for every pair, on the host: a function from a head and a dependent to the labels' scores.
@@ -118,16 +148,28 @@ impl Arcs {
     ) -> Result<impl Fn(usize, usize) -> Vec<f32> + use<'a>> {
         let head = backend.gelu(&self.label_head.forward(backend, vectors)?)?;
         let dependent = backend.gelu(&self.label_dependent.forward(backend, vectors)?)?;
-        let seeking = self.label_bilinear.forward(backend, &dependent)?.reshape(((), head.dim(1)?))?;
+        let seeking = self
+            .label_bilinear
+            .forward(backend, &dependent)?
+            .reshape(((), head.dim(1)?))?;
         // [heads, dependents * labels]
         let paired = backend.product(&head, &seeking.t()?)?.to_vec2::<f32>()?;
-        let (own, distances) =
-            (self.label_own.forward(backend, vectors)?.to_vec2::<f32>()?, self.label_distances.to_vec2::<f32>()?);
+        let (own, distances) = (
+            self.label_own.forward(backend, vectors)?.to_vec2::<f32>()?,
+            self.label_distances.to_vec2::<f32>()?,
+        );
         Ok(move |head: usize, dependent: usize| {
             let mut scores = own[dependent].clone();
-            let far = [0, 1, 2].map(|unit| &distances[distance(positions, unit, head, dependent)][..]);
-            for part in far.into_iter().chain([&paired[head][dependent * own[0].len()..]]) {
-                scores.iter_mut().zip(part).for_each(|(score, part)| *score += part);
+            let far =
+                [0, 1, 2].map(|unit| &distances[distance(positions, unit, head, dependent)][..]);
+            for part in far
+                .into_iter()
+                .chain([&paired[head][dependent * own[0].len()..]])
+            {
+                scores
+                    .iter_mut()
+                    .zip(part)
+                    .for_each(|(score, part)| *score += part);
             }
             scores
         })

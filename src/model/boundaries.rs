@@ -29,9 +29,16 @@ pub struct Boundary {
 /// Each place is judged alone, so both sides of a dash may win. Only the surer one is kept.
 pub fn without_wordless_units(found: Vec<Boundary>, text: &str) -> Vec<Boundary> {
     let mut kept: Vec<Boundary> = Vec::new();
-    let end = Boundary { offset: text.len(), doubt: -1.0, starts_sentence: false };
+    let end = Boundary {
+        offset: text.len(),
+        doubt: -1.0,
+        starts_sentence: false,
+    };
     for next in found.into_iter().chain([end]) {
-        match kept.last_mut().filter(|last| !text[last.offset..next.offset].contains(char::is_alphanumeric)) {
+        match kept
+            .last_mut()
+            .filter(|last| !text[last.offset..next.offset].contains(char::is_alphanumeric))
+        {
             Some(last) if last.doubt > next.doubt => *last = next,
             Some(_) if next.doubt >= 0.0 => {}
             _ => kept.push(next),
@@ -47,13 +54,28 @@ impl Boundaries {
     }
 
     /// `[chosen, 3]`, from `states`, `[pieces, inputs]`.
-    fn scores(&self, run: &mut Run<'_>, pieces: &[Piece], states: &Tensor, chosen: &[usize]) -> Result<Tensor> {
+    fn scores(
+        &self,
+        run: &mut Run<'_>,
+        pieces: &[Piece],
+        states: &Tensor,
+        chosen: &[usize],
+    ) -> Result<Tensor> {
         let case = |&at: &usize| {
             let before = at.saturating_sub(1);
-            let features = [pieces[before].case.into(), pieces[at].case.into(), pieces[at].after_space.into()];
-            Case { slots: [one(before), one(at)], pairs: [], features }
+            let features = [
+                pieces[before].case.into(),
+                pieces[at].case.into(),
+                pieces[at].after_space.into(),
+            ];
+            Case {
+                slots: [one(before), one(at)],
+                pairs: [],
+                features,
+            }
         };
-        self.0.scores(run, states, &chosen.iter().map(case).collect::<Vec<_>>())
+        self.0
+            .scores(run, states, &chosen.iter().map(case).collect::<Vec<_>>())
     }
 
     pub fn loss(
@@ -66,16 +88,25 @@ impl Boundaries {
     ) -> Result<Option<Tensor>> {
         let mut right = vec![NOTHING; pieces.len()];
         for (edu, range) in document.edu_ranges().iter().enumerate() {
-            right[covering(pieces, range).start] = if positions.edge(edu) > 0 { SENTENCE } else { EDU };
+            right[covering(pieces, range).start] = if positions.edge(edu) > 0 {
+                SENTENCE
+            } else {
+                EDU
+            };
         }
-        let open: Vec<_> =
-            (0..pieces.len()).filter(|&at| pieces[at].starts_word && !pieces[at].starts_paragraph).collect();
+        let open: Vec<_> = (0..pieces.len())
+            .filter(|&at| pieces[at].starts_word && !pieces[at].starts_paragraph)
+            .collect();
         if open.is_empty() {
             return Ok(None);
         }
         let scores = self.scores(run, pieces, states, &open)?;
-        run.keyed_cross_entropy("boundaries", &scores, open.iter().map(|&at| (pieces[at].range.start, right[at])))
-            .map(Some)
+        run.keyed_cross_entropy(
+            "boundaries",
+            &scores,
+            open.iter().map(|&at| (pieces[at].range.start, right[at])),
+        )
+        .map(Some)
     }
 
     /// Fills in the EDUs and the sentences, whichever the document lacks. Boundaries that it has are kept.
@@ -90,7 +121,10 @@ impl Boundaries {
             return Ok(Extents::default());
         }
         let places: Vec<(usize, usize)> = match &document.edus {
-            Some(edus) => edus.iter().map(|edu| (covering(pieces, edu).start, edu.start)).collect(),
+            Some(edus) => edus
+                .iter()
+                .map(|edu| (covering(pieces, edu).start, edu.start))
+                .collect(),
             None => pieces
                 .iter()
                 .enumerate()
@@ -100,13 +134,26 @@ impl Boundaries {
         };
         let (mut found, mut doubts) = (Vec::new(), Vec::new());
         for places in places.chunks(PLACES_AT_ONCE) {
-            let (first, end) = (places[0].0.saturating_sub(1), places[places.len() - 1].0 + 1);
+            let (first, end) = (
+                places[0].0.saturating_sub(1),
+                places[places.len() - 1].0 + 1,
+            );
             let chosen: Vec<_> = places.iter().map(|place| place.0 - first).collect();
-            let scores = self.scores(run, &pieces[first..end], &states.narrow(0, first, end - first)?, &chosen)?;
+            let scores = self.scores(
+                run,
+                &pieces[first..end],
+                &states.narrow(0, first, end - first)?,
+                &chosen,
+            )?;
             let probabilities = softmax(&scores)?.to_vec2::<f32>()?;
             for (&(at, offset), p) in places.iter().zip(probabilities) {
                 let is_fixed = pieces[at].starts_paragraph || document.edus.is_some();
-                if !is_fixed && document.sentences.as_ref().is_none_or(|given| given.binary_search(&offset).is_err()) {
+                if !is_fixed
+                    && document
+                        .sentences
+                        .as_ref()
+                        .is_none_or(|given| given.binary_search(&offset).is_err())
+                {
                     doubts.push((offset, p[NOTHING]));
                 }
                 if is_fixed || p[NOTHING] < 0.5 {
@@ -120,8 +167,11 @@ impl Boundaries {
         }
         let found = without_wordless_units(found, &document.text);
         let mut edus: Vec<_> = found.iter().map(|boundary| boundary.offset).collect();
-        let sentences =
-            found.iter().filter(|boundary| boundary.starts_sentence).map(|boundary| boundary.offset).collect();
+        let sentences = found
+            .iter()
+            .filter(|boundary| boundary.starts_sentence)
+            .map(|boundary| boundary.offset)
+            .collect();
         edus.extend(&*document.sentences.get_or_insert(sentences));
         edus.sort_unstable();
         // What comes before the first piece is invisible, and no EDU of its own.
@@ -141,13 +191,22 @@ mod tests {
     #[test]
     fn a_dash_is_no_unit_unless_it_is_a_paragraph() {
         let kept = |doubts: [f32; 3]| {
-            let found = [0, 2, 4].into_iter().zip(doubts).map(|(offset, doubt)| Boundary {
-                offset,
-                doubt,
-                starts_sentence: false,
-            });
-            without_wordless_units(found.collect(), "a - b").iter().map(|one| one.offset).collect::<Vec<_>>()
+            let found = [0, 2, 4]
+                .into_iter()
+                .zip(doubts)
+                .map(|(offset, doubt)| Boundary {
+                    offset,
+                    doubt,
+                    starts_sentence: false,
+                });
+            without_wordless_units(found.collect(), "a - b")
+                .iter()
+                .map(|one| one.offset)
+                .collect::<Vec<_>>()
         };
-        assert_eq!([[-1.0, 0.1, 0.3], [-1.0, 0.3, 0.1], [-1.0; 3]].map(kept), [vec![0, 2], vec![0, 4], vec![0, 2, 4]]);
+        assert_eq!(
+            [[-1.0, 0.1, 0.3], [-1.0, 0.3, 0.1], [-1.0; 3]].map(kept),
+            [vec![0, 2], vec![0, 4], vec![0, 2, 4]]
+        );
     }
 }

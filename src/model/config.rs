@@ -51,7 +51,13 @@ pub struct Mixture {
 
 impl Default for Mixture {
     fn default() -> Self {
-        Self { temperature: 1.5, transitions: 1.0, labelled_transitions: 0.5, arcs: 0.5, bare_span: 0.2 }
+        Self {
+            temperature: 1.5,
+            transitions: 1.0,
+            labelled_transitions: 0.5,
+            arcs: 0.5,
+            bare_span: 0.2,
+        }
     }
 }
 
@@ -85,7 +91,14 @@ pub struct Sizes {
 
 impl Default for Sizes {
     fn default() -> Self {
-        Self { window: 320, context: 24, hidden: 256, dilations: vec![1, 2, 4, 8], levels: true, tree_features: true }
+        Self {
+            window: 320,
+            context: 24,
+            hidden: 256,
+            dilations: vec![1, 2, 4, 8],
+            levels: true,
+            tree_features: true,
+        }
     }
 }
 
@@ -100,8 +113,15 @@ impl Sizes {
                 "network.window must exceed twice the context plus 2, and be at most {longest}"
             )));
         }
-        if !(4..=8192).contains(&self.hidden) || self.dilations.iter().any(|stride| !(1..=1024).contains(stride)) {
-            return Err(Error::Model("network.hidden must be 4 to 8192, and each dilation 1 to 1024".into()));
+        if !(4..=8192).contains(&self.hidden)
+            || self
+                .dilations
+                .iter()
+                .any(|stride| !(1..=1024).contains(stride))
+        {
+            return Err(Error::Model(
+                "network.hidden must be 4 to 8192, and each dilation 1 to 1024".into(),
+            ));
         }
         Ok(())
     }
@@ -120,14 +140,20 @@ pub struct About {
 /// Any kind of config, once its version is known to be readable.
 pub fn parse_versioned<T: serde::de::DeserializeOwned>(json: &[u8]) -> Result<T> {
     let damaged = |cause: serde_json::Error| {
-        Error::Model(format!("damaged config: {cause}; copy the model's whole folder again"))
+        Error::Model(format!(
+            "damaged config: {cause}; copy the model's whole folder again"
+        ))
     };
     let value: serde_json::Value = serde_json::from_slice(json).map_err(damaged)?;
     match value["format_version"].as_u64() {
-        None => Err(Error::Model("this is not a rhetor model: it has no format_version".into())),
-        Some(version) if !(1..=FORMAT_VERSION.into()).contains(&version) => Err(Error::Model(format!(
-            "the model has format version {version}, and this rhetor reads up to {FORMAT_VERSION}: upgrade rhetor"
-        ))),
+        None => Err(Error::Model(
+            "this is not a rhetor model: it has no format_version".into(),
+        )),
+        Some(version) if !(1..=FORMAT_VERSION.into()).contains(&version) => {
+            Err(Error::Model(format!(
+                "the model has format version {version}, and this rhetor reads up to {FORMAT_VERSION}: upgrade rhetor"
+            )))
+        }
         Some(_) => serde_json::from_value(value).map_err(damaged),
     }
 }
@@ -135,7 +161,9 @@ pub fn parse_versioned<T: serde::de::DeserializeOwned>(json: &[u8]) -> Result<T>
 impl Config {
     pub fn parse(json: &[u8]) -> Result<Self> {
         if let Some(method) = parse_versioned::<serde_json::Value>(json)?["method"].as_str() {
-            return Err(Error::Model(format!("this needs a neural model, and it is one of the method {method}")));
+            return Err(Error::Model(format!(
+                "this needs a neural model, and it is one of the method {method}"
+            )));
         }
         let config: Self = parse_versioned(json)?;
         config.encoder.architecture.check()?;
@@ -143,9 +171,16 @@ impl Config {
         if config.labels.all.is_empty() {
             return Err(Error::Model("damaged config: it has no labels".into()));
         }
-        let lacks_heads = |parser: &&Algorithm| !parser.heads().iter().all(|head| config.heads.contains(head));
+        let lacks_heads = |parser: &&Algorithm| {
+            !parser
+                .heads()
+                .iter()
+                .all(|head| config.heads.contains(head))
+        };
         if let Some(parser) = config.parsers.keys().find(lacks_heads) {
-            return Err(Error::Model(format!("damaged config: it lacks the heads for its {parser} parser")));
+            return Err(Error::Model(format!(
+                "damaged config: it lacks the heads for its {parser} parser"
+            )));
         }
         Ok(config)
     }

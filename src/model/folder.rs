@@ -45,7 +45,9 @@ pub static SHIPPED: &[Shipped] = &[
 pub static SHIPPED: &[Shipped] = &[];
 
 pub fn shipped(name: &Path) -> Option<&'static Shipped> {
-    SHIPPED.iter().find(|shipped| name.as_os_str() == shipped.name)
+    SHIPPED
+        .iter()
+        .find(|shipped| name.as_os_str() == shipped.name)
 }
 
 /// The bytes of the config of a shipped model, or of a model's folder.
@@ -55,7 +57,11 @@ pub fn config(name: &Path) -> Result<Cow<'static, [u8]>> {
         None if name.is_dir() => Ok(files::read(&name.join(CONFIG))?.into()),
         None => {
             let names: Vec<_> = SHIPPED.iter().map(|shipped| shipped.name).collect();
-            let built_in = if names.is_empty() { "this build has none".into() } else { names.join(", ") };
+            let built_in = if names.is_empty() {
+                "this build has none".into()
+            } else {
+                names.join(", ")
+            };
             Err(Error::Model(format!(
                 "unknown model {}: it is neither a folder nor built in ({built_in})",
                 name.display()
@@ -66,11 +72,13 @@ pub fn config(name: &Path) -> Result<Cow<'static, [u8]>> {
 
 /// Opens a shipped model by name, or a model's folder.
 pub fn open(name: &Path, progress: OnDownload) -> Result<(Config, Pretrained)> {
-    let config = Config::parse(&config(name)?).map_err(|error| error.at(name.join(CONFIG).display()))?;
+    let config =
+        Config::parse(&config(name)?).map_err(|error| error.at(name.join(CONFIG).display()))?;
     let pretrained = match shipped(name) {
         Some(shipped) => {
             let weights = Weights::from_bytes(shipped.name, shipped.weights.into())?;
-            assemble(&config, weights, || Ok(shipped.tokenizer.into()), progress).map_err(in_model(name))
+            assemble(&config, weights, || Ok(shipped.tokenizer.into()), progress)
+                .map_err(in_model(name))
         }
         None => open_weights(name, &config, progress),
     }?;
@@ -80,7 +88,9 @@ pub fn open(name: &Path, progress: OnDownload) -> Result<(Config, Pretrained)> {
 /// For a folder whose files are cut short, or are not of one model.
 pub fn advised(error: Error) -> Error {
     match error {
-        Error::Model(cause) => Error::Model(format!("{cause}; copy the model's whole folder again")),
+        Error::Model(cause) => {
+            Error::Model(format!("{cause}; copy the model's whole folder again"))
+        }
         other => other,
     }
 }
@@ -91,13 +101,23 @@ fn in_model(name: &Path) -> impl Fn(Error) -> Error {
 
 pub fn load(name: &Path, backend: Backend, progress: OnDownload) -> Result<Network> {
     let (config, pretrained) = open(name, progress)?;
-    Network::load(backend, config, pretrained).map_err(in_model(name)).map_err(advised)
+    Network::load(backend, config, pretrained)
+        .map_err(in_model(name))
+        .map_err(advised)
 }
 
 /// Opens a model's folder whose config is at hand.
 pub fn open_weights(name: &Path, config: &Config, progress: OnDownload) -> Result<Pretrained> {
-    let weights = Weights::open(&name.join(WEIGHTS)).and_then(Weights::verified).map_err(advised)?;
-    assemble(config, weights, || Ok(files::read(&name.join(TOKENIZER))?.into()), progress).map_err(in_model(name))
+    let weights = Weights::open(&name.join(WEIGHTS))
+        .and_then(Weights::verified)
+        .map_err(advised)?;
+    assemble(
+        config,
+        weights,
+        || Ok(files::read(&name.join(TOKENIZER))?.into()),
+        progress,
+    )
+    .map_err(in_model(name))
 }
 
 fn assemble(
@@ -116,7 +136,10 @@ fn assemble(
             trained,
         }
     } else {
-        Pretrained { trained, ..Pretrained::open(&encoder.name, encoder.revision.as_deref(), progress)? }
+        Pretrained {
+            trained,
+            ..Pretrained::open(&encoder.name, encoder.revision.as_deref(), progress)?
+        }
     };
     if pretrained.architecture != encoder.architecture {
         return Err(Error::Model(format!(

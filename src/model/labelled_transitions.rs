@@ -18,8 +18,8 @@ pub struct LabelledTransitions(Classifier<10, 1, FEATURES>);
 fn case(state: &State, positions: &Positions) -> Case<10, 1, FEATURES> {
     let [[a0, a1, a2, _], [b0, b1, b2, _], [_, _, c2, _]] = state.top().map(item_slots);
     let end = state.queue.end;
-    let [q0, q1, q2] =
-        [0, 1, 2].map(|ahead| end.min(state.queue.start + ahead)..end.min(state.queue.start + ahead + 1));
+    let [q0, q1, q2] = [0, 1, 2]
+        .map(|ahead| end.min(state.queue.start + ahead)..end.min(state.queue.start + ahead + 1));
     Case {
         pairs: [[b2.clone(), a2.clone()]],
         slots: [a0, a1, a2, b0, b1, b2, c2, q0, q1, q2],
@@ -38,7 +38,14 @@ pub struct Choice {
 
 impl LabelledTransitions {
     pub fn new(supply: &mut dyn Supply, hidden: usize, labels: &Labels) -> crate::Result<Self> {
-        Classifier::new(supply, "labelled_transitions", hidden, hidden / 2, 1 + labels.joint.len()).map(Self)
+        Classifier::new(
+            supply,
+            "labelled_transitions",
+            hidden,
+            hidden / 2,
+            1 + labels.joint.len(),
+        )
+        .map(Self)
     }
 
     /// `right` counts as the outputs do.
@@ -52,7 +59,9 @@ impl LabelledTransitions {
     ) -> Result<Tensor> {
         let cases: Vec<_> = states.iter().map(|state| case(state, positions)).collect();
         let scores = self.0.scores(run, vectors, &cases)?;
-        let scores = run.bar(&scores, |row, output| output == 0 && !states[row].allows(Action::Shift))?;
+        let scores = run.bar(&scores, |row, output| {
+            output == 0 && !states[row].allows(Action::Shift)
+        })?;
         run.cross_entropy("labelled transitions", &scores, right.iter().copied())
     }
 
@@ -68,9 +77,16 @@ impl LabelledTransitions {
             let mut joint = score(case(state, positions));
             let (shift, mut sums) = (joint.remove(0), [0.0; 3]);
             let reduce = normalise(&mut joint);
-            labels.joint.iter().zip(&joint).for_each(|(label, p)| sums[label.0 as usize] += p);
+            labels
+                .joint
+                .iter()
+                .zip(&joint)
+                .for_each(|(label, p)| sums[label.0 as usize] += p);
             let [both, left, right] = sums.map(|sum| reduce + sum.ln());
-            Choice { actions: [shift, both, left, right], joint }
+            Choice {
+                actions: [shift, both, left, right],
+                joint,
+            }
         })
     }
 }

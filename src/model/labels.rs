@@ -28,11 +28,22 @@ pub struct Labels {
 
 impl From<Vec<Label>> for Labels {
     fn from(all: Vec<Label>) -> Self {
-        let class = |label: &Label| all.iter().position(|first| first.class == label.class).unwrap_or(0);
-        let pairs = Nuclearity::ALL.into_iter().flat_map(|nuclearity| (0..all.len()).map(move |at| (nuclearity, at)));
-        let joint =
-            pairs.filter(|&(nuclearity, at)| all[at].multinuclear == (nuclearity == Nuclearity::Both)).collect();
-        Self { classes: all.iter().map(class).collect(), joint, all }
+        let class = |label: &Label| {
+            all.iter()
+                .position(|first| first.class == label.class)
+                .unwrap_or(0)
+        };
+        let pairs = Nuclearity::ALL
+            .into_iter()
+            .flat_map(|nuclearity| (0..all.len()).map(move |at| (nuclearity, at)));
+        let joint = pairs
+            .filter(|&(nuclearity, at)| all[at].multinuclear == (nuclearity == Nuclearity::Both))
+            .collect();
+        Self {
+            classes: all.iter().map(class).collect(),
+            joint,
+            all,
+        }
     }
 }
 
@@ -44,7 +55,10 @@ impl From<Labels> for Vec<Label> {
 
 impl Labels {
     pub fn collect<'a>(trees: impl Iterator<Item = &'a Tree>, map: Option<&RelationMap>) -> Self {
-        let found: BTreeSet<_> = trees.flat_map(Tree::attached).map(|(_, arc)| (&arc.relation, arc.nucleus)).collect();
+        let found: BTreeSet<_> = trees
+            .flat_map(Tree::attached)
+            .map(|(_, arc)| (&arc.relation, arc.nucleus))
+            .collect();
         let label = |(name, multinuclear): (&String, bool)| Label {
             name: name.clone(),
             class: RelationMap::apply(map, name),
@@ -58,11 +72,15 @@ impl Labels {
     }
 
     pub fn index(&self, name: &str, multinuclear: bool) -> Option<usize> {
-        self.all.iter().position(|label| label.name == name && label.multinuclear == multinuclear)
+        self.all
+            .iter()
+            .position(|label| label.name == name && label.multinuclear == multinuclear)
     }
 
     pub fn joint_index(&self, name: &str, nuclearity: Nuclearity) -> Option<usize> {
-        self.joint.iter().position(|&(own, label)| own == nuclearity && self.all[label].name == name)
+        self.joint
+            .iter()
+            .position(|&(own, label)| own == nuclearity && self.all[label].name == name)
     }
 
     /// A treebank may have no relation at all for some nuclearity.
@@ -73,7 +91,12 @@ impl Labels {
     /// Probabilities over [`Self::joint`] as those of the labels, given the nuclearity.
     pub fn given(&self, joint: &[f32], nuclearity: Nuclearity) -> Vec<f32> {
         let mut probabilities = vec![0.0; self.len()];
-        for (&(_, label), &p) in self.joint.iter().zip(joint).filter(|(joint, _)| joint.0 == nuclearity) {
+        for (&(_, label), &p) in self
+            .joint
+            .iter()
+            .zip(joint)
+            .filter(|(joint, _)| joint.0 == nuclearity)
+        {
             probabilities[label] = p;
         }
         let sum = probabilities.iter().sum::<f32>().max(f32::MIN_POSITIVE);
@@ -84,7 +107,10 @@ impl Labels {
     /// The summed probability of each class, at its first label.
     pub fn of_classes(&self, probabilities: &[f32]) -> Vec<f32> {
         let mut sums = vec![0.0; self.len()];
-        self.classes.iter().zip(probabilities).for_each(|(&class, p)| sums[class] += p);
+        self.classes
+            .iter()
+            .zip(probabilities)
+            .for_each(|(&class, p)| sums[class] += p);
         sums
     }
 
@@ -92,7 +118,8 @@ impl Labels {
     /// decided, only labels that suit it can be chosen.
     pub fn choose(&self, probabilities: &[f32], multinuclear: Option<bool>) -> (&Label, f32) {
         let sums = self.of_classes(probabilities);
-        let suitable = (0..self.len()).filter(|&at| multinuclear.is_none_or(|both| self.all[at].multinuclear == both));
+        let suitable = (0..self.len())
+            .filter(|&at| multinuclear.is_none_or(|both| self.all[at].multinuclear == both));
         let best = suitable
             .map(|at| (at, sums[self.classes[at]], probabilities[at]))
             .max_by(|a, b| a.1.total_cmp(&b.1).then(a.2.total_cmp(&b.2)));
@@ -101,7 +128,12 @@ impl Labels {
 
     /// As [`Self::choose`], for an arc. The first nucleus heads a multinuclear relation, so a dependent before its head
     /// is a satellite; if no label allows that, the probability is 0.
-    pub fn choose_for_arc(&self, probabilities: &[f32], head: usize, dependent: usize) -> (&Label, f32) {
+    pub fn choose_for_arc(
+        &self,
+        probabilities: &[f32],
+        head: usize,
+        dependent: usize,
+    ) -> (&Label, f32) {
         self.choose(probabilities, (dependent < head).then_some(false))
     }
 }
@@ -112,10 +144,30 @@ mod tests {
 
     #[test]
     fn the_class_is_chosen_first_and_nuclearity_is_respected() {
-        let label = |name: &str, multinuclear| Label { name: name.into(), class: name[..1].into(), multinuclear };
-        let labels = Labels::from(vec![label("a1", false), label("a2", true), label("b", false)]);
-        let choose = |multinuclear| labels.choose(&[0.25, 0.35, 0.4], multinuclear).0.name.clone();
-        assert_eq!([None, Some(false), Some(true)].map(choose), ["a2", "a1", "a2"]);
-        assert_eq!(labels.given(&[0.5, 0.0625, 0.1875, 0.125, 0.125], Nuclearity::Left), [0.25, 0.0, 0.75]);
+        let label = |name: &str, multinuclear| Label {
+            name: name.into(),
+            class: name[..1].into(),
+            multinuclear,
+        };
+        let labels = Labels::from(vec![
+            label("a1", false),
+            label("a2", true),
+            label("b", false),
+        ]);
+        let choose = |multinuclear| {
+            labels
+                .choose(&[0.25, 0.35, 0.4], multinuclear)
+                .0
+                .name
+                .clone()
+        };
+        assert_eq!(
+            [None, Some(false), Some(true)].map(choose),
+            ["a2", "a1", "a2"]
+        );
+        assert_eq!(
+            labels.given(&[0.5, 0.0625, 0.1875, 0.125, 0.125], Nuclearity::Left),
+            [0.25, 0.0, 0.75]
+        );
     }
 }

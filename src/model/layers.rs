@@ -26,13 +26,25 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn plain(backend: &'a Backend) -> Self {
-        Self { backend, noise: None, lesson: Lesson::default() }
+        Self {
+            backend,
+            noise: None,
+            lesson: Lesson::default(),
+        }
     }
 
     pub fn drop_out(&mut self, x: &Tensor) -> Result<Tensor> {
-        let Some(noise) = self.noise.as_mut().filter(|noise| noise.head_dropout > 0.0) else { return Ok(x.clone()) };
+        let Some(noise) = self.noise.as_mut().filter(|noise| noise.head_dropout > 0.0) else {
+            return Ok(x.clone());
+        };
         let mut mask = vec![1.0f32; x.elem_count()];
-        rows::dropout(Isa::best(), &mut mask, 0, noise.random.u32(..), noise.head_dropout);
+        rows::dropout(
+            Isa::best(),
+            &mut mask,
+            0,
+            noise.random.u32(..),
+            noise.head_dropout,
+        );
         x * Tensor::from_vec(mask, x.shape(), x.device())?
     }
 
@@ -43,8 +55,13 @@ impl<'a> Run<'a> {
     /// `scores` with those out of the running that `barred` names by row and column.
     pub fn bar(&self, scores: &Tensor, barred: impl Fn(usize, usize) -> bool) -> Result<Tensor> {
         let (rows, columns) = scores.dims2()?;
-        let penalties =
-            (0..rows * columns).map(|cell| if barred(cell / columns, cell % columns) { -1e4f32 } else { 0.0 });
+        let penalties = (0..rows * columns).map(|cell| {
+            if barred(cell / columns, cell % columns) {
+                -1e4f32
+            } else {
+                0.0
+            }
+        });
         scores + Tensor::from_iter(penalties, scores.device())?.reshape((rows, columns))?
     }
 
@@ -67,12 +84,23 @@ impl<'a> Run<'a> {
     ) -> Result<Tensor> {
         let ((keys, right), columns): ((Vec<_>, Vec<_>), _) = (right.unzip(), scores.dim(1)?);
         if let Some(temperature) = self.lesson.recording {
-            self.lesson.note(head, &keys, softmax(&(scores / f64::from(temperature))?)?.flatten_all()?.to_vec1()?);
+            self.lesson.note(
+                head,
+                &keys,
+                softmax(&(scores / f64::from(temperature))?)?
+                    .flatten_all()?
+                    .to_vec1()?,
+            );
         }
         let mut targets = vec![0.0; scores.elem_count()];
-        right.into_iter().enumerate().for_each(|(row, column)| targets[row * columns + column] = 1.0);
+        right
+            .into_iter()
+            .enumerate()
+            .for_each(|(row, column)| targets[row * columns + column] = 1.0);
         self.lesson.blend(head, &keys, &mut targets);
-        (log_softmax(scores)? * Tensor::from_vec(targets, scores.shape(), scores.device())?)?.sum_all()?.neg()
+        (log_softmax(scores)? * Tensor::from_vec(targets, scores.shape(), scores.device())?)?
+            .sum_all()?
+            .neg()
     }
 }
 
@@ -83,9 +111,21 @@ pub struct Linear {
 }
 
 impl Linear {
-    pub fn new(supply: &mut dyn Supply, name: &str, inputs: usize, outputs: usize) -> crate::Result<Self> {
-        let weight = supply.get(&format!("{name}.weight"), &[inputs, outputs], (inputs as f32).powf(-0.5))?;
-        Ok(Self { weight, bias: supply.get(&format!("{name}.bias"), &[outputs], 0.0)? })
+    pub fn new(
+        supply: &mut dyn Supply,
+        name: &str,
+        inputs: usize,
+        outputs: usize,
+    ) -> crate::Result<Self> {
+        let weight = supply.get(
+            &format!("{name}.weight"),
+            &[inputs, outputs],
+            (inputs as f32).powf(-0.5),
+        )?;
+        Ok(Self {
+            weight,
+            bias: supply.get(&format!("{name}.bias"), &[outputs], 0.0)?,
+        })
     }
 
     pub fn forward(&self, backend: &Backend, x: &Tensor) -> Result<Tensor> {
@@ -98,5 +138,9 @@ pub const BUCKETS: usize = 10;
 
 /// 0, 1, 2, 3, 4, 5-7, 8-15, 16-31, 32-63, and more.
 pub fn bucket(count: usize) -> usize {
-    if count <= 4 { count } else { (count.ilog2() as usize + 3).min(BUCKETS - 1) }
+    if count <= 4 {
+        count
+    } else {
+        (count.ilog2() as usize + 3).min(BUCKETS - 1)
+    }
 }

@@ -19,16 +19,28 @@ pub struct Lesson {
 
 impl Lesson {
     pub fn record(temperature: f32, share: f32) -> Self {
-        Self { recording: Some(temperature), share, answers: HashMap::new() }
+        Self {
+            recording: Some(temperature),
+            share,
+            answers: HashMap::new(),
+        }
     }
 
     pub fn note(&mut self, head: &'static str, keys: &[usize], rows: Vec<f32>) {
-        self.answers.insert(head, Answers { keys: keys.to_vec(), rows });
+        self.answers.insert(
+            head,
+            Answers {
+                keys: keys.to_vec(),
+                rows,
+            },
+        );
     }
 
     /// Mixes the teacher's answers into `targets`, a row for each key, wherever it gave one.
     pub fn blend(&self, head: &str, keys: &[usize], targets: &mut [f32]) {
-        let Some(answers) = self.answers.get(head) else { return };
+        let Some(answers) = self.answers.get(head) else {
+            return;
+        };
         let width = targets.len() / keys.len();
         for (key, target) in keys.iter().zip(targets.chunks_mut(width)) {
             if let Ok(row) = answers.keys.binary_search(key) {

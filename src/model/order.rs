@@ -13,7 +13,12 @@ use crate::tree::Tree;
 
 pub struct Order(Classifier<5, 0, 11>);
 
-fn case(tree: &Tree, extents: &[Range<usize>], positions: &Positions, edus: [usize; 3]) -> Case<5, 0, 11> {
+fn case(
+    tree: &Tree,
+    extents: &[Range<usize>],
+    positions: &Positions,
+    edus: [usize; 3],
+) -> Case<5, 0, 11> {
     let [head, left, right] = edus;
     let (before, after) = (extents[left].clone(), extents[right].clone());
     let features = [
@@ -27,9 +32,16 @@ fn case(tree: &Tree, extents: &[Range<usize>], positions: &Positions, edus: [usi
         bucket(after.len()),
         bucket(head - left),
         bucket(right - head),
-        tree.arcs()[right].as_ref().is_some_and(|arc| arc.nucleus).into(),
+        tree.arcs()[right]
+            .as_ref()
+            .is_some_and(|arc| arc.nucleus)
+            .into(),
     ];
-    Case { slots: [one(head), one(left), one(right), before, after], pairs: [], features }
+    Case {
+        slots: [one(head), one(left), one(right), before, after],
+        pairs: [],
+        features,
+    }
 }
 
 impl Order {
@@ -59,7 +71,13 @@ impl Order {
         run.cross_entropy("order", &scores, right).map(Some)
     }
 
-    pub fn rank(&self, backend: &Backend, vectors: &Tensor, positions: &Positions, tree: &Tree) -> Result<Tree> {
+    pub fn rank(
+        &self,
+        backend: &Backend,
+        vectors: &Tensor,
+        positions: &Positions,
+        tree: &Tree,
+    ) -> Result<Tree> {
         let (score, extents) = (self.0.on_host(backend, vectors)?, tree.extents());
         Ok(tree.ranked_by(|edus| {
             let scores = score(case(tree, &extents, positions, edus));

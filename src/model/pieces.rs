@@ -28,7 +28,11 @@ pub const SHAPES: usize = 9;
 impl Piece {
     /// 0 is kept for marks.
     pub fn shape(&self) -> u8 {
-        if self.range.is_empty() { 0 } else { 1 + 2 * self.case + u8::from(self.after_space) }
+        if self.range.is_empty() {
+            0
+        } else {
+            1 + 2 * self.case + u8::from(self.after_space)
+        }
     }
 }
 
@@ -44,22 +48,34 @@ fn case(text: &str) -> u8 {
 
 /// The tokenizer stands in for a dictionary: a word costs fewer pieces whole than in parts.
 fn is_one_word(tokenizer: &Tokenizer, before: &str, after: &str) -> bool {
-    let count = |word: &str| tokenizer.pieces(&format!(" {word}")).map_or(0, |pieces| pieces.len());
-    count(&[before, after].concat()) <= (count(before) + count(after)).max(3) - usize::from(count(after) == 1) * 2
+    let count = |word: &str| {
+        tokenizer
+            .pieces(&format!(" {word}"))
+            .map_or(0, |pieces| pieces.len())
+    };
+    count(&[before, after].concat())
+        <= (count(before) + count(after)).max(3) - usize::from(count(after) == 1) * 2
 }
 
 fn of_paragraph(text: &str, paragraph: Range<usize>, tokenizer: &Tokenizer) -> Result<Vec<Piece>> {
     let text = &text[paragraph.clone()];
-    let Cleaned { text: cleaned, offsets } = Cleaned::new(text, |before, after| is_one_word(tokenizer, before, after));
+    let Cleaned {
+        text: cleaned,
+        offsets,
+    } = Cleaned::new(text, |before, after| is_one_word(tokenizer, before, after));
     let (mut pieces, mut covered) = (Vec::new(), None);
     for (id, range) in tokenizer.pieces(&cleaned)? {
         // A piece that starts with a space, or is one, starts the word after it.
         let at = cleaned.floor_char_boundary(range.start);
         let at = at + usize::from(cleaned[at..].starts_with(' '));
         let start = if pieces.is_empty() { 0 } else { offsets[at] };
-        let end = start + text[start..offsets[range.end.min(cleaned.len())].max(start)].trim_end().len();
-        let starts_word =
-            covered.is_none_or(|covered| start > covered) && start < text.len() && words::can_start(&cleaned, at);
+        let end = start
+            + text[start..offsets[range.end.min(cleaned.len())].max(start)]
+                .trim_end()
+                .len();
+        let starts_word = covered.is_none_or(|covered| start > covered)
+            && start < text.len()
+            && words::can_start(&cleaned, at);
         covered = Some(start);
         pieces.push(Piece {
             id,
@@ -90,7 +106,11 @@ pub fn split(document: &Document, tokenizer: &Tokenizer) -> Result<Vec<Piece>> {
     };
     let mut pieces = Vec::new();
     for part in parts {
-        pieces.extend(part.first().filter(|_| !pieces.is_empty()).map(|first| mark(first.range.start, first.case)));
+        pieces.extend(
+            part.first()
+                .filter(|_| !pieces.is_empty())
+                .map(|first| mark(first.range.start, first.case)),
+        );
         pieces.extend(part);
     }
     if pieces.is_empty() {
@@ -101,6 +121,11 @@ pub fn split(document: &Document, tokenizer: &Tokenizer) -> Result<Vec<Piece>> {
 
 /// The pieces that overlap a range of the text, or the nearest one if none does.
 pub fn covering(pieces: &[Piece], range: &Range<usize>) -> Range<usize> {
-    let first = pieces.partition_point(|piece| piece.range.end <= range.start).min(pieces.len() - 1);
-    first..pieces.partition_point(|piece| piece.range.start < range.end).max(first + 1)
+    let first = pieces
+        .partition_point(|piece| piece.range.end <= range.start)
+        .min(pieces.len() - 1);
+    first
+        ..pieces
+            .partition_point(|piece| piece.range.start < range.end)
+            .max(first + 1)
 }

@@ -43,25 +43,46 @@ pub struct Slots<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> 
 impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Slots<SLOTS, PAIRS, FEATURES> {
     const ALL: usize = SLOTS + 2 * PAIRS;
 
-    pub fn new(supply: &mut dyn Supply, name: &str, inputs: usize, hidden: usize) -> crate::Result<Self> {
+    pub fn new(
+        supply: &mut dyn Supply,
+        name: &str,
+        inputs: usize,
+        hidden: usize,
+    ) -> crate::Result<Self> {
         let bound = (3.0 / (inputs * SLOTS) as f32).sqrt();
-        let weight = supply.get(&format!("{name}.slots"), &[inputs, Self::ALL * hidden], bound)?;
+        let weight = supply.get(
+            &format!("{name}.slots"),
+            &[inputs, Self::ALL * hidden],
+            bound,
+        )?;
         Ok(Self {
             weight,
-            features: supply.get(&format!("{name}.features"), &[FEATURES * BUCKETS, hidden], 0.25)?,
+            features: supply.get(
+                &format!("{name}.features"),
+                &[FEATURES * BUCKETS, hidden],
+                0.25,
+            )?,
             hidden,
         })
     }
 
     /// Every row that a case may add: `[vectors, inputs]` to `[FEATURES * BUCKETS + vectors * all slots, hidden]`.
     pub fn table(&self, backend: &Backend, vectors: &Tensor) -> Result<Tensor> {
-        let project = |vectors: &Tensor| backend.product(vectors, &self.weight)?.reshape(((), self.hidden));
+        let project = |vectors: &Tensor| {
+            backend
+                .product(vectors, &self.weight)?
+                .reshape(((), self.hidden))
+        };
         let (count, features) = (vectors.dim(0)?, FEATURES * BUCKETS);
         if count <= VECTORS_AT_ONCE || self.weight.track_op() {
             return Tensor::cat(&[&self.features, &project(vectors)?], 0);
         }
         // A book's table is too large to copy, so it is filled in place, which no gradient could pass.
-        let table = Tensor::zeros((features + count * Self::ALL, self.hidden), vectors.dtype(), vectors.device())?;
+        let table = Tensor::zeros(
+            (features + count * Self::ALL, self.hidden),
+            vectors.dtype(),
+            vectors.device(),
+        )?;
         table.slice_set(&self.features, 0, 0)?;
         for first in (0..count).step_by(VECTORS_AT_ONCE) {
             let part = project(&vectors.narrow(0, first, VECTORS_AT_ONCE.min(count - first))?)?;
@@ -75,32 +96,57 @@ impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Slots<SLOTS,
         let mut terms = Vec::new();
         for (index, case) in cases.iter().enumerate() {
             terms.extend(
-                case.features.iter().enumerate().map(|(feature, value)| (index, feature * BUCKETS + value, 1.0)),
+                case.features
+                    .iter()
+                    .enumerate()
+                    .map(|(feature, value)| (index, feature * BUCKETS + value, 1.0)),
             );
-            for (slot, range) in case.slots.iter().chain(case.pairs.as_flattened()).enumerate() {
-                let (output, count) =
-                    ((slot + 1).saturating_sub(SLOTS) * cases.len() + index, range.len().min(SAMPLES));
+            for (slot, range) in case
+                .slots
+                .iter()
+                .chain(case.pairs.as_flattened())
+                .enumerate()
+            {
+                let (output, count) = (
+                    (slot + 1).saturating_sub(SLOTS) * cases.len() + index,
+                    range.len().min(SAMPLES),
+                );
                 let row = |sample: usize| {
-                    FEATURES * BUCKETS + (range.start + sample * range.len() / count) * Self::ALL + slot
+                    FEATURES * BUCKETS
+                        + (range.start + sample * range.len() / count) * Self::ALL
+                        + slot
                 };
                 terms.extend((0..count).map(|sample| (output, row(sample), 1.0 / count as f32)));
             }
         }
-        Bag { outputs: (1 + 2 * PAIRS) * cases.len(), terms }
+        Bag {
+            outputs: (1 + 2 * PAIRS) * cases.len(),
+            terms,
+        }
     }
 
     /// `[cases, hidden]`, before the activation.
-    pub fn sums(&self, backend: &Backend, table: &Tensor, cases: &[Case<SLOTS, PAIRS, FEATURES>]) -> Result<Tensor> {
+    pub fn sums(
+        &self,
+        backend: &Backend,
+        table: &Tensor,
+        cases: &[Case<SLOTS, PAIRS, FEATURES>],
+    ) -> Result<Tensor> {
         let sums = backend.sums(table, Self::bag(cases))?;
         let group = |group: usize| sums.narrow(0, group * cases.len(), cases.len());
-        (0..PAIRS).try_fold(group(0)?, |sum, pair| sum + (group(2 * pair + 1)? * group(2 * pair + 2)?)?)
+        (0..PAIRS).try_fold(group(0)?, |sum, pair| {
+            sum + (group(2 * pair + 1)? * group(2 * pair + 2)?)?
+        })
     }
 
     /// The same for one case and with the activation, from a copy of the table on the host.
     fn step(&self, isa: Isa, table: &[f32], case: Case<SLOTS, PAIRS, FEATURES>) -> Vec<f32> {
         let mut sums = Self::bag(&[case]).sum(isa, table, self.hidden);
         let (sum, pairs) = sums.split_at_mut(self.hidden);
-        for (left, right) in pairs.chunks_mut(2 * self.hidden).map(|pair| pair.split_at_mut(self.hidden)) {
+        for (left, right) in pairs
+            .chunks_mut(2 * self.hidden)
+            .map(|pair| pair.split_at_mut(self.hidden))
+        {
             rows::multiply(isa, left, right);
             rows::add(isa, sum, 1.0, left);
         }
@@ -116,7 +162,9 @@ pub struct Classifier<const SLOTS: usize, const PAIRS: usize, const FEATURES: us
     output: Linear,
 }
 
-impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Classifier<SLOTS, PAIRS, FEATURES> {
+impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize>
+    Classifier<SLOTS, PAIRS, FEATURES>
+{
     pub fn new(
         supply: &mut dyn Supply,
         name: &str,
@@ -125,7 +173,10 @@ impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Classifier<S
         outputs: usize,
     ) -> crate::Result<Self> {
         let slots = Slots::new(supply, name, inputs, hidden)?;
-        Ok(Self { slots, output: Linear::new(supply, &format!("{name}.output"), hidden, outputs)? })
+        Ok(Self {
+            slots,
+            output: Linear::new(supply, &format!("{name}.output"), hidden, outputs)?,
+        })
     }
 
     /// `[cases, outputs]`.
@@ -135,7 +186,9 @@ impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Classifier<S
         vectors: &Tensor,
         cases: &[Case<SLOTS, PAIRS, FEATURES>],
     ) -> Result<Tensor> {
-        let sums = self.slots.sums(run.backend, &self.slots.table(run.backend, vectors)?, cases)?;
+        let sums = self
+            .slots
+            .sums(run.backend, &self.slots.table(run.backend, vectors)?, cases)?;
         self.output.forward(run.backend, &run.activate(&sums)?)
     }
 
@@ -144,15 +197,25 @@ impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> Classifier<S
         &'a self,
         backend: &Backend,
         vectors: &Tensor,
-    ) -> Result<impl Fn(Case<SLOTS, PAIRS, FEATURES>) -> Vec<f32> + use<'a, SLOTS, PAIRS, FEATURES>> {
-        let table = self.slots.table(backend, vectors)?.to_device(&candle_core::Device::Cpu)?;
-        let (weights, bias) =
-            (self.output.weight.t()?.contiguous()?.to_vec2::<f32>()?, self.output.bias.to_vec1::<f32>()?);
+    ) -> Result<impl Fn(Case<SLOTS, PAIRS, FEATURES>) -> Vec<f32> + use<'a, SLOTS, PAIRS, FEATURES>>
+    {
+        let table = self
+            .slots
+            .table(backend, vectors)?
+            .to_device(&candle_core::Device::Cpu)?;
+        let (weights, bias) = (
+            self.output.weight.t()?.contiguous()?.to_vec2::<f32>()?,
+            self.output.bias.to_vec1::<f32>()?,
+        );
         let isa = backend.isa().unwrap_or_else(Isa::best);
         Ok(move |case| {
-            let hidden =
-                with_floats(&table, |table| self.slots.step(isa, table, case)).expect("the table is on the host");
-            weights.iter().zip(&bias).map(|(weights, bias)| bias + rows::inner_product(isa, &hidden, weights)).collect()
+            let hidden = with_floats(&table, |table| self.slots.step(isa, table, case))
+                .expect("the table is on the host");
+            weights
+                .iter()
+                .zip(&bias)
+                .map(|(weights, bias)| bias + rows::inner_product(isa, &hidden, weights))
+                .collect()
         })
     }
 }
@@ -165,12 +228,22 @@ mod tests {
 
     #[test]
     fn a_table_filled_in_place_is_the_same() {
-        let (backend, mut params) = (Backend::cpu(None), Params::new(1, &candle_core::Device::Cpu));
+        let (backend, mut params) = (
+            Backend::cpu(None),
+            Params::new(1, &candle_core::Device::Cpu),
+        );
         let trained = Slots::<2, 1, 3>::new(&mut params, "slots", 4, 5).unwrap();
-        let stored =
-            Slots::<2, 1, 3> { weight: trained.weight.detach(), features: trained.features.detach(), hidden: 5 };
-        let vectors = params.get("vectors", &[2 * VECTORS_AT_ONCE + 7, 4], 1.0).unwrap().detach();
-        let [whole, filled] = [trained, stored].map(|slots| values(&slots.table(&backend, &vectors).unwrap()));
+        let stored = Slots::<2, 1, 3> {
+            weight: trained.weight.detach(),
+            features: trained.features.detach(),
+            hidden: 5,
+        };
+        let vectors = params
+            .get("vectors", &[2 * VECTORS_AT_ONCE + 7, 4], 1.0)
+            .unwrap()
+            .detach();
+        let [whole, filled] =
+            [trained, stored].map(|slots| values(&slots.table(&backend, &vectors).unwrap()));
         assert!(distance(&filled, &whole) < 1e-6);
     }
 }

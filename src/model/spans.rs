@@ -35,14 +35,19 @@ fn case(block: &Block, units: Range<usize>, positions: &Positions) -> Case<7, 2,
     let (edus, all) = (block.edus(units.clone()), block.units());
     let (first, last) = (edus.start, edus.end - 1);
     let [opening, closing] = [units.start, units.end - 1].map(|unit| block.edus(unit..unit + 1));
-    let (before, after) = (first.saturating_sub(1)..first, edus.end..positions.len().min(edus.end + 1));
+    let (before, after) = (
+        first.saturating_sub(1)..first,
+        edus.end..positions.len().min(edus.end + 1),
+    );
     let features = [
         bucket(edus.len()),
         bucket(units.len()),
         bucket(positions.paragraph[last] - positions.paragraph[first]),
         positions.edge(first),
         positions.edge(edus.end),
-        4 * usize::from(block.within_sentence) + 2 * usize::from(units.start == 0) + usize::from(units.end == all),
+        4 * usize::from(block.within_sentence)
+            + 2 * usize::from(units.start == 0)
+            + usize::from(units.end == all),
         // Whether the span is whole paragraphs, or cuts through one while it leaves another.
         4 * usize::from(positions.paragraph[last] > positions.paragraph[first])
             + 2 * usize::from(positions.edge(first) > 1)
@@ -51,7 +56,10 @@ fn case(block: &Block, units: Range<usize>, positions: &Positions) -> Case<7, 2,
     ];
     let previous = block.edus(units.start.saturating_sub(1)..units.start);
     Case {
-        pairs: [[opening.clone(), previous], [opening.clone(), closing.clone()]],
+        pairs: [
+            [opening.clone(), previous],
+            [opening.clone(), closing.clone()],
+        ],
         slots: [one(first), one(last), before, after, edus, opening, closing],
         features,
     }
@@ -59,9 +67,13 @@ fn case(block: &Block, units: Range<usize>, positions: &Positions) -> Case<7, 2,
 
 /// One for each cell of each block's chart.
 fn cases<'a>(blocks: impl Iterator<Item = &'a Block>, positions: &Positions) -> Vec<Case<7, 2, 8>> {
-    let spans =
-        |block: &'a Block| (1..=block.units()).flat_map(move |end| (0..end).map(move |first| (block, first..end)));
-    blocks.flat_map(spans).map(|(block, units)| case(block, units, positions)).collect()
+    let spans = |block: &'a Block| {
+        (1..=block.units()).flat_map(move |end| (0..end).map(move |first| (block, first..end)))
+    };
+    blocks
+        .flat_map(spans)
+        .map(|(block, units)| case(block, units, positions))
+        .collect()
 }
 
 /// The scores of one block on the host.
@@ -77,24 +89,46 @@ pub struct Chart {
 
 /// Combines three rows element by element and then into one number, in eight lanes that the compiler can vectorise.
 #[inline(always)]
-fn reduce(rows: [&[f32]; 3], start: f32, combine: impl Fn(f32, f32) -> f32, gather: impl Fn(f32, f32) -> f32) -> f32 {
+fn reduce(
+    rows: [&[f32]; 3],
+    start: f32,
+    combine: impl Fn(f32, f32) -> f32,
+    gather: impl Fn(f32, f32) -> f32,
+) -> f32 {
     let [(a, a_rest), (b, b_rest), (c, c_rest)] = rows.map(<[f32]>::as_chunks::<8>);
     let mut lanes = [start; 8];
     for ((a, b), c) in a.iter().zip(b).zip(c) {
-        lanes = std::array::from_fn(|lane| gather(lanes[lane], combine(combine(a[lane], b[lane]), c[lane])));
+        lanes = std::array::from_fn(|lane| {
+            gather(lanes[lane], combine(combine(a[lane], b[lane]), c[lane]))
+        });
     }
-    let rest = a_rest.iter().zip(b_rest).zip(c_rest).map(|((&a, &b), &c)| combine(combine(a, b), c));
+    let rest = a_rest
+        .iter()
+        .zip(b_rest)
+        .zip(c_rest)
+        .map(|((&a, &b), &c)| combine(combine(a, b), c));
     lanes.into_iter().chain(rest).fold(start, gather)
 }
 
 impl Chart {
     pub fn new(units: usize, labels: usize, scores: &[f32], temperature: f32) -> Self {
         let scores: Vec<_> = scores.iter().map(|score| score / temperature).collect();
-        let tops: Vec<_> = scores.chunks(labels).map(|row| row.iter().copied().fold(f32::MIN, f32::max)).collect();
+        let tops: Vec<_> = scores
+            .chunks(labels)
+            .map(|row| row.iter().copied().fold(f32::MIN, f32::max))
+            .collect();
         // The floor keeps the product of three powers a normal number.
-        let powers =
-            scores.chunks(labels).zip(&tops).flat_map(|(row, top)| row.iter().map(move |s| (s - top).max(-28.0)));
-        Self { units, labels, powers: powers.map(f32::exp).collect(), scores, tops }
+        let powers = scores
+            .chunks(labels)
+            .zip(&tops)
+            .flat_map(|(row, top)| row.iter().map(move |s| (s - top).max(-28.0)));
+        Self {
+            units,
+            labels,
+            powers: powers.map(f32::exp).collect(),
+            scores,
+            tops,
+        }
     }
 
     fn rows(node: Split) -> [usize; 3] {
@@ -109,8 +143,17 @@ impl Chart {
     /// As [`chart::marginals`], with the labels summed out.
     pub fn marginals(&self, visit: impl FnMut(Split, f32)) -> f64 {
         let score = |node: Split| {
-            let sum = reduce(self.slices(&self.powers, node), 0.0, |a, b| a * b, |a, b| a + b);
-            Self::rows(node).map(|row| self.tops[row]).iter().sum::<f32>() + sum.ln()
+            let sum = reduce(
+                self.slices(&self.powers, node),
+                0.0,
+                |a, b| a * b,
+                |a, b| a + b,
+            );
+            Self::rows(node)
+                .map(|row| self.tops[row])
+                .iter()
+                .sum::<f32>()
+                + sum.ln()
         };
         chart::marginals(self.units, score, visit)
     }
@@ -129,7 +172,9 @@ impl Chart {
                 let posterior = self.posterior(node);
                 for row in Self::rows(node) {
                     let counts = counts[row * self.labels..].iter_mut();
-                    counts.zip(&posterior).for_each(|(count, p)| *count += probability * p);
+                    counts
+                        .zip(&posterior)
+                        .for_each(|(count, p)| *count += probability * p);
                 }
             }
         })
@@ -139,11 +184,21 @@ impl Chart {
 impl Scorer for Chart {
     fn labels(&self, node: Split) -> Vec<f32> {
         let [whole, left, right] = self.slices(&self.scores, node);
-        whole.iter().zip(left).zip(right).map(|((whole, left), right)| whole + left + right).collect()
+        whole
+            .iter()
+            .zip(left)
+            .zip(right)
+            .map(|((whole, left), right)| whole + left + right)
+            .collect()
     }
 
     fn top(&self, node: Split) -> f32 {
-        reduce(self.slices(&self.scores, node), f32::NEG_INFINITY, |a, b| a + b, |a, b| if b > a { b } else { a })
+        reduce(
+            self.slices(&self.scores, node),
+            f32::NEG_INFINITY,
+            |a, b| a + b,
+            |a, b| if b > a { b } else { a },
+        )
     }
 }
 
@@ -158,7 +213,12 @@ impl Spans {
 
     /// `[cases * 3 * labels]`.
     fn scores(&self, run: &mut Run<'_>, table: &Tensor, cases: &[Case<7, 2, 8>]) -> Result<Tensor> {
-        self.output.forward(run.backend, &run.activate(&self.slots.sums(run.backend, table, cases)?)?)?.flatten_all()
+        self.output
+            .forward(
+                run.backend,
+                &run.activate(&self.slots.sums(run.backend, table, cases)?)?,
+            )?
+            .flatten_all()
     }
 
     fn size(&self, block: &Block) -> usize {
@@ -174,7 +234,8 @@ impl Spans {
         temperature: f32,
         each: impl Fn(&Block, Chart) -> T + Sync,
     ) -> Result<Vec<T>> {
-        let (table, mut batches, mut rest) = (self.slots.table(backend, vectors)?, Vec::new(), blocks);
+        let (table, mut batches, mut rest) =
+            (self.slots.table(backend, vectors)?, Vec::new(), blocks);
         while !rest.is_empty() {
             let mut spans = 0;
             let fit = rest.iter().take_while(|block| {
@@ -186,16 +247,31 @@ impl Spans {
         let batch = |batch: &[Block]| {
             let mut scores = Vec::new();
             for cases in cases(batch.iter(), positions).chunks(SPANS_AT_ONCE) {
-                scores.append(&mut self.scores(&mut Run::plain(backend), &table, cases)?.to_vec1::<f32>()?);
+                scores.append(
+                    &mut self
+                        .scores(&mut Run::plain(backend), &table, cases)?
+                        .to_vec1::<f32>()?,
+                );
             }
             let mut scores = &scores[..];
             let chart = |block: &Block| {
-                let own = scores.split_off(..self.size(block)).expect("every cell was scored");
-                each(block, Chart::new(block.units(), self.labels, own, temperature))
+                let own = scores
+                    .split_off(..self.size(block))
+                    .expect("every cell was scored");
+                each(
+                    block,
+                    Chart::new(block.units(), self.labels, own, temperature),
+                )
             };
             Ok(batch.iter().map(chart).collect::<Vec<_>>())
         };
-        Ok(batches.into_par_iter().map(batch).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+        Ok(batches
+            .into_par_iter()
+            .map(batch)
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .collect())
     }
 
     /// The negative log-probability of each block's gold nodes. The chart runs on the host, so the result is a linear
@@ -208,17 +284,28 @@ impl Spans {
         gold: &[(Block, Vec<(Split, usize)>)],
     ) -> Result<Tensor> {
         let table = self.slots.table(run.backend, vectors)?;
-        let scores = self.scores(run, &table, &cases(gold.iter().map(|gold| &gold.0), positions))?;
+        let scores = self.scores(
+            run,
+            &table,
+            &cases(gold.iter().map(|gold| &gold.0), positions),
+        )?;
         let values = scores.to_vec1::<f32>()?;
         let (mut expected, mut wanted) = (vec![0.0; values.len()], vec![0.0; values.len()]);
         let (mut start, mut total) = (0, 0.0);
         for (block, nodes) in gold {
             let place = start..start + self.size(block);
             let temperature = run.lesson.recording.unwrap_or(1.0);
-            total += Chart::new(block.units(), self.labels, &values[place.clone()], temperature)
-                .expect(&mut expected[place.clone()]);
+            total += Chart::new(
+                block.units(),
+                self.labels,
+                &values[place.clone()],
+                temperature,
+            )
+            .expect(&mut expected[place.clone()]);
             for &(node, label) in nodes {
-                Chart::rows(node).into_iter().for_each(|row| wanted[start + row * self.labels + label] = 1.0);
+                Chart::rows(node)
+                    .into_iter()
+                    .for_each(|row| wanted[start + row * self.labels + label] = 1.0);
             }
             start = place.end;
         }
@@ -226,8 +313,16 @@ impl Spans {
             run.lesson.note("spans", &[0], expected.clone());
         }
         run.lesson.blend("spans", &[0], &mut wanted);
-        let offset = total - expected.iter().zip(&values).map(|(&count, &score)| f64::from(count * score)).sum::<f64>();
-        let slopes = Tensor::from_iter(expected.iter().zip(wanted).map(|(a, b)| a - b), scores.device())?;
+        let offset = total
+            - expected
+                .iter()
+                .zip(&values)
+                .map(|(&count, &score)| f64::from(count * score))
+                .sum::<f64>();
+        let slopes = Tensor::from_iter(
+            expected.iter().zip(wanted).map(|(a, b)| a - b),
+            scores.device(),
+        )?;
         (scores * slopes)?.sum_all()? + offset
     }
 }

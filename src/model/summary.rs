@@ -31,15 +31,31 @@ pub struct Summary {
 impl Summary {
     /// Of a shipped model, or of a model's folder.
     pub fn read(model: &Path) -> Result<Self> {
-        parse_versioned(&folder::config(model)?).map_err(|error| error.at(model.join(CONFIG).display()))
+        parse_versioned(&folder::config(model)?)
+            .map_err(|error| error.at(model.join(CONFIG).display()))
     }
 
     /// Those that are known, each with its name.
     pub fn facts(&self) -> impl Iterator<Item = (&'static str, String)> {
-        let (About { languages, corpus, credit, licence }, encoder) = (self.about.clone(), self.encoder.as_ref());
-        let kind = encoder.map_or(("Method", self.method.to_string()), |encoder| ("Encoder", encoder.name.clone()));
-        let facts =
-            [("Languages", languages.join(", ")), kind, ("Corpus", corpus), ("Credit", credit), ("Licence", licence)];
+        let (
+            About {
+                languages,
+                corpus,
+                credit,
+                licence,
+            },
+            encoder,
+        ) = (self.about.clone(), self.encoder.as_ref());
+        let kind = encoder.map_or(("Method", self.method.to_string()), |encoder| {
+            ("Encoder", encoder.name.clone())
+        });
+        let facts = [
+            ("Languages", languages.join(", ")),
+            kind,
+            ("Corpus", corpus),
+            ("Credit", credit),
+            ("Licence", licence),
+        ];
         facts.into_iter().filter(|fact| !fact.1.is_empty())
     }
 }

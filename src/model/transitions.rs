@@ -16,32 +16,53 @@ pub struct Transitions(Classifier<12, 2, FEATURES>);
 /// An item's first, last and head EDU, and all of them.
 pub(super) fn item_slots(item: Option<Item>) -> [std::ops::Range<usize>; 4] {
     item.map_or_else(Default::default, |item| {
-        [one(item.first), one(item.last), one(item.head), item.first..item.last + 1]
+        [
+            one(item.first),
+            one(item.last),
+            one(item.head),
+            item.first..item.last + 1,
+        ]
     })
 }
 
 /// An item's length in EDUs, sentences and paragraphs, the boundary before it, and its nuclearity.
 pub(super) fn item_features(item: Option<Item>, positions: &Positions) -> [usize; 5] {
-    item.map_or([0; 5], |Item { first, last, nuclearity, .. }| {
-        let [sentences, paragraphs] =
-            [&positions.sentence, &positions.paragraph].map(|unit| bucket(unit[last] - unit[first] + 1));
-        [
-            bucket(last - first + 1),
-            sentences,
-            paragraphs,
-            1 + positions.edge(first),
-            nuclearity.map_or(1, |kind| 2 + kind as usize),
-        ]
-    })
+    item.map_or(
+        [0; 5],
+        |Item {
+             first,
+             last,
+             nuclearity,
+             ..
+         }| {
+            let [sentences, paragraphs] = [&positions.sentence, &positions.paragraph]
+                .map(|unit| bucket(unit[last] - unit[first] + 1));
+            [
+                bucket(last - first + 1),
+                sentences,
+                paragraphs,
+                1 + positions.edge(first),
+                nuclearity.map_or(1, |kind| 2 + kind as usize),
+            ]
+        },
+    )
 }
 
 /// The coming EDU, the rest of its sentence, and the rest of its paragraph.
 fn coming(state: &State, positions: &Positions) -> [std::ops::Range<usize>; 3] {
     let (next, end) = (state.queue.start, state.queue.end);
     let rest = |unit: &[usize]| {
-        next..if next < end { unit.partition_point(|&other| other <= unit[next]).min(end) } else { next }
+        next..if next < end {
+            unit.partition_point(|&other| other <= unit[next]).min(end)
+        } else {
+            next
+        }
     };
-    [next..end.min(next + 1), rest(&positions.sentence), rest(&positions.paragraph)]
+    [
+        next..end.min(next + 1),
+        rest(&positions.sentence),
+        rest(&positions.paragraph),
+    ]
 }
 
 pub(super) fn features(state: &State, positions: &Positions) -> [usize; FEATURES] {
@@ -59,16 +80,28 @@ pub(super) fn features(state: &State, positions: &Positions) -> [usize; FEATURES
         top.map_or(0, |item| bucket(item.head - item.first)),
         second.map_or(0, |item| bucket(item.last - item.head)),
     ];
-    let mut features = [top, second, third].into_iter().flat_map(|item| item_features(item, positions)).chain(others);
+    let mut features = [top, second, third]
+        .into_iter()
+        .flat_map(|item| item_features(item, positions))
+        .chain(others);
     std::array::from_fn(|_| features.next().unwrap_or(0))
 }
 
 fn case(state: &State, positions: &Positions) -> Case<12, 2, FEATURES> {
-    let [[a0, a1, a2, top_all], [b0, b1, b2, second_all], [_, _, c2, _]] = state.top().map(item_slots);
+    let [
+        [a0, a1, a2, top_all],
+        [b0, b1, b2, second_all],
+        [_, _, c2, _],
+    ] = state.top().map(item_slots);
     let [edu, sentence, paragraph] = coming(state, positions);
     Case {
-        pairs: [[second_all.clone(), top_all.clone()], [top_all.clone(), sentence.clone()]],
-        slots: [a0, a1, a2, top_all, b0, b1, b2, second_all, c2, edu, sentence, paragraph],
+        pairs: [
+            [second_all.clone(), top_all.clone()],
+            [top_all.clone(), sentence.clone()],
+        ],
+        slots: [
+            a0, a1, a2, top_all, b0, b1, b2, second_all, c2, edu, sentence, paragraph,
+        ],
         features: features(state, positions),
     }
 }
@@ -86,7 +119,14 @@ impl Transitions {
         positions: &Positions,
         states: &[State],
     ) -> Result<Tensor> {
-        self.0.scores(run, vectors, &states.iter().map(|state| case(state, positions)).collect::<Vec<_>>())
+        self.0.scores(
+            run,
+            vectors,
+            &states
+                .iter()
+                .map(|state| case(state, positions))
+                .collect::<Vec<_>>(),
+        )
     }
 
     pub fn loss(
@@ -98,8 +138,14 @@ impl Transitions {
         right: &[Action],
     ) -> Result<Tensor> {
         let scores = self.scores(run, vectors, positions, states)?;
-        let scores = run.bar(&scores, |row, action| !states[row].allows(Action::ALL[action]))?;
-        run.cross_entropy("transitions", &scores, right.iter().map(|action| action.index()))
+        let scores = run.bar(&scores, |row, action| {
+            !states[row].allows(Action::ALL[action])
+        })?;
+        run.cross_entropy(
+            "transitions",
+            &scores,
+            right.iter().map(|action| action.index()),
+        )
     }
 
     pub fn scorer<'a>(

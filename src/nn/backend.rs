@@ -12,7 +12,14 @@ use crate::error::{Error, Result, invalid};
 #[doc(hidden)]
 impl From<candle_core::Error> for Error {
     fn from(error: candle_core::Error) -> Self {
-        Self::Device(error.to_string().lines().next().unwrap_or_default().to_owned())
+        Self::Device(
+            error
+                .to_string()
+                .lines()
+                .next()
+                .unwrap_or_default()
+                .to_owned(),
+        )
     }
 }
 
@@ -46,7 +53,10 @@ impl FromStr for Device {
             "cpu" => Some(Self::Cpu),
             "cuda" => Some(Self::Cuda(0)),
             "metal" => Some(Self::Metal),
-            _ => name.strip_prefix("cuda:").and_then(|number| number.parse().ok()).map(Self::Cuda),
+            _ => name
+                .strip_prefix("cuda:")
+                .and_then(|number| number.parse().ok())
+                .map(Self::Cuda),
         }
         .ok_or_else(|| invalid!("unknown device {name}; choose auto, cpu, cuda, cuda:N or metal"))
     }
@@ -64,17 +74,26 @@ fn open_metal() -> candle_core::Result<candle_core::Device> {
 impl Device {
     /// Why `Auto` will use the CPU although GPU support is compiled in.
     pub(crate) fn gpu_passed_over(self) -> Option<Error> {
-        let gpu = [(cfg!(feature = "cuda"), Self::Cuda(0)), (cfg!(feature = "metal"), Self::Metal)]
-            .into_iter()
-            .find(|gpu| gpu.0)?;
+        let gpu = [
+            (cfg!(feature = "cuda"), Self::Cuda(0)),
+            (cfg!(feature = "metal"), Self::Metal),
+        ]
+        .into_iter()
+        .find(|gpu| gpu.0)?;
         (self == Self::Auto).then(|| gpu.1.open().err())?
     }
 
     fn open(self) -> Result<candle_core::Device> {
-        let gpu = |name: &str, compiled: bool, open: &dyn Fn() -> candle_core::Result<candle_core::Device>| {
+        let gpu = |name: &str,
+                   compiled: bool,
+                   open: &dyn Fn() -> candle_core::Result<candle_core::Device>| {
             if !compiled {
-                let advice = format!("rebuild with `cargo build --release --features {name}`, or use `--device cpu`");
-                return Err(Error::Device(format!("this build has no {name} support: {advice}")));
+                let advice = format!(
+                    "rebuild with `cargo build --release --features {name}`, or use `--device cpu`"
+                );
+                return Err(Error::Device(format!(
+                    "this build has no {name} support: {advice}"
+                )));
             }
             open().map_err(|cause| {
                 Error::Device(format!(
@@ -84,9 +103,14 @@ impl Device {
             })
         };
         match self {
-            Self::Auto => Self::Cuda(0).open().or_else(|_| Self::Metal.open()).or_else(|_| Self::Cpu.open()),
+            Self::Auto => Self::Cuda(0)
+                .open()
+                .or_else(|_| Self::Metal.open())
+                .or_else(|_| Self::Cpu.open()),
             Self::Cpu => Ok(candle_core::Device::Cpu),
-            Self::Cuda(number) => gpu("cuda", cfg!(feature = "cuda"), &|| candle_core::Device::new_cuda(number)),
+            Self::Cuda(number) => gpu("cuda", cfg!(feature = "cuda"), &|| {
+                candle_core::Device::new_cuda(number)
+            }),
             Self::Metal => gpu("metal", cfg!(feature = "metal"), &open_metal),
         }
     }
@@ -109,13 +133,18 @@ impl Backend {
 
     /// The same, for a device that is already open.
     pub fn on(device: candle_core::Device, number: Option<Number>) -> Self {
-        let tuned = number.filter(|_| device.is_cpu()).map(|number| Arithmetic::new(Isa::best(), number));
+        let tuned = number
+            .filter(|_| device.is_cpu())
+            .map(|number| Arithmetic::new(Isa::best(), number));
         Self { device, tuned }
     }
 
     #[cfg(test)]
     pub fn cpu(tuned: Option<Arithmetic>) -> Self {
-        Self { device: candle_core::Device::Cpu, tuned }
+        Self {
+            device: candle_core::Device::Cpu,
+            tuned,
+        }
     }
 
     pub fn isa(&self) -> Option<Isa> {
@@ -136,35 +165,54 @@ impl Backend {
         if let Some(isa) = self.isa() {
             return table.contiguous()?.apply_op1(ops::Sums(isa, bag));
         }
-        let weights = Tensor::from_iter(bag.terms.iter().map(|term| term.2), &self.device)?.unsqueeze(1)?;
-        let rows = self.rows(table, bag.terms.iter().map(|term| term.1))?.broadcast_mul(&weights)?;
+        let weights =
+            Tensor::from_iter(bag.terms.iter().map(|term| term.2), &self.device)?.unsqueeze(1)?;
+        let rows = self
+            .rows(table, bag.terms.iter().map(|term| term.1))?
+            .broadcast_mul(&weights)?;
         let zeros = Tensor::zeros((bag.outputs, table.dim(1)?), table.dtype(), &self.device)?;
-        zeros.index_add(&self.indices(bag.terms.iter().map(|term| term.0))?, &rows, 0)
+        zeros.index_add(
+            &self.indices(bag.terms.iter().map(|term| term.0))?,
+            &rows,
+            0,
+        )
     }
 
     /// `[m, k] * [k, n]`.
     pub fn product(&self, a: &Tensor, b: &Tensor) -> Computed {
-        self.isa().map_or_else(|| a.matmul(b), |isa| a.apply_op2(b, ops::Product(isa)))
+        self.isa()
+            .map_or_else(|| a.matmul(b), |isa| a.apply_op2(b, ops::Product(isa)))
     }
 
     /// `[rows, n] + [n]`.
     pub fn add_bias(&self, x: &Tensor, bias: &Tensor) -> Computed {
-        self.isa().map_or_else(|| x.broadcast_add(bias), |isa| x.contiguous()?.apply_op2(bias, ops::AddBias(isa)))
+        self.isa().map_or_else(
+            || x.broadcast_add(bias),
+            |isa| x.contiguous()?.apply_op2(bias, ops::AddBias(isa)),
+        )
     }
 
     /// `sum + weight * x` for a weight of one element.
     pub fn add_scaled(&self, sum: &Tensor, weight: &Tensor, x: &Tensor) -> Computed {
-        self.isa().map_or_else(|| sum + x.broadcast_mul(weight)?, |isa| sum.apply_op3(weight, x, ops::AddScaled(isa)))
+        self.isa().map_or_else(
+            || sum + x.broadcast_mul(weight)?,
+            |isa| sum.apply_op3(weight, x, ops::AddScaled(isa)),
+        )
     }
 
     pub fn gelu(&self, x: &Tensor) -> Computed {
-        self.isa().map_or_else(|| x.gelu_erf(), |isa| x.contiguous()?.apply_op1(ops::Gelu(isa)))
+        self.isa().map_or_else(
+            || x.gelu_erf(),
+            |isa| x.contiguous()?.apply_op1(ops::Gelu(isa)),
+        )
     }
 
     /// Layer norm without weights. candle's fused one has no backward pass and stops gradients silently.
     pub fn normalise(&self, x: &Tensor, epsilon: f64) -> Computed {
         if let Some(isa) = self.isa() {
-            return x.contiguous()?.apply_op1(ops::Normalise(isa, epsilon as f32));
+            return x
+                .contiguous()?
+                .apply_op1(ops::Normalise(isa, epsilon as f32));
         }
         let centred = x.broadcast_sub(&x.mean_keepdim(D::Minus1)?)?;
         centred.broadcast_div(&(centred.sqr()?.mean_keepdim(D::Minus1)? + epsilon)?.sqrt()?)
@@ -173,7 +221,9 @@ impl Backend {
 
 /// Over the last dimension, from ops that have backward passes, unlike `softmax_last_dim`.
 pub fn softmax(x: &Tensor) -> Computed {
-    let powers = x.broadcast_sub(&x.detach().max_keepdim(D::Minus1)?)?.exp()?;
+    let powers = x
+        .broadcast_sub(&x.detach().max_keepdim(D::Minus1)?)?
+        .exp()?;
     powers.broadcast_div(&powers.sum_keepdim(D::Minus1)?)
 }
 

@@ -12,7 +12,11 @@ pub type OnDownload = fn(&str, u64, u64);
 pub const FILES: [&str; 3] = ["config.json", "tokenizer.json", "model.safetensors"];
 
 /// The folder that holds [`FILES`], and the commit if it came from the hub.
-pub fn locate(name: &str, revision: Option<&str>, progress: OnDownload) -> Result<(PathBuf, Option<String>)> {
+pub fn locate(
+    name: &str,
+    revision: Option<&str>,
+    progress: OnDownload,
+) -> Result<(PathBuf, Option<String>)> {
     if Path::new(name).is_dir() {
         return Ok((name.into(), None));
     }
@@ -20,9 +24,11 @@ pub fn locate(name: &str, revision: Option<&str>, progress: OnDownload) -> Resul
     if !name.split('/').all(is_word) || name.matches('/').count() > 1 {
         return Err(Error::Model(format!("encoder {name}: no such folder")));
     }
-    let folder =
-        download(full_name(name), revision, progress).map_err(|error| error.at(format_args!("encoder {name}")))?;
-    let commit = folder.file_name().map(|commit| commit.to_string_lossy().into_owned());
+    let folder = download(full_name(name), revision, progress)
+        .map_err(|error| error.at(format_args!("encoder {name}")))?;
+    let commit = folder
+        .file_name()
+        .map(|commit| commit.to_string_lossy().into_owned());
     Ok((folder, commit))
 }
 
@@ -37,10 +43,19 @@ fn full_name(name: &str) -> &str {
         "sentence-transformers/all-MiniLM-L6-v2",
         "sentence-transformers/all-MiniLM-L12-v2",
     ];
-    KNOWN.into_iter().find(|known| known.split_once('/').is_some_and(|(_, short)| short == name)).unwrap_or(name)
+    KNOWN
+        .into_iter()
+        .find(|known| {
+            known
+                .split_once('/')
+                .is_some_and(|(_, short)| short == name)
+        })
+        .unwrap_or(name)
 }
 
 #[cfg(not(feature = "hub"))]
 fn download(_: &str, _: Option<&str>, _: OnDownload) -> Result<PathBuf> {
-    Err(Error::Model("no such folder, and this build cannot download; rebuild with `--features hub`".into()))
+    Err(Error::Model(
+        "no such folder, and this build cannot download; rebuild with `--features hub`".into(),
+    ))
 }

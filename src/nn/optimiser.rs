@@ -24,8 +24,15 @@ pub struct AdamW {
 impl AdamW {
     pub fn new(vars: &BTreeMap<String, Var>, weight_decay: f64, clip: f64) -> Result<Self> {
         let zeros = |var: &Var| Var::zeros((2, var.elem_count()), DType::F32, var.device());
-        let moments = vars.iter().map(|(name, var)| Ok((name.clone(), zeros(var)?))).collect::<Result<_>>()?;
-        Ok(Self { moments, weight_decay, clip })
+        let moments = vars
+            .iter()
+            .map(|(name, var)| Ok((name.clone(), zeros(var)?)))
+            .collect::<Result<_>>()?;
+        Ok(Self {
+            moments,
+            weight_decay,
+            clip,
+        })
     }
 
     /// `step` counts from 1. `rate` gives the learning rate for a weight's name. Returns false, and changes nothing, if
@@ -38,13 +45,20 @@ impl AdamW {
         step: usize,
         rate: impl Fn(&str) -> f64 + Sync,
     ) -> Result<bool> {
-        let found: Vec<_> =
-            vars.iter().filter_map(|(name, var)| Some((name, var, gradients.get(var)?.detach()))).collect();
+        let found: Vec<_> = vars
+            .iter()
+            .filter_map(|(name, var)| Some((name, var, gradients.get(var)?.detach())))
+            .collect();
         let square = match backend.isa() {
-            Some(isa) => found.iter().map(|(.., g)| with_floats(g, |g| rows::inner_product(isa, g, g))).sum(),
+            Some(isa) => found
+                .iter()
+                .map(|(.., g)| with_floats(g, |g| rows::inner_product(isa, g, g)))
+                .sum(),
             None => {
-                let squares =
-                    found.iter().map(|(.., g)| g.sqr()?.sum_all()).collect::<candle_core::Result<Vec<_>>>()?;
+                let squares = found
+                    .iter()
+                    .map(|(.., g)| g.sqr()?.sum_all())
+                    .collect::<candle_core::Result<Vec<_>>>()?;
                 Tensor::stack(&squares, 0)?.sum_all()?.to_scalar::<f32>()
             }
         }?;
@@ -54,12 +68,23 @@ impl AdamW {
         let shrink = (self.clip / f64::from(square).sqrt()).min(1.0);
         let [first, second] = BETAS.map(|beta| 1.0 - beta.powf(step as f64));
         let update = |(name, var, gradient): &(&String, &Var, Tensor)| {
-            let (moments, gradient, rate) = (&self.moments[*name], gradient.flatten_all()?, rate(name));
-            let keep = if var.rank() > 1 { 1.0 - rate * self.weight_decay } else { 1.0 };
+            let (moments, gradient, rate) =
+                (&self.moments[*name], gradient.flatten_all()?, rate(name));
+            let keep = if var.rank() > 1 {
+                1.0 - rate * self.weight_decay
+            } else {
+                1.0
+            };
             let size = rate * second.sqrt() / first;
             if backend.tuned.is_some() {
                 moments.inplace_op2(&gradient, &Accumulate(shrink as f32))?;
-                return var.inplace_op2(moments, &Descend { keep: keep as f32, size: size as f32 });
+                return var.inplace_op2(
+                    moments,
+                    &Descend {
+                        keep: keep as f32,
+                        size: size as f32,
+                    },
+                );
             }
             let (old, gradient) = (moments.as_detached_tensor(), (gradient * shrink)?);
             let mean = ((old.get(0)? * BETAS[0])? + (&gradient * (1.0 - BETAS[0]))?)?;
@@ -106,7 +131,8 @@ impl InplaceOp2 for Accumulate {
         for ((mean, square), gradient) in means.iter_mut().zip(squares).zip(gradient) {
             let gradient = gradient * self.0;
             *mean = flush(*mean * BETAS[0] as f32 + gradient * (1.0 - BETAS[0]) as f32);
-            *square = flush(*square * BETAS[1] as f32 + gradient * gradient * (1.0 - BETAS[1]) as f32);
+            *square =
+                flush(*square * BETAS[1] as f32 + gradient * gradient * (1.0 - BETAS[1]) as f32);
         }
         Ok(())
     }

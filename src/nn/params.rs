@@ -30,7 +30,11 @@ pub struct Params {
 
 impl Params {
     pub fn new(seed: u64, device: &Device) -> Self {
-        Self { vars: BTreeMap::new(), random: fastrand::Rng::with_seed(seed), device: device.clone() }
+        Self {
+            vars: BTreeMap::new(),
+            random: fastrand::Rng::with_seed(seed),
+            device: device.clone(),
+        }
     }
 
     pub fn insert(&mut self, name: &str, shape: &[usize], values: Vec<f32>) -> Result<Tensor> {
@@ -42,19 +46,30 @@ impl Params {
 
 impl Supply for Params {
     fn get(&mut self, name: &str, shape: &[usize], bound: f32) -> Result<Tensor> {
-        let values = (0..shape.iter().product()).map(|_| (2.0 * self.random.f32() - 1.0) * bound).collect();
+        let values = (0..shape.iter().product())
+            .map(|_| (2.0 * self.random.f32() - 1.0) * bound)
+            .collect();
         self.insert(name, shape, values)
     }
 }
 
 /// Copies the values to the host.
 pub fn snapshot(vars: &BTreeMap<String, Var>) -> Result<Arrays> {
-    vars.iter().map(|(name, var)| Ok((name.clone(), (var.dims().to_vec(), var.flatten_all()?.to_vec1()?)))).collect()
+    vars.iter()
+        .map(|(name, var)| {
+            Ok((
+                name.clone(),
+                (var.dims().to_vec(), var.flatten_all()?.to_vec1()?),
+            ))
+        })
+        .collect()
 }
 
 pub fn restore(vars: &BTreeMap<String, Var>, arrays: &Arrays) -> Result<()> {
     for (name, var) in vars {
-        let (shape, values) = arrays.get(name).ok_or_else(|| Error::Model(format!("the tensor {name} is missing")))?;
+        let (shape, values) = arrays
+            .get(name)
+            .ok_or_else(|| Error::Model(format!("the tensor {name} is missing")))?;
         var.set(&Tensor::from_slice(values, &shape[..], var.device())?)?;
     }
     Ok(())

@@ -47,21 +47,31 @@ pub struct Part {
 
 impl Part {
     fn new(name: &str, sources: &[&str], shape: &[usize]) -> Self {
-        Self { name: name.into(), sources: sources.iter().map(|&source| source.into()).collect(), shape: shape.into() }
+        Self {
+            name: name.into(),
+            sources: sources.iter().map(|&source| source.into()).collect(),
+            shape: shape.into(),
+        }
     }
 
     /// The weight and the bias of a linear layer or a layer norm.
     fn pair(name: &str, prefix: &str, sources: &[&str], shape: &[usize]) -> [Self; 2] {
         [("weight", shape), ("bias", &shape[..1])].map(|(kind, shape)| Self {
             name: format!("{name}.{kind}"),
-            sources: sources.iter().map(|source| format!("{prefix}.{source}.{kind}")).collect(),
+            sources: sources
+                .iter()
+                .map(|source| format!("{prefix}.{source}.{kind}"))
+                .collect(),
             shape: shape.into(),
         })
     }
 
     /// The names and shapes of `down` and `up` in this matrix's adapter.
     pub fn adapter(&self, rank: usize) -> [(String, [usize; 2]); 2] {
-        [(format!("{}.down", self.name), [rank, self.shape[1]]), (format!("{}.up", self.name), [rank, self.shape[0]])]
+        [
+            (format!("{}.down", self.name), [rank, self.shape[1]]),
+            (format!("{}.up", self.name), [rank, self.shape[0]]),
+        ]
     }
 }
 
@@ -89,10 +99,17 @@ impl Architecture {
             self.type_vocab_size,
         ];
         let fault = if !["bert", "roberta", "xlm-roberta"].contains(&&*self.model_type) {
-            format!("the model type is {}; rhetor runs bert, roberta and xlm-roberta", self.model_type)
+            format!(
+                "the model type is {}; rhetor runs bert, roberta and xlm-roberta",
+                self.model_type
+            )
         } else if self.hidden_act != "gelu" {
             format!("the activation is {}; rhetor runs gelu", self.hidden_act)
-        } else if self.position_embedding_type.as_ref().is_some_and(|kind| kind != "absolute") {
+        } else if self
+            .position_embedding_type
+            .as_ref()
+            .is_some_and(|kind| kind != "absolute")
+        {
             "rhetor runs absolute position embeddings only".into()
         } else if sizes.contains(&0)
             || self.num_hidden_layers > 1000
@@ -112,17 +129,26 @@ impl Architecture {
 
     /// RoBERTa and XLM-R count positions from after the padding id.
     pub fn first_position(&self) -> usize {
-        if self.model_type == "bert" { 0 } else { self.pad_token_id.saturating_add(1) }
+        if self.model_type == "bert" {
+            0
+        } else {
+            self.pad_token_id.saturating_add(1)
+        }
     }
 
     pub fn longest_window(&self) -> usize {
-        self.max_position_embeddings.saturating_sub(self.first_position())
+        self.max_position_embeddings
+            .saturating_sub(self.first_position())
     }
 
     pub fn embeddings(&self) -> EmbeddingParts {
         let hidden = self.hidden_size;
         EmbeddingParts {
-            words: Part::new("encoder.words", &["embeddings.word_embeddings.weight"], &[self.vocab_size, hidden]),
+            words: Part::new(
+                "encoder.words",
+                &["embeddings.word_embeddings.weight"],
+                &[self.vocab_size, hidden],
+            ),
             positions: Part::new(
                 "encoder.positions",
                 &["embeddings.position_embeddings.weight"],
@@ -138,7 +164,11 @@ impl Architecture {
     }
 
     pub fn layer(&self, index: usize) -> LayerParts {
-        let (hidden, wide, prefix) = (self.hidden_size, self.intermediate_size, format!("encoder.layer.{index}"));
+        let (hidden, wide, prefix) = (
+            self.hidden_size,
+            self.intermediate_size,
+            format!("encoder.layer.{index}"),
+        );
         let pair = |name: &str, sources: &[&str], shape: &[usize]| {
             Part::pair(&format!("encoder.{index}.{name}"), &prefix, sources, shape)
         };
@@ -146,7 +176,11 @@ impl Architecture {
             linears: [
                 pair(
                     "project",
-                    &["attention.self.query", "attention.self.key", "attention.self.value"],
+                    &[
+                        "attention.self.query",
+                        "attention.self.key",
+                        "attention.self.value",
+                    ],
                     &[3 * hidden, hidden],
                 ),
                 pair("merge", &["attention.output.dense"], &[hidden, hidden]),
@@ -161,10 +195,20 @@ impl Architecture {
     }
 
     pub fn parts(&self) -> Vec<Part> {
-        let EmbeddingParts { words, positions, types, norm } = self.embeddings();
+        let EmbeddingParts {
+            words,
+            positions,
+            types,
+            norm,
+        } = self.embeddings();
         let layers = (0..self.num_hidden_layers).map(|index| self.layer(index));
-        let layers = layers.flat_map(|layer| layer.linears.into_iter().chain(layer.norms).flatten());
-        [words, positions, types].into_iter().chain(norm).chain(layers).collect()
+        let layers =
+            layers.flat_map(|layer| layer.linears.into_iter().chain(layer.norms).flatten());
+        [words, positions, types]
+            .into_iter()
+            .chain(norm)
+            .chain(layers)
+            .collect()
     }
 }
 
@@ -194,27 +238,50 @@ impl Pretrained {
     /// Opens a folder, or a repository of the hub.
     pub fn open(name: &str, revision: Option<&str>, progress: OnDownload) -> Result<Self> {
         let (folder, revision) = hub::locate(name, revision, progress)?;
-        Self::in_folder(&folder, revision.clone()).map_err(|error| match (error, folder.ancestors().nth(2)) {
-            (Error::Model(cause), Some(cached)) if revision.is_some() && cause.contains("damaged") => {
-                Error::Model(format!("{cause}; delete {} to download it again", cached.display()))
+        Self::in_folder(&folder, revision.clone()).map_err(|error| {
+            match (error, folder.ancestors().nth(2)) {
+                (Error::Model(cause), Some(cached))
+                    if revision.is_some() && cause.contains("damaged") =>
+                {
+                    Error::Model(format!(
+                        "{cause}; delete {} to download it again",
+                        cached.display()
+                    ))
+                }
+                (error, _) => error,
             }
-            (error, _) => error,
         })
     }
 
     fn in_folder(folder: &std::path::Path, revision: Option<String>) -> Result<Self> {
         let [config, tokenizer, weights] = hub::FILES.map(|file| folder.join(file));
         let architecture = serde_json::from_slice::<Architecture>(&files::read(&config)?)
-            .map_err(|cause| Error::Model(format!("not the config of a BERT, RoBERTa or XLM-R encoder: {cause}")))
+            .map_err(|cause| {
+                Error::Model(format!(
+                    "not the config of a BERT, RoBERTa or XLM-R encoder: {cause}"
+                ))
+            })
             .and_then(|architecture| architecture.check().map(|()| architecture))
             .map_err(|error| error.at(config.display()))?;
-        let (tokenizer, checkpoint) = (files::read(&tokenizer)?.into(), Some(Arc::new(Weights::open(&weights)?)));
-        Ok(Self { architecture, tokenizer, revision, checkpoint, trained: None })
+        let (tokenizer, checkpoint) = (
+            files::read(&tokenizer)?.into(),
+            Some(Arc::new(Weights::open(&weights)?)),
+        );
+        Ok(Self {
+            architecture,
+            tokenizer,
+            revision,
+            checkpoint,
+            trained: None,
+        })
     }
 
     /// The same checkpoint under other trained weights.
     pub fn under(&self, trained: &Arrays) -> Result<Self> {
-        Ok(Self { trained: Some(Weights::from_arrays(trained)?), ..self.on(self.checkpoint.clone()) })
+        Ok(Self {
+            trained: Some(Weights::from_arrays(trained)?),
+            ..self.on(self.checkpoint.clone())
+        })
     }
 
     /// With all that was trained merged in, as a checkpoint to train further.
@@ -224,7 +291,13 @@ impl Pretrained {
 
     fn on(&self, checkpoint: Option<Arc<Weights>>) -> Self {
         let (architecture, tokenizer) = (self.architecture.clone(), self.tokenizer.clone());
-        Self { architecture, tokenizer, revision: self.revision.clone(), checkpoint, trained: None }
+        Self {
+            architecture,
+            tokenizer,
+            revision: self.revision.clone(),
+            checkpoint,
+            trained: None,
+        }
     }
 
     /// The file that holds a part, and the names that are stacked to make it.
@@ -233,7 +306,9 @@ impl Pretrained {
             (Some(own), checkpoint) if checkpoint.is_none() || own.shape(&part.name).is_some() => {
                 Ok((own, vec![part.name.clone()]))
             }
-            (_, Some(merged)) if merged.shape(&part.name).is_some() => Ok((merged, vec![part.name.clone()])),
+            (_, Some(merged)) if merged.shape(&part.name).is_some() => {
+                Ok((merged, vec![part.name.clone()]))
+            }
             (_, Some(checkpoint)) => {
                 // Checkpoints with a task head prefix their names, and old ones say gamma and beta.
                 let resolve = |source: &String| {
@@ -243,7 +318,9 @@ impl Pretrained {
                     let mut names = ["", "bert.", "roberta."]
                         .into_iter()
                         .flat_map(|prefix| [format!("{prefix}{source}"), format!("{prefix}{old}")]);
-                    names.find(|name| checkpoint.shape(name).is_some()).unwrap_or_else(|| source.clone())
+                    names
+                        .find(|name| checkpoint.shape(name).is_some())
+                        .unwrap_or_else(|| source.clone())
                 };
                 Ok((checkpoint, part.sources.iter().map(resolve).collect()))
             }
@@ -259,11 +336,19 @@ impl Pretrained {
             values.extend(weights.read(name, &shape)?);
         }
         if let Some(own) = &self.trained
-            && let (Some(&[rank, _]), 2) = (own.shape(&format!("{}.down", part.name)), part.shape.len())
+            && let (Some(&[rank, _]), 2) =
+                (own.shape(&format!("{}.down", part.name)), part.shape.len())
         {
-            let [down, up] = part.adapter(rank).map(|(name, shape)| own.read(&name, &shape));
+            let [down, up] = part
+                .adapter(rank)
+                .map(|(name, shape)| own.read(&name, &shape));
             let (down, up, exact) = (down?, up?, Arithmetic::new(Isa::best(), Number::F32));
-            add_product(exact, Matrix::new(&up, part.shape[0]).t(), Matrix::new(&down, part.shape[1]), &mut values);
+            add_product(
+                exact,
+                Matrix::new(&up, part.shape[0]).t(),
+                Matrix::new(&down, part.shape[1]),
+                &mut values,
+            );
         }
         Ok(values)
     }
@@ -278,18 +363,28 @@ impl Pretrained {
     }
 
     pub fn norm(&self, [weight, bias]: &[Part; 2]) -> Result<Norm> {
-        Ok(Norm { weight: self.read(weight)?, bias: self.read(bias)? })
+        Ok(Norm {
+            weight: self.read(weight)?,
+            bias: self.read(bias)?,
+        })
     }
 
     pub fn layer(&self, index: usize) -> Result<LayerWeights> {
         let LayerParts { linears, norms } = self.architecture.layer(index);
-        let [a, b, c, d] = linears.map(|[weight, bias]| Ok::<_, Error>((self.read(&weight)?, self.read(&bias)?)));
-        Ok(LayerWeights { linears: [a?, b?, c?, d?], norms: [self.norm(&norms[0])?, self.norm(&norms[1])?] })
+        let [a, b, c, d] =
+            linears.map(|[weight, bias]| Ok::<_, Error>((self.read(&weight)?, self.read(&bias)?)));
+        Ok(LayerWeights {
+            linears: [a?, b?, c?, d?],
+            norms: [self.norm(&norms[0])?, self.norm(&norms[1])?],
+        })
     }
 
     /// The whole encoder, with adapters merged.
     pub fn merged(&self) -> Result<Arrays> {
-        let read = |part: Part| self.read(&part).map(|values| (part.name, (part.shape, values)));
+        let read = |part: Part| {
+            self.read(&part)
+                .map(|values| (part.name, (part.shape, values)))
+        };
         self.architecture.parts().into_iter().map(read).collect()
     }
 }

@@ -14,7 +14,14 @@ pub struct Dropout {
 
 impl Dropout {
     /// `site` is 0 after attention and 1 after the feed-forward part.
-    pub fn apply(self, isa: Isa, layer: usize, site: usize, first_position: usize, values: &mut [f32]) {
+    pub fn apply(
+        self,
+        isa: Isa,
+        layer: usize,
+        site: usize,
+        first_position: usize,
+        values: &mut [f32],
+    ) {
         let key = self.seed ^ ((2 * layer + site) as u32).wrapping_mul(0x27d4_eb2f);
         rows::dropout(isa, values, first_position, key, self.rate);
     }
@@ -33,13 +40,27 @@ pub struct Window {
 }
 
 /// Windows of at most `size` pieces in all, whose cores are equally long and cover `ids` once.
-pub fn split(ids: &[u32], (start_mark, end_mark): (u32, u32), size: usize, context: usize) -> Vec<Window> {
-    let count = if ids.len() + 2 <= size { 1 } else { ids.len().div_ceil(size - 2 - 2 * context) };
+pub fn split(
+    ids: &[u32],
+    (start_mark, end_mark): (u32, u32),
+    size: usize,
+    context: usize,
+) -> Vec<Window> {
+    let count = if ids.len() + 2 <= size {
+        1
+    } else {
+        ids.len().div_ceil(size - 2 - 2 * context)
+    };
     let window = |index: usize| {
         let (start, end) = (index * ids.len() / count, (index + 1) * ids.len() / count);
         let (from, to) = (start.saturating_sub(context), ids.len().min(end + context));
         let ids = [&[start_mark], &ids[from..to], &[end_mark]].concat();
-        Window { shapes: vec![0; ids.len()], ids, core: start - from + 1..end - from + 1, dropout: None }
+        Window {
+            shapes: vec![0; ids.len()],
+            ids,
+            core: start - from + 1..end - from + 1,
+            dropout: None,
+        }
     };
     (0..count).map(window).collect()
 }
@@ -73,10 +94,28 @@ mod tests {
         for length in 1..200 {
             let ids: Vec<u32> = (2..length + 2).collect();
             let mut windows = split(&ids, (0, 0), 20, 3);
-            shape(&mut windows, &ids.iter().map(|&id| id as u8).collect::<Vec<_>>());
-            assert!(windows.iter().all(|window| window.shapes.iter().map(|&s| u32::from(s)).eq(window.ids.clone())));
-            let all: Vec<u32> = windows.iter().flat_map(|window| window.ids.clone()).collect();
-            assert_eq!(core_rows(&windows).into_iter().map(|row| all[row]).collect::<Vec<_>>(), ids);
+            shape(
+                &mut windows,
+                &ids.iter().map(|&id| id as u8).collect::<Vec<_>>(),
+            );
+            assert!(windows.iter().all(|window| {
+                window
+                    .shapes
+                    .iter()
+                    .map(|&s| u32::from(s))
+                    .eq(window.ids.clone())
+            }));
+            let all: Vec<u32> = windows
+                .iter()
+                .flat_map(|window| window.ids.clone())
+                .collect();
+            assert_eq!(
+                core_rows(&windows)
+                    .into_iter()
+                    .map(|row| all[row])
+                    .collect::<Vec<_>>(),
+                ids
+            );
             assert!(windows.iter().all(|window| window.ids.len() <= 20));
             assert!(windows[1..].iter().all(|window| window.core.start == 4));
         }

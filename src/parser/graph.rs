@@ -13,7 +13,14 @@ pub fn log(probability: f32) -> f32 {
 }
 
 pub fn parse(scene: &Scene<'_>, decode: fn(&ArcScores) -> Vec<Option<usize>>) -> Result<Parsed> {
-    let (Scene { network, vectors, positions }, arcs) = (scene, scene.arcs(Heads::Chain, 1.0)?);
+    let (
+        Scene {
+            network,
+            vectors,
+            positions,
+        },
+        arcs,
+    ) = (scene, scene.arcs(Heads::Chain, 1.0)?);
     let label_scores = head(&network.arcs)?.label_scorer(&network.backend, vectors, positions)?;
     let best_label = |head: usize, edu: usize| {
         let mut probabilities = label_scores(head, edu);
@@ -26,9 +33,18 @@ pub fn parse(scene: &Scene<'_>, decode: fn(&ArcScores) -> Vec<Option<usize>>) ->
     let attach = |(edu, head): (usize, Option<usize>)| {
         let ((label, of_class), head) = (best_label(head?, edu), head?);
         let evidence = Evidence::arc(arcs.get(Some(head), edu), of_class, [1, head.abs_diff(edu)]);
-        Some((Attachment::new(head, &label.name, label.multinuclear, 0), evidence))
+        Some((
+            Attachment::new(head, &label.name, label.multinuclear, 0),
+            evidence,
+        ))
     };
-    let Parsed { tree, evidence } = Parsed::from_arcs(decode(&labelled).into_iter().enumerate().map(attach).collect())?;
+    let Parsed { tree, evidence } = Parsed::from_arcs(
+        decode(&labelled)
+            .into_iter()
+            .enumerate()
+            .map(attach)
+            .collect(),
+    )?;
     let tree = match &network.order {
         Some(order) => order.rank(&network.backend, vectors, positions, &tree)?,
         None => tree.ranked(positions),

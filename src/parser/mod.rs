@@ -75,7 +75,9 @@ pub struct Parser {
 
 impl std::fmt::Debug for Parser {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.debug_struct("Parser").field("algorithm", &self.algorithm).finish_non_exhaustive()
+        out.debug_struct("Parser")
+            .field("algorithm", &self.algorithm)
+            .finish_non_exhaustive()
     }
 }
 
@@ -90,23 +92,42 @@ impl Parser {
         Self::load_reporting(model.as_ref(), options, |_, _, _| {})
     }
 
-    pub(crate) fn load_reporting(model: &Path, options: &Options, progress: OnDownload) -> Result<Self> {
+    pub(crate) fn load_reporting(
+        model: &Path,
+        options: &Options,
+        progress: OnDownload,
+    ) -> Result<Self> {
         let summary = Summary::read(model)?;
         let algorithm = options.algorithm.unwrap_or(summary.default_parser);
         if !summary.parsers.contains_key(&algorithm) {
             let has: Vec<_> = summary.parsers.keys().map(Algorithm::to_string).collect();
             let (model, has) = (model.display(), has.join(", "));
-            return Err(Error::Model(format!("the model {model} has no {algorithm} parser; it has {has}")));
+            return Err(Error::Model(format!(
+                "the model {model} has no {algorithm} parser; it has {has}"
+            )));
         }
         let scorers = match summary.method {
             Method::Neural => {
-                let backend = Backend::new(options.device, (!options.full_precision).then_some(Number::Int8))?;
+                let backend = Backend::new(
+                    options.device,
+                    (!options.full_precision).then_some(Number::Int8),
+                )?;
                 Scorers::Neural(folder::load(model, backend, progress)?.into())
             }
             _ if options.device.allows_cpu() => Scorers::Linear(Model::open(model)?.into()),
-            method => return Err(Error::Device(format!("{}: {method} runs on the CPU only", model.display()))),
+            method => {
+                return Err(Error::Device(format!(
+                    "{}: {method} runs on the CPU only",
+                    model.display()
+                )));
+            }
         };
-        Ok(Self { scorers, summary, algorithm, options: options.clone() })
+        Ok(Self {
+            scorers,
+            summary,
+            algorithm,
+            options: options.clone(),
+        })
     }
 
     /// Plain text as a document with its paragraphs, for [`Self::reparse`] or [`Self::best`].
@@ -149,14 +170,21 @@ impl Parser {
         let (analysis, extents, reading) = self.look_at(input)?;
         let trees = match reading {
             Reading::Neural(scene) => chart::best(&scene, count, self.options.sentences),
-            Reading::Linear(model, text) => linear::best(model, &text, count, self.options.sentences),
+            Reading::Linear(model, text) => {
+                linear::best(model, &text, count, self.options.sentences)
+            }
         };
         let ranked = |(rank, (parsed, log_probability))| {
             let mut analysis = self.finish(analysis.clone(), &extents, parsed);
             analysis.extras.candidate = Some((rank + 1, log_probability));
             analysis
         };
-        Ok(trees?.into_iter().take(count).enumerate().map(ranked).collect())
+        Ok(trees?
+            .into_iter()
+            .take(count)
+            .enumerate()
+            .map(ranked)
+            .collect())
     }
 
     /// The input with its EDUs and without a tree, how sure those are, and what a tree can be built from.
@@ -165,12 +193,17 @@ impl Parser {
         Ok(match &self.scorers {
             Scorers::Neural(network) => {
                 let (Segmented { document, extents }, scene) = Scene::read(network, document)?;
-                (carried_over(input, document), extents, Reading::Neural(scene))
+                (
+                    carried_over(input, document),
+                    extents,
+                    Reading::Neural(scene),
+                )
             }
             Scorers::Linear(model) => {
                 let (Segmented { document, extents }, text) = linear::read(model, document)?;
                 let mut analysis = carried_over(input, document);
-                analysis.extras.syntax = syntax::annotation(&model.tables, &text.words, &analysis.document);
+                analysis.extras.syntax =
+                    syntax::annotation(&model.tables, &text.words, &analysis.document);
                 (analysis, extents, Reading::Linear(model, text))
             }
         })
@@ -180,14 +213,19 @@ impl Parser {
         if self.options.sentences {
             parsed = parsed.by_sentence(&analysis.document.positions());
         }
-        let ((tree, evidence), calibration) = (parsed.finished(extents), &self.summary.parsers[&self.algorithm]);
+        let ((tree, evidence), calibration) = (
+            parsed.finished(extents),
+            &self.summary.parsers[&self.algorithm],
+        );
         let confidence = |evidence| (calibration.confidence(evidence) * 1e3).round() as f32 / 1e3;
         analysis.tree = Some(tree);
         analysis.extras.confidence = evidence.iter().map(confidence).collect();
         analysis.extras.unranked = match &self.scorers {
-            Scorers::Neural(network) => {
-                network.config.heads.iter().all(|head| matches!(head, Head::Shapes | Head::Arcs | Head::TreeArcs))
-            }
+            Scorers::Neural(network) => network
+                .config
+                .heads
+                .iter()
+                .all(|head| matches!(head, Head::Shapes | Head::Arcs | Head::TreeArcs)),
             Scorers::Linear(model) => !model.config.ranked,
         };
         analysis
@@ -195,11 +233,15 @@ impl Parser {
 
     /// As [`Self::reparse`], without a tree.
     pub fn resegment(&self, input: &Analysis) -> Result<Analysis> {
-        let Scorers::Neural(network) = &self.scorers else { return Ok(self.look_at(input)?.0) };
+        let Scorers::Neural(network) = &self.scorers else {
+            return Ok(self.look_at(input)?.0);
+        };
         let mut document = self.admit(input)?.clone();
         if !document.is_segmented() {
             let (pieces, states) = network.read(&document)?;
-            network.boundaries.complete(&mut network.run(), &mut document, &pieces, &states)?;
+            network
+                .boundaries
+                .complete(&mut network.run(), &mut document, &pieces, &states)?;
         }
         Ok(carried_over(input, document))
     }
@@ -208,13 +250,23 @@ impl Parser {
     pub fn language_warning(&self, text: &str) -> Option<String> {
         let languages = &self.summary.about.languages;
         let found = language::foreign(text, languages)?;
-        Some(format!("this looks like {found}, and the model is for {}; expect a poor result", languages.join(", ")))
+        Some(format!(
+            "this looks like {found}, and the model is for {}; expect a poor result",
+            languages.join(", ")
+        ))
     }
 
     fn admit<'a>(&self, input: &'a Analysis) -> Result<&'a Document> {
-        let limits = Limits { max_text: self.options.max_text.unwrap_or(Limits::USUAL.max_text), ..Limits::USUAL };
+        let limits = Limits {
+            max_text: self.options.max_text.unwrap_or(Limits::USUAL.max_text),
+            ..Limits::USUAL
+        };
         limits.check_text(input.text().len())?;
-        if input.text().trim().is_empty() { Err(invalid!("it has no text")) } else { Ok(&input.document) }
+        if input.text().trim().is_empty() {
+            Err(invalid!("it has no text"))
+        } else {
+            Ok(&input.document)
+        }
     }
 }
 

@@ -23,7 +23,8 @@ pub struct Scene<'a> {
 
 /// A head that the model's config promised.
 pub fn head<T>(head: &Option<T>) -> Result<&T> {
-    head.as_ref().ok_or_else(|| Error::Model("the model lacks a head that this parser needs".into()))
+    head.as_ref()
+        .ok_or_else(|| Error::Model("the model lacks a head that this parser needs".into()))
 }
 
 impl<'a> Scene<'a> {
@@ -40,10 +41,22 @@ impl<'a> Scene<'a> {
         pieces: &[Piece],
         states: &Tensor,
     ) -> Result<(Segmented, Self)> {
-        let extents = network.boundaries.complete(&mut network.run(), &mut document, pieces, states)?;
+        let extents =
+            network
+                .boundaries
+                .complete(&mut network.run(), &mut document, pieces, states)?;
         let positions = document.positions();
-        let vectors = network.edu_vectors(&mut network.run(), &document, &positions, pieces, states)?.detach();
-        Ok((Segmented { document, extents }, Self { network, vectors, positions }))
+        let vectors = network
+            .edu_vectors(&mut network.run(), &document, &positions, pieces, states)?
+            .detach();
+        Ok((
+            Segmented { document, extents },
+            Self {
+                network,
+                vectors,
+                positions,
+            },
+        ))
     }
 
     pub fn edus(&self) -> usize {
@@ -61,23 +74,47 @@ impl<'a> Scene<'a> {
 
     /// The probability of each head for each dependent.
     pub fn arcs(&self, of: Heads, temperature: f32) -> Result<ArcScores> {
-        let scores = head(&self.network.arcs)?.scores(&mut self.network.run(), &self.vectors, &self.positions, of)?;
-        let mut scores = (scores / f64::from(temperature))?.flatten_all()?.to_vec1()?;
+        let scores = head(&self.network.arcs)?.scores(
+            &mut self.network.run(),
+            &self.vectors,
+            &self.positions,
+            of,
+        )?;
+        let mut scores = (scores / f64::from(temperature))?
+            .flatten_all()?
+            .to_vec1()?;
         for row in scores.chunks_mut(self.edus()) {
             normalise(row);
         }
-        Ok(ArcScores { edus: self.edus(), scores })
+        Ok(ArcScores {
+            edus: self.edus(),
+            scores,
+        })
     }
 
     /// The log-probability of an arc, or a bar if it points right and no relation has a satellite.
     pub fn arc_score(&self, arcs: &ArcScores, head: Option<usize>, edu: usize) -> f32 {
-        if head > Some(edu) && !self.labels().allow(Nuclearity::Right) { -1e6 } else { graph::log(arcs.get(head, edu)) }
+        if head > Some(edu) && !self.labels().allow(Nuclearity::Right) {
+            -1e6
+        } else {
+            graph::log(arcs.get(head, edu))
+        }
     }
 
-    pub fn in_sections(&self, parse: impl Fn(&Scene<'_>) -> Result<Parsed> + Sync) -> Result<Parsed> {
+    pub fn in_sections(
+        &self,
+        parse: impl Fn(&Scene<'_>) -> Result<Parsed> + Sync,
+    ) -> Result<Parsed> {
         Parsed::in_sections(&self.positions, SECTION, |edus, positions| {
-            let vectors = self.network.backend.rows(&self.vectors, edus.iter().copied())?;
-            parse(&Scene { network: self.network, vectors, positions: positions.clone() })
+            let vectors = self
+                .network
+                .backend
+                .rows(&self.vectors, edus.iter().copied())?;
+            parse(&Scene {
+                network: self.network,
+                vectors,
+                positions: positions.clone(),
+            })
         })
     }
 
@@ -95,8 +132,12 @@ impl<'a> Scene<'a> {
             Algorithm::Chart => Ok(chart::best(self, 1, false)?.swap_remove(0).0),
             Algorithm::Eisner => self.in_sections(|section| graph::parse(section, eisner::decode)),
             Algorithm::Mst => self.in_sections(|section| graph::parse(section, mst::decode)),
-            Algorithm::DepChain => self.in_sections(|section| sentence_first::parse(section, Heads::Chain)),
-            Algorithm::DepTree => self.in_sections(|section| sentence_first::parse(section, Heads::Tree)),
+            Algorithm::DepChain => {
+                self.in_sections(|section| sentence_first::parse(section, Heads::Chain))
+            }
+            Algorithm::DepTree => {
+                self.in_sections(|section| sentence_first::parse(section, Heads::Tree))
+            }
             Algorithm::Combined => self.combine(&self.network.config.mixture),
         }
     }

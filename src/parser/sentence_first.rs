@@ -28,12 +28,23 @@ pub fn finish(
             Evidence::arc(attachment, of_class, [1, head.abs_diff(edu)]),
         ))
     };
-    let Parsed { tree, evidence } = Parsed::from_arcs(heads.iter().enumerate().map(attach).collect())?;
-    Ok(Parsed { tree: tree.ranked_after_morey(positions, transformation == Heads::Tree), evidence })
+    let Parsed { tree, evidence } =
+        Parsed::from_arcs(heads.iter().enumerate().map(attach).collect())?;
+    Ok(Parsed {
+        tree: tree.ranked_after_morey(positions, transformation == Heads::Tree),
+        evidence,
+    })
 }
 
 pub fn parse(scene: &Scene<'_>, transformation: Heads) -> Result<Parsed> {
-    let (Scene { network, vectors, positions }, arcs) = (scene, scene.arcs(transformation, 1.0)?);
+    let (
+        Scene {
+            network,
+            vectors,
+            positions,
+        },
+        arcs,
+    ) = (scene, scene.arcs(transformation, 1.0)?);
     let score = |head: usize, edu: usize| scene.arc_score(&arcs, Some(head), edu);
     let within = |edus: &std::ops::Range<usize>| {
         ArcScores::new(edus.len(), |head, edu| {
@@ -47,14 +58,30 @@ pub fn parse(scene: &Scene<'_>, transformation: Heads) -> Result<Parsed> {
     };
     let between = |tops: &[usize]| {
         ArcScores::new(tops.len(), |head, edu| {
-            head.map_or_else(|| log(arcs.get(None, tops[edu])), |head| score(tops[head], tops[edu]))
+            head.map_or_else(
+                || log(arcs.get(None, tops[edu])),
+                |head| score(tops[head], tops[edu]),
+            )
         })
     };
     let heads = eisner::decode_by_sentence(&positions.sentences(), within, between);
-    let pairs: Vec<_> = heads.iter().enumerate().filter_map(|(edu, head)| Some(((*head)?, edu))).collect();
-    let scores = head(&network.arcs)?.label_scores(&mut network.run(), vectors, positions, &pairs)?;
+    let pairs: Vec<_> = heads
+        .iter()
+        .enumerate()
+        .filter_map(|(edu, head)| Some(((*head)?, edu)))
+        .collect();
+    let scores =
+        head(&network.arcs)?.label_scores(&mut network.run(), vectors, positions, &pairs)?;
     let mut probabilities = softmax(&scores)?.to_vec2()?.into_iter();
-    finish(&heads, (scene.labels(), positions), transformation, |head, edu| {
-        (arcs.get(Some(head), edu), probabilities.next().unwrap_or_default())
-    })
+    finish(
+        &heads,
+        (scene.labels(), positions),
+        transformation,
+        |head, edu| {
+            (
+                arcs.get(Some(head), edu),
+                probabilities.next().unwrap_or_default(),
+            )
+        },
+    )
 }

@@ -26,7 +26,10 @@ pub struct Votes<'a> {
 
 impl<'a> Votes<'a> {
     pub fn new(labels: &'a Labels) -> Self {
-        Self { labels, spans: BTreeMap::new() }
+        Self {
+            labels,
+            spans: BTreeMap::new(),
+        }
     }
 
     /// `joint` sums to 1.
@@ -41,22 +44,33 @@ impl<'a> Votes<'a> {
 
     /// Adds the nodes of sampled runs. `score` gives a state's action scores and, if it knows them, the probabilities
     /// of [`Labels::joint`]. The seed is fixed, so a text always gets the same tree.
-    pub fn sample(&mut self, edus: usize, weight: f32, score: impl Fn(&State) -> ([f32; 4], Vec<f32>)) {
-        let (possible, mut random) = (Nuclearity::ALL.map(|n| self.labels.allow(n)), fastrand::Rng::with_seed(0));
+    pub fn sample(
+        &mut self,
+        edus: usize,
+        weight: f32,
+        score: impl Fn(&State) -> ([f32; 4], Vec<f32>),
+    ) {
+        let (possible, mut random) = (
+            Nuclearity::ALL.map(|n| self.labels.allow(n)),
+            fastrand::Rng::with_seed(0),
+        );
         // Runs pass through the same states often. A classifier sees no more of one than this key.
         let (mut index, mut seen) = (HashMap::new(), Vec::new());
         for _ in 0..SAMPLES {
             shift_reduce::run(edus, |state| {
-                let at = *index.entry((state.top(), bucket(state.stack.len()))).or_insert_with(|| {
-                    let ((scores, joint), second) = (score(state), state.stack[state.stack.len() - 2]);
-                    seen.push((
-                        (second.first, state.queue.start),
-                        shift_reduce::options(state, scores, possible),
-                        joint,
-                        0,
-                    ));
-                    seen.len() - 1
-                });
+                let at = *index
+                    .entry((state.top(), bucket(state.stack.len())))
+                    .or_insert_with(|| {
+                        let ((scores, joint), second) =
+                            (score(state), state.stack[state.stack.len() - 2]);
+                        seen.push((
+                            (second.first, state.queue.start),
+                            shift_reduce::options(state, scores, possible),
+                            joint,
+                            0,
+                        ));
+                        seen.len() - 1
+                    });
                 let ((_, options, _, reductions), mut left) = (&mut seen[at], random.f32());
                 let drawn = options.iter().find(|option| {
                     left -= option.1;
@@ -74,19 +88,26 @@ impl<'a> Votes<'a> {
                 continue;
             }
             let reducing = options.iter().filter(|option| option.0 != Action::Shift);
-            let (sum, vote) =
-                (reducing.clone().map(|option| option.1).sum::<f32>(), self.spans.entry(span).or_default());
+            let (sum, vote) = (
+                reducing.clone().map(|option| option.1).sum::<f32>(),
+                self.spans.entry(span).or_default(),
+            );
             reducing.for_each(|(action, p)| vote.nodes[action.index() - 1] += weight * p / sum);
         }
     }
 
     pub fn probability(&self, span: (usize, usize), nuclearity: Nuclearity) -> f32 {
-        self.spans.get(&span).map_or(0.0, |vote| vote.nodes[nuclearity as usize])
+        self.spans
+            .get(&span)
+            .map_or(0.0, |vote| vote.nodes[nuclearity as usize])
     }
 
     /// The pooled probabilities of the labels on a span with this nuclearity, if a head that knows relations voted.
     pub fn labels(&self, span: (usize, usize), nuclearity: Nuclearity) -> Option<Vec<f32>> {
-        let vote = self.spans.get(&span).filter(|vote| !vote.joint.is_empty())?;
+        let vote = self
+            .spans
+            .get(&span)
+            .filter(|vote| !vote.joint.is_empty())?;
         Some(self.labels.given(&vote.joint, nuclearity))
     }
 
@@ -94,9 +115,15 @@ impl<'a> Votes<'a> {
     pub fn gains(&self, bare_span: f32) -> Gains {
         let gains = |(&span, vote): (&(usize, usize), &Vote)| {
             let gain = |nuclearity: Nuclearity| {
-                let best = |labels: Vec<f32>| self.labels.of_classes(&labels).into_iter().fold(0.0, f32::max);
+                let best = |labels: Vec<f32>| {
+                    self.labels
+                        .of_classes(&labels)
+                        .into_iter()
+                        .fold(0.0, f32::max)
+                };
                 let class = self.labels(span, nuclearity).map_or(0.5, best);
-                let gain = vote.nodes[nuclearity as usize] * class + bare_span * vote.nodes.iter().sum::<f32>();
+                let gain = vote.nodes[nuclearity as usize] * class
+                    + bare_span * vote.nodes.iter().sum::<f32>();
                 self.labels.allow(nuclearity).then_some(gain)
             };
             (span, Nuclearity::ALL.map(gain))

@@ -28,7 +28,11 @@ pub struct Style {
 
 impl Default for Style {
     fn default() -> Self {
-        Self { width: 100, colour: false, view: View::Constituents }
+        Self {
+            width: 100,
+            colour: false,
+            view: View::Constituents,
+        }
     }
 }
 

@@ -20,7 +20,8 @@ pub const LINE: f32 = 15.0;
 /// About how wide a text is at a font size of 12. No font is at hand, so this errs on the wide side.
 pub fn measure(text: &str) -> f32 {
     let width = |c: char| match c {
-        'i' | 'j' | 'l' | 't' | 'f' | 'r' | 'I' | ' ' | '.' | ',' | ':' | ';' | '\'' | '!' | '(' | ')' | '-' => 4.0,
+        'i' | 'j' | 'l' | 't' | 'f' | 'r' | 'I' | ' ' | '.' | ',' | ':' | ';' | '\'' | '!'
+        | '(' | ')' | '-' => 4.0,
         'm' | 'w' | 'M' | 'W' | '@' | '%' | '—' => 11.0,
         _ if c.is_uppercase() => 8.7,
         _ if c.is_ascii() => 6.8,
@@ -34,16 +35,25 @@ pub fn wrap(text: &str, width: f32) -> Vec<String> {
     use unicode_segmentation::UnicodeSegmentation;
     let (mut lines, mut used) = (vec![String::new()], 0.0);
     for word in squeeze(text).split_inclusive(' ') {
-        let whole = measure(word.trim_end()) <= width && !word.starts_with(crate::text::words::is_unspaced);
-        for part in if whole { vec![word] } else { word.graphemes(true).collect() } {
+        let whole =
+            measure(word.trim_end()) <= width && !word.starts_with(crate::text::words::is_unspaced);
+        for part in if whole {
+            vec![word]
+        } else {
+            word.graphemes(true).collect()
+        } {
             // Closing punctuation hangs rather than start a line.
-            let hangs =
-                !whole && part.starts_with([' ', '，', '。', '、', '；', '：', '！', '？', '）', '”']) && used <= width;
+            let hangs = !whole
+                && part.starts_with([' ', '，', '。', '、', '；', '：', '！', '？', '）', '”'])
+                && used <= width;
             if used > 0.0 && used + measure(part.trim_end()) > width && !hangs {
                 lines.push(String::new());
                 used = 0.0;
             }
-            lines.last_mut().into_iter().for_each(|line| line.push_str(part));
+            lines
+                .last_mut()
+                .into_iter()
+                .for_each(|line| line.push_str(part));
             used += measure(part);
         }
     }
@@ -66,7 +76,11 @@ pub enum Anchor {
 
 impl Canvas {
     pub fn new(width: f32, text: &str) -> Self {
-        Self { width, mirrored: is_right_to_left(text), body: String::new() }
+        Self {
+            width,
+            mirrored: is_right_to_left(text),
+            body: String::new(),
+        }
     }
 
     fn x(&self, x: f32) -> f32 {
@@ -77,15 +91,20 @@ impl Canvas {
     fn path(&mut self, steps: &[(char, &[(f32, f32)])], paint: std::fmt::Arguments<'_>) {
         let mut data = String::new();
         for (command, points) in steps {
-            let points: Vec<_> =
-                points.iter().map(|&(x, y)| format!("{} {}", self.x(x), (y * 10.0).round() / 10.0)).collect();
+            let points: Vec<_> = points
+                .iter()
+                .map(|&(x, y)| format!("{} {}", self.x(x), (y * 10.0).round() / 10.0))
+                .collect();
             let _ = write!(data, "{command}{}", points.join(" "));
         }
         let _ = writeln!(self.body, r#"<path d="{data}" {paint}/>"#);
     }
 
     pub fn stroke(&mut self, steps: &[(char, &[(f32, f32)])], colour: &str, width: f32) {
-        self.path(steps, format_args!(r#"fill="none" stroke="{colour}" stroke-width="{width}""#));
+        self.path(
+            steps,
+            format_args!(r#"fill="none" stroke="{colour}" stroke-width="{width}""#),
+        );
     }
 
     pub fn line(&mut self, points: &[(f32, f32)], colour: &str, width: f32) {
@@ -96,12 +115,23 @@ impl Canvas {
     pub fn arrow(&mut self, from: (f32, f32), tip: (f32, f32), colour: &str) {
         let length = (tip.0 - from.0).hypot(tip.1 - from.1).max(0.1);
         let (x, y) = ((tip.0 - from.0) / length, (tip.1 - from.1) / length);
-        let corners = [3.2, -3.2].map(|side| (tip.0 - 8.0 * x + side * y, tip.1 - 8.0 * y - side * x));
-        self.path(&[('M', &[tip]), ('L', &corners), ('Z', &[])], format_args!(r#"fill="{colour}""#));
+        let corners =
+            [3.2, -3.2].map(|side| (tip.0 - 8.0 * x + side * y, tip.1 - 8.0 * y - side * x));
+        self.path(
+            &[('M', &[tip]), ('L', &corners), ('Z', &[])],
+            format_args!(r#"fill="{colour}""#),
+        );
     }
 
     /// `y` is the baseline. `running` text is the document's own, and runs in its direction.
-    pub fn text(&mut self, (x, y): (f32, f32), text: &str, anchor: Anchor, colour: &str, running: bool) {
+    pub fn text(
+        &mut self,
+        (x, y): (f32, f32),
+        text: &str,
+        anchor: Anchor,
+        colour: &str,
+        running: bool,
+    ) {
         let leftward = self.mirrored && running;
         // An anchor's start follows the text's direction, so only a left-to-right label in a mirror changes sides.
         let anchor = match (anchor, self.mirrored && !running) {
@@ -129,8 +159,15 @@ impl Canvas {
     /// A centred label that hides the lines behind it.
     pub fn label(&mut self, (x, y): (f32, f32), text: &str, colour: &str) {
         let half = measure(text) * 0.44 + 2.0;
-        let corners = [(x + half, y - 10.0), (x + half, y + 3.0), (x - half, y + 3.0)];
-        self.path(&[('M', &[(x - half, y - 10.0)]), ('L', &corners), ('Z', &[])], format_args!(r#"fill="white""#));
+        let corners = [
+            (x + half, y - 10.0),
+            (x + half, y + 3.0),
+            (x - half, y + 3.0),
+        ];
+        self.path(
+            &[('M', &[(x - half, y - 10.0)]), ('L', &corners), ('Z', &[])],
+            format_args!(r#"fill="white""#),
+        );
         self.text((x, y), text, Anchor::Middle, colour, false);
     }
 
@@ -147,7 +184,9 @@ impl Canvas {
 
 pub fn draw(document: &Document, tree: &Tree, view: View) -> String {
     match view {
-        View::Constituents => diagram::draw(document, &tree.projective().constituents(), |_| diagram::Mark::None),
+        View::Constituents => diagram::draw(document, &tree.projective().constituents(), |_| {
+            diagram::Mark::None
+        }),
         View::Dependencies => arcs::draw(document, tree),
     }
 }
@@ -158,11 +197,17 @@ mod tests {
 
     #[test]
     fn wrapping_keeps_to_the_width_and_loses_nothing() {
-        for text in ["We left because it rained all day", "因为下雨，所以我们很早就离开了那个地方。", &"W".repeat(40)]
-        {
+        for text in [
+            "We left because it rained all day",
+            "因为下雨，所以我们很早就离开了那个地方。",
+            &"W".repeat(40),
+        ] {
             let lines = wrap(text, 80.0);
             assert!(
-                lines.len() > 2 && lines.iter().all(|line| measure(line.trim_end_matches([' ', '，', '。'])) <= 80.0)
+                lines.len() > 2
+                    && lines
+                        .iter()
+                        .all(|line| measure(line.trim_end_matches([' ', '，', '。'])) <= 80.0)
             );
             assert_eq!(lines.concat(), text);
         }

@@ -34,7 +34,13 @@ impl Cleaned {
     /// `is_one_word` is asked of the two parts of a word that a hyphen and a line break divide. If it says no, the
     /// hyphen stays, as in `well-known`.
     pub fn new(source: &str, is_one_word: impl Fn(&str, &str) -> bool) -> Self {
-        let (mut cleaned, mut end) = (Self { text: String::new(), offsets: Vec::new() }, 0);
+        let (mut cleaned, mut end) = (
+            Self {
+                text: String::new(),
+                offsets: Vec::new(),
+            },
+            0,
+        );
         for word in words::spaced(source) {
             let mut spelt = Self::spell(&source[word.clone()]);
             if source[word.clone()].contains("B-") {
@@ -48,17 +54,23 @@ impl Cleaned {
             let stem = cleaned.text.strip_suffix('-').unwrap_or(&cleaned.text);
             if broken && stem.ends_with(char::is_alphabetic) && spelt[0].1.is_alphabetic() {
                 let before: Vec<_> = letters(stem.chars().rev()).take(40).collect();
-                let (before, after): (String, String) =
-                    (before.iter().rev().collect(), letters(spelt.iter().map(|c| c.1)).take(40).collect());
+                let (before, after): (String, String) = (
+                    before.iter().rev().collect(),
+                    letters(spelt.iter().map(|c| c.1)).take(40).collect(),
+                );
                 if !spelt[0].1.is_uppercase() && is_one_word(&before, &after) {
                     cleaned.text.truncate(stem.len());
                     cleaned.offsets.truncate(cleaned.text.len());
                 }
-            } else if !(cleaned.text.is_empty() || wrapped && cleaned.text.ends_with(is_wide) && is_wide(spelt[0].1)) {
+            } else if !(cleaned.text.is_empty()
+                || wrapped && cleaned.text.ends_with(is_wide) && is_wide(spelt[0].1))
+            {
                 cleaned.push(' ', word.start);
             }
             let first = spelt[0].0;
-            spelt.into_iter().for_each(|(at, c)| cleaned.push(c, word.start + if at == first { 0 } else { at }));
+            spelt
+                .into_iter()
+                .for_each(|(at, c)| cleaned.push(c, word.start + if at == first { 0 } else { at }));
             end = word.end;
         }
         cleaned.offsets.push(source.len());
@@ -73,7 +85,10 @@ impl Cleaned {
     /// The characters of a word, each with where its letter starts in the word.
     fn spell(word: &str) -> Vec<(usize, char)> {
         if word.is_ascii() {
-            return word.char_indices().filter(|&(_, c)| !is_invisible(c)).collect();
+            return word
+                .char_indices()
+                .filter(|&(_, c)| !is_invisible(c))
+                .collect();
         }
         // Without spaces, only a quote's curl tells whether it opens or closes.
         let straighten = !word.contains(is_unspaced);
@@ -81,7 +96,9 @@ impl Cleaned {
         for (at, letter) in word.grapheme_indices(true) {
             for c in letter.chars().filter(|&c| !is_invisible(c)).nfc() {
                 match c {
-                    '\u{fb00}'..='\u{fb06}' => spelt.extend(std::iter::once(c).nfkc().map(|c| (at, c))),
+                    '\u{fb00}'..='\u{fb06}' => {
+                        spelt.extend(std::iter::once(c).nfkc().map(|c| (at, c)))
+                    }
                     '‘' | '’' | '‚' | 'ʼ' if straighten => spelt.push((at, '\'')),
                     '“' | '”' | '„' if straighten => spelt.push((at, '"')),
                     '\u{2010}' | '\u{2011}' => spelt.push((at, '-')),
@@ -100,11 +117,16 @@ mod tests {
     #[test]
     fn every_spelling_reads_alike() {
         let clean = |text: &str| Cleaned::new(text, |before, _| before != "well").text;
-        let messy =
-            "\u{200b}“Cafe\u{301}’s”\u{a0}\u{a0}ﬁ\u{ad}ne ex-\r\n am\u{ad}\nple, well-\nknown - \nto Anglo-\nSaxons";
-        assert_eq!(clean(messy), "\"Café's\" fine example, well-known - to Anglo-Saxons");
+        let messy = "\u{200b}“Cafe\u{301}’s”\u{a0}\u{a0}ﬁ\u{ad}ne ex-\r\n am\u{ad}\nple, well-\nknown - \nto Anglo-\nSaxons";
+        assert_eq!(
+            clean(messy),
+            "\"Café's\" fine example, well-known - to Anglo-Saxons"
+        );
         assert_eq!(clean("他\n说“走”"), "他说“走”");
-        assert_eq!(clean("-LRB- a -RCB- 走。-LSB-1-RSB- B-LRB"), "( a } 走。[1] B-LRB");
+        assert_eq!(
+            clean("-LRB- a -RCB- 走。-LSB-1-RSB- B-LRB"),
+            "( a } 走。[1] B-LRB"
+        );
     }
 
     #[test]

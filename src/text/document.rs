@@ -56,7 +56,10 @@ impl Positions {
 
     /// The EDUs of each sentence.
     pub fn sentences(&self) -> Vec<Range<usize>> {
-        let edges: Vec<_> = self.starts(Level::AcrossSentences).chain([self.len()]).collect();
+        let edges: Vec<_> = self
+            .starts(Level::AcrossSentences)
+            .chain([self.len()])
+            .collect();
         edges.windows(2).map(|pair| pair[0]..pair[1]).collect()
     }
 
@@ -64,14 +67,22 @@ impl Positions {
     pub fn of(&self, edus: &[usize]) -> Self {
         let renumber = |units: &[usize]| {
             let runs = edus.chunk_by(|&a, &b| units[a] == units[b]).enumerate();
-            runs.flat_map(|(number, run)| std::iter::repeat_n(number, run.len())).collect()
+            runs.flat_map(|(number, run)| std::iter::repeat_n(number, run.len()))
+                .collect()
         };
-        Self { sentence: renumber(&self.sentence), paragraph: renumber(&self.paragraph) }
+        Self {
+            sentence: renumber(&self.sentence),
+            paragraph: renumber(&self.paragraph),
+        }
     }
 
     /// The boundary before an EDU: 0 to 2 as in [`Level`], 3 at either end of the document.
     pub fn edge(&self, edu: usize) -> usize {
-        if edu == 0 || edu >= self.len() { 3 } else { self.level(edu - 1, edu) as usize }
+        if edu == 0 || edu >= self.len() {
+            3
+        } else {
+            self.level(edu - 1, edu) as usize
+        }
     }
 }
 
@@ -83,7 +94,10 @@ pub fn trim(text: &str, range: Range<usize>) -> Range<usize> {
 
 /// The line that a byte offset is on, from 1.
 pub fn line_at(text: &str, offset: usize) -> usize {
-    1 + text.as_bytes()[..offset.min(text.len())].iter().filter(|&&byte| byte == b'\n').count()
+    1 + text.as_bytes()[..offset.min(text.len())]
+        .iter()
+        .filter(|&&byte| byte == b'\n')
+        .count()
 }
 
 /// The text on one line, with single spaces.
@@ -94,7 +108,11 @@ pub fn squeeze(text: &str) -> String {
 impl Document {
     /// Plain text, of which only the paragraphs are known.
     pub fn plain(text: &str, rule: Paragraphs) -> Self {
-        Self { text: text.to_owned(), paragraphs: Some(paragraphs::find(text, rule)), ..Self::default() }
+        Self {
+            text: text.to_owned(),
+            paragraphs: Some(paragraphs::find(text, rule)),
+            ..Self::default()
+        }
     }
 
     /// Whether both its EDUs and its sentences are known.
@@ -113,7 +131,11 @@ impl Document {
     /// Cuts the whole text at `starts` into trimmed parts, leaving out blank ones.
     pub fn cut(&self, starts: &[usize]) -> Vec<Range<usize>> {
         let edges: Vec<usize> = [&[0], starts, &[self.text.len()]].concat();
-        edges.windows(2).map(|pair| trim(&self.text, pair[0]..pair[1])).filter(|part| !part.is_empty()).collect()
+        edges
+            .windows(2)
+            .map(|pair| trim(&self.text, pair[0]..pair[1]))
+            .filter(|part| !part.is_empty())
+            .collect()
     }
 
     /// Sentences that the input does not mark are found by rule; without paragraphs there is one.
@@ -125,15 +147,22 @@ impl Document {
                 .get(starts.partition_point(|&start| start < edus[edu - 1].end))
                 .is_some_and(|&start| start <= edus[edu].start)
         };
-        let mut positions = Positions { sentence: vec![0; edus.len()], paragraph: vec![0; edus.len()] };
+        let mut positions = Positions {
+            sentence: vec![0; edus.len()],
+            paragraph: vec![0; edus.len()],
+        };
         for edu in 1..edus.len() {
-            let paragraph = self.paragraphs.as_ref().is_some_and(|starts| starts_at(starts, edu));
+            let paragraph = self
+                .paragraphs
+                .as_ref()
+                .is_some_and(|starts| starts_at(starts, edu));
             let sentence = match &self.sentences {
                 Some(starts) => starts_at(starts, edu),
                 None => super::sentences::ends_between(self.edu_text(edu - 1), self.edu_text(edu)),
             };
             positions.paragraph[edu] = positions.paragraph[edu - 1] + usize::from(paragraph);
-            positions.sentence[edu] = positions.sentence[edu - 1] + usize::from(paragraph || sentence);
+            positions.sentence[edu] =
+                positions.sentence[edu - 1] + usize::from(paragraph || sentence);
         }
         positions
     }
@@ -165,11 +194,14 @@ impl Builder {
             return false;
         }
         if !first {
-            self.text.push_str(if self.paragraph_ended { "\n\n" } else { " " });
+            self.text
+                .push_str(if self.paragraph_ended { "\n\n" } else { " " });
         }
         let start = self.text.len();
-        self.paragraphs.extend((first || self.paragraph_ended).then_some(start));
-        self.sentences.extend((first || self.paragraph_ended || self.sentence_ended).then_some(start));
+        self.paragraphs
+            .extend((first || self.paragraph_ended).then_some(start));
+        self.sentences
+            .extend((first || self.paragraph_ended || self.sentence_ended).then_some(start));
         (self.sentence_ended, self.paragraph_ended) = (false, false);
         self.text.push_str(text);
         self.edus.push(start..self.text.len());

@@ -33,13 +33,22 @@ struct Line<'a> {
 
 fn lines(text: &str) -> Vec<Line<'_>> {
     let (mut lines, mut start, mut blanks, mut new_page) = (Vec::new(), 0, 0, false);
-    for line in text.split_inclusive(['\n', '\r', '\u{b}', '\u{c}', '\u{85}', '\u{2028}', '\u{2029}']) {
+    for line in text.split_inclusive([
+        '\n', '\r', '\u{b}', '\u{c}', '\u{85}', '\u{2028}', '\u{2029}',
+    ]) {
         let visible = line.trim_matches(|c: char| c.is_whitespace() || is_invisible(c));
         if !visible.is_empty() {
             let margin = &line[..line.len() - line.trim_start().len()];
             let indent = margin.chars().map(|c| if c == '\t' { 4 } else { 1 }).sum();
             let width = indent + display_width(visible);
-            lines.push(Line { start: start + margin.len(), text: visible, indent, width, blanks, new_page });
+            lines.push(Line {
+                start: start + margin.len(),
+                text: visible,
+                indent,
+                width,
+                blanks,
+                new_page,
+            });
             (blanks, new_page) = (usize::from(line.ends_with('\u{2029}')), false);
         } else if !(line == "\n" && text[..start].ends_with(['\r', '\u{c}']) || line == "\u{c}") {
             blanks += 1;
@@ -57,20 +66,35 @@ impl Line<'_> {
 
     /// Its width if the first word of the next line had been put on it.
     fn with_word_of(&self, next: &Self) -> usize {
-        self.width + 1 + next.text.split_whitespace().next().map_or(0, |word| display_width(word).min(20))
+        self.width
+            + 1
+            + next
+                .text
+                .split_whitespace()
+                .next()
+                .map_or(0, |word| display_width(word).min(20))
     }
 
     /// A bullet, a number or letter with its stop or bracket, or a heading's hashes, and then a space.
     fn is_item(&self) -> bool {
-        let Some((mark, _)) = self.text.split_once(char::is_whitespace) else { return false };
-        let counter = mark.strip_prefix('(').unwrap_or(mark).strip_suffix(['.', ')']).unwrap_or_default();
-        mark.chars().count() == 1 && mark.starts_with(['-', '*', '+', '•', '‣', '◦', '▪', '●', '·', '–'])
+        let Some((mark, _)) = self.text.split_once(char::is_whitespace) else {
+            return false;
+        };
+        let counter = mark
+            .strip_prefix('(')
+            .unwrap_or(mark)
+            .strip_suffix(['.', ')'])
+            .unwrap_or_default();
+        mark.chars().count() == 1
+            && mark.starts_with(['-', '*', '+', '•', '‣', '◦', '▪', '●', '·', '–'])
             || mark.bytes().all(|byte| byte == b'#')
             || !counter.is_empty()
-                && counter
-                    .split('.')
-                    .all(|part| (1..=2).contains(&part.len()) && part.bytes().all(|b| b.is_ascii_digit()))
-            || counter.len() == 1 && mark.ends_with(')') && counter.starts_with(|c: char| c.is_ascii_alphabetic())
+                && counter.split('.').all(|part| {
+                    (1..=2).contains(&part.len()) && part.bytes().all(|b| b.is_ascii_digit())
+                })
+            || counter.len() == 1
+                && mark.ends_with(')')
+                && counter.starts_with(|c: char| c.is_ascii_alphabetic())
     }
 
     /// The dashes or equals signs under a heading.
@@ -94,33 +118,69 @@ struct Layout {
 
 impl Layout {
     fn of(lines: &[Line<'_>]) -> Self {
-        let pairs = |blanks: usize| lines.windows(2).filter(move |pair| pair[1].blanks == blanks && !pair[1].new_page);
+        let pairs = |blanks: usize| {
+            lines
+                .windows(2)
+                .filter(move |pair| pair[1].blanks == blanks && !pair[1].new_page)
+        };
         let mut widths: Vec<_> = lines.iter().map(|line| line.width).collect();
         widths.sort_unstable();
         let width = widths.get(widths.len() * 9 / 10).copied().unwrap_or(0);
         let is_cut = |pair: &&[Line<'_>]| !is_closed(pair[0].text) && pair[1].goes_on();
-        let is_full = |line: &Line<'_>| (40..=WIDEST_WRAP).contains(&width) && 4 * line.width >= 3 * width;
-        let wrapped =
-            |blanks| pairs(blanks).filter(|pair| is_cut(pair) || !is_closed(pair[0].text) && is_full(&pair[0])).count();
+        let is_full =
+            |line: &Line<'_>| (40..=WIDEST_WRAP).contains(&width) && 4 * line.width >= 3 * width;
+        let wrapped = |blanks| {
+            pairs(blanks)
+                .filter(|pair| is_cut(pair) || !is_closed(pair[0].text) && is_full(&pair[0]))
+                .count()
+        };
         let double = pairs(0).count() == 0
             && pairs(1).count() > 3
-            && 2 * pairs(1).filter(is_cut).filter(|pair| is_full(&pair[0])).count() > pairs(1).count();
-        let (spacing, margin) = (usize::from(double), lines.iter().map(|line| line.indent).min().unwrap_or(0));
-        let (breaks, has_blanks) =
-            (pairs(spacing).count(), lines.iter().skip(1).any(|line| line.blanks > spacing && !line.new_page));
+            && 2 * pairs(1)
+                .filter(is_cut)
+                .filter(|pair| is_full(&pair[0]))
+                .count()
+                > pairs(1).count();
+        let (spacing, margin) = (
+            usize::from(double),
+            lines.iter().map(|line| line.indent).min().unwrap_or(0),
+        );
+        let (breaks, has_blanks) = (
+            pairs(spacing).count(),
+            lines
+                .iter()
+                .skip(1)
+                .any(|line| line.blanks > spacing && !line.new_page),
+        );
         let unwrapped = match has_blanks {
             true => {
-                2 * pairs(spacing).filter(|pair| pair[0].width > WIDEST_WRAP && is_closed(pair[0].text)).count()
+                2 * pairs(spacing)
+                    .filter(|pair| pair[0].width > WIDEST_WRAP && is_closed(pair[0].text))
+                    .count()
                     > breaks
             }
             false => 3 * wrapped(spacing) < breaks || width > WIDEST_WRAP,
         };
-        let indents =
-            pairs(spacing).any(|pair| pair[1].indent > pair[0].indent && is_closed(pair[0].text) && !pair[0].is_item());
+        let indents = pairs(spacing).any(|pair| {
+            pair[1].indent > pair[0].indent && is_closed(pair[0].text) && !pair[0].is_item()
+        });
         // Breaks in mid-sentence show how exactly the lines were filled; in proportional type, not very.
-        let reaches: Vec<_> = pairs(spacing).filter(is_cut).map(|pair| pair[0].with_word_of(&pair[1])).collect();
-        let exact = reaches.iter().min().filter(|_| reaches.len() > 2).map_or(0, |&least| width.min(least * 19 / 20));
-        Self { unwrapped, spacing, marked: has_blanks || indents, reach: exact.max(width * 3 / 4), margin }
+        let reaches: Vec<_> = pairs(spacing)
+            .filter(is_cut)
+            .map(|pair| pair[0].with_word_of(&pair[1]))
+            .collect();
+        let exact = reaches
+            .iter()
+            .min()
+            .filter(|_| reaches.len() > 2)
+            .map_or(0, |&least| width.min(least * 19 / 20));
+        Self {
+            unwrapped,
+            spacing,
+            marked: has_blanks || indents,
+            reach: exact.max(width * 3 / 4),
+            margin,
+        }
     }
 
     /// Whether `line` starts a paragraph. `opening` is the first line of the one that `before` is in.
@@ -129,7 +189,11 @@ impl Layout {
         let short = before.with_word_of(line) < self.reach;
         let cut = !closed && !before.text.ends_with(':') && (line.goes_on() || !short);
         if line.new_page {
-            return !cut && (short || self.unwrapped || line.blanks > self.spacing || line.indent > before.indent);
+            return !cut
+                && (short
+                    || self.unwrapped
+                    || line.blanks > self.spacing
+                    || line.indent > before.indent);
         } else if line.is_rule() || line.blanks > self.spacing {
             return line.blanks > self.spacing;
         }
@@ -140,7 +204,10 @@ impl Layout {
         // The lines of a list item hang, and what is not indented after it is no longer part of it.
         let indented = match opening.is_item() {
             true => line.indent <= opening.indent && !cut && (short || before.indent > line.indent),
-            false => !cut && (line.indent > before.indent || is_first && short && line.indent > self.margin),
+            false => {
+                !cut && (line.indent > before.indent
+                    || is_first && short && line.indent > self.margin)
+            }
         };
         self.unwrapped || item || heading || indented || !self.marked && short && !line.goes_on()
     }
@@ -168,11 +235,17 @@ mod tests {
     #[test]
     fn each_way_of_laying_out_text() {
         let count = |text: &str| find(text, Paragraphs::Auto).len();
-        assert_eq!(find("  Title\r\n\r\nOne\r\ntwo.\r\n", Paragraphs::Auto), [2, 11]);
+        assert_eq!(
+            find("  Title\r\n\r\nOne\r\ntwo.\r\n", Paragraphs::Auto),
+            [2, 11]
+        );
         assert_eq!(count("Title\r\rOne\rtwo.\r"), 2);
         assert_eq!(count("Title\nIt rained.\nWe left."), 3);
         assert_eq!(count("It rained and\nso we\nleft. Then\nIt stopped."), 1);
-        assert_eq!(count(&format!("Title\n\n{0}\n{0}\n{0}", "It rained. ".repeat(20))), 4);
+        assert_eq!(
+            count(&format!("Title\n\n{0}\n{0}\n{0}", "It rained. ".repeat(20))),
+            4
+        );
         assert_eq!(count(" \n"), 0);
         assert_eq!(find("a,\nb", Paragraphs::Line).len(), 2);
         assert_eq!(find("A.\nB.", Paragraphs::BlankLine).len(), 1);
@@ -182,7 +255,10 @@ mod tests {
     #[track_caller]
     fn assert_finds(marked: &str) {
         let mut text = marked.replace('¶', "");
-        find(&text, Paragraphs::Auto).into_iter().rev().for_each(|start| text.insert(start, '¶'));
+        find(&text, Paragraphs::Auto)
+            .into_iter()
+            .rev()
+            .for_each(|start| text.insert(start, '¶'));
         assert_eq!(text, marked);
     }
 
@@ -193,11 +269,21 @@ mod tests {
             "flood had loosened its piers, as the council said in",
             "March. The work took six weeks and cost very little.",
         ];
-        assert_finds(&format!("¶Title\n    ¶{a}\n{b}\n{c}\n\t¶{a}\n{b}\nMay.\n\t¶Yes.\n\t¶No."));
-        assert_finds(&format!("¶Title\n¶{a}\n{b}\n{c}\n{a}\nflood came.\n¶A heading\n¶{a}\n{b}"));
-        assert_finds(&format!("¶{a}\n\n\u{c}{b}\n\u{c}{c}\n\n\u{c}¶{a}\n{b}\n\u{200b}\n¶{a}"));
-        assert_finds(&format!("¶Title\n=====\n¶{a}\n{b}\n12. Then\n\n¶Bring:\n¶- {a}\n  {b}\n¶• tea\n¶2) milk\n¶{c}"));
+        assert_finds(&format!(
+            "¶Title\n    ¶{a}\n{b}\n{c}\n\t¶{a}\n{b}\nMay.\n\t¶Yes.\n\t¶No."
+        ));
+        assert_finds(&format!(
+            "¶Title\n¶{a}\n{b}\n{c}\n{a}\nflood came.\n¶A heading\n¶{a}\n{b}"
+        ));
+        assert_finds(&format!(
+            "¶{a}\n\n\u{c}{b}\n\u{c}{c}\n\n\u{c}¶{a}\n{b}\n\u{200b}\n¶{a}"
+        ));
+        assert_finds(&format!(
+            "¶Title\n=====\n¶{a}\n{b}\n12. Then\n\n¶Bring:\n¶- {a}\n  {b}\n¶• tea\n¶2) milk\n¶{c}"
+        ));
         assert_finds(&format!("¶{a}\n\n{b}\n\n{b}\n\n{b}\n\n{c}\n\n\n¶{a}"));
-        assert_finds("¶It rained.\nWe left the harbour before the boats came in.\n\n¶It stopped.\nWe came back.");
+        assert_finds(
+            "¶It rained.\nWe left the harbour before the boats came in.\n\n¶It stopped.\nWe came back.",
+        );
     }
 }

@@ -28,12 +28,23 @@ pub struct Inventory([Vec<String>; 4]);
 
 fn annotation(analysis: &Analysis) -> BTreeMap<usize, [Option<String>; 4]> {
     let mut found: BTreeMap<usize, [Option<String>; 4]> = BTreeMap::new();
-    for (at, word) in syntax::sentences(analysis).iter().flat_map(|sentence| sentence.iter().enumerate()) {
+    for (at, word) in syntax::sentences(analysis)
+        .iter()
+        .flat_map(|sentence| sentence.iter().enumerate())
+    {
         let place = |head: usize| {
-            if head == 0 { "root".into() } else { format!("{}{}", head > at, bucket(head.abs_diff(at + 1))) }
+            if head == 0 {
+                "root".into()
+            } else {
+                format!("{}{}", head > at, bucket(head.abs_diff(at + 1)))
+            }
         };
-        let [tag, function] = [word.tag, word.arc.map(|arc| arc.1)].map(|answer| answer.map(str::to_owned));
-        found.insert(word.start, [tag, function, word.arc.map(|arc| place(arc.0)), None]);
+        let [tag, function] =
+            [word.tag, word.arc.map(|arc| arc.1)].map(|answer| answer.map(str::to_owned));
+        found.insert(
+            word.start,
+            [tag, function, word.arc.map(|arc| place(arc.0)), None],
+        );
     }
     if !analysis.extras.signals.is_empty() {
         for start in words::token_starts(&analysis.document) {
@@ -42,7 +53,10 @@ fn annotation(analysis: &Analysis) -> BTreeMap<usize, [Option<String>; 4]> {
         // Short signals, which are the telling ones, go last and so prevail.
         let mut signals: Vec<_> = analysis.extras.signals.iter().collect();
         signals.sort_by_key(|signal| std::cmp::Reverse(signal.tokens.len()));
-        for (signal, token) in signals.into_iter().flat_map(|signal| signal.tokens.iter().map(move |t| (signal, t))) {
+        for (signal, token) in signals
+            .into_iter()
+            .flat_map(|signal| signal.tokens.iter().map(move |t| (signal, t)))
+        {
             found.entry(token.start).or_default()[3] = Some(signal.kind.clone());
         }
     }
@@ -52,8 +66,13 @@ fn annotation(analysis: &Analysis) -> BTreeMap<usize, [Option<String>; 4]> {
 impl Inventory {
     pub fn collect(documents: &[Analysis]) -> Self {
         let mut sets: [BTreeSet<String>; 4] = Default::default();
-        for answers in documents.iter().flat_map(|document| annotation(document).into_values()) {
-            sets.iter_mut().zip(answers).for_each(|(set, answer)| set.extend(answer));
+        for answers in documents
+            .iter()
+            .flat_map(|document| annotation(document).into_values())
+        {
+            sets.iter_mut()
+                .zip(answers)
+                .for_each(|(set, answer)| set.extend(answer));
         }
         Self(sets.map(Vec::from_iter))
     }
@@ -61,7 +80,9 @@ impl Inventory {
     pub fn tag(&self, analysis: &Analysis) -> Vec<Tagged> {
         let tagged = |(start, names): (usize, [Option<String>; 4])| Tagged {
             start,
-            answers: std::array::from_fn(|task| self.0[task].binary_search(names[task].as_ref()?).ok()),
+            answers: std::array::from_fn(|task| {
+                self.0[task].binary_search(names[task].as_ref()?).ok()
+            }),
         };
         annotation(analysis).into_iter().map(tagged).collect()
     }
@@ -72,9 +93,21 @@ pub struct Auxiliary(Vec<(usize, Linear)>);
 
 impl Auxiliary {
     pub fn new(supply: &mut dyn Supply, inputs: usize, inventory: &Inventory) -> Result<Self> {
-        let tasks = inventory.0.iter().enumerate().filter(|(_, answers)| answers.len() > 1);
+        let tasks = inventory
+            .0
+            .iter()
+            .enumerate()
+            .filter(|(_, answers)| answers.len() > 1);
         let layer = |(task, answers): (usize, &Vec<String>)| {
-            Ok((task, Linear::new(supply, &format!("{PREFIX}{}", TASKS[task]), inputs, answers.len())?))
+            Ok((
+                task,
+                Linear::new(
+                    supply,
+                    &format!("{PREFIX}{}", TASKS[task]),
+                    inputs,
+                    answers.len(),
+                )?,
+            ))
         };
         tasks.map(layer).collect::<Result<_>>().map(Self)
     }
@@ -89,11 +122,17 @@ impl Auxiliary {
     ) -> Result<Vec<Tensor>> {
         let mut losses = Vec::new();
         for (task, layer) in &self.0 {
-            let case =
-                |word: &Tagged| Some((covering(pieces, &(word.start..word.start + 1)).start, word.answers[*task]?));
+            let case = |word: &Tagged| {
+                Some((
+                    covering(pieces, &(word.start..word.start + 1)).start,
+                    word.answers[*task]?,
+                ))
+            };
             let (rows, right): (Vec<_>, Vec<_>) = words.iter().filter_map(case).unzip();
             if !rows.is_empty() {
-                let scores = run.backend.rows(&layer.forward(run.backend, states)?, rows)?;
+                let scores = run
+                    .backend
+                    .rows(&layer.forward(run.backend, states)?, rows)?;
                 losses.push(run.cross_entropy(TASKS[*task], &scores, right)?);
             }
         }

@@ -27,27 +27,54 @@ fn is_masked(text: &str) -> bool {
 
 /// The names listed under a Markdown heading.
 fn listed(path: &Path, heading: &str) -> Result<HashSet<String>> {
-    let text = decode(&files::read(path)?, &mut Vec::new()).map_err(|error| error.at(path.display()))?;
-    let section =
-        text.lines().skip_while(|line| !(line.starts_with('#') && line.trim_matches(['#', ' ']) == heading)).skip(1);
-    let names = section.take_while(|line| !line.starts_with('#')).map(|line| line.trim_matches(['*', '-', ' ', '\t']));
-    let names: HashSet<_> = names.filter(|name| !name.is_empty()).map(str::to_owned).collect();
+    let text =
+        decode(&files::read(path)?, &mut Vec::new()).map_err(|error| error.at(path.display()))?;
+    let section = text
+        .lines()
+        .skip_while(|line| !(line.starts_with('#') && line.trim_matches(['#', ' ']) == heading))
+        .skip(1);
+    let names = section
+        .take_while(|line| !line.starts_with('#'))
+        .map(|line| line.trim_matches(['*', '-', ' ', '\t']));
+    let names: HashSet<_> = names
+        .filter(|name| !name.is_empty())
+        .map(str::to_owned)
+        .collect();
     if names.is_empty() {
-        Err(invalid!("{}: nothing is listed under a `{heading}` heading", path.display()))
+        Err(invalid!(
+            "{}: nothing is listed under a `{heading}` heading",
+            path.display()
+        ))
     } else {
         Ok(names)
     }
 }
 
-fn read(data: &Data, path: &Path, split: &str, warn: &mut dyn FnMut(String)) -> Result<Vec<Analysis>> {
-    let (mut files, names) =
-        (sources::treebank(path, None)?, data.splits.as_ref().map(|splits| listed(splits, split)).transpose()?);
+fn read(
+    data: &Data,
+    path: &Path,
+    split: &str,
+    warn: &mut dyn FnMut(String),
+) -> Result<Vec<Analysis>> {
+    let (mut files, names) = (
+        sources::treebank(path, None)?,
+        data.splits
+            .as_ref()
+            .map(|splits| listed(splits, split))
+            .transpose()?,
+    );
     files.retain(|file| {
-        file.format.is_some_and(Format::holds_many) || names.as_ref().is_none_or(|names| names.contains(&file.name()))
+        file.format.is_some_and(Format::holds_many)
+            || names
+                .as_ref()
+                .is_none_or(|names| names.contains(&file.name()))
     });
     let mut reader = Reader::new(data.layout.as_deref())?;
     reader.syntax = true;
-    let mut documents = reader.read_all(&files, warn).into_iter().collect::<Result<Vec<_>>>()?;
+    let mut documents = reader
+        .read_all(&files, warn)
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?;
     if let Some(mut names) = names {
         documents.retain(|document| names.remove(document.id()));
         if let Some(name) = names.iter().min() {
@@ -61,13 +88,26 @@ fn read(data: &Data, path: &Path, split: &str, warn: &mut dyn FnMut(String)) -> 
     let count = documents.len();
     documents.retain(|document| !is_masked(document.text()));
     if documents.len() < count {
-        warn(format!("{split}: left out {} documents whose text is masked with underscores", count - documents.len()));
+        warn(format!(
+            "{split}: left out {} documents whose text is masked with underscores",
+            count - documents.len()
+        ));
     }
-    if let Some(bare) = documents.iter().find(|document| document.document.edus.is_none()) {
-        return Err(invalid!("{}: {} has no EDUs to learn from", path.display(), bare.id()));
+    if let Some(bare) = documents
+        .iter()
+        .find(|document| document.document.edus.is_none())
+    {
+        return Err(invalid!(
+            "{}: {} has no EDUs to learn from",
+            path.display(),
+            bare.id()
+        ));
     }
     if documents.is_empty() {
-        Err(invalid!("{}: no documents for the {split} split", path.display()))
+        Err(invalid!(
+            "{}: no documents for the {split} split",
+            path.display()
+        ))
     } else {
         Ok(documents)
     }
@@ -76,22 +116,31 @@ fn read(data: &Data, path: &Path, split: &str, warn: &mut dyn FnMut(String)) -> 
 impl Corpus {
     /// `dev` is empty if the recipe names none.
     pub fn read(data: &Data, warn: &mut dyn FnMut(String)) -> Result<Self> {
-        let path = data
-            .train
-            .as_ref()
-            .ok_or_else(|| invalid!("there is nothing to train on: give --train, or data.train in a recipe"))?;
+        let path = data.train.as_ref().ok_or_else(|| {
+            invalid!("there is nothing to train on: give --train, or data.train in a recipe")
+        })?;
         let train = read(data, path, "train", warn)?;
         let dev = match data.dev.as_ref().or(data.splits.as_ref().and(Some(path))) {
             Some(path) => read(data, path, "dev", warn)?,
             None => Vec::new(),
         };
         let trees = train.iter().filter_map(|document| document.tree.as_ref());
-        let labels: BTreeSet<&str> = trees.flat_map(Tree::attached).map(|(_, arc)| &*arc.relation).collect();
+        let labels: BTreeSet<&str> = trees
+            .flat_map(Tree::attached)
+            .map(|(_, arc)| &*arc.relation)
+            .collect();
         if labels.is_empty() {
-            return Err(invalid!("{}: no document has a relation to learn from", path.display()));
+            return Err(invalid!(
+                "{}: no document has a relation to learn from",
+                path.display()
+            ));
         }
-        let map =
-            data.relations.as_deref().map(RelationMap::open).transpose()?.or_else(|| RelationMap::detect(&labels));
+        let map = data
+            .relations
+            .as_deref()
+            .map(RelationMap::open)
+            .transpose()?
+            .or_else(|| RelationMap::detect(&labels));
         Ok(Self { train, dev, map })
     }
 
@@ -99,21 +148,40 @@ impl Corpus {
     pub fn with_dev(mut self, warn: &mut dyn FnMut(String)) -> Result<Self> {
         if self.dev.is_empty() {
             if self.train.len() < 2 {
-                return Err(invalid!("one document cannot be split into train and dev: give --dev"));
+                return Err(invalid!(
+                    "one document cannot be split into train and dev: give --dev"
+                ));
             }
             let mut position = 0..;
-            self.dev = self.train.extract_if(.., |_| position.next().is_some_and(|at| at % 10 == 1)).collect();
-            warn(format!("no dev set was given, so every tenth document ({}) is held out as one", self.dev.len()));
+            self.dev = self
+                .train
+                .extract_if(.., |_| position.next().is_some_and(|at| at % 10 == 1))
+                .collect();
+            warn(format!(
+                "no dev set was given, so every tenth document ({}) is held out as one",
+                self.dev.len()
+            ));
         }
-        if self.train.iter().filter_map(|document| document.tree.as_ref()).flat_map(Tree::attached).next().is_none() {
-            return Err(invalid!("no document outside the dev set has a relation to learn from"));
+        if self
+            .train
+            .iter()
+            .filter_map(|document| document.tree.as_ref())
+            .flat_map(Tree::attached)
+            .next()
+            .is_none()
+        {
+            return Err(invalid!(
+                "no document outside the dev set has a relation to learn from"
+            ));
         }
         Ok(self)
     }
 
     /// Whether it has constituents, and not only dependencies.
     pub fn is_ranked(&self) -> bool {
-        self.train.iter().any(|document| document.tree.is_some() && !document.extras.unranked)
+        self.train
+            .iter()
+            .any(|document| document.tree.is_some() && !document.extras.unranked)
     }
 
     /// `about`, with the languages of the training texts if it names none.
@@ -126,9 +194,16 @@ impl Corpus {
         let mut names: Vec<_> = found.map(language::name).collect();
         names.sort_unstable();
         // A stray guess is no language of the treebank.
-        let common = names.chunk_by(|a, b| a == b).filter(|same| 20 * same.len() > names.len());
+        let common = names
+            .chunk_by(|a, b| a == b)
+            .filter(|same| 20 * same.len() > names.len());
         About {
-            languages: about.languages.iter().cloned().chain(common.map(|same| same[0].into())).collect(),
+            languages: about
+                .languages
+                .iter()
+                .cloned()
+                .chain(common.map(|same| same[0].into()))
+                .collect(),
             ..about.clone()
         }
     }

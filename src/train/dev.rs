@@ -56,13 +56,21 @@ impl DevScores {
             ("uas", self.uas),
             ("las", self.las),
         ];
-        all.into_iter().map(|(name, score)| (name.to_owned(), (score * 100.0).round() / 100.0)).collect()
+        all.into_iter()
+            .map(|(name, score)| (name.to_owned(), (score * 100.0).round() / 100.0))
+            .collect()
     }
 }
 
 impl std::fmt::Display for DevScores {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { segmentation, raw_full, parseval: [s, n, r, f], uas, las } = self;
+        let Self {
+            segmentation,
+            raw_full,
+            parseval: [s, n, r, f],
+            uas,
+            las,
+        } = self;
         write!(
             out,
             "gold EDUs S {s:.1} N {n:.1} R {r:.1} F {f:.2} UAS {uas:.1} LAS {las:.1}; raw text EDUs {segmentation:.1} F {raw_full:.2}"
@@ -78,24 +86,51 @@ pub struct Readings<'a, S> {
 
 /// The document as plain text.
 pub fn raw(gold: &Analysis) -> Document {
-    Document { edus: None, sentences: None, tokens: None, ..gold.document.clone() }
+    Document {
+        edus: None,
+        sentences: None,
+        tokens: None,
+        ..gold.document.clone()
+    }
 }
 
 /// With gold EDUs, whether each sentence's root is right if the trees are cut into sentences.
 fn sentence_roots(gold: &Analysis, parsed: Parsed, settings: &Settings) -> Vec<(Evidence, bool)> {
-    let (Some(tree), positions) = (&gold.tree, gold.document.positions()) else { return Vec::new() };
-    let (right, found) = (settings.dependencies(tree).cut(&positions.sentences()), parsed.by_sentence(&positions));
-    found.tree.roots().map(|root| (found.evidence[root], right.head(root).is_none())).collect()
+    let (Some(tree), positions) = (&gold.tree, gold.document.positions()) else {
+        return Vec::new();
+    };
+    let (right, found) = (
+        settings.dependencies(tree).cut(&positions.sentences()),
+        parsed.by_sentence(&positions),
+    );
+    found
+        .tree
+        .roots()
+        .map(|root| (found.evidence[root], right.head(root).is_none()))
+        .collect()
 }
 
 impl<S: Sync> Readings<'_, S> {
-    pub fn score(&self, parse: impl Fn(&S) -> Result<Parsed> + Sync) -> Result<(DevScores, Calibration)> {
-        let settings = Settings { map: self.corpus.map.clone(), ..Settings::default() };
+    pub fn score(
+        &self,
+        parse: impl Fn(&S) -> Result<Parsed> + Sync,
+    ) -> Result<(DevScores, Calibration)> {
+        let settings = Settings {
+            map: self.corpus.map.clone(),
+            ..Settings::default()
+        };
         let judge = |(gold, [given, raw]): (&Analysis, &[(Segmented, S); 2])| {
             let mut cases = Vec::new();
             let mut score = |Segmented { document, extents }: &Segmented, parsed: &Parsed| {
                 let (tree, evidence) = parsed.finished(extents);
-                let scores = Scores::of(gold, &Analysis { tree: Some(tree), ..document.clone().into() }, &settings)?;
+                let scores = Scores::of(
+                    gold,
+                    &Analysis {
+                        tree: Some(tree),
+                        ..document.clone().into()
+                    },
+                    &settings,
+                )?;
                 cases.extend(evidence.into_iter().zip(scores.right_arcs.iter().copied()));
                 Ok::<_, crate::Error>(scores)
             };
@@ -104,9 +139,17 @@ impl<S: Sync> Readings<'_, S> {
             cases.extend(sentence_roots(gold, parsed, &settings));
             Ok((given, raw, cases))
         };
-        let judged = self.corpus.dev.par_iter().zip(&self.documents).map(judge).collect::<Result<Vec<_>>>()?;
-        let (given, raw) =
-            (Scores::total(judged.iter().map(|one| &one.0)), Scores::total(judged.iter().map(|one| &one.1)));
+        let judged = self
+            .corpus
+            .dev
+            .par_iter()
+            .zip(&self.documents)
+            .map(judge)
+            .collect::<Result<Vec<_>>>()?;
+        let (given, raw) = (
+            Scores::total(judged.iter().map(|one| &one.0)),
+            Scores::total(judged.iter().map(|one| &one.1)),
+        );
         Ok((
             DevScores::new(&given, &raw),
             Calibration::fit(&judged.into_iter().flat_map(|one| one.2).collect::<Vec<_>>()),
@@ -118,8 +161,8 @@ impl<'a> Readings<'a, Scene<'a>> {
     pub fn new(network: &'a Network, corpus: &'a Corpus) -> Result<Self> {
         let read = |gold: &Analysis| {
             let (pieces, states) = network.read(&gold.document)?;
-            let [given, raw] =
-                [gold.document.clone(), raw(gold)].map(|document| Scene::new(network, document, &pieces, &states));
+            let [given, raw] = [gold.document.clone(), raw(gold)]
+                .map(|document| Scene::new(network, document, &pieces, &states));
             Ok([given?, raw?])
         };
         let named = |gold: &Analysis| read(gold).map_err(|error: crate::Error| error.at(gold.id()));
@@ -128,7 +171,10 @@ impl<'a> Readings<'a, Scene<'a>> {
             true => corpus.dev.par_iter().map(named).collect(),
             false => corpus.dev.iter().map(named).collect(),
         };
-        Ok(Self { corpus, documents: documents? })
+        Ok(Self {
+            corpus,
+            documents: documents?,
+        })
     }
 
     /// Tries each weight lower and higher in turn. A change must gain a little, since a dev set is small.
@@ -142,14 +188,18 @@ impl<'a> Readings<'a, Scene<'a>> {
             (|mixture| &mut mixture.labelled_transitions, 2.0),
             (|mixture| &mut mixture.bare_span, 2.5),
         ];
-        let score = |mixture: &Mixture| Ok::<_, crate::Error>(self.score(|scene| scene.combine(mixture))?.0.overall());
+        let score = |mixture: &Mixture| {
+            Ok::<_, crate::Error>(self.score(|scene| scene.combine(mixture))?.0.overall())
+        };
         let mut best = (Mixture::default(), score(&Mixture::default())?);
         for (weight, step) in weights {
             let centre = best.0;
             for factor in [1.0 / step, step] {
                 let mut tried = centre;
                 *weight(&mut tried) *= factor;
-                best = Some((tried, score(&tried)?)).filter(|tried| tried.1 > best.1 + LEAST_GAIN).unwrap_or(best);
+                best = Some((tried, score(&tried)?))
+                    .filter(|tried| tried.1 > best.1 + LEAST_GAIN)
+                    .unwrap_or(best);
             }
         }
         Ok(best.0)

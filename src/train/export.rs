@@ -20,7 +20,10 @@ pub fn write_weights(folder: &Path, trainer: &Trainer<'_>, trained: &Arrays) -> 
         arrays.retain(|name, _| !name.starts_with("encoder."));
         arrays.extend(trainer.base.under(trained)?.merged()?);
     }
-    files::write(&folder.join(WEIGHTS), &serialise(&arrays, trainer.recipe.output.quantise, None)?)
+    files::write(
+        &folder.join(WEIGHTS),
+        &serialise(&arrays, trainer.recipe.output.quantise, None)?,
+    )
 }
 
 pub fn write_config(folder: &Path, config: &Config) -> Result<()> {
@@ -41,12 +44,20 @@ pub fn write_card(folder: &Path) -> Result<()> {
     for (name, fact) in config.facts() {
         let _ = writeln!(card, "- {name}: {fact}");
     }
-    card +=
-        "\nScores on the dev set, which also tuned the model: coarse labels, original Parseval, right-binarised.\n\n";
+    card += "\nScores on the dev set, which also tuned the model: coarse labels, original Parseval, right-binarised.\n\n";
     card += "| Parser | S | N | R | F | UAS | LAS | EDUs from raw text | F from raw text |\n|---|---|---|---|---|---|---|---|---|\n";
     for (parser, scores) in &config.dev_scores {
-        let row = ["span", "nuclearity", "relation", "full", "uas", "las", "segmentation", "raw_full"]
-            .map(|name| format!("{:.1}", scores[name]));
+        let row = [
+            "span",
+            "nuclearity",
+            "relation",
+            "full",
+            "uas",
+            "las",
+            "segmentation",
+            "raw_full",
+        ]
+        .map(|name| format!("{:.1}", scores[name]));
         let _ = writeln!(card, "| {parser} | {} |", row.join(" | "));
     }
     files::write(&path, card.as_bytes())

@@ -18,15 +18,31 @@ pub struct Point {
 }
 
 pub fn write(folder: &Path, history: &[Point]) -> Result<()> {
-    let lines: String = history.iter().map(|point| format!("{}\n", serde_json::json!(point))).collect();
+    let lines: String = history
+        .iter()
+        .map(|point| format!("{}\n", serde_json::json!(point)))
+        .collect();
     files::write(&folder.join("curves.jsonl"), lines.as_bytes())?;
-    let series = |(name, key): (&'static str, &str)| (name, history.iter().map(|point| point.dev[key]).collect());
-    let trees = [("S", "span"), ("LAS", "las"), ("F", "full"), ("F from raw text", "raw_full")];
+    let series = |(name, key): (&'static str, &str)| {
+        (name, history.iter().map(|point| point.dev[key]).collect())
+    };
+    let trees = [
+        ("S", "span"),
+        ("LAS", "las"),
+        ("F", "full"),
+        ("F from raw text", "raw_full"),
+    ];
     let panels = [
-        ("Training loss", vec![("per EDU", history.iter().map(|point| point.loss).collect())]),
+        (
+            "Training loss",
+            vec![("per EDU", history.iter().map(|point| point.loss).collect())],
+        ),
         ("Trees on dev", trees.map(series).into()),
         ("Segmentation on dev", vec![series(("F1", "segmentation"))]),
     ];
     let best = history.iter().rposition(|point| point.best).unwrap_or(0);
-    files::write(&folder.join("curves.svg"), curves::draw(&panels, best).as_bytes())
+    files::write(
+        &folder.join("curves.svg"),
+        curves::draw(&panels, best).as_bytes(),
+    )
 }

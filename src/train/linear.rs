@@ -24,21 +24,49 @@ use crate::tree::{Analysis, Tree};
 const MOST_LABELS: usize = 1000;
 
 fn checksum(recipe: &Recipe, corpus: &Corpus) -> u32 {
-    let Recipe { method, linear, training, output, about, .. } = recipe;
-    let syntax: Vec<_> = corpus.train.iter().map(|document| &document.extras.conllu).collect();
-    let setup = serde_json::json!([method, linear, training.epochs, training.seed, output.parser, about, syntax]);
+    let Recipe {
+        method,
+        linear,
+        training,
+        output,
+        about,
+        ..
+    } = recipe;
+    let syntax: Vec<_> = corpus
+        .train
+        .iter()
+        .map(|document| &document.extras.conllu)
+        .collect();
+    let setup = serde_json::json!([
+        method,
+        linear,
+        training.epochs,
+        training.seed,
+        output.parser,
+        about,
+        syntax
+    ]);
     corpus.fingerprint() ^ crc32fast::hash(setup.to_string().as_bytes())
 }
 
 /// Whether the folder has this very run's model. Any other model there is an error.
 fn is_finished(folder: &Path, checksum: u32) -> Result<bool> {
-    let is_foreign = |path: &Path| path.exists() && !Weights::open(path).is_ok_and(|file| file.shape(SEAL).is_some());
-    if folder.join(CONFIG).exists() && Model::open(folder).is_ok_and(|model| model.config.checksum == checksum) {
+    let is_foreign = |path: &Path| {
+        path.exists() && !Weights::open(path).is_ok_and(|file| file.shape(SEAL).is_some())
+    };
+    if folder.join(CONFIG).exists()
+        && Model::open(folder).is_ok_and(|model| model.config.checksum == checksum)
+    {
         Ok(true)
-    } else if [CONFIG, checkpoint::FILE].iter().any(|file| folder.join(file).exists())
+    } else if [CONFIG, checkpoint::FILE]
+        .iter()
+        .any(|file| folder.join(file).exists())
         || is_foreign(&folder.join(WEIGHTS))
     {
-        Err(invalid!("{} holds another model or run: train into another folder", folder.display()))
+        Err(invalid!(
+            "{} holds another model or run: train into another folder",
+            folder.display()
+        ))
     } else {
         Ok(false)
     }
@@ -47,17 +75,31 @@ fn is_finished(folder: &Path, checksum: u32) -> Result<bool> {
 pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>) -> Result<()> {
     let (method, settings, checksum) = (recipe.method, &recipe.linear, checksum(recipe, corpus));
     if is_finished(folder, checksum)? {
-        return report(Event::Warning("the run is already finished, so its model is left as it is".into()));
+        return report(Event::Warning(
+            "the run is already finished, so its model is left as it is".into(),
+        ));
     }
-    let mut trees: Vec<Option<Tree>> = corpus.train.iter().map(|document| document.tree.clone()).collect();
+    let mut trees: Vec<Option<Tree>> = corpus
+        .train
+        .iter()
+        .map(|document| document.tree.clone())
+        .collect();
     if settings.coarse {
-        let map =
-            corpus.map.as_ref().ok_or_else(|| invalid!("linear.coarse needs a map to classes: set data.relations"))?;
-        trees.iter_mut().flatten().for_each(|tree| tree.relabel(|name| RelationMap::apply(Some(map), name)));
+        let map = corpus
+            .map
+            .as_ref()
+            .ok_or_else(|| invalid!("linear.coarse needs a map to classes: set data.relations"))?;
+        trees
+            .iter_mut()
+            .flatten()
+            .for_each(|tree| tree.relabel(|name| RelationMap::apply(Some(map), name)));
     }
     let labels = Labels::collect(trees.iter().flatten(), corpus.map.as_ref());
     if labels.len() > MOST_LABELS {
-        return Err(invalid!("the treebank has {} relations, and {method} takes {MOST_LABELS}", labels.len()));
+        return Err(invalid!(
+            "the treebank has {} relations, and {method} takes {MOST_LABELS}",
+            labels.len()
+        ));
     }
     let _lock = checkpoint::lock(folder)?;
     let (train, dev) = (corpus.train.len(), corpus.dev.len());
@@ -66,7 +108,11 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
     )))?;
     let (mut tables, texts) = syntax::learn(&corpus.train, recipe.training.seed)?;
     let wanted = [(syntax::TAGS, "tags"), (syntax::DEPENDENCIES, "syntax")];
-    let lacking: Vec<_> = wanted.iter().filter(|own| !tables.contains_key(own.0)).map(|own| own.1).collect();
+    let lacking: Vec<_> = wanted
+        .iter()
+        .filter(|own| !tables.contains_key(own.0))
+        .map(|own| own.1)
+        .collect();
     if !lacking.is_empty() {
         let what = lacking.join(" or ");
         report(Event::Warning(format!(
@@ -75,11 +121,29 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
     }
 
     report(Event::Stage("the segmenter and the parser".into()))?;
-    let (parsers, passes) =
-        (settings.parsers(method), Passes { count: recipe.training.epochs, seed: recipe.training.seed });
-    let lessons = texts.iter().zip(&trees).filter_map(|(text, tree)| Some((text, tree.as_ref()?))).collect();
+    let (parsers, passes) = (
+        settings.parsers(method),
+        Passes {
+            count: recipe.training.epochs,
+            seed: recipe.training.seed,
+        },
+    );
+    let lessons = texts
+        .iter()
+        .zip(&trees)
+        .filter_map(|(text, tree)| Some((text, tree.as_ref()?)))
+        .collect();
     let parser = recipe.output.parser.unwrap_or(parsers[0]);
-    tables.extend(Course { lessons, labels: &labels, settings, passes, parser }.learn(method, &texts));
+    tables.extend(
+        Course {
+            lessons,
+            labels: &labels,
+            settings,
+            passes,
+            parser,
+        }
+        .learn(method, &texts),
+    );
     let config = Config {
         format_version: FORMAT_VERSION,
         method,
@@ -87,7 +151,10 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
         checksum,
         ranked: corpus.is_ranked(),
         labels,
-        tables: tables.iter().map(|(name, table)| (name.clone(), table.outcomes.clone())).collect(),
+        tables: tables
+            .iter()
+            .map(|(name, table)| (name.clone(), table.outcomes.clone()))
+            .collect(),
         default_parser: parser,
         parsers: Default::default(),
         about: corpus.described(&recipe.about),
@@ -95,8 +162,16 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
     };
     let mut model = Model { config, tables };
 
-    let read = |gold: &Analysis| Ok([linear::read(&model, gold.document.clone())?, linear::read(&model, raw(gold))?]);
-    let readings = Readings { corpus, documents: corpus.dev.par_iter().map(read).collect::<Result<_>>()? };
+    let read = |gold: &Analysis| {
+        Ok([
+            linear::read(&model, gold.document.clone())?,
+            linear::read(&model, raw(gold))?,
+        ])
+    };
+    let readings = Readings {
+        corpus,
+        documents: corpus.dev.par_iter().map(read).collect::<Result<_>>()?,
+    };
     for &parser in parsers {
         let (scores, calibration) = readings.score(|text| linear::parse(&model, text, parser))?;
         model.config.parsers.insert(parser, calibration);

@@ -64,9 +64,14 @@ pub enum Event {
 pub type Report<'a> = &'a mut dyn FnMut(Event) -> Result<()>;
 
 /// Runs `work` and reports its warnings, also if it fails.
-pub fn warning<T>(report: Report<'_>, work: impl FnOnce(&mut dyn FnMut(String)) -> Result<T>) -> Result<T> {
+pub fn warning<T>(
+    report: Report<'_>,
+    work: impl FnOnce(&mut dyn FnMut(String)) -> Result<T>,
+) -> Result<T> {
     let mut warnings = Vec::new();
     let result = work(&mut |warning| warnings.push(warning));
-    warnings.into_iter().try_for_each(|warning| report(Event::Warning(warning)))?;
+    warnings
+        .into_iter()
+        .try_for_each(|warning| report(Event::Warning(warning)))?;
     result
 }

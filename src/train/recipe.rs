@@ -44,7 +44,12 @@ pub struct TeacherRecipe {
 
 impl Default for TeacherRecipe {
     fn default() -> Self {
-        Self { model: "base".into(), share: 0.7, temperature: 1.5, texts: Vec::new() }
+        Self {
+            model: "base".into(),
+            share: 0.7,
+            temperature: 1.5,
+            texts: Vec::new(),
+        }
     }
 }
 
@@ -149,23 +154,38 @@ impl Default for Schedule {
 
 impl Default for Output {
     fn default() -> Self {
-        Self { parser: None, include_encoder: true, quantise: true }
+        Self {
+            parser: None,
+            include_encoder: true,
+            quantise: true,
+        }
     }
 }
 
 impl EncoderRecipe {
     pub fn rate(&self) -> f64 {
-        self.learning_rate.unwrap_or(if self.tuning == Tuning::Full { 3e-5 } else { 1e-3 })
+        self.learning_rate
+            .unwrap_or(if self.tuning == Tuning::Full {
+                3e-5
+            } else {
+                1e-3
+            })
     }
 }
 
 /// Expands a leading `$VARIABLE`, and takes other relative paths from the recipe's folder.
 fn resolve(path: &Path, folder: &Path) -> Result<PathBuf> {
     let mut parts = path.iter();
-    match parts.next().and_then(|first| first.to_str()?.strip_prefix('$')) {
+    match parts
+        .next()
+        .and_then(|first| first.to_str()?.strip_prefix('$'))
+    {
         Some(name) => match std::env::var_os(name) {
             Some(value) => Ok(Path::new(&value).join(parts.as_path())),
-            None => Err(invalid!("{} needs the environment variable {name}", path.display())),
+            None => Err(invalid!(
+                "{} needs the environment variable {name}",
+                path.display()
+            )),
         },
         None => Ok(folder.join(path)),
     }
@@ -173,22 +193,45 @@ fn resolve(path: &Path, folder: &Path) -> Result<PathBuf> {
 
 impl Recipe {
     pub fn read(path: &Path) -> Result<Self> {
-        let text = decode(&files::read(path)?, &mut Vec::new()).map_err(|error| error.at(path.display()))?;
+        let text = decode(&files::read(path)?, &mut Vec::new())
+            .map_err(|error| error.at(path.display()))?;
         let mut recipe: Self = toml::from_str(&text).map_err(|cause| {
             let line = line_at(&text, cause.span().map_or(0, |span| span.start));
             invalid!("{}: line {}: {}", path.display(), line, cause.message())
         })?;
         let folder = path.parent().unwrap_or(Path::new(""));
-        let Data { train, dev, layout, splits, relations } = &mut recipe.data;
-        let (teacher, texts) = recipe.teacher.as_mut().map(|teacher| (&mut teacher.model, &mut teacher.texts)).unzip();
-        let models = recipe.training.init.iter_mut().chain(teacher).filter(|model| folder::shipped(model).is_none());
-        for path in [train, dev, layout, splits].into_iter().flatten().chain(texts.into_iter().flatten()).chain(models)
+        let Data {
+            train,
+            dev,
+            layout,
+            splits,
+            relations,
+        } = &mut recipe.data;
+        let (teacher, texts) = recipe
+            .teacher
+            .as_mut()
+            .map(|teacher| (&mut teacher.model, &mut teacher.texts))
+            .unzip();
+        let models = recipe
+            .training
+            .init
+            .iter_mut()
+            .chain(teacher)
+            .filter(|model| folder::shipped(model).is_none());
+        for path in [train, dev, layout, splits]
+            .into_iter()
+            .flatten()
+            .chain(texts.into_iter().flatten())
+            .chain(models)
         {
             // Left as it is, a missing variable is reported when the path is used, unless a flag replaces it.
             *path = resolve(path, folder).unwrap_or_else(|_| path.clone());
         }
         for name in relations.iter_mut().chain([&mut recipe.encoder.name]) {
-            if let Some(found) = resolve(Path::new(name), folder).ok().filter(|found| found.exists()) {
+            if let Some(found) = resolve(Path::new(name), folder)
+                .ok()
+                .filter(|found| found.exists())
+            {
                 *name = found.to_string_lossy().into_owned();
             }
         }
@@ -197,7 +240,11 @@ impl Recipe {
 
     /// Without all that came after format version 1.
     pub fn as_in_version_1(&self) -> Self {
-        let mut recipe = Self { version_1: true, teacher: None, ..self.clone() };
+        let mut recipe = Self {
+            version_1: true,
+            teacher: None,
+            ..self.clone()
+        };
         recipe.output.parser.get_or_insert(Algorithm::TwoStage);
         recipe.training = Schedule {
             lowercased: 0.0,
@@ -214,53 +261,117 @@ impl Recipe {
     }
 
     pub fn check(&self) -> Result<()> {
-        let (Data { train, dev, layout, splits, .. }, schedule) = (&self.data, &self.training);
-        let taught = self.teacher.iter().flat_map(|teacher| teacher.texts.iter().chain([&teacher.model]));
-        for path in [train, dev, layout, splits, &schedule.init].into_iter().flatten().chain(taught) {
+        let (
+            Data {
+                train,
+                dev,
+                layout,
+                splits,
+                ..
+            },
+            schedule,
+        ) = (&self.data, &self.training);
+        let taught = self
+            .teacher
+            .iter()
+            .flat_map(|teacher| teacher.texts.iter().chain([&teacher.model]));
+        for path in [train, dev, layout, splits, &schedule.init]
+            .into_iter()
+            .flatten()
+            .chain(taught)
+        {
             resolve(path, Path::new(""))?;
         }
         self.linear.check(self.method)?;
-        if self.output.parser.is_some_and(|parser| !self.linear.parsers(self.method).contains(&parser)) {
-            let has: Vec<_> = self.linear.parsers(self.method).iter().map(Algorithm::to_string).collect();
-            return Err(invalid!("output.parser must be one that {} has: {}", self.method, has.join(", ")));
+        if self
+            .output
+            .parser
+            .is_some_and(|parser| !self.linear.parsers(self.method).contains(&parser))
+        {
+            let has: Vec<_> = self
+                .linear
+                .parsers(self.method)
+                .iter()
+                .map(Algorithm::to_string)
+                .collect();
+            return Err(invalid!(
+                "output.parser must be one that {} has: {}",
+                self.method,
+                has.join(", ")
+            ));
         }
         if self.method != Method::Neural && (schedule.init.is_some() || self.teacher.is_some()) {
-            return Err(invalid!("{} starts afresh: it takes no model to adapt, and no teacher", self.method));
+            return Err(invalid!(
+                "{} starts afresh: it takes no model to adapt, and no teacher",
+                self.method
+            ));
         }
         let positive = |value: f64| value > 0.0 && value.is_finite();
         let is_share = |share: &f64| (0.0..=1.0).contains(share);
-        let shares = [schedule.tokenised, schedule.unparagraphed, schedule.lowercased, schedule.masked];
+        let shares = [
+            schedule.tokenised,
+            schedule.unparagraphed,
+            schedule.lowercased,
+            schedule.masked,
+        ];
         let rules = [
             (schedule.epochs > 0, "training.epochs must be at least 1"),
-            ((1..=1024).contains(&self.encoder.rank), "encoder.rank must be 1 to 1024"),
-            (self.encoder.top_layers != Some(0), "encoder.top_layers must be at least 1"),
             (
-                [schedule.learning_rate, self.encoder.rate(), schedule.clip].into_iter().all(positive),
+                (1..=1024).contains(&self.encoder.rank),
+                "encoder.rank must be 1 to 1024",
+            ),
+            (
+                self.encoder.top_layers != Some(0),
+                "encoder.top_layers must be at least 1",
+            ),
+            (
+                [schedule.learning_rate, self.encoder.rate(), schedule.clip]
+                    .into_iter()
+                    .all(positive),
                 "learning rates and training.clip must be above 0",
             ),
             (
-                [schedule.dropout, self.encoder.dropout].iter().all(|rate| (0.0..1.0).contains(rate)),
+                [schedule.dropout, self.encoder.dropout]
+                    .iter()
+                    .all(|rate| (0.0..1.0).contains(rate)),
                 "dropout must be at least 0 and below 1",
             ),
             (
-                shares.map(f64::from).iter().chain(&[schedule.warm_up, schedule.weight_decay]).all(is_share),
+                shares
+                    .map(f64::from)
+                    .iter()
+                    .chain(&[schedule.warm_up, schedule.weight_decay])
+                    .all(is_share),
                 "warm_up, weight_decay, tokenised, unparagraphed, lowercased and masked must be 0 to 1",
             ),
             (
-                [schedule.average, schedule.boundary_weight, schedule.auxiliary_weight]
-                    .iter()
-                    .all(|&x| x == 0.0 || positive(x)),
+                [
+                    schedule.average,
+                    schedule.boundary_weight,
+                    schedule.auxiliary_weight,
+                ]
+                .iter()
+                .all(|&x| x == 0.0 || positive(x)),
                 "average, boundary_weight and auxiliary_weight must be at least 0",
             ),
             (schedule.longest >= 4, "training.longest must be at least 4"),
-            (schedule.parsers.as_ref().is_none_or(|named| !named.is_empty()), "training.parsers must name a parser"),
             (
-                self.teacher
-                    .iter()
-                    .all(|teacher| is_share(&teacher.share.into()) && positive(teacher.temperature.into())),
+                schedule
+                    .parsers
+                    .as_ref()
+                    .is_none_or(|named| !named.is_empty()),
+                "training.parsers must name a parser",
+            ),
+            (
+                self.teacher.iter().all(|teacher| {
+                    is_share(&teacher.share.into()) && positive(teacher.temperature.into())
+                }),
                 "teacher.share must be 0 to 1, and teacher.temperature above 0",
             ),
         ];
-        rules.into_iter().find(|rule| !rule.0).map_or(Ok(()), |(_, rule)| Err(invalid!("{rule}")))
+        rules
+            .into_iter()
+            .find(|rule| !rule.0)
+            .map_or(Ok(()), |(_, rule)| Err(invalid!("{rule}")))
     }
 }

@@ -37,15 +37,24 @@ struct Session<'a> {
 
 impl Session<'_> {
     fn keep(&self) -> Result<()> {
-        let (weights, moments) = (snapshot(&self.trainer.params.vars)?, snapshot(&self.trainer.optimiser.moments)?);
+        let (weights, moments) = (
+            snapshot(&self.trainer.params.vars)?,
+            snapshot(&self.trainer.optimiser.moments)?,
+        );
         let groups = [weights, moments, self.best.clone(), self.average.clone()];
         checkpoint::save(&self.folder.join(checkpoint::FILE), &self.progress, groups)
     }
 
     fn resume(&mut self) -> Result<()> {
-        let (path, Trainer { params, optimiser, .. }) = (self.folder.join(checkpoint::FILE), &self.trainer);
+        let (
+            path,
+            Trainer {
+                params, optimiser, ..
+            },
+        ) = (self.folder.join(checkpoint::FILE), &self.trainer);
         let (weights, moments);
-        (self.progress, [weights, moments, self.best, self.average]) = checkpoint::load(&path, &self.progress.setup)?;
+        (self.progress, [weights, moments, self.best, self.average]) =
+            checkpoint::load(&path, &self.progress.setup)?;
         restore(&params.vars, &weights)
             .and_then(|()| restore(&optimiser.moments, &moments))
             .map_err(|error| error.at(path.display()))
@@ -53,7 +62,10 @@ impl Session<'_> {
 
     fn update_average(&mut self) -> Result<()> {
         let (step, passes) = (self.progress.step, self.trainer.recipe.training.average);
-        if passes == 0.0 || !step.is_multiple_of(AVERAGE_EVERY) && !step.is_multiple_of(self.trainer.examples.len()) {
+        if passes == 0.0
+            || !step.is_multiple_of(AVERAGE_EVERY)
+                && !step.is_multiple_of(self.trainer.examples.len())
+        {
             return Ok(());
         }
         if self.average.is_empty() {
@@ -62,8 +74,17 @@ impl Session<'_> {
         // Early on it reaches back a fifth of the run, so that the random start is forgotten.
         let reach = (passes * self.trainer.examples.len() as f64).min(step as f64 / 5.0);
         let share = (AVERAGE_EVERY as f64 / reach).min(1.0) as f32;
-        for ((_, average), var) in self.average.values_mut().zip(self.trainer.params.vars.values()) {
-            let blend = |now: &[f32]| average.iter_mut().zip(now).for_each(|(old, now)| *old += share * (now - *old));
+        for ((_, average), var) in self
+            .average
+            .values_mut()
+            .zip(self.trainer.params.vars.values())
+        {
+            let blend = |now: &[f32]| {
+                average
+                    .iter_mut()
+                    .zip(now)
+                    .for_each(|(old, now)| *old += share * (now - *old))
+            };
             with_floats(&var.to_device(&candle_core::Device::Cpu)?, blend)?;
         }
         Ok(())
@@ -71,33 +92,78 @@ impl Session<'_> {
 
     /// Scores the weights, and saves the model if they are the best so far.
     fn end_pass(&mut self) -> Result<Event> {
-        let Trainer { network, corpus, params, examples, .. } = &self.trainer;
+        let Trainer {
+            network,
+            corpus,
+            params,
+            examples,
+            ..
+        } = &self.trainer;
         let (current, parser) = (snapshot(&params.vars)?, network.config.default_parser);
-        let weights = if self.average.is_empty() { &current } else { &self.average };
+        let weights = if self.average.is_empty() {
+            &current
+        } else {
+            &self.average
+        };
         restore(&params.vars, weights)?;
-        let (scores, calibration) = dev::Readings::new(network, corpus)?.score(|scene| scene.parse(parser))?;
+        let (scores, calibration) =
+            dev::Readings::new(network, corpus)?.score(|scene| scene.parse(parser))?;
         restore(&params.vars, &current)?;
-        let (pass, loss) =
-            (self.progress.step / examples.len(), std::mem::take(&mut self.progress.loss) / examples.len() as f64);
-        let best = self.progress.best.is_none_or(|(_, score)| scores.overall() >= score);
+        let (pass, loss) = (
+            self.progress.step / examples.len(),
+            std::mem::take(&mut self.progress.loss) / examples.len() as f64,
+        );
+        let best = self
+            .progress
+            .best
+            .is_none_or(|(_, score)| scores.overall() >= score);
         if best {
             (self.progress.best, self.best) = (Some((pass, scores.overall())), weights.clone());
             let mut config = network.config.clone();
-            (config.parsers, config.dev_scores) = ([(parser, calibration)].into(), [(parser, scores.named())].into());
+            (config.parsers, config.dev_scores) = (
+                [(parser, calibration)].into(),
+                [(parser, scores.named())].into(),
+            );
             export::write_weights(self.folder, &self.trainer, &self.best)?;
             export::write_config(self.folder, &config)?;
         }
-        self.progress.history.push(history::Point { pass, loss, best, dev: scores.named() });
+        self.progress.history.push(history::Point {
+            pass,
+            loss,
+            best,
+            dev: scores.named(),
+        });
         history::write(self.folder, &self.progress.history)?;
-        Ok(Event::Pass { pass, loss, scores, best })
+        Ok(Event::Pass {
+            pass,
+            loss,
+            scores,
+            best,
+        })
     }
 
     /// Saves the best weights, and scores, weighs and calibrates each parser on them as users will run them.
     fn finish(&self, report: Report<'_>) -> Result<()> {
-        let Trainer { network, corpus, base, parsers, .. } = &self.trainer;
-        let (mut config, pass) = (network.config.clone(), self.progress.best.map_or(0, |best| best.0));
+        let Trainer {
+            network,
+            corpus,
+            base,
+            parsers,
+            ..
+        } = &self.trainer;
+        let (mut config, pass) = (
+            network.config.clone(),
+            self.progress.best.map_or(0, |best| best.0),
+        );
         let on = |number: Option<Number>| Backend::on(network.backend.device.clone(), number);
-        let mut tell = |parser, saved, scores: DevScores| report(Event::Final { pass, parser, saved, scores });
+        let mut tell = |parser, saved, scores: DevScores| {
+            report(Event::Final {
+                pass,
+                parser,
+                saved,
+                scores,
+            })
+        };
 
         export::write_weights(self.folder, &self.trainer, &self.best)?;
         let saved = Network::load(
@@ -120,20 +186,33 @@ impl Session<'_> {
         export::write_config(self.folder, &config)?;
         export::write_card(self.folder)?;
 
-        let (parser, exact) = (config.default_parser, on(network.backend.tuned.map(|_| Number::F32)));
+        let (parser, exact) = (
+            config.default_parser,
+            on(network.backend.tuned.map(|_| Number::F32)),
+        );
         let exact = Network::load(exact, config, base.under(&self.best)?)?;
-        tell(parser, false, dev::Readings::new(&exact, corpus)?.score(|scene| scene.parse(parser))?.0)
+        tell(
+            parser,
+            false,
+            dev::Readings::new(&exact, corpus)?
+                .score(|scene| scene.parse(parser))?
+                .0,
+        )
     }
 
     fn run(&mut self, report: Report<'_>) -> Result<()> {
         let mut kept_at = Instant::now();
         while self.progress.step < self.trainer.steps() {
             let step = self.progress.step;
-            self.progress.loss += f64::from(self.trainer.step(step, self.trainer.example_at(step))?);
+            self.progress.loss +=
+                f64::from(self.trainer.step(step, self.trainer.example_at(step))?);
             self.progress.step += 1;
             self.update_average()?;
             report(Event::Step { step: step + 1 })?;
-            let ended = (step + 1).is_multiple_of(self.trainer.examples.len()).then(|| self.end_pass()).transpose()?;
+            let ended = (step + 1)
+                .is_multiple_of(self.trainer.examples.len())
+                .then(|| self.end_pass())
+                .transpose()?;
             if ended.is_some() || kept_at.elapsed() > CHECKPOINT_EVERY {
                 self.keep()?;
                 kept_at = Instant::now();
@@ -141,9 +220,13 @@ impl Session<'_> {
             ended.into_iter().try_for_each(&mut *report)?;
         }
         let output = serde_json::json!([self.trainer.recipe.output, self.trainer.recipe.about]);
-        let is_whole = [folder::WEIGHTS, folder::CONFIG].iter().all(|file| self.folder.join(file).exists());
+        let is_whole = [folder::WEIGHTS, folder::CONFIG]
+            .iter()
+            .all(|file| self.folder.join(file).exists());
         if self.progress.saved_as.as_ref() == Some(&output) && is_whole {
-            return report(Event::Warning("the run is already finished, so its model is left as it is".into()));
+            return report(Event::Warning(
+                "the run is already finished, so its model is left as it is".into(),
+            ));
         }
         self.finish(report)?;
         self.progress.saved_as = Some(output);
@@ -162,16 +245,39 @@ pub fn train(
 ) -> Result<()> {
     let path = folder.join(checkpoint::FILE);
     let resumes = path.exists();
-    if !resumes && [folder::WEIGHTS, folder::CONFIG].iter().any(|file| folder.join(file).exists()) {
-        return Err(invalid!("{} holds a model and no checkpoint: train into another folder", folder.display()));
+    if !resumes
+        && [folder::WEIGHTS, folder::CONFIG]
+            .iter()
+            .any(|file| folder.join(file).exists())
+    {
+        return Err(invalid!(
+            "{} holds a model and no checkpoint: train into another folder",
+            folder.display()
+        ));
     }
-    let recipe = if resumes && checkpoint::version(&path)? == 1 { &recipe.as_in_version_1() } else { recipe };
-    let trainer = super::warning(report, |warn| Trainer::new(recipe, corpus, backend, download, warn))?;
+    let recipe = if resumes && checkpoint::version(&path)? == 1 {
+        &recipe.as_in_version_1()
+    } else {
+        recipe
+    };
+    let trainer = super::warning(report, |warn| {
+        Trainer::new(recipe, corpus, backend, download, warn)
+    })?;
     let _lock = checkpoint::lock(folder)?;
     let progress = Progress::new(trainer.setup());
-    let mut session = Session { trainer, folder, progress, average: Arrays::new(), best: Arrays::new() };
+    let mut session = Session {
+        trainer,
+        folder,
+        progress,
+        average: Arrays::new(),
+        best: Arrays::new(),
+    };
     // A first checkpoint shows at once whether the folder can be written to.
-    if resumes { session.resume() } else { session.keep() }?;
+    if resumes {
+        session.resume()
+    } else {
+        session.keep()
+    }?;
     let Trainer { corpus, params, .. } = &session.trainer;
     report(Event::Started {
         train: corpus.train.len(),

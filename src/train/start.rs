@@ -32,7 +32,10 @@ fn parsers(recipe: &Recipe, ranked: bool) -> Vec<Algorithm> {
         Some(named) => named.contains(parser),
         None => ranked || parser.is_dependency_based(),
     };
-    Algorithm::ALL.into_iter().filter(|parser| is_wanted(parser) || recipe.output.parser == Some(*parser)).collect()
+    Algorithm::ALL
+        .into_iter()
+        .filter(|parser| is_wanted(parser) || recipe.output.parser == Some(*parser))
+        .collect()
 }
 
 impl Start {
@@ -41,12 +44,27 @@ impl Start {
         let (pretrained, name, earlier) = match &recipe.training.init {
             Some(model) => {
                 let (config, mut pretrained) = folder::open(model, progress)?;
-                (network.hidden, network.dilations) = (config.network.hidden, config.network.dilations);
+                (network.hidden, network.dilations) =
+                    (config.network.hidden, config.network.dilations);
                 (network.window, network.context) = (config.network.window, config.network.context);
-                let settled = Pretrained { revision: config.encoder.revision, ..pretrained.settled()? };
-                (settled, config.encoder.name, pretrained.trained.take().map(|weights| (config.labels, weights)))
+                let settled = Pretrained {
+                    revision: config.encoder.revision,
+                    ..pretrained.settled()?
+                };
+                (
+                    settled,
+                    config.encoder.name,
+                    pretrained
+                        .trained
+                        .take()
+                        .map(|weights| (config.labels, weights)),
+                )
             }
-            None => (Pretrained::open(&wanted.name, wanted.revision.as_deref(), progress)?, wanted.name.clone(), None),
+            None => (
+                Pretrained::open(&wanted.name, wanted.revision.as_deref(), progress)?,
+                wanted.name.clone(),
+                None,
+            ),
         };
         let architecture = pretrained.architecture.clone();
         network.check(&architecture)?;
@@ -58,20 +76,42 @@ impl Start {
 
         let ranked = corpus.is_ranked();
         let parsers = parsers(recipe, ranked);
-        let mut heads: BTreeSet<_> = parsers.iter().flat_map(|parser| parser.heads()).copied().collect();
+        let mut heads: BTreeSet<_> = parsers
+            .iter()
+            .flat_map(|parser| parser.heads())
+            .copied()
+            .collect();
         let tunes_all = wanted.tuning != Tuning::Frozen
-            && wanted.top_layers.is_none_or(|top| top >= architecture.num_hidden_layers);
+            && wanted
+                .top_layers
+                .is_none_or(|top| top >= architecture.num_hidden_layers);
         heads.extend((wanted.shapes && tunes_all).then_some(Head::Shapes));
         heads.extend(
-            (ranked && parsers.iter().any(|p| matches!(p, Algorithm::Eisner | Algorithm::Mst))).then_some(Head::Order),
+            (ranked
+                && parsers
+                    .iter()
+                    .any(|p| matches!(p, Algorithm::Eisner | Algorithm::Mst)))
+            .then_some(Head::Order),
         );
         let config = Config {
             format_version: if recipe.version_1 { 1 } else { FORMAT_VERSION },
-            encoder: EncoderConfig { name, revision: pretrained.revision.clone(), included, architecture },
+            encoder: EncoderConfig {
+                name,
+                revision: pretrained.revision.clone(),
+                included,
+                architecture,
+            },
             network,
-            heads: if recipe.version_1 { heads_of_version_1() } else { heads },
+            heads: if recipe.version_1 {
+                heads_of_version_1()
+            } else {
+                heads
+            },
             labels: Labels::collect(
-                corpus.train.iter().filter_map(|document| document.tree.as_ref()),
+                corpus
+                    .train
+                    .iter()
+                    .filter_map(|document| document.tree.as_ref()),
                 corpus.map.as_ref(),
             ),
             mixture: Default::default(),
@@ -80,16 +120,38 @@ impl Start {
             about: corpus.described(&recipe.about),
             dev_scores: Default::default(),
         };
-        Ok(Self { pretrained, config, parsers, earlier })
+        Ok(Self {
+            pretrained,
+            config,
+            parsers,
+            earlier,
+        })
     }
 
     /// Takes the encoder out, and returns a function that gives new weights the values of an adapted model's heads.
-    pub fn split(self) -> (Pretrained, impl FnOnce(&BTreeMap<String, Var>) -> Result<()>) {
-        let Self { pretrained, config, earlier, .. } = self;
+    pub fn split(
+        self,
+    ) -> (
+        Pretrained,
+        impl FnOnce(&BTreeMap<String, Var>) -> Result<()>,
+    ) {
+        let Self {
+            pretrained,
+            config,
+            earlier,
+            ..
+        } = self;
         (pretrained, move |vars: &BTreeMap<String, Var>| {
-            let Some((old, weights)) = earlier else { return Ok(()) };
-            for (name, var) in vars.iter().filter(|(name, _)| !name.starts_with("encoder.")) {
-                let Some(shape) = weights.shape(name) else { continue };
+            let Some((old, weights)) = earlier else {
+                return Ok(());
+            };
+            for (name, var) in vars
+                .iter()
+                .filter(|(name, _)| !name.starts_with("encoder."))
+            {
+                let Some(shape) = weights.shape(name) else {
+                    continue;
+                };
                 let values = relabelled(name, weights.read(name, shape)?, &old, &config);
                 if values.len() == var.elem_count() {
                     restore(
@@ -117,22 +179,40 @@ fn relabelled(name: &str, values: Vec<f32>, old: &Labels, config: &Config) -> Ve
     };
     let columns = |labels: &Labels| -> Vec<(usize, String)> {
         match joint {
-            true => labels.joint.iter().map(|&(kind, label)| (kind as usize, labels.all[label].name.clone())).collect(),
-            false => labels.all.iter().map(|label| (label.multinuclear.into(), label.name.clone())).collect(),
+            true => labels
+                .joint
+                .iter()
+                .map(|&(kind, label)| (kind as usize, labels.all[label].name.clone()))
+                .collect(),
+            false => labels
+                .all
+                .iter()
+                .map(|label| (label.multinuclear.into(), label.name.clone()))
+                .collect(),
         }
     };
     let old = columns(old);
     let sources = |new: (usize, String)| {
         let same: Vec<_> = (0..old.len()).filter(|&at| old[at] == new).collect();
-        if same.is_empty() { (0..old.len()).filter(|&at| old[at].0 == new.0).collect() } else { same }
+        if same.is_empty() {
+            (0..old.len()).filter(|&at| old[at].0 == new.0).collect()
+        } else {
+            same
+        }
     };
     let sources: Vec<Vec<usize>> = columns(&config.labels).into_iter().map(sources).collect();
     let mut new = Vec::new();
     for row in values.chunks_exact(before + old.len() * width) {
         new.extend(&row[..before]);
-        for (sources, inner) in sources.iter().flat_map(|sources| (0..width).map(move |inner| (sources, inner))) {
+        for (sources, inner) in sources
+            .iter()
+            .flat_map(|sources| (0..width).map(move |inner| (sources, inner)))
+        {
             new.push(
-                sources.iter().map(|source| row[before + source * width + inner] / sources.len() as f32).sum::<f32>(),
+                sources
+                    .iter()
+                    .map(|source| row[before + source * width + inner] / sources.len() as f32)
+                    .sum::<f32>(),
             );
         }
     }

@@ -38,8 +38,9 @@ pub struct Trainer<'a> {
 
 /// A generator for one purpose, so that a resumed run draws what an unbroken one would.
 fn generator(seed: u64, purpose: u64, index: usize) -> fastrand::Rng {
-    let mix =
-        |state: u64, part: u64| fastrand::Rng::with_seed(state ^ part.wrapping_mul(0x9e37_79b9_7f4a_7c15)).u64(..);
+    let mix = |state: u64, part: u64| {
+        fastrand::Rng::with_seed(state ^ part.wrapping_mul(0x9e37_79b9_7f4a_7c15)).u64(..)
+    };
     fastrand::Rng::with_seed([purpose, index as u64].into_iter().fold(seed, mix))
 }
 
@@ -51,31 +52,68 @@ impl<'a> Trainer<'a> {
         progress: OnDownload,
         warn: &mut dyn FnMut(String),
     ) -> Result<Self> {
-        let (start, wanted, schedule) = (Start::new(recipe, &corpus, progress)?, &recipe.encoder, &recipe.training);
+        let (start, wanted, schedule) = (
+            Start::new(recipe, &corpus, progress)?,
+            &recipe.encoder,
+            &recipe.training,
+        );
         let (config, parsers) = (start.config.clone(), start.parsers.clone());
         let (pretrained, adapt) = start.split();
         let base = Arc::new(pretrained);
-        let teacher = recipe.teacher.as_ref().map(|teacher| Teacher::open(teacher, &backend, &config.labels, progress));
+        let teacher = recipe
+            .teacher
+            .as_ref()
+            .map(|teacher| Teacher::open(teacher, &backend, &config.labels, progress));
         let teacher = teacher.transpose()?;
-        let taught = teacher.as_ref().map(|teacher| teacher.parse_texts(&corpus.dev, warn)).transpose()?;
-        let inventory = Inventory::collect(if schedule.auxiliary_weight > 0.0 { &corpus.train } else { &[] });
+        let taught = teacher
+            .as_ref()
+            .map(|teacher| teacher.parse_texts(&corpus.dev, warn))
+            .transpose()?;
+        let inventory = Inventory::collect(if schedule.auxiliary_weight > 0.0 {
+            &corpus.train
+        } else {
+            &[]
+        });
         let documents = corpus.train.iter().chain(taught.iter().flatten());
-        let examples = documents.flat_map(|document| Example::all(document, &inventory, schedule.longest)).collect();
+        let examples = documents
+            .flat_map(|document| Example::all(document, &inventory, schedule.longest))
+            .collect();
 
         let tokenizer = Tokenizer::new(&base.tokenizer, base.architecture.vocab_size)?;
-        let first_layer = wanted.top_layers.map_or(0, |top| base.architecture.num_hidden_layers.saturating_sub(top));
+        let first_layer = wanted.top_layers.map_or(0, |top| {
+            base.architecture.num_hidden_layers.saturating_sub(top)
+        });
         let mut params = Params::new(schedule.seed, &backend.device);
-        let trainable = Trainable { params: &mut params, tuning: wanted.tuning, first_layer, rank: wanted.rank };
+        let trainable = Trainable {
+            params: &mut params,
+            tuning: wanted.tuning,
+            first_layer,
+            rank: wanted.rank,
+        };
         let encoder = Encoder::new(&backend, &base, Some(trainable))?;
         let network = Network::new(backend, config, tokenizer, encoder, &mut params)?;
         let auxiliary = Auxiliary::new(&mut params, base.architecture.hidden_size, &inventory)?;
         adapt(&params.vars)?;
         let optimiser = AdamW::new(&params.vars, schedule.weight_decay, schedule.clip)?;
-        Ok(Self { recipe, corpus, examples, base, network, parsers, params, optimiser, auxiliary, teacher })
+        Ok(Self {
+            recipe,
+            corpus,
+            examples,
+            base,
+            network,
+            parsers,
+            params,
+            optimiser,
+            auxiliary,
+            teacher,
+        })
     }
 
     pub fn steps(&self) -> usize {
-        self.recipe.training.epochs.saturating_mul(self.examples.len())
+        self.recipe
+            .training
+            .epochs
+            .saturating_mul(self.examples.len())
     }
 
     /// Which example a step sees: each pass is a new shuffle.
@@ -90,11 +128,30 @@ impl<'a> Trainer<'a> {
         let attempt = || {
             let mut random = generator(schedule.seed, 2, step);
             let varied = gold.vary(schedule, &mut random)?;
-            let lesson = self.teacher.as_ref().map(|teacher| teacher.lesson(&varied, schedule)).transpose()?;
+            let lesson = self
+                .teacher
+                .as_ref()
+                .map(|teacher| teacher.lesson(&varied, schedule))
+                .transpose()?;
             let (head_dropout, encoder_dropout) = (schedule.dropout, self.recipe.encoder.dropout);
-            let noise = Some(Noise { random, head_dropout, encoder_dropout, masked: schedule.masked });
-            let mut run = Run { backend: &self.network.backend, noise, lesson: lesson.unwrap_or_default() };
-            let loss = Loss::of(&self.network, Some(&self.auxiliary), &mut run, &varied, schedule)?;
+            let noise = Some(Noise {
+                random,
+                head_dropout,
+                encoder_dropout,
+                masked: schedule.masked,
+            });
+            let mut run = Run {
+                backend: &self.network.backend,
+                noise,
+                lesson: lesson.unwrap_or_default(),
+            };
+            let loss = Loss::of(
+                &self.network,
+                Some(&self.auxiliary),
+                &mut run,
+                &varied,
+                schedule,
+            )?;
             loss.map(|loss| loss.gradients(&self.network)).transpose()
         };
         attempt().map_err(|error| error.at(&gold.document.id))
@@ -102,15 +159,28 @@ impl<'a> Trainer<'a> {
 
     /// Learns from one example and returns its loss. `step` counts from 0.
     pub fn step(&self, step: usize, example: usize) -> Result<f32> {
-        let Some((loss, gradients)) = self.gradients(step, example)? else { return Ok(0.0) };
+        let Some((loss, gradients)) = self.gradients(step, example)? else {
+            return Ok(0.0);
+        };
         let (schedule, steps) = (&self.recipe.training, self.steps() as f64);
         let warm = (schedule.warm_up * steps).max(1.0);
         let share = ((step + 1) as f64 / warm).min((steps - step as f64) / (steps - warm + 1.0));
         let rate = |name: &str| {
-            share * if name.starts_with("encoder.") { self.recipe.encoder.rate() } else { schedule.learning_rate }
+            share
+                * if name.starts_with("encoder.") {
+                    self.recipe.encoder.rate()
+                } else {
+                    schedule.learning_rate
+                }
         };
         if !loss.is_finite()
-            || !self.optimiser.step(&self.network.backend, &self.params.vars, &gradients, step + 1, rate)?
+            || !self.optimiser.step(
+                &self.network.backend,
+                &self.params.vars,
+                &gradients,
+                step + 1,
+                rate,
+            )?
         {
             return Err(Error::Model(format!(
                 "training diverged at step {}: the loss or its gradient is not finite. The last checkpoint and the best \
@@ -124,15 +194,25 @@ impl<'a> Trainer<'a> {
     /// Everything that must stay the same for a run to be resumed. Paths and output settings may change.
     pub fn setup(&self) -> serde_json::Value {
         let (recipe, config) = (self.recipe, &self.network.config);
-        let file_name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let file_name = |path: &Path| {
+            path.file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        };
         let (mut encoder, mut training) = (recipe.encoder.clone(), recipe.training.clone());
         encoder.revision.clone_from(&config.encoder.revision);
         if encoder.revision.is_none() {
             encoder.name = file_name(Path::new(&encoder.name));
         }
         training.init = training.init.map(|path| file_name(&path).into());
-        let teacher =
-            recipe.teacher.as_ref().map(|teacher| (file_name(&teacher.model), teacher.share, teacher.temperature));
+        let teacher = recipe.teacher.as_ref().map(|teacher| {
+            (
+                file_name(&teacher.model),
+                teacher.share,
+                teacher.temperature,
+            )
+        });
         serde_json::json!({
             "encoder": encoder, "network": recipe.network, "training": training, "teacher": teacher, "heads": config.heads,
             "data": {"checksum": self.corpus.fingerprint(), "examples": self.examples.len(), "labels": config.labels},

@@ -80,7 +80,10 @@ pub struct Extras {
 
 impl Extras {
     pub fn root_label(&self, edu: usize) -> Option<&str> {
-        self.root_labels.iter().find(|root| root.0 == edu).map(|root| &*root.1)
+        self.root_labels
+            .iter()
+            .find(|root| root.0 == edu)
+            .map(|root| &*root.1)
     }
 }
 
@@ -135,7 +138,10 @@ pub struct Node {
 impl From<Document> for Analysis {
     #[doc(hidden)]
     fn from(document: Document) -> Self {
-        Self { document, ..Self::default() }
+        Self {
+            document,
+            ..Self::default()
+        }
     }
 }
 
@@ -157,7 +163,10 @@ impl Analysis {
 
     /// The text as it was given, with any markup.
     pub fn source(&self) -> &str {
-        self.extras.source.as_ref().map_or(self.text(), |source| &source.text)
+        self.extras
+            .source
+            .as_ref()
+            .map_or(self.text(), |source| &source.text)
     }
 
     /// The probability of the whole tree, if it is one of [`Parser::best`](crate::Parser::best).
@@ -169,32 +178,57 @@ impl Analysis {
     pub fn edus(&self) -> Vec<Edu<'_>> {
         let positions = self.document.positions();
         let edu = |(index, range): (usize, &Range<usize>)| {
-            let arc = self.tree.as_ref().and_then(|tree| tree.arcs()[index].as_ref());
+            let arc = self
+                .tree
+                .as_ref()
+                .and_then(|tree| tree.arcs()[index].as_ref());
             Edu {
                 range: range.clone(),
-                source_range: self.extras.source.as_ref().map_or(range.clone(), |source| source.place(range)),
+                source_range: self
+                    .extras
+                    .source
+                    .as_ref()
+                    .map_or(range.clone(), |source| source.place(range)),
                 text: self.document.edu_text(index),
                 sentence: positions.sentence[index],
                 paragraph: positions.paragraph[index],
                 head: arc.map(|arc| arc.head),
                 relation: arc.map(|arc| &*arc.relation),
-                role: arc.map_or(Role::Root, |arc| if arc.nucleus { Role::Nucleus } else { Role::Satellite }),
+                role: arc.map_or(Role::Root, |arc| {
+                    if arc.nucleus {
+                        Role::Nucleus
+                    } else {
+                        Role::Satellite
+                    }
+                }),
                 order: arc.map_or(0, |arc| arc.order),
                 confidence: self.extras.confidence.get(index).copied(),
             }
         };
-        self.document.edu_ranges().iter().enumerate().map(edu).collect()
+        self.document
+            .edu_ranges()
+            .iter()
+            .enumerate()
+            .map(edu)
+            .collect()
     }
 
     /// The constituency view, parents before children and in text order. Empty without a tree, or if it is
     /// non-projective.
     pub fn nodes(&self) -> Vec<Node> {
-        let Some(view) = self.tree.as_ref().map(Tree::constituents).filter(|view| view.discontinuity().is_none())
+        let Some(view) = self
+            .tree
+            .as_ref()
+            .map(Tree::constituents)
+            .filter(|view| view.discontinuity().is_none())
         else {
             return Vec::new();
         };
         let (order, mut index) = (view.preorder(), vec![0; view.nodes.len()]);
-        order.iter().enumerate().for_each(|(at, &(node, _))| index[node] = at);
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(at, &(node, _))| index[node] = at);
         let node = |&(node, _): &(usize, usize)| {
             let node = &view.nodes[node];
             let relation = node.parent.map(|_| node.label().to_owned());
@@ -229,6 +263,10 @@ impl Analysis {
 impl Constituents {
     /// Finds nodes by their span. Where discontinuous nodes share one, the highest wins.
     pub fn by_span(&self) -> std::collections::HashMap<Span, usize> {
-        self.nodes.iter().enumerate().map(|(index, node)| ((node.first, node.last), index)).collect()
+        self.nodes
+            .iter()
+            .enumerate()
+            .map(|(index, node)| ((node.first, node.last), index))
+            .collect()
     }
 }

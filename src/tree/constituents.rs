@@ -3,7 +3,9 @@
 use super::{Attachment, Nuclearity, Tree};
 
 /// What a node is to its parent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Role {
     /// It has no parent.
@@ -58,13 +60,21 @@ impl Constituents {
             size: 1,
             head: edu,
         };
-        Self { nodes: (0..edus).map(leaf).collect(), edus }
+        Self {
+            nodes: (0..edus).map(leaf).collect(),
+            edus,
+        }
     }
 
     /// Puts a new node over some roots, at least one of them a nucleus, and returns it.
     pub fn join(&mut self, mut parts: Vec<(usize, Role, Option<String>)>) -> usize {
         parts.sort_by_key(|part| self.nodes[part.0].first);
-        let head = self.nodes[parts.iter().find(|part| part.1 == Role::Nucleus).unwrap_or(&parts[0]).0].head;
+        let head = self.nodes[parts
+            .iter()
+            .find(|part| part.1 == Role::Nucleus)
+            .unwrap_or(&parts[0])
+            .0]
+            .head;
         let mut node = Constituent {
             head,
             size: 0,
@@ -83,12 +93,27 @@ impl Constituents {
         id
     }
 
-    pub fn join_pair(&mut self, left: usize, right: usize, nuclearity: Nuclearity, relation: &str) -> usize {
+    pub fn join_pair(
+        &mut self,
+        left: usize,
+        right: usize,
+        nuclearity: Nuclearity,
+        relation: &str,
+    ) -> usize {
         let part = |node, role, labelled: bool| (node, role, labelled.then(|| relation.to_owned()));
         self.join(match nuclearity {
-            Nuclearity::Both => vec![part(left, Role::Nucleus, true), part(right, Role::Nucleus, true)],
-            Nuclearity::Left => vec![part(left, Role::Nucleus, false), part(right, Role::Satellite, true)],
-            Nuclearity::Right => vec![part(left, Role::Satellite, true), part(right, Role::Nucleus, false)],
+            Nuclearity::Both => vec![
+                part(left, Role::Nucleus, true),
+                part(right, Role::Nucleus, true),
+            ],
+            Nuclearity::Left => vec![
+                part(left, Role::Nucleus, false),
+                part(right, Role::Satellite, true),
+            ],
+            Nuclearity::Right => vec![
+                part(left, Role::Satellite, true),
+                part(right, Role::Nucleus, false),
+            ],
         })
     }
 
@@ -107,25 +132,42 @@ impl Constituents {
     }
 
     pub fn roots(&self) -> Vec<usize> {
-        let mut roots: Vec<_> = (0..self.nodes.len()).filter(|&node| self.nodes[node].parent.is_none()).collect();
+        let mut roots: Vec<_> = (0..self.nodes.len())
+            .filter(|&node| self.nodes[node].parent.is_none())
+            .collect();
         roots.sort_by_key(|&node| self.nodes[node].first);
         roots
     }
 
     /// Every node with its depth, parents first and in text order.
     pub fn preorder(&self) -> Vec<(usize, usize)> {
-        let (mut order, mut pending): (_, Vec<_>) =
-            (Vec::new(), self.roots().into_iter().rev().map(|root| (root, 0)).collect());
+        let (mut order, mut pending): (_, Vec<_>) = (
+            Vec::new(),
+            self.roots()
+                .into_iter()
+                .rev()
+                .map(|root| (root, 0))
+                .collect(),
+        );
         while let Some((node, depth)) = pending.pop() {
             order.push((node, depth));
-            pending.extend(self.nodes[node].children.iter().rev().map(|&child| (child, depth + 1)));
+            pending.extend(
+                self.nodes[node]
+                    .children
+                    .iter()
+                    .rev()
+                    .map(|&child| (child, depth + 1)),
+            );
         }
         order
     }
 
     /// The first and lowest node with a gap in it.
     pub fn discontinuity(&self) -> Option<&Constituent> {
-        self.nodes.iter().filter(|node| !node.is_continuous()).min_by_key(|node| node.first)
+        self.nodes
+            .iter()
+            .filter(|node| !node.is_continuous())
+            .min_by_key(|node| node.first)
     }
 
     /// Every child depends on the head of the first nucleus, ranked by how high the node is on that head's spine.
@@ -133,10 +175,15 @@ impl Constituents {
         let mut arcs = vec![None; self.edus];
         for (order, node) in self.inner().iter().enumerate() {
             let children = || node.children.iter().map(|&child| &self.nodes[child]);
-            let own = children().find(|child| child.head == node.head).and_then(|child| child.relation.as_ref());
+            let own = children()
+                .find(|child| child.head == node.head)
+                .and_then(|child| child.relation.as_ref());
             for child in children().filter(|child| child.head != node.head) {
-                let mut arc = Attachment::new(node.head, child.label(), child.role == Role::Nucleus, order);
-                arc.head_relation = own.filter(|own| arc.nucleus && **own != arc.relation).cloned();
+                let mut arc =
+                    Attachment::new(node.head, child.label(), child.role == Role::Nucleus, order);
+                arc.head_relation = own
+                    .filter(|own| arc.nucleus && **own != arc.relation)
+                    .cloned();
                 arcs[child.head] = Some(arc);
             }
         }
@@ -153,9 +200,18 @@ impl Tree {
         for head in self.top_down(&dependents).into_iter().rev() {
             for rank in dependents[head].chunk_by(|&a, &b| arc(a).order == arc(b).order) {
                 let own = rank.iter().map(|&edu| arc(edu)).find(|arc| arc.nucleus);
-                let own = own.map(|arc| arc.head_relation.as_ref().unwrap_or(&arc.relation).clone());
-                let role = |edu| if arc(edu).nucleus { Role::Nucleus } else { Role::Satellite };
-                let parts = rank.iter().map(|&edu| (top[edu], role(edu), Some(arc(edu).relation.clone())));
+                let own =
+                    own.map(|arc| arc.head_relation.as_ref().unwrap_or(&arc.relation).clone());
+                let role = |edu| {
+                    if arc(edu).nucleus {
+                        Role::Nucleus
+                    } else {
+                        Role::Satellite
+                    }
+                };
+                let parts = rank
+                    .iter()
+                    .map(|&edu| (top[edu], role(edu), Some(arc(edu).relation.clone())));
                 top[head] = built.join(parts.chain([(top[head], Role::Nucleus, own)]).collect());
             }
         }

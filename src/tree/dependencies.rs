@@ -31,14 +31,23 @@ pub struct Attachment {
 
 impl Attachment {
     pub fn new(head: usize, relation: impl Into<String>, nucleus: bool, order: usize) -> Self {
-        Self { head, relation: relation.into(), nucleus, order, head_relation: None }
+        Self {
+            head,
+            relation: relation.into(),
+            nucleus,
+            order,
+            head_relation: None,
+        }
     }
 }
 
 /// The cycle that following `up` from `start` runs into, among `count` nodes.
 pub fn cycle(count: usize, start: usize, up: impl Fn(usize) -> usize) -> Vec<usize> {
     let inside = (0..count).fold(start, |node, _| up(node));
-    std::iter::successors(Some(inside), |&node| Some(up(node)).filter(|&next| next != inside)).collect()
+    std::iter::successors(Some(inside), |&node| {
+        Some(up(node)).filter(|&next| next != inside)
+    })
+    .collect()
 }
 
 /// A forest over EDUs numbered from 0. It has no cycles, and each head's ranks count from 0 without gaps.
@@ -52,14 +61,24 @@ impl Tree {
     pub fn new(arcs: Vec<Option<Attachment>>) -> Result<Self> {
         let tree = Self { arcs };
         if let Some((edu, arc)) = tree.attached().find(|(_, arc)| arc.head >= tree.len()) {
-            return Err(invalid!("EDU {} depends on EDU {}, which does not exist", edu + 1, arc.head + 1));
+            return Err(invalid!(
+                "EDU {} depends on EDU {}, which does not exist",
+                edu + 1,
+                arc.head + 1
+            ));
         }
         let mut reached = vec![false; tree.len()];
-        tree.top_down(&tree.dependents()).into_iter().for_each(|edu| reached[edu] = true);
+        tree.top_down(&tree.dependents())
+            .into_iter()
+            .for_each(|edu| reached[edu] = true);
         if let Some(edu) = reached.iter().position(|reached| !reached) {
             let mut cycle = cycle(tree.len(), edu, |edu| tree.head(edu).unwrap_or(edu));
             cycle.sort_unstable();
-            let names: Vec<_> = cycle.iter().take(12).map(|edu| (edu + 1).to_string()).collect();
+            let names: Vec<_> = cycle
+                .iter()
+                .take(12)
+                .map(|edu| (edu + 1).to_string())
+                .collect();
             return Err(invalid!("a cycle runs through EDU {}", names.join(", ")));
         }
         Ok(Self::trusted(tree.arcs))
@@ -92,7 +111,10 @@ impl Tree {
     }
 
     pub fn attached(&self) -> impl Iterator<Item = (usize, &Attachment)> {
-        self.arcs.iter().enumerate().filter_map(|(edu, arc)| Some((edu, arc.as_ref()?)))
+        self.arcs
+            .iter()
+            .enumerate()
+            .filter_map(|(edu, arc)| Some((edu, arc.as_ref()?)))
     }
 
     pub fn roots(&self) -> impl Iterator<Item = usize> {
@@ -102,8 +124,11 @@ impl Tree {
     /// Each EDU's dependents, by rank and then position.
     pub(super) fn dependents(&self) -> Vec<Vec<usize>> {
         let mut dependents = vec![Vec::new(); self.len()];
-        self.attached().for_each(|(edu, arc)| dependents[arc.head].push(edu));
-        dependents.iter_mut().for_each(|all| all.sort_by_key(|&edu| self.arcs[edu].as_ref().map(|arc| arc.order)));
+        self.attached()
+            .for_each(|(edu, arc)| dependents[arc.head].push(edu));
+        dependents
+            .iter_mut()
+            .for_each(|all| all.sort_by_key(|&edu| self.arcs[edu].as_ref().map(|arc| arc.order)));
         dependents
     }
 
@@ -120,7 +145,11 @@ impl Tree {
     pub fn relabel(&mut self, mut rename: impl FnMut(&str) -> String) {
         for arc in self.arcs.iter_mut().flatten() {
             arc.relation = rename(&arc.relation);
-            arc.head_relation = arc.head_relation.as_deref().map(&mut rename).filter(|label| *label != arc.relation);
+            arc.head_relation = arc
+                .head_relation
+                .as_deref()
+                .map(&mut rename)
+                .filter(|label| *label != arc.relation);
         }
     }
 }

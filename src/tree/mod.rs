@@ -11,7 +11,9 @@ pub mod relations;
 pub mod tests;
 mod transform;
 
-pub use analysis::{Analysis, Edu, Extras, Node, ParagraphMark, SecondaryEdge, Signal, SignalSource, Span};
+pub use analysis::{
+    Analysis, Edu, Extras, Node, ParagraphMark, SecondaryEdge, Signal, SignalSource, Span,
+};
 pub use constituents::{Constituent, Constituents, Role};
 pub use dependencies::{Attachment, Nuclearity, Tree, cycle};
 pub use transform::{Heads, Side};

@@ -31,10 +31,13 @@ impl Tree {
         let (old, mut new) = (self.constituents(), Constituents::leaves(self.len()));
         let mut renamed: Vec<usize> = (0..self.len()).collect();
         for node in old.inner() {
-            let parts = node
-                .children
-                .iter()
-                .map(|&child| (renamed[child], old.nodes[child].role, old.nodes[child].relation.clone()));
+            let parts = node.children.iter().map(|&child| {
+                (
+                    renamed[child],
+                    old.nodes[child].role,
+                    old.nodes[child].relation.clone(),
+                )
+            });
             let node = join(&mut new, parts.collect());
             renamed.push(node);
         }
@@ -45,10 +48,18 @@ impl Tree {
     pub fn binarised(&self, side: Side) -> Self {
         self.rebuild(|new, parts| {
             let (mut top, satellites) = join_nuclei(new, parts, side);
-            let (mut left, right): (Vec<_>, Vec<_>) =
-                satellites.into_iter().partition(|part| new.nodes[part.0].first < new.nodes[top].first);
+            let (mut left, right): (Vec<_>, Vec<_>) = satellites
+                .into_iter()
+                .partition(|part| new.nodes[part.0].first < new.nodes[top].first);
             left.reverse();
-            for satellite in if side == Side::Left { [left, right] } else { [right, left] }.into_iter().flatten() {
+            for satellite in if side == Side::Left {
+                [left, right]
+            } else {
+                [right, left]
+            }
+            .into_iter()
+            .flatten()
+            {
                 top = new.join(vec![(top, Role::Nucleus, None), satellite]);
             }
             top
@@ -59,13 +70,21 @@ impl Tree {
     pub fn flattened(&self) -> Self {
         let view = self.constituents();
         let chain_label = |node: usize| {
-            let mut children = view.nodes[node].children.iter().map(|&child| &view.nodes[child]);
+            let mut children = view.nodes[node]
+                .children
+                .iter()
+                .map(|&child| &view.nodes[child]);
             let label = children.clone().next()?.relation.as_ref()?;
-            children.all(|child| child.role == Role::Nucleus && child.relation.as_ref() == Some(label)).then_some(label)
+            children
+                .all(|child| child.role == Role::Nucleus && child.relation.as_ref() == Some(label))
+                .then_some(label)
         };
         let mut arcs = view.tree().arcs().to_vec();
         for node in (view.edus..view.nodes.len()).rev() {
-            let last = *view.nodes[node].children.last().expect("an inner node has children");
+            let last = *view.nodes[node]
+                .children
+                .last()
+                .expect("an inner node has children");
             if chain_label(node).is_some() && chain_label(node) == chain_label(last) {
                 for &child in &view.nodes[last].children[1..] {
                     arcs[view.nodes[child].head] = arcs[view.nodes[last].head].clone();
@@ -81,7 +100,11 @@ impl Tree {
             Heads::Chain => self.rebuild(|new, parts| {
                 let (core, mut satellites) = join_nuclei(new, parts, Side::Right);
                 satellites.push((core, Role::Nucleus, None));
-                if satellites.len() == 1 { core } else { new.join(satellites) }
+                if satellites.len() == 1 {
+                    core
+                } else {
+                    new.join(satellites)
+                }
             }),
             Heads::Hirao => {
                 let mut arcs = self.arcs().to_vec();
@@ -106,7 +129,12 @@ impl Tree {
             let mut arcs = tree.arcs().to_vec();
             let lifted = arcs[edu].take().and_then(|arc| {
                 let above = arcs[arc.head].as_ref()?;
-                Some(super::Attachment::new(above.head, arc.relation, arc.nucleus, above.order))
+                Some(super::Attachment::new(
+                    above.head,
+                    arc.relation,
+                    arc.nucleus,
+                    above.order,
+                ))
             });
             arcs[edu] = lifted;
             tree = Self::trusted(arcs);
@@ -116,8 +144,10 @@ impl Tree {
             dependents.sort_by_key(|edu| edu.abs_diff(head));
             let mut floors = [0, 0];
             for edu in dependents {
-                let (floor, arc) =
-                    (&mut floors[usize::from(edu > head)], arcs[edu].as_mut().expect("a dependent has a head"));
+                let (floor, arc) = (
+                    &mut floors[usize::from(edu > head)],
+                    arcs[edu].as_mut().expect("a dependent has a head"),
+                );
                 *floor = arc.order.max(*floor);
                 arc.order = *floor;
             }
@@ -131,7 +161,10 @@ impl Tree {
         let order = self.top_down(&dependents);
         let (mut size, mut number, mut next_root) = (vec![1; self.len()], vec![0; self.len()], 0);
         for &edu in order.iter().rev() {
-            size[edu] += dependents[edu].iter().map(|&dependent| size[dependent]).sum::<usize>();
+            size[edu] += dependents[edu]
+                .iter()
+                .map(|&dependent| size[dependent])
+                .sum::<usize>();
         }
         for &edu in &order {
             if self.head(edu).is_none() {
@@ -143,8 +176,9 @@ impl Tree {
             }
         }
         let crosses = |&(edu, head): &(usize, usize)| {
-            (edu.min(head) + 1..edu.max(head))
-                .any(|between| !(number[head]..number[head] + size[head]).contains(&number[between]))
+            (edu.min(head) + 1..edu.max(head)).any(|between| {
+                !(number[head]..number[head] + size[head]).contains(&number[between])
+            })
         };
         self.attached()
             .map(|(edu, arc)| (edu, arc.head))
@@ -157,12 +191,17 @@ impl Tree {
 /// Joins the nuclei two at a time, and returns their node and the satellites around it. Each added node is a nucleus
 /// with the label of its first part. A satellite between two nuclei joins the one before it, so that no gap opens.
 fn join_nuclei(new: &mut Constituents, parts: Vec<Part>, side: Side) -> (usize, Vec<Part>) {
-    let last = parts.iter().rposition(|part| part.1 == Role::Nucleus).unwrap_or(0);
+    let last = parts
+        .iter()
+        .rposition(|part| part.1 == Role::Nucleus)
+        .unwrap_or(0);
     let (mut nuclei, mut satellites): (Vec<Part>, Vec<Part>) = Default::default();
     for (index, part) in parts.into_iter().enumerate() {
         match nuclei.last_mut() {
             _ if part.1 == Role::Nucleus => nuclei.push(part),
-            Some(before) if index < last => before.0 = new.join(vec![(before.0, Role::Nucleus, None), part]),
+            Some(before) if index < last => {
+                before.0 = new.join(vec![(before.0, Role::Nucleus, None), part])
+            }
             _ => satellites.push(part),
         }
     }
@@ -170,8 +209,19 @@ fn join_nuclei(new: &mut Constituents, parts: Vec<Part>, side: Side) -> (usize, 
         nuclei.reverse();
     }
     let join = |joined: Part, next: Part| {
-        let label = if side == Side::Right { next.2.clone() } else { joined.2.clone() };
+        let label = if side == Side::Right {
+            next.2.clone()
+        } else {
+            joined.2.clone()
+        };
         (new.join(vec![joined, next]), Role::Nucleus, label)
     };
-    (nuclei.into_iter().reduce(join).expect("a node has a nucleus").0, satellites)
+    (
+        nuclei
+            .into_iter()
+            .reduce(join)
+            .expect("a node has a nucleus")
+            .0,
+        satellites,
+    )
 }

@@ -11,11 +11,25 @@ fn stored(file: &str) -> serde_json::Value {
 #[track_caller]
 fn assert_parses_as_it_did(folder: &str, model: &str) {
     let stored = stored(&format!("{folder}/parsed.json"));
-    let parsed =
-        rhetor(&["parse", "--text", stored["text"].as_str().unwrap(), "--model", model, "--to", "json"]).json();
+    let parsed = rhetor(&[
+        "parse",
+        "--text",
+        stored["text"].as_str().unwrap(),
+        "--model",
+        model,
+        "--to",
+        "json",
+    ])
+    .json();
     assert_eq!(
-        (column(&parsed, &["text", "head", "relation"]), &parsed["nodes"]),
-        (column(&stored, &["text", "head", "relation"]), &stored["nodes"])
+        (
+            column(&parsed, &["text", "head", "relation"]),
+            &parsed["nodes"]
+        ),
+        (
+            column(&stored, &["text", "head", "relation"]),
+            &stored["nodes"]
+        )
     );
 }
 
@@ -24,8 +38,20 @@ fn a_model_of_each_version_parses_as_it_did() {
     for folder in FOLDERS {
         let model = format!("{folder}/model");
         assert_parses_as_it_did(folder, &model);
-        for parser in stored(&format!("{model}/config.json"))["parsers"].as_object().unwrap().keys() {
-            rhetor(&["parse", "data/sample.txt", "--model", &model, "--parser", parser]).ok();
+        for parser in stored(&format!("{model}/config.json"))["parsers"]
+            .as_object()
+            .unwrap()
+            .keys()
+        {
+            rhetor(&[
+                "parse",
+                "data/sample.txt",
+                "--model",
+                &model,
+                "--parser",
+                parser,
+            ])
+            .ok();
         }
     }
 }
@@ -37,19 +63,35 @@ fn a_model_of_each_feature_based_method_parses_as_it_did() {
         let model = format!("tests/fixtures/v2/{method}");
         assert_parses_as_it_did(&model, &model);
         let stored = stored(&format!("{model}/parsed.json"));
-        let parse =
-            |format| rhetor(&["parse", "--text", stored["text"].as_str().unwrap(), "--model", &model, "--to", format]);
-        for (now, then) in
-            parse("json").json()["edus"].as_array().unwrap().iter().zip(stored["edus"].as_array().unwrap())
+        let parse = |format| {
+            rhetor(&[
+                "parse",
+                "--text",
+                stored["text"].as_str().unwrap(),
+                "--model",
+                &model,
+                "--to",
+                format,
+            ])
+        };
+        for (now, then) in parse("json").json()["edus"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .zip(stored["edus"].as_array().unwrap())
         {
             assert!(
-                (now["confidence"].as_f64().unwrap() - then["confidence"].as_f64().unwrap()).abs() < 0.002,
+                (now["confidence"].as_f64().unwrap() - then["confidence"].as_f64().unwrap()).abs()
+                    < 0.002,
                 "{method}"
             );
         }
         // The methods share their syntax, but not their EDUs.
         let tagged = std::fs::read_to_string("tests/fixtures/v2/tagged.conllu").unwrap();
-        assert_eq!(parse("conllu").ok().replace("B-seg", "O"), tagged.replace("B-seg", "O"));
+        assert_eq!(
+            parse("conllu").ok().replace("B-seg", "O"),
+            tagged.replace("B-seg", "O")
+        );
     }
 }
 
@@ -57,7 +99,10 @@ fn a_model_of_each_feature_based_method_parses_as_it_did() {
 fn stored_json_opens_whole() {
     for name in ["v1/parsed", "v1/annotated", "v2/parsed", "v2/markup"] {
         let file = format!("tests/fixtures/{name}.json");
-        assert_eq!(rhetor(&["convert", &file, "--to", "json"]).json(), stored(&file));
+        assert_eq!(
+            rhetor(&["convert", &file, "--to", "json"]).json(),
+            stored(&file)
+        );
     }
 }
 
@@ -68,7 +113,10 @@ fn a_checkpoint_of_each_version_resumes_and_saves_its_model() {
         let run = scratch.copy(&format!("{folder}/model"), "run");
         std::fs::remove_file(format!("{run}/model.safetensors")).unwrap();
         let ran = rhetor(&["train", &format!("{folder}/recipe.toml"), "-o", &run]);
-        assert!(ran.status == 0 && ran.err.contains("resuming at step 600 of 600"), "{ran:?}");
+        assert!(
+            ran.status == 0 && ran.err.contains("resuming at step 600 of 600"),
+            "{ran:?}"
+        );
         assert_parses_as_it_did(folder, &run);
     }
 }
@@ -81,8 +129,14 @@ fn later_versions_are_refused_with_advice() {
             .unwrap()
             .replace(r#""format_version": 1"#, r#""format_version": 99"#)
     };
-    rhetor(&["convert", &scratch.write("a.json", later("parsed.json")), "--to", "rsd"])
-        .fails(1, &["version 99", "upgrade"]);
+    rhetor(&[
+        "convert",
+        &scratch.write("a.json", later("parsed.json")),
+        "--to",
+        "rsd",
+    ])
+    .fails(1, &["version 99", "upgrade"]);
     scratch.write("model/config.json", later("model/config.json"));
-    rhetor(&["parse", "--text", "x", "--model", &scratch.path("model")]).fails(1, &["version 99", "upgrade"]);
+    rhetor(&["parse", "--text", "x", "--model", &scratch.path("model")])
+        .fails(1, &["version 99", "upgrade"]);
 }

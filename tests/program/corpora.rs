@@ -8,18 +8,28 @@ use serde_json::json;
 use crate::{Scratch, files, rhetor, run};
 
 fn corpus(path: &str) -> String {
-    format!("{}/{path}", std::env::var("RHETOR_CORPORA").expect("RHETOR_CORPORA names the corpora"))
+    format!(
+        "{}/{path}",
+        std::env::var("RHETOR_CORPORA").expect("RHETOR_CORPORA names the corpora")
+    )
 }
 
 fn read(path: &Path) -> rhetor::Result<Vec<Analysis>> {
-    Analysis::read(&std::fs::read(path).unwrap(), Format::of_path(path).unwrap(), &mut Vec::new())
+    Analysis::read(
+        &std::fs::read(path).unwrap(),
+        Format::of_path(path).unwrap(),
+        &mut Vec::new(),
+    )
 }
 
 #[test]
 #[ignore = "needs RHETOR_CORPORA, and checks/parseval beside it"]
 fn parseval_counts_are_those_of_the_isanlp_scorer() {
     let answers = [
-        ("coarse", [[2944, 2125, 1854, 1837], [6548, 5490, 4786, 4786]]),
+        (
+            "coarse",
+            [[2944, 2125, 1854, 1837], [6548, 5490, 4786, 4786]],
+        ),
         ("fine", [[2944, 2125, 1796, 1792], [6548, 5490, 4731, 4731]]),
     ];
     for gold in ["lisp_binary", "lisp_nary", "rstweb", "dependencies"] {
@@ -33,9 +43,15 @@ fn parseval_counts_are_those_of_the_isanlp_scorer() {
                 labels,
             ])
             .json();
-            for ((metric, nodes), correct) in [("parseval", 3604), ("rst_parseval", 7208)].into_iter().zip(answers) {
+            for ((metric, nodes), correct) in [("parseval", 3604), ("rst_parseval", 7208)]
+                .into_iter()
+                .zip(answers)
+            {
                 let counts = |key: &str| {
-                    json!(["span", "nuclearity", "relation", "full"].map(|criterion| &report[metric][criterion][key]))
+                    json!(
+                        ["span", "nuclearity", "relation", "full"]
+                            .map(|criterion| &report[metric][criterion][key])
+                    )
                 };
                 assert_eq!(
                     [counts("correct"), counts("gold"), counts("predicted")],
@@ -58,7 +74,8 @@ fn scidtb_annotators_agree_as_published() {
         "fine",
     ])
     .json();
-    let scores = ["uas", "las", "edus"].map(|key| format!("{:.1}", report["dependency"][key].as_f64().unwrap()));
+    let scores = ["uas", "las", "edus"]
+        .map(|key| format!("{:.1}", report["dependency"][key].as_f64().unwrap()));
     assert_eq!(scores, ["80.2", "62.2", "2118.0"]);
 }
 
@@ -72,7 +89,10 @@ fn gum_rs4_converts_to_the_corpus_own_files() {
         ("lisp_binary", &["--to", "dis", "--binarise", "right"]),
     ] {
         rhetor(&[&["convert", &rs4, "-o", &scratch.path(folder)], options].concat()).ok();
-        let (ours, theirs) = (files(scratch.path(folder)), files(corpus(&format!("gum/rst/{folder}"))));
+        let (ours, theirs) = (
+            files(scratch.path(folder)),
+            files(corpus(&format!("gum/rst/{folder}"))),
+        );
         assert_eq!((ours.len(), theirs.len()), (255, 255));
         for (ours, theirs) in ours.iter().zip(&theirs) {
             // The corpus's own formats differ in Reddit's masks, and in one letter of two other documents.
@@ -82,10 +102,16 @@ fn gum_rs4_converts_to_the_corpus_own_files() {
             let [a, b] = [ours, theirs].map(|file| {
                 let text = std::fs::read_to_string(file).unwrap();
                 let fields = |line: &str| match folder {
-                    "dependencies" => {
-                        [0, 2, 6, 7, usize::from(!masked)].map(|column| line.split('\t').nth(column).unwrap()).join(" ")
+                    "dependencies" => [0, 2, 6, 7, usize::from(!masked)]
+                        .map(|column| line.split('\t').nth(column).unwrap())
+                        .join(" "),
+                    _ => if masked {
+                        line.split("(text").next().unwrap()
+                    } else {
+                        line
                     }
-                    _ => if masked { line.split("(text").next().unwrap() } else { line }.trim().to_owned(),
+                    .trim()
+                    .to_owned(),
                 };
                 text.trim().lines().map(fields).collect::<Vec<_>>()
             });
@@ -93,7 +119,11 @@ fn gum_rs4_converts_to_the_corpus_own_files() {
         }
     }
     for (rs4, rsd) in files(rs4).iter().zip(files(corpus("gum/rst/dependencies"))) {
-        assert_eq!(read(rs4).unwrap()[0].nodes(), read(&rsd).unwrap()[0].nodes(), "{rsd:?}");
+        assert_eq!(
+            read(rs4).unwrap()[0].nodes(),
+            read(&rsd).unwrap()[0].nodes(),
+            "{rsd:?}"
+        );
     }
 }
 
@@ -101,12 +131,19 @@ fn gum_rs4_converts_to_the_corpus_own_files() {
 #[ignore = "needs RHETOR_CORPORA"]
 fn rs4_keeps_every_signal_and_secondary_edge() {
     for file in files(corpus("gum/rst/rstweb")) {
-        let (before, after) =
-            (std::fs::read_to_string(&file).unwrap(), read(&file).unwrap()[0].write(Format::Rs4).unwrap());
+        let (before, after) = (
+            std::fs::read_to_string(&file).unwrap(),
+            read(&file).unwrap()[0].write(Format::Rs4).unwrap(),
+        );
         let [before, after] = [&before, &after].map(|text| {
-            let signals =
-                text.lines().filter(|line| line.contains("<signal ")).map(|line| line.split_once(" type=").unwrap().1);
-            (signals.collect::<Vec<_>>(), text.matches("<secedge ").count())
+            let signals = text
+                .lines()
+                .filter(|line| line.contains("<signal "))
+                .map(|line| line.split_once(" type=").unwrap().1);
+            (
+                signals.collect::<Vec<_>>(),
+                text.matches("<secedge ").count(),
+            )
         });
         assert_eq!(before, after, "{file:?}");
     }
@@ -119,7 +156,10 @@ const BROKEN: [(&str, &str); 7] = [
     ("invalidFile_invalidTagInHeader.rs3", "it has no text"),
     ("invalidFile_noBody.rs3", "it has no text"),
     ("invalidFile_noHeader.rs3", "it has no text"),
-    ("invalidFile_wrongXmlRoot.rs3", "the document element is <something>"),
+    (
+        "invalidFile_wrongXmlRoot.rs3",
+        "the document element is <something>",
+    ),
     ("onlyRelations.rs3", "it has no text"),
 ];
 
@@ -128,22 +168,47 @@ const BROKEN: [(&str, &str); 7] = [
 fn every_file_survives_json_and_its_own_format() {
     let mut count = 0;
     for file in files(corpus("")) {
-        let Some(format) = Format::of_path(&file).filter(|&format| format != Format::Text) else { continue };
+        let Some(format) = Format::of_path(&file).filter(|&format| format != Format::Text) else {
+            continue;
+        };
         if let Some((_, cause)) = BROKEN.iter().find(|broken| file.ends_with(broken.0)) {
-            assert!(read(&file).unwrap_err().to_string().contains(cause), "{file:?}");
+            assert!(
+                read(&file).unwrap_err().to_string().contains(cause),
+                "{file:?}"
+            );
             continue;
         }
         for original in read(&file).unwrap_or_else(|error| panic!("{file:?}: {error}")) {
-            let own = if format == Format::Rs2 { Format::Rs3 } else { format };
+            let own = if format == Format::Rs2 {
+                Format::Rs3
+            } else {
+                format
+            };
             let through = |format| {
-                Analysis::read(original.write(format).unwrap().as_bytes(), format, &mut Vec::new()).unwrap().remove(0)
+                Analysis::read(
+                    original.write(format).unwrap().as_bytes(),
+                    format,
+                    &mut Vec::new(),
+                )
+                .unwrap()
+                .remove(0)
             };
             assert!(through(own).text() == original.text(), "{file:?}");
             if !original.edus().is_empty() {
                 let json = original.write(Format::Json).unwrap();
-                assert!(through(Format::Json).write(Format::Json).unwrap() == json, "{file:?} through json");
-                assert!(through(own).edus() == original.edus() && through(own).nodes() == original.nodes(), "{file:?}");
-                assert!(through(own).write(own).unwrap() == original.write(own).unwrap(), "{file:?}");
+                assert!(
+                    through(Format::Json).write(Format::Json).unwrap() == json,
+                    "{file:?} through json"
+                );
+                assert!(
+                    through(own).edus() == original.edus()
+                        && through(own).nodes() == original.nodes(),
+                    "{file:?}"
+                );
+                assert!(
+                    through(own).write(own).unwrap() == original.write(own).unwrap(),
+                    "{file:?}"
+                );
             }
         }
         count += 1;
@@ -157,18 +222,40 @@ fn the_built_in_model_has_the_dev_scores_of_its_config_and_honest_confidence() {
     let scratch = Scratch::new();
     let mut inputs = std::process::Command::new("bash");
     run(
-        inputs.args(["scripts/gum-inputs.sh", "dev", &scratch.path("")]).env("RHETOR", env!("CARGO_BIN_EXE_rhetor")),
+        inputs
+            .args(["scripts/gum-inputs.sh", "dev", &scratch.path("")])
+            .env("RHETOR", env!("CARGO_BIN_EXE_rhetor")),
         "",
     )
     .ok();
-    let config: serde_json::Value = std::fs::read_to_string("models/small/config.json").unwrap().parse().unwrap();
+    let config: serde_json::Value = std::fs::read_to_string("models/small/config.json")
+        .unwrap()
+        .parse()
+        .unwrap();
     for (input, key, floor) in [("edus", "full", 46.5), ("raw", "raw_full", 41.0)] {
-        rhetor(&["parse", &scratch.path(input), "--to", "json", "-o", &scratch.path(key)]).ok();
+        rhetor(&[
+            "parse",
+            &scratch.path(input),
+            "--to",
+            "json",
+            "-o",
+            &scratch.path(key),
+        ])
+        .ok();
         let report = rhetor(&["eval", &scratch.path("gold"), &scratch.path(key), "--json"]).json();
-        let [got, error] = [&report["parseval"]["full"]["f1"], &report["dependency"]["calibration_error"]]
-            .map(|score| score.as_f64().unwrap());
-        assert!(got > floor && error < 0.05, "{input}: {got}, calibration error {error}");
+        let [got, error] = [
+            &report["parseval"]["full"]["f1"],
+            &report["dependency"]["calibration_error"],
+        ]
+        .map(|score| score.as_f64().unwrap());
+        assert!(
+            got > floor && error < 0.05,
+            "{input}: {got}, calibration error {error}"
+        );
         // Other processors round differently.
-        assert!((got - config["dev_scores"]["combined"][key].as_f64().unwrap()).abs() < 0.7, "{input}: {got}");
+        assert!(
+            (got - config["dev_scores"]["combined"][key].as_f64().unwrap()).abs() < 0.7,
+            "{input}: {got}"
+        );
     }
 }

@@ -21,9 +21,17 @@ enum Fault {
     Slow,
 }
 
-fn respond(mut stream: TcpStream, log: &Mutex<Vec<String>>, fault: Fault, times: usize) -> std::io::Result<()> {
-    let lines: Vec<_> =
-        BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
+fn respond(
+    mut stream: TcpStream,
+    log: &Mutex<Vec<String>>,
+    fault: Fault,
+    times: usize,
+) -> std::io::Result<()> {
+    let lines: Vec<_> = BufReader::new(&stream)
+        .lines()
+        .map_while(Result::ok)
+        .take_while(|line| !line.is_empty())
+        .collect();
     let (path, is_weights) = (lines[0].split(' ').nth(1).unwrap(), |request: &str| {
         request.starts_with("GET") && request.contains("safetensors")
     });
@@ -32,11 +40,19 @@ fn respond(mut stream: TcpStream, log: &Mutex<Vec<String>>, fault: Fault, times:
         .ok()
         .filter(|_| path.starts_with("/test/tiny/resolve/"));
     let (status, body) = body.map_or(("404 Not Found", Vec::new()), |body| ("200 OK", body));
-    let earlier = log.lock().unwrap().iter().filter(|request| is_weights(request)).count();
+    let earlier = log
+        .lock()
+        .unwrap()
+        .iter()
+        .filter(|request| is_weights(request))
+        .count();
     let fault = (is_weights(&lines[0]) && earlier < times).then_some(fault);
     log.lock().unwrap().push(lines.join("\n"));
-    let length =
-        if fault == Some(Fault::Unannounced) { String::new() } else { format!("Content-Length: {}\r\n", body.len()) };
+    let length = if fault == Some(Fault::Unannounced) {
+        String::new()
+    } else {
+        format!("Content-Length: {}\r\n", body.len())
+    };
     write!(
         stream,
         "HTTP/1.1 {status}\r\nETag: \"{name}\"\r\nX-Repo-Commit: {COMMIT}\r\n{length}Connection: close\r\n\r\n"
@@ -57,8 +73,14 @@ fn respond(mut stream: TcpStream, log: &Mutex<Vec<String>>, fault: Fault, times:
 
 /// Serves the tiny encoder as `test/tiny`. Returns its address and the requests that it has seen.
 fn serve(fault: Fault, times: usize) -> (String, Arc<Mutex<Vec<String>>>) {
-    let (listener, seen) = (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(Mutex::new(Vec::new())));
-    let (address, log) = (format!("http://{}", listener.local_addr().unwrap()), Arc::clone(&seen));
+    let (listener, seen) = (
+        TcpListener::bind("127.0.0.1:0").unwrap(),
+        Arc::new(Mutex::new(Vec::new())),
+    );
+    let (address, log) = (
+        format!("http://{}", listener.local_addr().unwrap()),
+        Arc::clone(&seen),
+    );
     std::thread::spawn(move || {
         for stream in listener.incoming().map(Result::unwrap) {
             let log = Arc::clone(&log);
@@ -68,21 +90,55 @@ fn serve(fault: Fault, times: usize) -> (String, Arc<Mutex<Vec<String>>>) {
     (address, seen)
 }
 
-const RECIPE: &str = "[network]\nwindow = 64\ncontext = 4\nhidden = 8\n[output]\ninclude_encoder = false\n";
+const RECIPE: &str =
+    "[network]\nwindow = 64\ncontext = 4\nhidden = 8\n[output]\ninclude_encoder = false\n";
 
 fn at_hub(address: &str, scratch: &Scratch, arguments: &[&str], variable: (&str, &str)) -> Ran {
-    let variables =
-        [("HF_ENDPOINT", address), ("HF_TOKEN", "secret"), ("HF_HOME", &scratch.path("home")), ONLINE, variable];
-    run(command(arguments).env_remove("HF_HUB_CACHE").env("NO_PROXY", "127.0.0.1").envs(variables), "")
+    let variables = [
+        ("HF_ENDPOINT", address),
+        ("HF_TOKEN", "secret"),
+        ("HF_HOME", &scratch.path("home")),
+        ONLINE,
+        variable,
+    ];
+    run(
+        command(arguments)
+            .env_remove("HF_HUB_CACHE")
+            .env("NO_PROXY", "127.0.0.1")
+            .envs(variables),
+        "",
+    )
 }
 
-fn train(address: &str, scratch: &Scratch, encoder: &str, folder: &str, variable: (&str, &str)) -> Ran {
-    let (recipe, model) = (scratch.write(&format!("{folder}.toml"), RECIPE), scratch.path(folder));
+fn train(
+    address: &str,
+    scratch: &Scratch,
+    encoder: &str,
+    folder: &str,
+    variable: (&str, &str),
+) -> Ran {
+    let (recipe, model) = (
+        scratch.write(&format!("{folder}.toml"), RECIPE),
+        scratch.path(folder),
+    );
     let data = ["--train", "data/toy/train", "--dev", "data/toy/dev"];
     at_hub(
         address,
         scratch,
-        &[&["train", &recipe, "--epochs", "1", "--encoder", encoder, "-o", &model], &data[..]].concat(),
+        &[
+            &[
+                "train",
+                &recipe,
+                "--epochs",
+                "1",
+                "--encoder",
+                encoder,
+                "-o",
+                &model,
+            ],
+            &data[..],
+        ]
+        .concat(),
         variable,
     )
 }
@@ -93,15 +149,42 @@ const OFFLINE: (&str, &str) = ("HF_HUB_OFFLINE", "1");
 #[test]
 fn the_endpoint_token_home_and_offline_switch_are_honoured() {
     let ((address, seen), scratch) = (serve(Fault::Cut, 0), Scratch::new());
-    train(&address, &scratch, "test/tiny", "model", OFFLINE).fails(1, &["test/tiny", "HF_HUB_OFFLINE"]);
+    train(&address, &scratch, "test/tiny", "model", OFFLINE)
+        .fails(1, &["test/tiny", "HF_HUB_OFFLINE"]);
     assert!(seen.lock().unwrap().is_empty());
-    train(&address, &scratch, "test/absent", "model", ONLINE).fails(1, &["test/absent", "cannot download"]);
+    train(&address, &scratch, "test/absent", "model", ONLINE)
+        .fails(1, &["test/absent", "cannot download"]);
     train(&address, &scratch, "test/tiny", "model", ONLINE).ok();
-    assert!(std::fs::read_to_string(scratch.path("model/config.json")).unwrap().contains(COMMIT));
-    assert!(std::path::Path::new(&scratch.path("home/hub/models--test--tiny/snapshots")).join(COMMIT).is_dir());
-    assert!(seen.lock().unwrap().drain(..).all(|request| request.contains("Bearer secret")));
+    assert!(
+        std::fs::read_to_string(scratch.path("model/config.json"))
+            .unwrap()
+            .contains(COMMIT)
+    );
+    assert!(
+        std::path::Path::new(&scratch.path("home/hub/models--test--tiny/snapshots"))
+            .join(COMMIT)
+            .is_dir()
+    );
+    assert!(
+        seen.lock()
+            .unwrap()
+            .drain(..)
+            .all(|request| request.contains("Bearer secret"))
+    );
     assert_eq!(
-        at_hub(&address, &scratch, &["segment", "--text", "Hello", "--model", &scratch.path("model")], OFFLINE).ok(),
+        at_hub(
+            &address,
+            &scratch,
+            &[
+                "segment",
+                "--text",
+                "Hello",
+                "--model",
+                &scratch.path("model")
+            ],
+            OFFLINE
+        )
+        .ok(),
         "Hello\n"
     );
     assert!(seen.lock().unwrap().is_empty());
@@ -111,7 +194,8 @@ fn the_endpoint_token_home_and_offline_switch_are_honoured() {
 fn a_broken_download_is_tried_again_and_leaves_no_stump() {
     for fault in [Fault::Cut, Fault::Unannounced] {
         let ((address, _), scratch) = (serve(fault, 4), Scratch::new());
-        train(&address, &scratch, "test/tiny", "model", ONLINE).fails(1, &["model.safetensors", "run again"]);
+        train(&address, &scratch, "test/tiny", "model", ONLINE)
+            .fails(1, &["model.safetensors", "run again"]);
         train(&address, &scratch, "test/tiny", "model", ONLINE).ok();
         let cached = scratch.path("home/hub/models--test--tiny");
         std::fs::write(format!("{cached}/blobs/model.safetensors"), "spoilt").unwrap();
@@ -123,8 +207,14 @@ fn a_broken_download_is_tried_again_and_leaves_no_stump() {
 #[test]
 fn a_hub_that_stalls_or_is_not_there_ends_in_advice() {
     let ((address, _), scratch) = (serve(Fault::Stall, 1), Scratch::new());
-    train(&address, &scratch, "test/tiny", "model", ("HF_HUB_DOWNLOAD_TIMEOUT", "3"))
-        .fails(1, &["nothing arrived for 3 seconds"]);
+    train(
+        &address,
+        &scratch,
+        "test/tiny",
+        "model",
+        ("HF_HUB_DOWNLOAD_TIMEOUT", "3"),
+    )
+    .fails(1, &["nothing arrived for 3 seconds"]);
     // This listener hangs up on every request.
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let deaf = format!("http://{}", listener.local_addr().unwrap());
@@ -142,5 +232,12 @@ fn two_first_runs_at_once_share_one_download() {
             scope.spawn(move || train(address, scratch, "test/tiny", folder, ONLINE).ok());
         }
     });
-    assert_eq!(seen.lock().unwrap().iter().filter(|request| request.starts_with("GET")).count(), 3);
+    assert_eq!(
+        seen.lock()
+            .unwrap()
+            .iter()
+            .filter(|request| request.starts_with("GET"))
+            .count(),
+        3
+    );
 }

@@ -32,13 +32,22 @@ fn command(arguments: &[&str]) -> Command {
 }
 
 fn run(command: &mut Command, input: &str) -> Ran {
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     // From another thread, since a program that streams writes before it has read all.
     let (mut pipe, input) = (child.stdin.take().unwrap(), input.to_owned());
     std::thread::spawn(move || pipe.write_all(input.as_bytes()));
     let output = child.wait_with_output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Ran { status: output.status.code().unwrap(), out, err }
+    Ran {
+        status: output.status.code().unwrap(),
+        out,
+        err,
+    }
 }
 
 fn rhetor(arguments: &[&str]) -> Ran {
@@ -49,7 +58,12 @@ fn rhetor(arguments: &[&str]) -> Ran {
 #[cfg(target_os = "linux")]
 fn limited(limit: &str, arguments: &[&str]) -> Ran {
     let script = format!(r#"{limit}; exec "$0" "$@""#);
-    run(Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_rhetor")]).args(arguments), "")
+    run(
+        Command::new("sh")
+            .args(["-c", &script, env!("CARGO_BIN_EXE_rhetor")])
+            .args(arguments),
+        "",
+    )
 }
 
 impl Ran {
@@ -67,7 +81,10 @@ impl Ran {
     /// One line of error with all these words, and no result.
     #[track_caller]
     fn fails(self, status: i32, words: &[&str]) {
-        assert!(self.status == status && self.out.is_empty() && self.err.lines().count() == 1, "{self:?}");
+        assert!(
+            self.status == status && self.out.is_empty() && self.err.lines().count() == 1,
+            "{self:?}"
+        );
         assert!(words.iter().all(|word| self.err.contains(word)), "{self:?}");
     }
 }
@@ -79,9 +96,18 @@ fn input(name: &str) -> String {
 /// Some keys of every EDU.
 fn column(document: &Value, keys: &[&str]) -> Value {
     let pick = |edu: &Value| {
-        if let [key] = keys { edu[key].clone() } else { keys.iter().map(|key| edu[key].clone()).collect() }
+        if let [key] = keys {
+            edu[key].clone()
+        } else {
+            keys.iter().map(|key| edu[key].clone()).collect()
+        }
     };
-    document["edus"].as_array().unwrap().iter().map(pick).collect()
+    document["edus"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(pick)
+        .collect()
 }
 
 struct Scratch(tempfile::TempDir);
@@ -115,8 +141,18 @@ impl Scratch {
 
 /// Every file below a folder, sorted.
 fn files(folder: impl AsRef<Path>) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let mut all: Vec<_> = entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect();
+    let entries = std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let mut all: Vec<_> = entries
+        .flat_map(|path| {
+            if path.is_dir() {
+                files(&path)
+            } else {
+                vec![path]
+            }
+        })
+        .collect();
     all.sort();
     all
 }

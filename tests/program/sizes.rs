@@ -16,13 +16,42 @@ fn rsd(edus: usize, arc: impl Fn(usize) -> (usize, &'static str, usize)) -> Stri
 }
 
 fn goes_through(rsd: &str) {
-    let analysis = Analysis::read(rsd.as_bytes(), Format::Rsd, &mut Vec::new()).unwrap().remove(0);
-    let heads = |analysis: &Analysis| analysis.edus().iter().map(|edu| edu.head).collect::<Vec<_>>();
-    for format in [Format::Json, Format::Rs4, Format::Dis, Format::Rsd, Format::Dep, Format::Edus, Format::Conllu] {
-        let back =
-            Analysis::read(analysis.write(format).unwrap().as_bytes(), format, &mut Vec::new()).unwrap().remove(0);
+    let analysis = Analysis::read(rsd.as_bytes(), Format::Rsd, &mut Vec::new())
+        .unwrap()
+        .remove(0);
+    let heads = |analysis: &Analysis| {
+        analysis
+            .edus()
+            .iter()
+            .map(|edu| edu.head)
+            .collect::<Vec<_>>()
+    };
+    for format in [
+        Format::Json,
+        Format::Rs4,
+        Format::Dis,
+        Format::Rsd,
+        Format::Dep,
+        Format::Edus,
+        Format::Conllu,
+    ] {
+        let back = Analysis::read(
+            analysis.write(format).unwrap().as_bytes(),
+            format,
+            &mut Vec::new(),
+        )
+        .unwrap()
+        .remove(0);
         let has_tree = !matches!(format, Format::Edus | Format::Conllu);
-        assert!(heads(&back) == if has_tree { heads(&analysis) } else { vec![None; EDUS] }, "{format}");
+        assert!(
+            heads(&back)
+                == if has_tree {
+                    heads(&analysis)
+                } else {
+                    vec![None; EDUS]
+                },
+            "{format}"
+        );
     }
     let pictures = [Format::Tree, Format::Svg, Format::Html].map(|format| analysis.write(format));
     assert!(
@@ -33,7 +62,10 @@ fn goes_through(rsd: &str) {
     );
     let scratch = Scratch::new();
     let file = scratch.write("a.rsd", rsd);
-    assert_eq!(rhetor(&["eval", &file, &file, "--json"]).json()["parseval"]["full"]["correct"], EDUS - 1);
+    assert_eq!(
+        rhetor(&["eval", &file, &file, "--json"]).json()["parseval"]["full"]["correct"],
+        EDUS - 1
+    );
 }
 
 #[test]
@@ -56,17 +88,36 @@ fn so_does_one_flat_list() {
 fn what_is_past_a_limit_is_refused_in_little_memory() {
     let scratch = Scratch::new();
     // Threads' stacks and the allocator's reserve count towards the cap.
-    let capped = |arguments: &[&str]| crate::limited("ulimit -d 1500000", &[arguments, &["--threads", "1"]].concat());
+    let capped = |arguments: &[&str]| {
+        crate::limited(
+            "ulimit -d 1500000",
+            &[arguments, &["--threads", "1"]].concat(),
+        )
+    };
     let huge = scratch.write("huge.txt", "");
-    std::fs::File::create(&huge).unwrap().set_len(5 << 30).unwrap();
+    std::fs::File::create(&huge)
+        .unwrap()
+        .set_len(5 << 30)
+        .unwrap();
     capped(&["parse", &huge]).fails(1, &["huge.txt", "--max-"]);
     capped(&["convert", &huge, "--from", "rs3", "--to", "rsd"])
         .fails(1, &["larger than 250000000 bytes", "--max-file"]);
     capped(&["parse", "/dev/zero"]).fails(1, &["longer than 6000000 bytes", "--max-text"]);
-    capped(&["parse", &scratch.write("long.md", "word ".repeat(1_300_000))]).fails(1, &["--max-text"]);
+    capped(&[
+        "parse",
+        &scratch.write("long.md", "word ".repeat(1_300_000)),
+    ])
+    .fails(1, &["--max-text"]);
     let brackets = scratch.write("deep.dis", "(Nucleus".repeat(15_000_000));
-    capped(&["convert", &brackets, "--to", "rsd"]).fails(1, &["deep.dis", "200000 levels", "--max-depth"]);
-    capped(&["convert", &scratch.write("deep.json", "[".repeat(5_000_000)), "--to", "rsd"]).fails(1, &["deep.json"]);
+    capped(&["convert", &brackets, "--to", "rsd"])
+        .fails(1, &["deep.dis", "200000 levels", "--max-depth"]);
+    capped(&[
+        "convert",
+        &scratch.write("deep.json", "[".repeat(5_000_000)),
+        "--to",
+        "rsd",
+    ])
+    .fails(1, &["deep.json"]);
     let divs = scratch.write("deep.html", "<div>".repeat(300_000) + "Hello");
     assert_eq!(capped(&["convert", &divs, "--to", "text"]).ok(), "Hello\n");
 }
@@ -76,36 +127,61 @@ fn the_limits_can_be_set() {
     let scratch = Scratch::new();
     let chain = scratch.write("a.rsd", rsd(6, |edu| (edu - 1, "cause_r", 0)));
     for format in ["rsd", "rs3", "dis", "json"] {
-        let file = scratch.write(&format!("b.{format}"), rhetor(&["convert", &chain, "--to", format]).ok());
+        let file = scratch.write(
+            &format!("b.{format}"),
+            rhetor(&["convert", &chain, "--to", format]).ok(),
+        );
         rhetor(&["convert", &file, "--to", "rsd", "--max-depth", "4"]).fails(1, &["4 levels"]);
         rhetor(&["convert", &file, "--to", "rsd", "--max-depth", "5"]).ok();
     }
     rhetor(&["parse", "--text", "We left.", "--max-text", "7"]).fails(1, &["longer than 7 bytes"]);
     rhetor(&["parse", "--text", "We left.", "--max-text", "8"]).ok();
-    let records = scratch.write("a.jsonl", format!("{{\"text\": \"{}\"}}\n{{\"text\": \"No.\"}}\n", "a ".repeat(900)));
+    let records = scratch.write(
+        "a.jsonl",
+        format!(
+            "{{\"text\": \"{}\"}}\n{{\"text\": \"No.\"}}\n",
+            "a ".repeat(900)
+        ),
+    );
     let ran = rhetor(&["segment", &records, "--to", "jsonl", "--max-file", "1K"]);
-    assert!(ran.out.lines().map(|line| line.contains("--max-file")).eq([true, false]), "{ran:?}");
+    assert!(
+        ran.out
+            .lines()
+            .map(|line| line.contains("--max-file"))
+            .eq([true, false]),
+        "{ran:?}"
+    );
 }
 
 #[test]
 fn entities_are_neither_expanded_nor_fetched() {
     let scratch = Scratch::new();
     let secret = scratch.write("secret", "SECRET");
-    let declared = format!(r#"<!ENTITY a "ha"><!ENTITY b "&a;&a;&a;"><!ENTITY c SYSTEM "file://{secret}">"#);
+    let declared =
+        format!(r#"<!ENTITY a "ha"><!ENTITY b "&a;&a;&a;"><!ENTITY c SYSTEM "file://{secret}">"#);
     let file = scratch.write(
         "a.rs3",
         format!(r#"<!DOCTYPE rst [{declared}]><rst><body><segment id="1">&b; &c;</segment></body></rst>"#),
     );
-    assert_eq!(rhetor(&["convert", &file, "--to", "edus"]).ok(), "&b; &c;\n");
+    assert_eq!(
+        rhetor(&["convert", &file, "--to", "edus"]).ok(),
+        "&b; &c;\n"
+    );
 }
 
 #[test]
 fn a_text_of_many_sections_or_of_one_huge_word_is_one_tree() {
-    let parser = rhetor::Parser::load("tests/fixtures/v2/model", &rhetor::Options::default()).unwrap();
-    let sample = std::fs::read_to_string("data/sample.txt").unwrap().repeat(40);
-    for text in
-        [sample.replace('\n', " "), sample.replace(|c: char| !c.is_alphabetic(), " "), "é".repeat(100_000), sample]
-    {
+    let parser =
+        rhetor::Parser::load("tests/fixtures/v2/model", &rhetor::Options::default()).unwrap();
+    let sample = std::fs::read_to_string("data/sample.txt")
+        .unwrap()
+        .repeat(40);
+    for text in [
+        sample.replace('\n', " "),
+        sample.replace(|c: char| !c.is_alphabetic(), " "),
+        "é".repeat(100_000),
+        sample,
+    ] {
         let analysis = parser.parse(&text).unwrap();
         assert_eq!(analysis.nodes()[0].edus, 0..analysis.edus().len());
     }

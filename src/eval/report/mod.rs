@@ -16,15 +16,33 @@ type Row<T> = (&'static str, &'static str, fn(&Scores) -> T);
 const FAMILIES: [Row<Family<4>>; 6] = [
     ("parseval", "Original Parseval", |scores| scores.parseval),
     ("rst_parseval", "RST-Parseval", |scores| scores.rst_parseval),
-    ("headed_parseval", "Original Parseval, headed", |scores| scores.headed_parseval),
-    ("headed_rst_parseval", "RST-Parseval, headed", |scores| scores.headed_rst_parseval),
-    ("sentence_parseval", "Original Parseval, sentence level", |scores| scores.sentence_parseval),
-    ("sentence_rst_parseval", "RST-Parseval, sentence level", |scores| scores.sentence_rst_parseval),
+    ("headed_parseval", "Original Parseval, headed", |scores| {
+        scores.headed_parseval
+    }),
+    ("headed_rst_parseval", "RST-Parseval, headed", |scores| {
+        scores.headed_rst_parseval
+    }),
+    (
+        "sentence_parseval",
+        "Original Parseval, sentence level",
+        |scores| scores.sentence_parseval,
+    ),
+    (
+        "sentence_rst_parseval",
+        "RST-Parseval, sentence level",
+        |scores| scores.sentence_rst_parseval,
+    ),
 ];
 
 const SEGMENTATIONS: [Row<Counts>; 2] = [
-    ("segmentation", "all EDU starts", |scores| scores.segmentation),
-    ("segmentation_within_sentences", "within sentences", |scores| scores.segmentation_within_sentences),
+    ("segmentation", "all EDU starts", |scores| {
+        scores.segmentation
+    }),
+    (
+        "segmentation_within_sentences",
+        "within sentences",
+        |scores| scores.segmentation_within_sentences,
+    ),
 ];
 
 const LEVELS: [&str; 3] = ["within_sentence", "across_sentences", "across_paragraphs"];
@@ -48,7 +66,11 @@ impl Outcome {
 
 impl super::pairing::Comparison {
     fn headlines(&self) -> &'static [Row<Counts>] {
-        &HEADLINES[..if self.outcomes.iter().any(|outcome| outcome.total.trees > 0) { HEADLINES.len() } else { 1 }]
+        &HEADLINES[..if self.outcomes.iter().any(|outcome| outcome.total.trees > 0) {
+            HEADLINES.len()
+        } else {
+            1
+        }]
     }
 
     fn binarisation(&self) -> &'static str {

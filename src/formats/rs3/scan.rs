@@ -36,10 +36,13 @@ pub fn text(mut content: &str) -> Cow<'_, str> {
     let mut text = Cow::Borrowed("");
     while let Some(start) = content.find("<!") {
         let (before, rest) = content.split_at(start);
-        let cdata = rest.strip_prefix("<![CDATA[").and_then(|inside| inside.split_once("]]>"));
+        let cdata = rest
+            .strip_prefix("<![CDATA[")
+            .and_then(|inside| inside.split_once("]]>"));
         let comment = || Some(("", rest.strip_prefix("<!--")?.split_once("-->")?.1));
         let (literal, after) = cdata.or_else(comment).unwrap_or(rest.split_at(2));
-        text.to_mut().extend([&*resolve(before, resolve_html5_entity), literal]);
+        text.to_mut()
+            .extend([&*resolve(before, resolve_html5_entity), literal]);
         content = after;
     }
     text + resolve(content, resolve_html5_entity)
@@ -48,18 +51,31 @@ pub fn text(mut content: &str) -> Cow<'_, str> {
 fn is_xml(content: &str) -> bool {
     content.contains("<![CDATA[")
         || !content.contains('<')
-            && content.split('&').skip(1).all(|part| reference(part, resolve_xml_entity).is_some())
+            && content
+                .split('&')
+                .skip(1)
+                .all(|part| reference(part, resolve_xml_entity).is_some())
 }
 
 /// `tag` is what stands between the angle brackets, and starts with the name.
 fn element<'a>(tag: &'a str, name: &str, line: usize) -> Result<Element<'a>> {
     let mut attributes = Vec::with_capacity(5);
     for attribute in Attributes::html(tag, name.len()) {
-        let Attribute { key, value } = attribute.map_err(|cause| invalid!("line {line}: broken attribute: {cause}"))?;
-        let value = if value.contains('&') { resolve(&value, resolve_html5_entity).into_owned().into() } else { value };
+        let Attribute { key, value } =
+            attribute.map_err(|cause| invalid!("line {line}: broken attribute: {cause}"))?;
+        let value = if value.contains('&') {
+            resolve(&value, resolve_html5_entity).into_owned().into()
+        } else {
+            value
+        };
         attributes.push((key.0, value));
     }
-    Ok(Element { name: name.to_ascii_lowercase(), line, attributes, content: "" })
+    Ok(Element {
+        name: name.to_ascii_lowercase(),
+        line,
+        attributes,
+        content: "",
+    })
 }
 
 pub fn scan<'a>(file: &'a str, warnings: &mut Vec<String>) -> Result<Vec<Element<'a>>> {
@@ -70,7 +86,9 @@ pub fn scan<'a>(file: &'a str, warnings: &mut Vec<String>) -> Result<Vec<Element
         at += skipped;
         let mut reader = Reader::from_str(&file[at..]);
         reader.config_mut().allow_unmatched_ends = true;
-        let event = reader.read_event().map_err(|cause| invalid!("line {line}: {cause}"))?;
+        let event = reader
+            .read_event()
+            .map_err(|cause| invalid!("line {line}: {cause}"))?;
         let mut length = (reader.buffer_position() as usize).max(1);
         match &event {
             Event::Start(tag) | Event::Empty(tag) => {
@@ -78,7 +96,8 @@ pub fn scan<'a>(file: &'a str, warnings: &mut Vec<String>) -> Result<Vec<Element
                 if element.name == "segment" && matches!(event, Event::Start(_)) {
                     let rest = &file[at + length..];
                     let is_tag = |at: usize, tag: &str| {
-                        rest.get(at..at + tag.len()).is_some_and(|found| found.eq_ignore_ascii_case(tag))
+                        rest.get(at..at + tag.len())
+                            .is_some_and(|found| found.eq_ignore_ascii_case(tag))
                     };
                     let end = rest
                         .match_indices('<')
@@ -93,7 +112,11 @@ pub fn scan<'a>(file: &'a str, warnings: &mut Vec<String>) -> Result<Vec<Element
                 closed |= element.name == "rst" && matches!(event, Event::Empty(_));
                 elements.push(element);
             }
-            Event::End(tag) => closed |= ["rst", "body"].iter().any(|name| tag.name().0.eq_ignore_ascii_case(name)),
+            Event::End(tag) => {
+                closed |= ["rst", "body"]
+                    .iter()
+                    .any(|name| tag.name().0.eq_ignore_ascii_case(name))
+            }
             _ => {}
         }
         line += line_at(&file[at..], length) - 1;
@@ -101,9 +124,15 @@ pub fn scan<'a>(file: &'a str, warnings: &mut Vec<String>) -> Result<Vec<Element
     }
     match elements.first() {
         Some(first) if first.name == "rst" && closed => {}
-        Some(first) if first.name == "rst" => return Err(invalid!("line {line}: the file is cut short")),
+        Some(first) if first.name == "rst" => {
+            return Err(invalid!("line {line}: the file is cut short"));
+        }
         Some(first) => {
-            return Err(invalid!("line {}: the document element is <{}>, not <rst>", first.line, first.name));
+            return Err(invalid!(
+                "line {}: the document element is <{}>, not <rst>",
+                first.line,
+                first.name
+            ));
         }
         None => return Err(invalid!("this is not an rs3 file: it has no <rst> element")),
     }

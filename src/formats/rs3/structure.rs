@@ -30,11 +30,20 @@ pub struct Node<'a> {
 
 impl Node<'_> {
     pub fn name(&self) -> String {
-        format!("{} {}", if matches!(self.kind, Kind::Segment(_)) { "segment" } else { "group" }, self.id)
+        format!(
+            "{} {}",
+            if matches!(self.kind, Kind::Segment(_)) {
+                "segment"
+            } else {
+                "group"
+            },
+            self.id
+        )
     }
 
     pub fn is_span(&self) -> bool {
-        self.relname.is_none_or(|name| name.eq_ignore_ascii_case("span"))
+        self.relname
+            .is_none_or(|name| name.eq_ignore_ascii_case("span"))
     }
 }
 
@@ -74,9 +83,15 @@ fn link(nodes: &[Node<'_>], index: &HashMap<&str, usize>) -> Result<(Vec<Vec<usi
         (reached[node], next) = (true, next + 1);
     }
     if let Some(start) = reached.iter().position(|reached| !reached) {
-        let cycle = cycle(nodes.len(), start, |node| nodes[node].parent.map_or(node, |parent| index[parent]));
+        let cycle = cycle(nodes.len(), start, |node| {
+            nodes[node].parent.map_or(node, |parent| index[parent])
+        });
         let ids: Vec<_> = cycle.iter().take(12).map(|&node| nodes[node].id).collect();
-        return Err(invalid!("line {}: a cycle runs through nodes {}", nodes[cycle[0]].line, ids.join(", ")));
+        return Err(invalid!(
+            "line {}: a cycle runs through nodes {}",
+            nodes[cycle[0]].line,
+            ids.join(", ")
+        ));
     }
     order.reverse();
     Ok((children, order))
@@ -84,9 +99,17 @@ fn link(nodes: &[Node<'_>], index: &HashMap<&str, usize>) -> Result<(Vec<Vec<usi
 
 /// Which children are nuclei. In a multinuc group, a name of both types is a nucleus's if it occurs twice or none is
 /// commoner; elsewhere it is a satellite's.
-fn nuclei(parent: &Node<'_>, children: &[&Node<'_>], declared: &impl Fn(&str) -> Option<Declared>) -> Vec<bool> {
-    let kind =
-        |child: &Node<'_>| child.relname.and_then(declared).unwrap_or(Declared { satellite: true, nucleus: true });
+fn nuclei(
+    parent: &Node<'_>,
+    children: &[&Node<'_>],
+    declared: &impl Fn(&str) -> Option<Declared>,
+) -> Vec<bool> {
+    let kind = |child: &Node<'_>| {
+        child.relname.and_then(declared).unwrap_or(Declared {
+            satellite: true,
+            nucleus: true,
+        })
+    };
     let mut counts: HashMap<_, usize> = HashMap::new();
     children
         .iter()
@@ -97,7 +120,12 @@ fn nuclei(parent: &Node<'_>, children: &[&Node<'_>], declared: &impl Fn(&str) ->
         (Kind::Segment(Some(_)), _) if child.is_span() => false,
         _ if child.is_span() => true,
         (_, Declared { nucleus: false, .. }) => false,
-        (_, Declared { satellite: false, .. }) => true,
+        (
+            _,
+            Declared {
+                satellite: false, ..
+            },
+        ) => true,
         (Kind::Multinuc | Kind::Schema, _) => counts[&child.relname] >= most.min(2),
         _ => false,
     };
@@ -105,7 +133,11 @@ fn nuclei(parent: &Node<'_>, children: &[&Node<'_>], declared: &impl Fn(&str) ->
 }
 
 /// What is irregular about a node with these nuclei, and what is done about it.
-fn irregularity(node: &Node<'_>, nuclei: &[&Node<'_>], satellites: &[&Node<'_>]) -> Option<&'static str> {
+fn irregularity(
+    node: &Node<'_>,
+    nuclei: &[&Node<'_>],
+    satellites: &[&Node<'_>],
+) -> Option<&'static str> {
     let spans = nuclei.iter().filter(|nucleus| nucleus.is_span()).count();
     Some(match node.kind {
         Kind::Segment(None) => "has no text and is dropped",
@@ -123,8 +155,12 @@ fn irregularity(node: &Node<'_>, nuclei: &[&Node<'_>], satellites: &[&Node<'_>])
         Kind::Span if spans < nuclei.len() => {
             "is a span with a multinuclear relation pointing at it, and is read as multinuclear"
         }
-        Kind::Multinuc if nuclei.len() == 1 => "is multinuclear with one nucleus, whose relation is dropped",
-        Kind::Multinuc if spans > 0 => "is multinuclear with a span child, read as one of the nuclei",
+        Kind::Multinuc if nuclei.len() == 1 => {
+            "is multinuclear with one nucleus, whose relation is dropped"
+        }
+        Kind::Multinuc if spans > 0 => {
+            "is multinuclear with a span child, read as one of the nuclei"
+        }
         Kind::Span | Kind::Multinuc => return None,
     })
 }
@@ -136,22 +172,40 @@ pub fn build<'a>(
     warnings: &mut Vec<String>,
 ) -> Result<Structure<'a>> {
     let mut index = HashMap::new();
-    if let Some((_, twin)) = nodes.iter().enumerate().find(|(at, node)| index.insert(node.id, *at).is_some()) {
-        return Err(invalid!("line {}: the id {} is used twice", twin.line, twin.id));
+    if let Some((_, twin)) = nodes
+        .iter()
+        .enumerate()
+        .find(|(at, node)| index.insert(node.id, *at).is_some())
+    {
+        return Err(invalid!(
+            "line {}: the id {} is used twice",
+            twin.line,
+            twin.id
+        ));
     }
     let (children, order) = link(nodes, &index)?;
-    let (mut view, mut built) = (Constituents::leaves(edus), vec![None::<(usize, usize)>; nodes.len()]);
+    let (mut view, mut built) = (
+        Constituents::leaves(edus),
+        vec![None::<(usize, usize)>; nodes.len()],
+    );
     for at in order {
         let node = &nodes[at];
-        let (present, trees): (Vec<_>, Vec<_>) =
-            children[at].iter().filter_map(|&child| Some((&nodes[child], built[child]?.1))).unzip();
+        let (present, trees): (Vec<_>, Vec<_>) = children[at]
+            .iter()
+            .filter_map(|&child| Some((&nodes[child], built[child]?.1)))
+            .unzip();
         let (mut inner, mut outer): ((Vec<_>, Vec<_>), (Vec<_>, Vec<_>)) = Default::default();
-        for ((child, tree), nucleus) in present.iter().zip(trees).zip(nuclei(node, &present, &declared)) {
+        for ((child, tree), nucleus) in present
+            .iter()
+            .zip(trees)
+            .zip(nuclei(node, &present, &declared))
+        {
             if nucleus { &mut inner } else { &mut outer }
                 .extend([(*child, (tree, child.relname.filter(|_| !child.is_span())))]);
         }
         warnings.extend(
-            irregularity(node, &inner.0, &outer.0).map(|what| format!("line {}: {} {what}", node.line, node.name())),
+            irregularity(node, &inner.0, &outer.0)
+                .map(|what| format!("line {}: {} {what}", node.line, node.name())),
         );
         let (mut inner, mut outer) = (inner.1, outer.1);
         if let Kind::Segment(Some(edu)) = node.kind {
@@ -159,21 +213,34 @@ pub fn build<'a>(
         } else if inner.is_empty() {
             std::mem::swap(&mut inner, &mut outer);
         }
-        let shared = inner.iter().find_map(|nucleus| nucleus.1).unwrap_or(UNLABELLED);
+        let shared = inner
+            .iter()
+            .find_map(|nucleus| nucleus.1)
+            .unwrap_or(UNLABELLED);
         let core = match inner[..] {
             [] => continue,
             [(only, _)] => only,
             _ => view.join(
                 inner
                     .iter()
-                    .map(|&(tree, name)| (tree, Role::Nucleus, Some(name.unwrap_or(shared).to_owned())))
+                    .map(|&(tree, name)| {
+                        (tree, Role::Nucleus, Some(name.unwrap_or(shared).to_owned()))
+                    })
                     .collect(),
             ),
         };
-        let satellites =
-            outer.iter().map(|&(tree, name)| (tree, Role::Satellite, Some(name.unwrap_or(UNLABELLED).to_owned())));
-        let full =
-            if outer.is_empty() { core } else { view.join(satellites.chain([(core, Role::Nucleus, None)]).collect()) };
+        let satellites = outer.iter().map(|&(tree, name)| {
+            (
+                tree,
+                Role::Satellite,
+                Some(name.unwrap_or(UNLABELLED).to_owned()),
+            )
+        });
+        let full = if outer.is_empty() {
+            core
+        } else {
+            view.join(satellites.chain([(core, Role::Nucleus, None)]).collect())
+        };
         built[at] = Some((core, full));
     }
     Ok(Structure { view, index, built })

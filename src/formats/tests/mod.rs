@@ -10,7 +10,9 @@ use crate::text::squeeze;
 use crate::tree::tests::{analysis, chain, random_view};
 use crate::tree::{Analysis, SecondaryEdge, Signal, SignalSource};
 
-const READABLE: [Format; 11] = [Text, Edus, Conllu, Tok, Jsonl, Json, Rs3, Rs4, Dis, Rsd, Dep];
+const READABLE: [Format; 11] = [
+    Text, Edus, Conllu, Tok, Jsonl, Json, Rs3, Rs4, Dis, Rsd, Dep,
+];
 
 /// Bits of text that some format gives a meaning to.
 const AWKWARD: [&str; 30] = [
@@ -60,9 +62,19 @@ fn texts(analysis: &Analysis) -> Vec<&str> {
 
 fn random(seed: u64, wild: bool) -> Analysis {
     let (random, edus) = (&mut Rng::with_seed(seed), 1 + seed as usize % 9);
-    let mut text = || (0..random.usize(1..6)).map(|_| AWKWARD[random.usize(..AWKWARD.len())]).collect::<String>();
-    let texts: Vec<_> = std::iter::repeat_with(&mut text).filter(|text| !text.trim().is_empty()).take(edus).collect();
-    analysis(&texts.iter().map(String::as_str).collect::<Vec<_>>(), random_view(random, edus, wild).tree())
+    let mut text = || {
+        (0..random.usize(1..6))
+            .map(|_| AWKWARD[random.usize(..AWKWARD.len())])
+            .collect::<String>()
+    };
+    let texts: Vec<_> = std::iter::repeat_with(&mut text)
+        .filter(|text| !text.trim().is_empty())
+        .take(edus)
+        .collect();
+    analysis(
+        &texts.iter().map(String::as_str).collect::<Vec<_>>(),
+        random_view(random, edus, wild).tree(),
+    )
 }
 
 fn annotated(seed: u64) -> Analysis {
@@ -79,15 +91,23 @@ fn annotated(seed: u64) -> Analysis {
         tokens,
         status: seed.is_multiple_of(2).then(|| "gold".into()),
     };
-    analysis.extras.edges = vec![SecondaryEdge { source: root, target: last, relation: "a:b|c".into() }];
-    analysis.extras.signals =
-        vec![signal(SignalSource::Node(root), "dm", words), signal(SignalSource::Edge(0), "odd-1;", vec![])];
+    analysis.extras.edges = vec![SecondaryEdge {
+        source: root,
+        target: last,
+        relation: "a:b|c".into(),
+    }];
+    analysis.extras.signals = vec![
+        signal(SignalSource::Node(root), "dm", words),
+        signal(SignalSource::Edge(0), "odd-1;", vec![]),
+    ];
     analysis
 }
 
 #[test]
 fn text_and_trees_survive_every_format() {
-    for (seed, format) in (0..600).flat_map(|seed| READABLE[1..].iter().map(move |&format| (seed, format))) {
+    for (seed, format) in
+        (0..600).flat_map(|seed| READABLE[1..].iter().map(move |&format| (seed, format)))
+    {
         let original = random(seed, seed % 2 == 0);
         let Ok(written) = original.write(format) else {
             assert!(format == Dis && original.nodes().is_empty());
@@ -98,13 +118,20 @@ fn text_and_trees_survive_every_format() {
         if matches!(format, Conllu | Tok) {
             assert_eq!(
                 texts(&back).into_iter().map(squeeze).collect::<Vec<_>>(),
-                texts(&original).into_iter().map(squeeze).collect::<Vec<_>>()
+                texts(&original)
+                    .into_iter()
+                    .map(squeeze)
+                    .collect::<Vec<_>>()
             );
         } else {
             assert_eq!(texts(&back), texts(&original), "{written}");
         }
         let arcs = |analysis: &Analysis| {
-            analysis.edus().into_iter().map(|edu| (edu.head, edu.relation.map(str::to_owned))).collect::<Vec<_>>()
+            analysis
+                .edus()
+                .into_iter()
+                .map(|edu| (edu.head, edu.relation.map(str::to_owned)))
+                .collect::<Vec<_>>()
         };
         match format {
             Dep => assert_eq!(arcs(&back), arcs(&original)),
@@ -116,7 +143,9 @@ fn text_and_trees_survive_every_format() {
 
 #[test]
 fn signals_and_secondary_edges_survive_rs4_rsd_and_json() {
-    for (original, format) in (0..100).flat_map(|seed| [Rs4, Rsd, Json].map(|format| (annotated(seed), format))) {
+    for (original, format) in
+        (0..100).flat_map(|seed| [Rs4, Rsd, Json].map(|format| (annotated(seed), format)))
+    {
         let (back, warnings) = read(&original.write(format).unwrap(), format);
         assert_eq!(
             (&back.extras.edges, &back.extras.signals, warnings),
@@ -130,18 +159,22 @@ fn signals_and_secondary_edges_survive_rs4_rsd_and_json() {
 #[test]
 fn a_tree_as_deep_as_a_book_needs_no_stack() {
     let original = analysis(&["x"; 20_000], chain(20_000));
-    let small_stack = std::thread::Builder::new().stack_size(256 << 10).spawn(move || {
-        for format in [Rs3, Dis, Rsd, Json] {
-            assert!(read(&original.write(format).unwrap(), format).0.tree == original.tree);
-        }
-        assert_eq!(original.write(Tree).unwrap().matches('x').count(), 20_000);
-    });
+    let small_stack = std::thread::Builder::new()
+        .stack_size(256 << 10)
+        .spawn(move || {
+            for format in [Rs3, Dis, Rsd, Json] {
+                assert!(read(&original.write(format).unwrap(), format).0.tree == original.tree);
+            }
+            assert_eq!(original.write(Tree).unwrap().matches('x').count(), 20_000);
+        });
     small_stack.unwrap().join().unwrap();
 }
 
 #[test]
 fn what_fuzzing_found() {
-    let rsd = |text: &str, label: &str| format!("1\t{text}\t0\t_\t_\t_\t0\tROOT\n2\tb\t0\t_\t_\t_\t1\t{label}\n");
+    let rsd = |text: &str, label: &str| {
+        format!("1\t{text}\t0\t_\t_\t_\t0\tROOT\n2\tb\t0\t_\t_\t_\t1\t{label}\n")
+    };
     let cases = [
         (rsd("%PDF-", "//TT_ERR"), Rsd, true),
         (rsd("a", "cause _r"), Rsd, true),
@@ -151,7 +184,11 @@ fn what_fuzzing_found() {
         (r#"{"text": "a\u0000"}"#.into(), Json, false),
     ];
     for (text, format, accepted) in cases {
-        assert_eq!(exercise::exercise(text.as_bytes(), format), accepted, "{text}");
+        assert_eq!(
+            exercise::exercise(text.as_bytes(), format),
+            accepted,
+            "{text}"
+        );
     }
 }
 
@@ -159,7 +196,10 @@ fn what_fuzzing_found() {
 fn damaged_files_are_read_or_refused() {
     let mut accepted = 0;
     for (seed, format) in (0..300).flat_map(|seed| READABLE.map(|format| (seed, format))) {
-        let (random, mut bytes) = (&mut Rng::with_seed(seed), annotated(seed).write(format).unwrap().into_bytes());
+        let (random, mut bytes) = (
+            &mut Rng::with_seed(seed),
+            annotated(seed).write(format).unwrap().into_bytes(),
+        );
         let (at, other) = (random.usize(..bytes.len()), random.usize(..bytes.len()));
         match seed % 4 {
             0 => bytes.truncate(at),
@@ -179,18 +219,31 @@ fn any_markup_maps_back_into_its_source() {
         .collect();
     for (seed, format) in (0..3000).zip([Markdown, Html].into_iter().cycle()) {
         let mut random = Rng::with_seed(seed);
-        let source: String = (0..seed % 25).map(|_| bits[random.usize(..bits.len())]).collect();
-        let Some(mut analysis) =
-            Analysis::read(source.as_bytes(), format, &mut Vec::new()).ok().and_then(|mut all| all.pop())
+        let source: String = (0..seed % 25)
+            .map(|_| bits[random.usize(..bits.len())])
+            .collect();
+        let Some(mut analysis) = Analysis::read(source.as_bytes(), format, &mut Vec::new())
+            .ok()
+            .and_then(|mut all| all.pop())
         else {
             continue;
         };
         analysis.document.edus = Some(crate::text::words::spaced(analysis.text()).collect());
-        let places: Vec<_> = analysis.edus().into_iter().map(|edu| edu.source_range).collect();
-        assert!(places.windows(2).all(|pair| pair[0].end <= pair[1].start), "{source:?}");
+        let places: Vec<_> = analysis
+            .edus()
+            .into_iter()
+            .map(|edu| edu.source_range)
+            .collect();
+        assert!(
+            places.windows(2).all(|pair| pair[0].end <= pair[1].start),
+            "{source:?}"
+        );
         for edu in analysis.edus() {
             let spelt = &source[edu.source_range];
-            assert!(spelt.starts_with(['&', edu.text.chars().next().unwrap()]), "{spelt:?} in {format}: {source:?}");
+            assert!(
+                spelt.starts_with(['&', edu.text.chars().next().unwrap()]),
+                "{spelt:?} in {format}: {source:?}"
+            );
         }
         let written = analysis.write(Json).unwrap();
         let back = Analysis::read(written.as_bytes(), Json, &mut Vec::new())

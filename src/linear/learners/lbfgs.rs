@@ -18,7 +18,9 @@ fn dot(a: &[f32], b: &[f32]) -> f64 {
 }
 
 fn add(sum: &mut [f32], times: f64, part: &[f32]) {
-    sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += times as f32 * part);
+    sum.iter_mut()
+        .zip(part)
+        .for_each(|(sum, part)| *sum += times as f32 * part);
 }
 
 /// Changes the values of `weights`. `loss` gives that of some items, and adds its gradient to the slice. `counts` say
@@ -34,15 +36,33 @@ pub fn minimise<T: Sync>(
             let mut gradient = vec![0.0; weights.values.len()];
             (loss(weights, items, &mut gradient), gradient)
         };
-        let parts: Vec<_> = items.par_chunks(items.len().div_ceil(PARTS).max(1)).map(part).collect();
+        let parts: Vec<_> = items
+            .par_chunks(items.len().div_ceil(PARTS).max(1))
+            .map(part)
+            .collect();
         let mut gradient: Vec<_> = weights.values.iter().map(|weight| weight / cost).collect();
         let penalty = dot(&gradient, &weights.values) / 2.0;
-        parts.iter().for_each(|part| add(&mut gradient, 1.0, &part.1));
-        (penalty + parts.iter().map(|part| part.0).sum::<f64>(), gradient)
+        parts
+            .iter()
+            .for_each(|part| add(&mut gradient, 1.0, &part.1));
+        (
+            penalty + parts.iter().map(|part| part.0).sum::<f64>(),
+            gradient,
+        )
     };
-    let scale = |(row, &count)| weights.range(row).map(move |_| 1.0 / (1.0 / cost + 0.02 * count as f32));
+    let scale = |(row, &count)| {
+        weights
+            .range(row)
+            .map(move |_| 1.0 / (1.0 / cost + 0.02 * count as f32))
+    };
     let scales: Vec<f32> = counts.iter().enumerate().flat_map(scale).collect();
-    let scaled = |vector: &[f32]| vector.iter().zip(&scales).map(|(x, scale)| x * scale).collect::<Vec<_>>();
+    let scaled = |vector: &[f32]| {
+        vector
+            .iter()
+            .zip(&scales)
+            .map(|(x, scale)| x * scale)
+            .collect::<Vec<_>>()
+    };
     // Each step, the change in the gradient that it made, and their product.
     let mut history: VecDeque<(Vec<f32>, Vec<f32>, f64)> = VecDeque::new();
     let (mut value, mut gradient) = evaluate(weights);
@@ -52,8 +72,13 @@ pub fn minimise<T: Sync>(
             shares.push(dot(step, &direction) / product);
             add(&mut direction, -shares[shares.len() - 1], change);
         }
-        let size = history.back().map_or(0.01, |(_, change, product)| product / dot(change, &scaled(change)));
-        direction = scaled(&direction).into_iter().map(|x| x * size as f32).collect();
+        let size = history.back().map_or(0.01, |(_, change, product)| {
+            product / dot(change, &scaled(change))
+        });
+        direction = scaled(&direction)
+            .into_iter()
+            .map(|x| x * size as f32)
+            .collect();
         for ((step, change, product), share) in history.iter().zip(shares.into_iter().rev()) {
             let back = dot(change, &direction) / product;
             add(&mut direction, share - back, step);
@@ -64,7 +89,10 @@ pub fn minimise<T: Sync>(
             add(&mut weights.values, -length, &direction);
             Some(evaluate(weights)).filter(|next| next.0 < value - 1e-4 * length * slope)
         };
-        let Some((lower, next)) = (0..20).map(|halvings| 0.5f64.powi(halvings)).find_map(attempt) else {
+        let Some((lower, next)) = (0..20)
+            .map(|halvings| 0.5f64.powi(halvings))
+            .find_map(attempt)
+        else {
             weights.values = start;
             return;
         };
@@ -90,6 +118,17 @@ pub fn support([rows, outcomes]: [usize; 2], seen: impl Iterator<Item = (u32, us
             columns[own].insert(at, outcome);
         }
     }
-    let filled = |own: Vec<u16>| if own.len() > 4.max(outcomes / 4) { (0..outcomes as u16).collect() } else { own };
-    Matrix::new(outcomes, columns.into_iter().map(|own| filled(own).into_iter().map(|column| (column.into(), 0.0))))
+    let filled = |own: Vec<u16>| {
+        if own.len() > 4.max(outcomes / 4) {
+            (0..outcomes as u16).collect()
+        } else {
+            own
+        }
+    };
+    Matrix::new(
+        outcomes,
+        columns
+            .into_iter()
+            .map(|own| filled(own).into_iter().map(|column| (column.into(), 0.0))),
+    )
 }

@@ -24,7 +24,12 @@ pub fn fit<'a>(cases: impl IntoIterator<Item = &'a Case>, shape: [usize; 2], cos
         case.rows.iter().map(move |&row| (row, answer))
     };
     let mut weights = lbfgs::support(shape, cases.iter().flat_map(seen));
-    lbfgs::minimise(&mut weights, (&cases, &Cases::counts(shape[0], cases.iter().copied())), cost, loss);
+    lbfgs::minimise(
+        &mut weights,
+        (&cases, &Cases::counts(shape[0], cases.iter().copied())),
+        cost,
+        loss,
+    );
     weights
 }
 
@@ -32,12 +37,21 @@ pub fn fit<'a>(cases: impl IntoIterator<Item = &'a Case>, shape: [usize; 2], cos
 pub fn bag(cases: &Cases, bags: usize, cost: f32, seed: u64) -> Matrix {
     let (mut random, rows) = (fastrand::Rng::with_seed(seed), cases.index.len());
     let one = |_| {
-        let mut sample: Vec<_> = cases.all.iter().map(|_| random.usize(..cases.all.len())).collect();
+        let mut sample: Vec<_> = cases
+            .all
+            .iter()
+            .map(|_| random.usize(..cases.all.len()))
+            .collect();
         sample.sort_unstable();
         fit(sample.into_iter().map(|at| &cases.all[at]), [rows, 2], cost)
     };
     let fitted: Vec<_> = (0..bags).map(one).collect();
-    let row = |row: usize| fitted.iter().map(move |weights| weights.row(row).map(|own| own.1).sum()).enumerate();
+    let row = |row: usize| {
+        fitted
+            .iter()
+            .map(move |weights| weights.row(row).map(|own| own.1).sum())
+            .enumerate()
+    };
     Matrix::new(bags, (0..rows).map(row))
 }
 

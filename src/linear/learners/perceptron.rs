@@ -18,24 +18,38 @@ pub struct Averaged {
 
 impl Averaged {
     pub fn new(outcomes: usize) -> Self {
-        Self { outcomes, slots: Vec::new(), now: Vec::new(), lag: Vec::new(), time: 0 }
+        Self {
+            outcomes,
+            slots: Vec::new(),
+            now: Vec::new(),
+            lag: Vec::new(),
+            time: 0,
+        }
     }
 
     /// The row's current weights, or nothing if they are all 0.
     pub fn row(&self, row: u32) -> &[f32] {
-        self.slots.get(row as usize).copied().flatten().map_or(&[], |slot| &self.now[slot..slot + self.outcomes])
+        self.slots
+            .get(row as usize)
+            .copied()
+            .flatten()
+            .map_or(&[], |slot| &self.now[slot..slot + self.outcomes])
     }
 
     pub fn scores(&self, rows: &[u32]) -> Vec<f32> {
         let mut scores = vec![0.0; self.outcomes];
         for &row in rows {
-            scores.iter_mut().zip(self.row(row)).for_each(|(score, weight)| *score += weight);
+            scores
+                .iter_mut()
+                .zip(self.row(row))
+                .for_each(|(score, weight)| *score += weight);
         }
         scores
     }
 
     pub fn change(&mut self, row: u32, outcome: usize, by: f32) {
-        self.slots.resize(self.slots.len().max(row as usize + 1), None);
+        self.slots
+            .resize(self.slots.len().max(row as usize + 1), None);
         let slot = *self.slots[row as usize].get_or_insert(self.now.len());
         if slot == self.now.len() {
             self.now.resize(slot + self.outcomes, 0.0);
@@ -53,8 +67,16 @@ impl Averaged {
     /// The mean of the weights after each example.
     pub fn mean(&self, rows: usize) -> Matrix {
         let row = |row: usize| {
-            let cells = self.slots.get(row).copied().flatten().map_or(0..0, |slot| slot..slot + self.outcomes);
-            cells.map(|cell| self.now[cell] - self.lag[cell] / self.time as f32).enumerate().filter(|own| own.1 != 0.0)
+            let cells = self
+                .slots
+                .get(row)
+                .copied()
+                .flatten()
+                .map_or(0..0, |slot| slot..slot + self.outcomes);
+            cells
+                .map(|cell| self.now[cell] - self.lag[cell] / self.time as f32)
+                .enumerate()
+                .filter(|own| own.1 != 0.0)
         };
         Matrix::new(self.outcomes, (0..rows).map(row))
     }
@@ -80,7 +102,11 @@ impl Passes {
 }
 
 /// A classifier, `[rows, outcomes]`.
-pub fn fit<'a>(cases: impl IntoIterator<Item = &'a Case>, [rows, outcomes]: [usize; 2], passes: Passes) -> Matrix {
+pub fn fit<'a>(
+    cases: impl IntoIterator<Item = &'a Case>,
+    [rows, outcomes]: [usize; 2],
+    passes: Passes,
+) -> Matrix {
     let (cases, mut weights) = (Vec::from_iter(cases), Averaged::new(outcomes));
     for case in passes.over(cases.len()).map(|at| cases[at]) {
         let scores = weights.scores(&case.rows);

@@ -24,20 +24,35 @@ fn against_the_rest(columns: &[Column], signs: &[f32], cost: f32) -> Vec<f32> {
         random.shuffle(&mut active);
         let mut violation = 0.0;
         for &row in &active {
-            let terms = || columns[row].iter().map(|&(case, count)| (case as usize, signs[case as usize] * count));
+            let terms = || {
+                columns[row]
+                    .iter()
+                    .map(|&(case, count)| (case as usize, signs[case as usize] * count))
+            };
             let (mut slope, mut curvature, weight) = (0.0, 1e-9, weights[row]);
             for (case, x) in terms() {
                 slope -= 2.0 * cost * x * slack[case].max(0.0);
-                curvature += if slack[case] > 0.0 { 2.0 * cost * x * x } else { 0.0 };
+                curvature += if slack[case] > 0.0 {
+                    2.0 * cost * x * x
+                } else {
+                    0.0
+                };
             }
-            violation += if weight == 0.0 { (slope.abs() - 1.0).max(0.0) } else { (slope + weight.signum()).abs() };
+            violation += if weight == 0.0 {
+                (slope.abs() - 1.0).max(0.0)
+            } else {
+                (slope + weight.signum()).abs()
+            };
             let free = weight - slope / curvature;
             let mut step = free.signum() * (free.abs() - 1.0 / curvature).max(0.0) - weight;
             // The step is exact until it brings further cases inside the margin.
             while step.abs() > 1e-5 {
-                let loss =
-                    |(case, x): (usize, f32)| (slack[case] - step * x).max(0.0).powi(2) - slack[case].max(0.0).powi(2);
-                if (weight + step).abs() - weight.abs() + cost * terms().map(loss).sum::<f32>() <= 0.0 {
+                let loss = |(case, x): (usize, f32)| {
+                    (slack[case] - step * x).max(0.0).powi(2) - slack[case].max(0.0).powi(2)
+                };
+                if (weight + step).abs() - weight.abs() + cost * terms().map(loss).sum::<f32>()
+                    <= 0.0
+                {
                     terms().for_each(|(case, x)| slack[case] -= step * x);
                     weights[row] += step;
                     break;
@@ -63,10 +78,20 @@ pub fn fit(cases: &Cases, outcomes: usize, cost: f32) -> Matrix {
         }
     }
     let solve = |outcome: usize| {
-        let signs: Vec<_> = cases.all.iter().map(|case| if case.answer == outcome { 1.0 } else { -1.0 }).collect();
+        let signs: Vec<_> = cases
+            .all
+            .iter()
+            .map(|case| if case.answer == outcome { 1.0 } else { -1.0 })
+            .collect();
         against_the_rest(&columns, &signs, cost)
     };
     let solved: Vec<_> = (0..outcomes).into_par_iter().map(solve).collect();
-    let row = |row: usize| solved.iter().map(move |weights| weights[row]).enumerate().filter(|own| own.1 != 0.0);
+    let row = |row: usize| {
+        solved
+            .iter()
+            .map(move |weights| weights[row])
+            .enumerate()
+            .filter(|own| own.1 != 0.0)
+    };
     Matrix::new(outcomes, (0..columns.len()).map(row))
 }

@@ -5,7 +5,8 @@ use crate::linear::text::{Word, word};
 
 /// The words before `at` have their tags.
 pub fn describe(features: &mut Features<'_>, words: &[Word], at: usize) {
-    let [p2, p1, own, n1, n2] = [-2, -1, 0, 1, 2].map(|step| word(words, at.wrapping_add_signed(step)));
+    let [p2, p1, own, n1, n2] =
+        [-2, -1, 0, 1, 2].map(|step| word(words, at.wrapping_add_signed(step)));
     add!(features, "shape", own.shape, at == 0);
     add!(features, "word", own.form);
     add!(features, "word and shape", own.form, own.shape, at == 0);
@@ -17,7 +18,12 @@ pub fn describe(features: &mut Features<'_>, words: &[Word], at: usize) {
     add!(features, "tag before", p1.tag);
     add!(features, "tags before", p2.tag, p1.tag);
     add!(features, "tag before and word", p1.tag, own.form);
-    add!(features, "tag before and suffix", p1.tag, own.form.suffix(2));
+    add!(
+        features,
+        "tag before and suffix",
+        p1.tag,
+        own.form.suffix(2)
+    );
     add!(features, "tag before and cluster after", p1.tag, n1.cluster);
     add!(features, "word and cluster after", own.form, n1.cluster);
     add!(features, "words before", p1.form, own.form);
@@ -32,7 +38,10 @@ pub fn describe(features: &mut Features<'_>, words: &[Word], at: usize) {
 
 pub fn tag(table: &Table, words: &mut [Word]) {
     for at in 0..words.len() {
-        let tag = best(&table.scores(|features| describe(features, words, at)), |_| true);
+        let tag = best(
+            &table.scores(|features| describe(features, words, at)),
+            |_| true,
+        );
         words[at].tag = table.outcomes[tag].as_str().into();
     }
 }

@@ -23,26 +23,64 @@ pub struct Sequence<'a> {
 }
 
 fn tenths(part: usize, whole: usize) -> Symbol {
-    ["0.0", "0.1", "0.2", "0.3", "0.4", "0.5", "0.6", "0.7", "0.8", "0.9", "1.0"][10 * part / whole.max(1)].into()
+    [
+        "0.0", "0.1", "0.2", "0.3", "0.4", "0.5", "0.6", "0.7", "0.8", "0.9", "1.0",
+    ][10 * part / whole.max(1)]
+    .into()
 }
 
 impl Sequence<'_> {
     fn root(&self, edus: &Range<usize>) -> Option<Symbol> {
-        Some(self.roots?.get(edus).copied().unwrap_or_else(|| if edus.len() == 1 { "EDU" } else { "no node" }.into()))
+        Some(
+            self.roots?
+                .get(edus)
+                .copied()
+                .unwrap_or_else(|| if edus.len() == 1 { "EDU" } else { "no node" }.into()),
+        )
     }
 
     /// Some units as the left or the right span at a gap.
     pub fn span(&self, features: &mut Features<'_>, units: Range<usize>, is_right: bool) {
-        let (Self { text, block, settings, .. }, edus) = (self, self.block.edus(units.clone()));
-        let (all, outer) = (block.edus(0..block.units()), if is_right { edus.end } else { edus.start });
+        let (
+            Self {
+                text,
+                block,
+                settings,
+                ..
+            },
+            edus,
+        ) = (self, self.block.edus(units.clone()));
+        let (all, outer) = (
+            block.edus(0..block.units()),
+            if is_right { edus.end } else { edus.start },
+        );
         features.about(if is_right { "right" } else { "left" });
         if settings.has(Group::Organisation) {
-            add!(features, "share of units", tenths(units.len(), block.units()));
-            add!(features, "share of words", tenths(text.words_of(&edus).len(), text.words_of(&all).len()));
+            add!(
+                features,
+                "share of units",
+                tenths(units.len(), block.units())
+            );
+            add!(
+                features,
+                "share of words",
+                tenths(text.words_of(&edus).len(), text.words_of(&all).len())
+            );
             add!(features, "units before", units.start);
             add!(features, "units after", block.units() - units.end);
-            add!(features, "edges", text.edge(edus.start), text.edge(edus.end), text.level(edus.start, edus.end - 1));
-            add!(features, "words", text.words_of(&edus).len(), text.edge(outer));
+            add!(
+                features,
+                "edges",
+                text.edge(edus.start),
+                text.edge(edus.end),
+                text.level(edus.start, edus.end - 1)
+            );
+            add!(
+                features,
+                "words",
+                text.words_of(&edus).len(),
+                text.edge(outer)
+            );
         }
         if settings.has(Group::NGrams) {
             n_grams(features, text.first(edus.start), text.last(edus.end - 1));
@@ -53,7 +91,11 @@ impl Sequence<'_> {
         // The gap on this span's other side.
         if settings.has(Group::Context) && outer != all.start && outer != all.end {
             features.about(if is_right { "next" } else { "previous" });
-            let unit = block.edus(if is_right { units.end..units.end + 1 } else { units.start - 1..units.start });
+            let unit = block.edus(if is_right {
+                units.end..units.end + 1
+            } else {
+                units.start - 1..units.start
+            });
             if settings.has(Group::NGrams) {
                 let ([first, second], last) = (text.first(unit.start), text.last(unit.end - 1)[1]);
                 add!(features, "first word", first.form);
@@ -61,20 +103,48 @@ impl Sequence<'_> {
                 add!(features, "last word", last.form);
             }
             if settings.has(Group::Dominance) && block.within_sentence {
-                let link = if is_right { text.link(edus, unit) } else { text.link(unit, edus) };
+                let link = if is_right {
+                    text.link(edus, unit)
+                } else {
+                    text.link(unit, edus)
+                };
                 add!(features, "link", link.side, link.dependent.function);
             }
         }
     }
 
     pub fn pair(&self, features: &mut Features<'_>, node: Split) {
-        let (Self { text, block, settings, .. }, Split { first, split, end }) = (self, self.block.place(node));
+        let (
+            Self {
+                text,
+                block,
+                settings,
+                ..
+            },
+            Split { first, split, end },
+        ) = (self, self.block.place(node));
         features.about("");
         add!(features, "bias");
         if settings.has(Group::Organisation) {
-            add!(features, "edges", text.edge(first), text.edge(split), text.edge(end));
-            add!(features, "within", text.level(first, split - 1), text.level(split, end - 1), text.edge(split));
-            add!(features, "left against right", comparison(node.split - node.first, node.end - node.split));
+            add!(
+                features,
+                "edges",
+                text.edge(first),
+                text.edge(split),
+                text.edge(end)
+            );
+            add!(
+                features,
+                "within",
+                text.level(first, split - 1),
+                text.level(split, end - 1),
+                text.edge(split)
+            );
+            add!(
+                features,
+                "left against right",
+                comparison(node.split - node.first, node.end - node.split)
+            );
         }
         if settings.has(Group::Dominance) && block.within_sentence {
             dominance(features, text, first..split, split..end);
@@ -98,13 +168,23 @@ pub fn boundary(features: &mut Features<'_>, words: &[Word], sentence: &Range<us
         add!(features, "word", own.form);
         add!(features, "tag", own.tag);
         add!(features, "function", own.function, own.tag);
-        add!(features, "word and head", own.form, of(own.head).tag, of(own.head).function);
+        add!(
+            features,
+            "word and head",
+            own.form,
+            of(own.head).tag,
+            of(own.head).function
+        );
         add!(features, "opens", of(own.opens).function);
         add!(features, "closes", of(own.closes).function);
     }
     features.about("");
     add!(features, "bias");
-    add!(features, "place", tenths(at - sentence.start, sentence.len()));
+    add!(
+        features,
+        "place",
+        tenths(at - sentence.start, sentence.len())
+    );
     add!(features, "words before", at - sentence.start, p1.shape);
     add!(features, "words after", sentence.end - at, p1.shape);
     add!(features, "words", p1.form, n1.form);

@@ -23,8 +23,16 @@ fn edus(item: Item) -> Range<usize> {
 
 /// Which of two sizes is greater, and roughly by how much.
 fn comparison(left: usize, right: usize) -> Symbol {
-    let steps = [right > 2 * left, right > left, right == left, left <= 2 * right, true];
-    ["much less", "less", "equal", "more", "much more"][steps.iter().position(|&holds| holds).unwrap_or(0)].into()
+    let steps = [
+        right > 2 * left,
+        right > left,
+        right == left,
+        left <= 2 * right,
+        true,
+    ];
+    ["much less", "less", "equal", "more", "much more"]
+        [steps.iter().position(|&holds| holds).unwrap_or(0)]
+    .into()
 }
 
 /// The first and last one and two words of a span, and their tags.
@@ -41,12 +49,29 @@ fn n_grams(features: &mut Features<'_>, [first, second]: [&Word; 2], [before, la
 
 /// The syntactic dependency between two spans, which stands in for the dominance set of Soricut and Marcu 2003.
 fn dominance(features: &mut Features<'_>, text: &Text, left: Range<usize>, right: Range<usize>) {
-    let Link { dependent, head, side } = text.link(left, right);
+    let Link {
+        dependent,
+        head,
+        side,
+    } = text.link(left, right);
     add!(features, "governing side", side);
     if side != "neither".into() {
         add!(features, "link", side, dependent.function);
-        add!(features, "link and tags", side, dependent.function, head.tag, dependent.tag);
-        add!(features, "link and governor", side, dependent.function, head.form);
+        add!(
+            features,
+            "link and tags",
+            side,
+            dependent.function,
+            head.tag,
+            dependent.tag
+        );
+        add!(
+            features,
+            "link and governor",
+            side,
+            dependent.function,
+            head.form
+        );
         add!(features, "governor", side, head.form);
         add!(features, "governed", side, dependent.form);
     }

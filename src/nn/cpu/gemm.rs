@@ -20,9 +20,18 @@ pub fn gemm(a: &Left<'_>, b: &Right, out: &mut [f32]) {
     if a.rows == 0 {
         return;
     }
-    assert!(a.arithmetic == b.arithmetic && a.depth == b.depth, "operands do not match");
-    assert!(out.len().is_multiple_of(a.rows) && out.len() / a.rows >= b.columns, "the output has the wrong shape");
-    assert!(a.words.len() >= (a.rows - 1) * a.stride + a.depth, "the left operand is cut short");
+    assert!(
+        a.arithmetic == b.arithmetic && a.depth == b.depth,
+        "operands do not match"
+    );
+    assert!(
+        out.len().is_multiple_of(a.rows) && out.len() / a.rows >= b.columns,
+        "the output has the wrong shape"
+    );
+    assert!(
+        a.words.len() >= (a.rows - 1) * a.stride + a.depth,
+        "the left operand is cut short"
+    );
     // SAFETY: the shapes were just checked, and an `Isa` proves that the processor has its instructions.
     unsafe {
         match a.arithmetic.isa.level() {
@@ -32,7 +41,9 @@ pub fn gemm(a: &Left<'_>, b: &Right, out: &mut [f32]) {
             #[cfg(target_arch = "x86_64")]
             Level::AvxVnni => avx_vnni(a, b, out),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 | Level::Avx512Bf16 if a.arithmetic.number != Number::Bf16 => avx512(a, b, out),
+            Level::Avx512 | Level::Avx512Bf16 if a.arithmetic.number != Number::Bf16 => {
+                avx512(a, b, out)
+            }
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 | Level::Avx512Bf16 => avx512_bf16(a, b, out),
             #[cfg(target_arch = "aarch64")]
@@ -80,7 +91,11 @@ unsafe fn neon(a: &Left<'_>, b: &Right, out: &mut [f32]) {
 }
 
 #[inline(always)]
-unsafe fn by_number<V: Vector, const ROWS: usize, const WIDE: usize>(a: &Left<'_>, b: &Right, out: &mut [f32]) {
+unsafe fn by_number<V: Vector, const ROWS: usize, const WIDE: usize>(
+    a: &Left<'_>,
+    b: &Right,
+    out: &mut [f32],
+) {
     match a.arithmetic.number {
         Number::Int8 => panels::<V, INT8, ROWS, WIDE>(a, b, out),
         _ => panels::<V, F32, ROWS, WIDE>(a, b, out),
@@ -126,17 +141,25 @@ unsafe fn panel<V: Vector, const NUMBER: u8, const ROWS: usize, const WIDE: usiz
             let corner = row * stride + column;
             if !whole {
                 for r in 0..rows {
-                    edge[r * width..][..columns].copy_from_slice(&out[corner + r * stride..][..columns]);
+                    edge[r * width..][..columns]
+                        .copy_from_slice(&out[corner + r * stride..][..columns]);
                 }
             }
-            let (target, step) =
-                if whole { (out.as_mut_ptr().add(corner), stride) } else { (edge.as_mut_ptr(), width) };
+            let (target, step) = if whole {
+                (out.as_mut_ptr().add(corner), stride)
+            } else {
+                (edge.as_mut_ptr(), width)
+            };
             let cell = |r: usize, v: usize| target.cast::<u32>().add(r * step + v * V::LANES);
             let source: [usize; ROWS] = std::array::from_fn(|r| row + r.min(rows - 1));
             let lefts = source.map(|r| a.words.as_ptr().add(r * a.stride));
             let mut from = block;
             while from < end {
-                let to = if NUMBER == INT8 { end.min(from + GROUP) } else { end };
+                let to = if NUMBER == INT8 {
+                    end.min(from + GROUP)
+                } else {
+                    end
+                };
                 let mut sums = [[V::splat(0); WIDE]; ROWS];
                 for (r, sums) in sums.iter_mut().enumerate() {
                     for (v, sum) in sums.iter_mut().enumerate() {
@@ -148,13 +171,27 @@ unsafe fn panel<V: Vector, const NUMBER: u8, const ROWS: usize, const WIDE: usiz
                         });
                     }
                 }
-                accumulate::<V, NUMBER, ROWS, WIDE>(&mut sums, lefts, weights, from..to, &mut ahead);
+                accumulate::<V, NUMBER, ROWS, WIDE>(
+                    &mut sums,
+                    lefts,
+                    weights,
+                    from..to,
+                    &mut ahead,
+                );
                 for (r, sums) in sums.iter().enumerate() {
                     for (v, &sum) in sums.iter().enumerate() {
                         if NUMBER == INT8 {
-                            let of_row = V::splat(*a.scales.as_ptr().add(source[r] * groups + from / GROUP).cast());
-                            let of_column = V::load(b.scales.as_ptr().add(column + v * V::LANES).cast());
-                            V::load(cell(r, v)).fma(sum.scaled(of_column), of_row).store(cell(r, v));
+                            let of_row = V::splat(
+                                *a.scales
+                                    .as_ptr()
+                                    .add(source[r] * groups + from / GROUP)
+                                    .cast(),
+                            );
+                            let of_column =
+                                V::load(b.scales.as_ptr().add(column + v * V::LANES).cast());
+                            V::load(cell(r, v))
+                                .fma(sum.scaled(of_column), of_row)
+                                .store(cell(r, v));
                         } else {
                             sum.store(cell(r, v));
                         }
@@ -164,7 +201,8 @@ unsafe fn panel<V: Vector, const NUMBER: u8, const ROWS: usize, const WIDE: usiz
             }
             if !whole {
                 for r in 0..rows {
-                    out[corner + r * stride..][..columns].copy_from_slice(&edge[r * width..][..columns]);
+                    out[corner + r * stride..][..columns]
+                        .copy_from_slice(&edge[r * width..][..columns]);
                 }
             }
         }
@@ -205,27 +243,58 @@ mod tests {
     use super::*;
 
     fn wave(count: usize, seed: f32) -> Vec<f32> {
-        (0..count).map(|i| ((i * i % 1013) as f32 * 0.37 + seed).sin()).collect()
+        (0..count)
+            .map(|i| ((i * i % 1013) as f32 * 0.37 + seed).sin())
+            .collect()
     }
 
     #[test]
     fn every_path_matches_the_definition_for_all_shapes_and_layouts() {
-        let shapes = [(1, 1, 1), (5, 7, 3), (6, 32, 64), (13, 129, 33), (7, 601, 100), (20, 64, 177)];
+        let shapes = [
+            (1, 1, 1),
+            (5, 7, 3),
+            (6, 32, 64),
+            (13, 129, 33),
+            (7, 601, 100),
+            (20, 64, 177),
+        ];
         for isa in Isa::available() {
-            for (number, noise) in [(Number::F32, 1e-5), (Number::Bf16, 6e-3), (Number::Int8, 1.5e-2)] {
-                for ((m, k, n), layout) in shapes.into_iter().flat_map(|shape| (0..4).map(move |l| (shape, l))) {
+            for (number, noise) in [
+                (Number::F32, 1e-5),
+                (Number::Bf16, 6e-3),
+                (Number::Int8, 1.5e-2),
+            ] {
+                for ((m, k, n), layout) in shapes
+                    .into_iter()
+                    .flat_map(|shape| (0..4).map(move |l| (shape, l)))
+                {
                     let (a, b) = (wave(m * k, 1.0), wave(k * n, 2.0));
-                    let a = if layout & 1 == 0 { Matrix::new(&a, k) } else { Matrix::new(&a, m).t() };
-                    let b = if layout & 2 == 0 { Matrix::new(&b, n) } else { Matrix::new(&b, k).t() };
-                    let at = |x: Matrix<'_>, r: usize, c: usize| x.data[r * x.row_step + c * x.column_step];
+                    let a = if layout & 1 == 0 {
+                        Matrix::new(&a, k)
+                    } else {
+                        Matrix::new(&a, m).t()
+                    };
+                    let b = if layout & 2 == 0 {
+                        Matrix::new(&b, n)
+                    } else {
+                        Matrix::new(&b, k).t()
+                    };
+                    let at = |x: Matrix<'_>, r: usize, c: usize| {
+                        x.data[r * x.row_step + c * x.column_step]
+                    };
                     let stride = n + layout * 7;
                     let mut out = vec![1.0; m * stride];
                     add_product(Arithmetic::new(isa, number), a, b, &mut out);
                     for (index, got) in out.iter().enumerate() {
                         let (r, c) = (index / stride, index % stride);
-                        let sum: f32 = (0..if c < n { k } else { 0 }).map(|i| at(a, r, i) * at(b, i, c)).sum();
+                        let sum: f32 = (0..if c < n { k } else { 0 })
+                            .map(|i| at(a, r, i) * at(b, i, c))
+                            .sum();
                         let error = (got - 1.0 - sum).abs();
-                        assert!(error < noise * (k as f32).sqrt(), "{isa:?} {number:?} {m}x{k}x{n}: off by {error}");
+                        assert!(
+                            error < noise * (k as f32).sqrt(),
+                            "{isa:?} {number:?} {m}x{k}x{n}: off by {error}"
+                        );
                     }
                 }
             }
@@ -240,8 +309,17 @@ mod tests {
         let exact: f32 = a.iter().zip(&b).map(|(a, b)| a * b).sum();
         for isa in Isa::available() {
             let mut out = [0.0];
-            add_product(Arithmetic::new(isa, Number::Int8), Matrix::new(&a, 256), Matrix::new(&b, 1), &mut out);
-            assert!((out[0] - exact).abs() < 0.15, "{isa:?}: {} is not {exact}", out[0]);
+            add_product(
+                Arithmetic::new(isa, Number::Int8),
+                Matrix::new(&a, 256),
+                Matrix::new(&b, 1),
+                &mut out,
+            );
+            assert!(
+                (out[0] - exact).abs() < 0.15,
+                "{isa:?}: {} is not {exact}",
+                out[0]
+            );
         }
     }
 }

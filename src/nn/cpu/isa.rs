@@ -27,7 +27,11 @@ impl Isa {
         let vectorised = {
             use std::arch::is_x86_feature_detected as has;
             let avx2 = has!("avx2") && has!("fma");
-            let avx512 = avx2 && has!("avx512f") && has!("avx512bw") && has!("avx512vl") && has!("avx512vnni");
+            let avx512 = avx2
+                && has!("avx512f")
+                && has!("avx512bw")
+                && has!("avx512vl")
+                && has!("avx512vnni");
             [
                 (Level::Avx512Bf16, avx512 && has!("avx512bf16")),
                 (Level::Avx512, avx512),
@@ -36,10 +40,18 @@ impl Isa {
             ]
         };
         #[cfg(target_arch = "aarch64")]
-        let vectorised = [(Level::Neon, std::arch::is_aarch64_feature_detected!("dotprod"))];
+        let vectorised = [(
+            Level::Neon,
+            std::arch::is_aarch64_feature_detected!("dotprod"),
+        )];
         #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
         let vectorised: [(Level, bool); 0] = [];
-        vectorised.iter().filter(|found| found.1).map(|found| Self(found.0)).chain([Self(Level::Plain)]).collect()
+        vectorised
+            .iter()
+            .filter(|found| found.1)
+            .map(|found| Self(found.0))
+            .chain([Self(Level::Plain)])
+            .collect()
     }
 
     pub fn best() -> Self {

@@ -43,7 +43,9 @@ impl Layer {
     ) -> Self {
         Self {
             arithmetic,
-            linears: weights.linears.map(|(weights, bias)| Linear::new(arithmetic, &weights, bias, adapted)),
+            linears: weights
+                .linears
+                .map(|(weights, bias)| Linear::new(arithmetic, &weights, bias, adapted)),
             norms: weights.norms,
             hidden: architecture.hidden_size,
             head_size: architecture.head_size(),
@@ -54,10 +56,18 @@ impl Layer {
 
     /// `x` is the windows' rows, `[pieces, hidden]`. `adapters` is `down` and `up` of each linear layer in one
     /// vector, or empty. Activations are kept only if it tracks gradients.
-    pub fn forward(self: &Arc<Self>, x: &Tensor, adapters: &Tensor, windows: &[Window]) -> candle_core::Result<Tensor> {
+    pub fn forward(
+        self: &Arc<Self>,
+        x: &Tensor,
+        adapters: &Tensor,
+        windows: &[Window],
+    ) -> candle_core::Result<Tensor> {
         let op = LayerOp {
             layer: Arc::clone(self),
-            windows: windows.iter().map(|window| (window.ids.len(), window.dropout)).collect(),
+            windows: windows
+                .iter()
+                .map(|window| (window.ids.len(), window.dropout))
+                .collect(),
             keep: adapters.track_op(),
             kept: Mutex::default(),
         };
@@ -71,7 +81,11 @@ impl Layer {
             let start = rank * self.linears[..index].iter().map(size).sum::<usize>();
             self.linears[index].adapter(weights, start..start + rank * size(&self.linears[index]))
         };
-        if rank == 0 { Vec::new() } else { (0..self.linears.len()).into_par_iter().map(pack).collect() }
+        if rank == 0 {
+            Vec::new()
+        } else {
+            (0..self.linears.len()).into_par_iter().map(pack).collect()
+        }
     }
 }
 
@@ -104,12 +118,20 @@ struct Pass<'a> {
 impl Pass<'_> {
     /// Equal blocks, in whole kernel tiles.
     fn block_rows(&self) -> usize {
-        self.pieces.div_ceil(self.pieces.div_ceil(BLOCK)).next_multiple_of(6)
+        self.pieces
+            .div_ceil(self.pieces.div_ceil(BLOCK))
+            .next_multiple_of(6)
     }
 
     fn drop_out(&self, site: usize, first_row: usize, values: &mut [f32]) {
         if let Some(dropout) = self.dropout {
-            dropout.apply(self.layer.arithmetic.isa, self.layer.index, site, first_row * self.layer.hidden, values);
+            dropout.apply(
+                self.layer.arithmetic.isa,
+                self.layer.index,
+                site,
+                first_row * self.layer.hidden,
+                values,
+            );
         }
     }
 
@@ -117,7 +139,14 @@ impl Pass<'_> {
         block.middles[which] = self.layer.linears[which].forward(x, self.adapters.get(which), y);
     }
 
-    fn add_and_norm(&self, site: usize, first_row: usize, y: &mut [f32], residual: &[f32], block: &mut Block) {
+    fn add_and_norm(
+        &self,
+        site: usize,
+        first_row: usize,
+        y: &mut [f32],
+        residual: &[f32],
+        block: &mut Block,
+    ) {
         let (isa, norm) = (self.layer.arithmetic.isa, &self.layer.norms[site]);
         self.drop_out(site, first_row, y);
         rows::add(isa, y, 1.0, residual);
@@ -130,7 +159,13 @@ impl Pass<'_> {
     }
 
     /// Turns `gradient` into that of the residual, and returns that of the branch.
-    fn add_and_norm_backward(&self, site: usize, first_row: usize, gradient: &mut [f32], block: &Block) -> Vec<f32> {
+    fn add_and_norm_backward(
+        &self,
+        site: usize,
+        first_row: usize,
+        gradient: &mut [f32],
+        block: &Block,
+    ) -> Vec<f32> {
         let (isa, (normalised, factors)) = (self.layer.arithmetic.isa, &block.normalised[site]);
         rows::multiply(isa, gradient, &self.layer.norms[site].weight);
         rows::normalise_backward(isa, gradient, normalised, factors);
@@ -140,7 +175,12 @@ impl Pass<'_> {
     }
 
     fn head<'p>(&self, projected: &'p [f32], head: usize) -> Head<'p> {
-        Head::new(self.layer.arithmetic, Matrix::new(projected, 3 * self.layer.hidden), head, self.layer.head_size)
+        Head::new(
+            self.layer.arithmetic,
+            Matrix::new(projected, 3 * self.layer.hidden),
+            head,
+            self.layer.head_size,
+        )
     }
 
     /// Puts the heads of some rows side by side: `[heads][pieces, parts, size]` to `[rows, parts, hidden]`.
@@ -148,22 +188,35 @@ impl Pass<'_> {
         let size = self.layer.head_size;
         let mut joined = Vec::with_capacity(rows * parts * self.layer.hidden);
         for part in first_row * parts..(first_row + rows) * parts {
-            heads.iter().for_each(|head| joined.extend_from_slice(&head[part * size..][..size]));
+            heads
+                .iter()
+                .for_each(|head| joined.extend_from_slice(&head[part * size..][..size]));
         }
         joined
     }
 
     fn forward(&self, x: &[f32], y: &mut [f32]) -> Option<Activations> {
-        let (hidden, size, isa) = (self.layer.hidden, self.layer.head_size, self.layer.arithmetic.isa);
+        let (hidden, size, isa) = (
+            self.layer.hidden,
+            self.layer.head_size,
+            self.layer.arithmetic.isa,
+        );
         let step = self.block_rows() * hidden;
         let mut blocks: Vec<Block> = x.chunks(step).map(|_| Block::default()).collect();
         let mut projected = vec![0.0; 3 * x.len()];
-        (x.par_chunks(step), projected.par_chunks_mut(3 * step), &mut blocks)
+        (
+            x.par_chunks(step),
+            projected.par_chunks_mut(3 * step),
+            &mut blocks,
+        )
             .into_par_iter()
             .for_each(|(x, projected, block)| self.linear(PROJECT, x, projected, block));
 
         let mut heads = vec![vec![0.0; self.pieces * size]; hidden / size];
-        heads.par_iter_mut().enumerate().for_each(|(head, out)| self.head(&projected, head).forward(out));
+        heads
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(head, out)| self.head(&projected, head).forward(out));
 
         let parts = (x.par_chunks(step), y.par_chunks_mut(step), &mut blocks).into_par_iter();
         parts.enumerate().for_each(|(index, (x, y, block))| {
@@ -189,24 +242,55 @@ impl Pass<'_> {
     }
 
     /// Turns `gradient` from that of the result into that of `x`, and returns the adapters' gradient.
-    fn backward(&self, x: &[f32], kept: Activations, gradient: &mut [f32], adapter_weights: usize) -> Vec<f32> {
-        let (hidden, size, isa) = (self.layer.hidden, self.layer.head_size, self.layer.arithmetic.isa);
+    fn backward(
+        &self,
+        x: &[f32],
+        kept: Activations,
+        gradient: &mut [f32],
+        adapter_weights: usize,
+    ) -> Vec<f32> {
+        let (hidden, size, isa) = (
+            self.layer.hidden,
+            self.layer.head_size,
+            self.layer.arithmetic.isa,
+        );
         let step = self.block_rows() * hidden;
         let mut of_context = vec![0.0; x.len()];
-        let parts = (gradient.par_chunks_mut(step), of_context.par_chunks_mut(step), &kept.blocks).into_par_iter();
-        let after_attention = |(index, (gradient, of_context, block)): (usize, (&mut [f32], &mut [f32], &Block))| {
-            let (first_row, mut of_adapters) = (index * self.block_rows(), vec![0.0; adapter_weights]);
-            let mut back = |which: usize, of_y: &[f32], of_x: &mut [f32]| {
-                let seen = (&block.inputs[which][..], &block.middles[which][..]);
-                self.layer.linears[which].backward(seen, &self.adapters[which], of_y, of_x, &mut of_adapters);
+        let parts = (
+            gradient.par_chunks_mut(step),
+            of_context.par_chunks_mut(step),
+            &kept.blocks,
+        )
+            .into_par_iter();
+        let after_attention =
+            |(index, (gradient, of_context, block)): (usize, (&mut [f32], &mut [f32], &Block))| {
+                let (first_row, mut of_adapters) =
+                    (index * self.block_rows(), vec![0.0; adapter_weights]);
+                let mut back = |which: usize, of_y: &[f32], of_x: &mut [f32]| {
+                    let seen = (&block.inputs[which][..], &block.middles[which][..]);
+                    self.layer.linears[which].backward(
+                        seen,
+                        &self.adapters[which],
+                        of_y,
+                        of_x,
+                        &mut of_adapters,
+                    );
+                };
+                let mut of_wide = vec![0.0; block.slopes.len()];
+                back(
+                    CONTRACT,
+                    &self.add_and_norm_backward(1, first_row, gradient, block),
+                    &mut of_wide,
+                );
+                rows::multiply(isa, &mut of_wide, &block.slopes);
+                back(EXPAND, &of_wide, gradient);
+                back(
+                    MERGE,
+                    &self.add_and_norm_backward(0, first_row, gradient, block),
+                    of_context,
+                );
+                of_adapters
             };
-            let mut of_wide = vec![0.0; block.slopes.len()];
-            back(CONTRACT, &self.add_and_norm_backward(1, first_row, gradient, block), &mut of_wide);
-            rows::multiply(isa, &mut of_wide, &block.slopes);
-            back(EXPAND, &of_wide, gradient);
-            back(MERGE, &self.add_and_norm_backward(0, first_row, gradient, block), of_context);
-            of_adapters
-        };
         let mut of_adapters: Vec<Vec<f32>> = parts.enumerate().map(after_attention).collect();
 
         let of_head = |head| Matrix::new(&of_context, hidden).column_range(head * size, size);
@@ -215,12 +299,27 @@ impl Pass<'_> {
             .map(|head| self.head(&kept.projected, head).backward(of_head(head)))
             .collect();
 
-        let parts = (x.par_chunks(step), gradient.par_chunks_mut(step), &kept.blocks, &mut of_adapters).into_par_iter();
-        parts.enumerate().for_each(|(index, (x, gradient, block, of_adapters))| {
-            let of_projected = self.gather(&heads, 3, index * self.block_rows(), x.len() / hidden);
-            let seen = (x, &block.middles[PROJECT][..]);
-            self.layer.linears[PROJECT].backward(seen, &self.adapters[PROJECT], &of_projected, gradient, of_adapters);
-        });
+        let parts = (
+            x.par_chunks(step),
+            gradient.par_chunks_mut(step),
+            &kept.blocks,
+            &mut of_adapters,
+        )
+            .into_par_iter();
+        parts
+            .enumerate()
+            .for_each(|(index, (x, gradient, block, of_adapters))| {
+                let of_projected =
+                    self.gather(&heads, 3, index * self.block_rows(), x.len() / hidden);
+                let seen = (x, &block.middles[PROJECT][..]);
+                self.layer.linears[PROJECT].backward(
+                    seen,
+                    &self.adapters[PROJECT],
+                    &of_projected,
+                    gradient,
+                    of_adapters,
+                );
+            });
         self.layer.total(of_adapters)
     }
 }
@@ -253,10 +352,20 @@ impl LayerOp {
     ) -> Vec<(Pass<'a>, &'a [f32], &'a mut [f32])> {
         let part = |&(pieces, dropout): &(usize, _)| {
             let length = ..pieces * self.layer.hidden;
-            let pass = Pass { layer: &self.layer, adapters, dropout, pieces, keep: self.keep };
+            let pass = Pass {
+                layer: &self.layer,
+                adapters,
+                dropout,
+                pieces,
+                keep: self.keep,
+            };
             Some((pass, x.split_off(length)?, out.split_off_mut(length)?))
         };
-        self.windows.iter().map(part).collect::<Option<_>>().expect("the rows are those of the windows")
+        self.windows
+            .iter()
+            .map(part)
+            .collect::<Option<_>>()
+            .expect("the rows are those of the windows")
     }
 }
 
@@ -272,10 +381,16 @@ impl CustomOp2 for LayerOp {
         adapters: &CpuStorage,
         adapter_layout: &Layout,
     ) -> candle_core::Result<(CpuStorage, Shape)> {
-        let (x, adapters) = (floats(x, layout)?, self.layer.pack(floats(adapters, adapter_layout)?));
+        let (x, adapters) = (
+            floats(x, layout)?,
+            self.layer.pack(floats(adapters, adapter_layout)?),
+        );
         let mut y = vec![0.0; x.len()];
-        let kept: Vec<_> =
-            self.passes(&adapters, x, &mut y).into_par_iter().filter_map(|(pass, x, y)| pass.forward(x, y)).collect();
+        let kept: Vec<_> = self
+            .passes(&adapters, x, &mut y)
+            .into_par_iter()
+            .filter_map(|(pass, x, y)| pass.forward(x, y))
+            .collect();
         *self.kept.lock().expect("no panic holds the lock") = self.keep.then_some((adapters, kept));
         Ok((CpuStorage::F32(y), layout.shape().clone()))
     }
@@ -287,15 +402,29 @@ impl CustomOp2 for LayerOp {
         _: &Tensor,
         gradient: &Tensor,
     ) -> candle_core::Result<(Option<Tensor>, Option<Tensor>)> {
-        let Some((adapters, kept)) = self.kept.lock().expect("no panic holds the lock").take() else {
-            candle_core::bail!("gradients pass once through a tuned layer, and only through one with adapters")
+        let Some((adapters, kept)) = self.kept.lock().expect("no panic holds the lock").take()
+        else {
+            candle_core::bail!(
+                "gradients pass once through a tuned layer, and only through one with adapters"
+            )
         };
         let mut gradient = with_floats(gradient, <[f32]>::to_vec)?;
         let of_adapters = with_floats(x, |x| {
-            let passes = self.passes(&adapters, x, &mut gradient).into_par_iter().zip(kept);
-            passes.map(|((pass, x, gradient), kept)| pass.backward(x, kept, gradient, weights.elem_count())).collect()
+            let passes = self
+                .passes(&adapters, x, &mut gradient)
+                .into_par_iter()
+                .zip(kept);
+            passes
+                .map(|((pass, x, gradient), kept)| {
+                    pass.backward(x, kept, gradient, weights.elem_count())
+                })
+                .collect()
         })?;
-        let of_adapters = Tensor::from_vec(self.layer.total(of_adapters), weights.shape(), x.device())?;
-        Ok((Some(Tensor::from_vec(gradient, x.shape(), x.device())?), Some(of_adapters)))
+        let of_adapters =
+            Tensor::from_vec(self.layer.total(of_adapters), weights.shape(), x.device())?;
+        Ok((
+            Some(Tensor::from_vec(gradient, x.shape(), x.device())?),
+            Some(of_adapters),
+        ))
     }
 }

@@ -1,6 +1,8 @@
 //! The small custom ops that the heads use on the CPU, each with its backward pass.
 
-use candle_core::{CpuStorage, CustomOp1, CustomOp2, CustomOp3, Layout, Result, Shape, Storage, Tensor};
+use candle_core::{
+    CpuStorage, CustomOp1, CustomOp2, CustomOp3, Layout, Result, Shape, Storage, Tensor,
+};
 use rayon::prelude::*;
 
 use super::gemm::gemm;
@@ -20,7 +22,12 @@ impl Bag {
     pub fn sum(&self, isa: Isa, table: &[f32], width: usize) -> Vec<f32> {
         let mut sums = vec![0.0; self.outputs * width];
         for &(output, row, weight) in &self.terms {
-            rows::add(isa, &mut sums[output * width..][..width], weight, &table[row * width..][..width]);
+            rows::add(
+                isa,
+                &mut sums[output * width..][..width],
+                weight,
+                &table[row * width..][..width],
+            );
         }
         sums
     }
@@ -46,7 +53,13 @@ pub fn with_floats<T>(tensor: &Tensor, work: impl FnOnce(&[f32]) -> T) -> Result
 fn matrix<'a>(storage: &'a CpuStorage, layout: &Layout) -> Result<Matrix<'a>> {
     let (rows, columns) = layout.shape().dims2()?;
     let data = &storage.as_slice::<f32>()?[layout.start_offset()..];
-    Ok(Matrix { data, rows, columns, row_step: layout.stride()[0], column_step: layout.stride()[1] })
+    Ok(Matrix {
+        data,
+        rows,
+        columns,
+        row_step: layout.stride()[0],
+        column_step: layout.stride()[1],
+    })
 }
 
 fn like(tensor: &Tensor, values: Vec<f32>) -> Result<Option<Tensor>> {
@@ -62,22 +75,55 @@ impl CustomOp2 for Product {
         "product"
     }
 
-    fn cpu_fwd(&self, a: &CpuStorage, of_a: &Layout, b: &CpuStorage, of_b: &Layout) -> Result<(CpuStorage, Shape)> {
+    fn cpu_fwd(
+        &self,
+        a: &CpuStorage,
+        of_a: &Layout,
+        b: &CpuStorage,
+        of_b: &Layout,
+    ) -> Result<(CpuStorage, Shape)> {
         const BLOCK: usize = 48;
-        let (a, b, arithmetic) = (matrix(a, of_a)?, matrix(b, of_b)?, Arithmetic::new(self.0, Number::F32));
+        let (a, b, arithmetic) = (
+            matrix(a, of_a)?,
+            matrix(b, of_b)?,
+            Arithmetic::new(self.0, Number::F32),
+        );
         if a.columns != b.rows {
             candle_core::bail!("cannot multiply {:?} by {:?}", of_a.shape(), of_b.shape());
         }
         let (mut out, packed) = (vec![0.0; a.rows * b.columns], Right::new(arithmetic, b));
-        out.par_chunks_mut(BLOCK * b.columns).enumerate().for_each(|(block, out)| {
-            gemm(&Left::new(arithmetic, a.row_range(block * BLOCK, out.len() / b.columns)), &packed, out);
-        });
+        out.par_chunks_mut(BLOCK * b.columns)
+            .enumerate()
+            .for_each(|(block, out)| {
+                gemm(
+                    &Left::new(
+                        arithmetic,
+                        a.row_range(block * BLOCK, out.len() / b.columns),
+                    ),
+                    &packed,
+                    out,
+                );
+            });
         Ok((CpuStorage::F32(out), (a.rows, b.columns).into()))
     }
 
-    fn bwd(&self, a: &Tensor, b: &Tensor, _: &Tensor, gradient: &Tensor) -> Result<(Option<Tensor>, Option<Tensor>)> {
-        let of_a = || a.track_op().then(|| gradient.apply_op2_no_bwd(&b.t()?, self)).transpose();
-        let of_b = || b.track_op().then(|| a.t()?.apply_op2_no_bwd(gradient, self)).transpose();
+    fn bwd(
+        &self,
+        a: &Tensor,
+        b: &Tensor,
+        _: &Tensor,
+        gradient: &Tensor,
+    ) -> Result<(Option<Tensor>, Option<Tensor>)> {
+        let of_a = || {
+            a.track_op()
+                .then(|| gradient.apply_op2_no_bwd(&b.t()?, self))
+                .transpose()
+        };
+        let of_b = || {
+            b.track_op()
+                .then(|| a.t()?.apply_op2_no_bwd(gradient, self))
+                .transpose()
+        };
         let (of_a, of_b) = rayon::join(of_a, of_b);
         Ok((of_a?, of_b?))
     }
@@ -111,7 +157,10 @@ impl CustomOp2 for AddBias {
         gradient: &Tensor,
     ) -> Result<(Option<Tensor>, Option<Tensor>)> {
         let mut sum = vec![0.0; bias.elem_count()];
-        with_floats(gradient, |all| all.chunks(sum.len()).for_each(|row| rows::add(self.0, &mut sum, 1.0, row)))?;
+        with_floats(gradient, |all| {
+            all.chunks(sum.len())
+                .for_each(|row| rows::add(self.0, &mut sum, 1.0, row))
+        })?;
         Ok((Some(gradient.clone()), like(bias, sum)?))
     }
 }
@@ -134,7 +183,12 @@ impl CustomOp3 for AddScaled {
         of_x: &Layout,
     ) -> Result<(CpuStorage, Shape)> {
         let mut out = floats(sum, of_sum)?.to_vec();
-        rows::add(self.0, &mut out, floats(weight, of_weight)?[0], floats(x, of_x)?);
+        rows::add(
+            self.0,
+            &mut out,
+            floats(weight, of_weight)?[0],
+            floats(x, of_x)?,
+        );
         Ok((CpuStorage::F32(out), of_sum.shape().clone()))
     }
 
@@ -146,9 +200,15 @@ impl CustomOp3 for AddScaled {
         _: &Tensor,
         gradient: &Tensor,
     ) -> Result<(Option<Tensor>, Option<Tensor>, Option<Tensor>)> {
-        let along = with_floats(gradient, |gradient| with_floats(x, |x| rows::inner_product(self.0, gradient, x)))??;
+        let along = with_floats(gradient, |gradient| {
+            with_floats(x, |x| rows::inner_product(self.0, gradient, x))
+        })??;
         let of_x = gradient.affine(with_floats(weight, |weight| weight[0])?.into(), 0.0)?;
-        Ok((Some(gradient.clone()), like(weight, vec![along])?, Some(of_x)))
+        Ok((
+            Some(gradient.clone()),
+            like(weight, vec![along])?,
+            Some(of_x),
+        ))
     }
 }
 
@@ -162,13 +222,26 @@ impl CustomOp1 for Sums {
 
     fn cpu_fwd(&self, table: &CpuStorage, layout: &Layout) -> Result<(CpuStorage, Shape)> {
         let (_, width) = layout.shape().dims2()?;
-        Ok((CpuStorage::F32(self.1.sum(self.0, floats(table, layout)?, width)), (self.1.outputs, width).into()))
+        Ok((
+            CpuStorage::F32(self.1.sum(self.0, floats(table, layout)?, width)),
+            (self.1.outputs, width).into(),
+        ))
     }
 
     fn bwd(&self, table: &Tensor, _: &Tensor, gradient: &Tensor) -> Result<Option<Tensor>> {
         let (outputs, width) = table.dims2()?;
-        let terms = self.1.terms.iter().map(|&(output, row, weight)| (row, output, weight)).collect();
-        like(table, with_floats(gradient, |gradient| Bag { outputs, terms }.sum(self.0, gradient, width))?)
+        let terms = self
+            .1
+            .terms
+            .iter()
+            .map(|&(output, row, weight)| (row, output, weight))
+            .collect();
+        like(
+            table,
+            with_floats(gradient, |gradient| {
+                Bag { outputs, terms }.sum(self.0, gradient, width)
+            })?,
+        )
     }
 }
 
@@ -187,7 +260,9 @@ impl CustomOp1 for Gelu {
 
     fn bwd(&self, x: &Tensor, _: &Tensor, gradient: &Tensor) -> Result<Option<Tensor>> {
         let mut slopes = rows::gelu_with_slopes(self.0, &mut with_floats(x, <[f32]>::to_vec)?);
-        with_floats(gradient, |gradient| rows::multiply(self.0, &mut slopes, gradient))?;
+        with_floats(gradient, |gradient| {
+            rows::multiply(self.0, &mut slopes, gradient)
+        })?;
         like(x, slopes)
     }
 }
@@ -202,12 +277,20 @@ impl CustomOp1 for Normalise {
 
     fn cpu_fwd(&self, x: &CpuStorage, layout: &Layout) -> Result<(CpuStorage, Shape)> {
         let mut out = floats(x, layout)?.to_vec();
-        rows::normalise(self.0, &mut out, layout.dim(candle_core::D::Minus1)?, self.1);
+        rows::normalise(
+            self.0,
+            &mut out,
+            layout.dim(candle_core::D::Minus1)?,
+            self.1,
+        );
         Ok((CpuStorage::F32(out), layout.shape().clone()))
     }
 
     fn bwd(&self, x: &Tensor, _: &Tensor, gradient: &Tensor) -> Result<Option<Tensor>> {
-        let (mut result, mut gradient) = (with_floats(x, <[f32]>::to_vec)?, with_floats(gradient, <[f32]>::to_vec)?);
+        let (mut result, mut gradient) = (
+            with_floats(x, <[f32]>::to_vec)?,
+            with_floats(gradient, <[f32]>::to_vec)?,
+        );
         let factors = rows::normalise(self.0, &mut result, x.dim(candle_core::D::Minus1)?, self.1);
         rows::normalise_backward(self.0, &mut gradient, &result, &factors);
         like(x, gradient)

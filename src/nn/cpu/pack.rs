@@ -30,12 +30,23 @@ pub struct Arithmetic {
 impl Arithmetic {
     /// Processors without bf16 products use f32 for them.
     pub fn new(isa: Isa, number: Number) -> Self {
-        Self { isa, number: if number == Number::Bf16 && !isa.has_bf16() { Number::F32 } else { number } }
+        Self {
+            isa,
+            number: if number == Number::Bf16 && !isa.has_bf16() {
+                Number::F32
+            } else {
+                number
+            },
+        }
     }
 
     /// For products of two activations, which int8 would serve badly.
     pub(super) fn float(self) -> Self {
-        if self.number == Number::Int8 { Self::new(self.isa, Number::Bf16) } else { self }
+        if self.number == Number::Int8 {
+            Self::new(self.isa, Number::Bf16)
+        } else {
+            self
+        }
     }
 
     fn words(self, values: usize) -> usize {
@@ -60,16 +71,38 @@ pub struct Matrix<'a> {
 impl<'a> Matrix<'a> {
     /// Row-major.
     pub fn new(data: &'a [f32], columns: usize) -> Self {
-        Self { data, rows: data.len() / columns, columns, row_step: columns, column_step: 1 }
+        Self {
+            data,
+            rows: data.len() / columns,
+            columns,
+            row_step: columns,
+            column_step: 1,
+        }
     }
 
     pub fn t(self) -> Self {
-        let Self { data, rows, columns, row_step, column_step } = self;
-        Self { data, rows: columns, columns: rows, row_step: column_step, column_step: row_step }
+        let Self {
+            data,
+            rows,
+            columns,
+            row_step,
+            column_step,
+        } = self;
+        Self {
+            data,
+            rows: columns,
+            columns: rows,
+            row_step: column_step,
+            column_step: row_step,
+        }
     }
 
     pub fn row_range(self, first: usize, rows: usize) -> Self {
-        Self { data: &self.data[first * self.row_step..], rows, ..self }
+        Self {
+            data: &self.data[first * self.row_step..],
+            rows,
+            ..self
+        }
     }
 
     pub fn column_range(self, first: usize, columns: usize) -> Self {
@@ -99,8 +132,16 @@ fn bf16(value: f32) -> u16 {
 pub fn quantise(values: &[f32], offset: u8, bytes: &mut [u8]) -> f32 {
     // Adding this leaves the nearest integer in the low bits.
     const ROUND: f32 = 12_582_912.0;
-    let largest = f32::from_bits(values.iter().fold(0, |most, value| most.max(value.to_bits() & 0x7fff_ffff)));
-    let inverse = if largest > 1e-30 { 127.0 / largest } else { 0.0 };
+    let largest = f32::from_bits(
+        values
+            .iter()
+            .fold(0, |most, value| most.max(value.to_bits() & 0x7fff_ffff)),
+    );
+    let inverse = if largest > 1e-30 {
+        127.0 / largest
+    } else {
+        0.0
+    };
     for (byte, value) in bytes.iter_mut().zip(values) {
         *byte = (value * inverse + ROUND).to_bits() as u8 ^ offset;
     }
@@ -112,7 +153,10 @@ fn encode_floats(number: Number, values: &[f32], words: &mut [u32]) {
     if number == Number::F32 {
         words.copy_from_slice(cast_slice(values));
     } else {
-        cast_slice_mut::<_, u16>(words).iter_mut().zip(values).for_each(|(half, &value)| *half = bf16(value));
+        cast_slice_mut::<_, u16>(words)
+            .iter_mut()
+            .zip(values)
+            .for_each(|(half, &value)| *half = bf16(value));
     }
 }
 
@@ -133,10 +177,21 @@ impl<'a> Left<'a> {
         let mut scales = Vec::new();
         if arithmetic.number == Number::F32 && matrix.column_step == 1 {
             let words = Cow::Borrowed(cast_slice(matrix.data));
-            return Self { arithmetic, rows, depth, words, stride: matrix.row_step, scales };
+            return Self {
+                arithmetic,
+                rows,
+                depth,
+                words,
+                stride: matrix.row_step,
+                scales,
+            };
         }
         let (mut words, mut spare) = (vec![0; rows * depth], Vec::new());
-        let offset = if arithmetic.isa.unsigned_bytes() { 128 } else { 0 };
+        let offset = if arithmetic.isa.unsigned_bytes() {
+            128
+        } else {
+            0
+        };
         arithmetic.isa.vectorise(
             #[inline(always)]
             || {
@@ -152,7 +207,14 @@ impl<'a> Left<'a> {
                 }
             },
         );
-        Self { arithmetic, rows, depth, words: Cow::Owned(words), stride: depth, scales }
+        Self {
+            arithmetic,
+            rows,
+            depth,
+            words: Cow::Owned(words),
+            stride: depth,
+            scales,
+        }
     }
 }
 
@@ -176,7 +238,15 @@ impl Right {
         let padded = columns.next_multiple_of(LINE);
         let buffer = vec![0u32; padded * depth + LINE];
         let start = buffer.as_ptr().align_offset(4 * LINE).min(LINE);
-        let mut packed = Self { arithmetic, columns, depth, buffer, start, scales: vec![], corrections: vec![] };
+        let mut packed = Self {
+            arithmetic,
+            columns,
+            depth,
+            buffer,
+            start,
+            scales: vec![],
+            corrections: vec![],
+        };
         if arithmetic.number == Number::Int8 {
             packed.scales = vec![0.0; padded];
             packed.corrections = vec![0; depth.div_ceil(GROUP) * padded];
@@ -185,7 +255,8 @@ impl Right {
             #[inline(always)]
             || {
                 for first in (0..columns).step_by(arithmetic.isa.panel()) {
-                    let panel = matrix.column_range(first, arithmetic.isa.panel().min(columns - first));
+                    let panel =
+                        matrix.column_range(first, arithmetic.isa.panel().min(columns - first));
                     if matrix.column_step == 1 && arithmetic.number != Number::Int8 {
                         packed.fill_from_rows(first, panel);
                     } else {
@@ -208,27 +279,42 @@ impl Right {
         let row = |row: usize| &panel.data[row * panel.row_step..][..panel.columns];
         for (step, words) in words.chunks_exact_mut(width).enumerate() {
             if self.arithmetic.number == Number::F32 {
-                words.iter_mut().zip(row(step)).for_each(|(word, value)| *word = value.to_bits());
+                words
+                    .iter_mut()
+                    .zip(row(step))
+                    .for_each(|(word, value)| *word = value.to_bits());
             } else if 2 * step + 1 < panel.rows {
-                for ((word, &low), &high) in words.iter_mut().zip(row(2 * step)).zip(row(2 * step + 1)) {
+                for ((word, &low), &high) in
+                    words.iter_mut().zip(row(2 * step)).zip(row(2 * step + 1))
+                {
                     *word = u32::from(bf16(low)) | u32::from(bf16(high)) << 16;
                 }
             } else {
-                words.iter_mut().zip(row(2 * step)).for_each(|(word, &low)| *word = u32::from(bf16(low)));
+                words
+                    .iter_mut()
+                    .zip(row(2 * step))
+                    .for_each(|(word, &low)| *word = u32::from(bf16(low)));
             }
         }
     }
 
     #[inline(always)]
     fn fill_from_columns(&mut self, first: usize, panel: Matrix<'_>) {
-        let (width, padded) = (panel.columns.next_multiple_of(LINE), self.columns.next_multiple_of(LINE));
+        let (width, padded) = (
+            panel.columns.next_multiple_of(LINE),
+            self.columns.next_multiple_of(LINE),
+        );
         let words = &mut self.buffer[self.start + first * self.depth..][..width * self.depth];
         let (columns, mut encoded, mut spare) = (panel.t(), vec![0u32; self.depth], Vec::new());
         for column in 0..panel.columns {
             let values = columns.row(column, &mut spare);
             if self.arithmetic.number == Number::Int8 {
                 self.scales[first + column] = quantise(values, 0, cast_slice_mut(&mut encoded));
-                let offset = if self.arithmetic.isa.unsigned_bytes() { 128 } else { 0 };
+                let offset = if self.arithmetic.isa.unsigned_bytes() {
+                    128
+                } else {
+                    0
+                };
                 for (group, bytes) in cast_slice::<_, i8>(&encoded).chunks(4 * GROUP).enumerate() {
                     let sum: i32 = bytes.iter().map(|&byte| i32::from(byte)).sum();
                     self.corrections[group * padded + first + column] = -offset * sum;
@@ -236,7 +322,10 @@ impl Right {
             } else {
                 encode_floats(self.arithmetic.number, values, &mut encoded);
             }
-            words.chunks_exact_mut(width).zip(&encoded).for_each(|(step, &word)| step[column] = word);
+            words
+                .chunks_exact_mut(width)
+                .zip(&encoded)
+                .for_each(|(step, &word)| step[column] = word);
         }
     }
 }

@@ -7,10 +7,18 @@
 pub fn start_threads(threads: usize, tuned: bool) -> Result<(), rayon::ThreadPoolBuildError> {
     if tuned || threads > 0 {
         // SAFETY: no other thread exists yet.
-        unsafe { std::env::set_var("CANDLE_NUM_THREADS", if tuned { 1 } else { threads }.to_string()) };
+        unsafe {
+            std::env::set_var(
+                "CANDLE_NUM_THREADS",
+                if tuned { 1 } else { threads }.to_string(),
+            )
+        };
     }
     // candle walks and drops its graphs recursively.
-    rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(64 << 20).build_global()
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(64 << 20)
+        .build_global()
 }
 
 /// Keeps freed memory for the next training step, which would otherwise fault it all in again.

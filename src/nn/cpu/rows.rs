@@ -6,7 +6,13 @@ const LANES: usize = 16;
 
 /// Folds pairs in independent lanes, because the compiler may not reorder float operations itself.
 #[inline(always)]
-fn reduce(a: &[f32], b: &[f32], start: f32, map: impl Fn(f32, f32) -> f32, join: impl Fn(f32, f32) -> f32) -> f32 {
+fn reduce(
+    a: &[f32],
+    b: &[f32],
+    start: f32,
+    map: impl Fn(f32, f32) -> f32,
+    join: impl Fn(f32, f32) -> f32,
+) -> f32 {
     let mut lanes = [start; LANES];
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     for (a, b) in a.iter().zip(b) {
@@ -21,7 +27,10 @@ fn reduce(a: &[f32], b: &[f32], start: f32, map: impl Fn(f32, f32) -> f32, join:
             lanes[lane] = join(lanes[lane], lanes[lane + half]);
         }
     }
-    a_rest.iter().zip(b_rest).fold(lanes[0], |all, (&a, &b)| join(all, map(a, b)))
+    a_rest
+        .iter()
+        .zip(b_rest)
+        .fold(lanes[0], |all, (&a, &b)| join(all, map(a, b)))
 }
 
 #[inline(always)]
@@ -46,7 +55,8 @@ fn exp2(x: f32) -> f32 {
     let x = larger(-60.0, x);
     let whole = x + ROUND;
     let f = x - (whole - ROUND);
-    let power = 1.0 + f * (0.693_124_2 + f * (0.240_240_99 + f * (0.055_906_42 + f * 0.009_582_85)));
+    let power =
+        1.0 + f * (0.693_124_2 + f * (0.240_240_99 + f * (0.055_906_42 + f * 0.009_582_85)));
     f32::from_bits(power.to_bits().wrapping_add(whole.to_bits() << 23))
 }
 
@@ -55,8 +65,10 @@ fn exp2(x: f32) -> f32 {
 fn normal(x: f32) -> (f32, f32) {
     let density = 0.398_942_3 * exp2(x * x * (-0.5 * std::f32::consts::LOG2_E));
     let t = 1.0 / (1.0 + 0.231_641_9 * x.abs());
-    let tail =
-        density * t * (0.319_381_53 + t * (-0.356_563_78 + t * (1.781_477_9 + t * (-1.821_256 + t * 1.330_274_5))));
+    let tail = density
+        * t
+        * (0.319_381_53
+            + t * (-0.356_563_78 + t * (1.781_477_9 + t * (-1.821_256 + t * 1.330_274_5))));
     (if x < 0.0 { tail } else { 1.0 - tail }, density)
 }
 
@@ -191,7 +203,10 @@ mod tests {
         for isa in Isa::available() {
             let mut values = [-1e4, -2.0, -1.0, 0.0, 0.5, 1.0, 1e4];
             gelu(isa, &mut values);
-            for (got, right) in values.iter().zip([0.0, -0.045_500, -0.158_655, 0.0, 0.345_731, 0.841_345, 1e4]) {
+            for (got, right) in values
+                .iter()
+                .zip([0.0, -0.045_500, -0.158_655, 0.0, 0.345_731, 0.841_345, 1e4])
+            {
                 assert!((got - right).abs() < 3e-6, "{isa:?}: {got} is not {right}");
             }
         }

@@ -44,17 +44,23 @@ impl Vector for Plain {
     #[inline(always)]
     unsafe fn fma(self, a: Self, b: Self) -> Self {
         let float = f32::from_bits;
-        Self(std::array::from_fn(|i| (float(self.0[i]) + float(a.0[i]) * float(b.0[i])).to_bits()))
+        Self(std::array::from_fn(|i| {
+            (float(self.0[i]) + float(a.0[i]) * float(b.0[i])).to_bits()
+        }))
     }
     #[inline(always)]
     unsafe fn scaled(self, scale: Self) -> Self {
-        Self(std::array::from_fn(|i| (self.0[i] as i32 as f32 * f32::from_bits(scale.0[i])).to_bits()))
+        Self(std::array::from_fn(|i| {
+            (self.0[i] as i32 as f32 * f32::from_bits(scale.0[i])).to_bits()
+        }))
     }
     #[inline(always)]
     unsafe fn dot_bytes(self, a: Self, b: Self) -> Self {
         let byte = |word: u32, at: u32| (word << (8 * at)) as i32 >> 24;
         Self(std::array::from_fn(|i| {
-            (0..4).fold(self.0[i], |sum, at| sum.wrapping_add_signed(byte(a.0[i], at) * byte(b.0[i], at)))
+            (0..4).fold(self.0[i], |sum, at| {
+                sum.wrapping_add_signed(byte(a.0[i], at) * byte(b.0[i], at))
+            })
         }))
     }
 }
@@ -88,11 +94,18 @@ pub mod x86 {
         }
         #[inline(always)]
         unsafe fn scaled(self, scale: Self) -> Self {
-            Self(_mm256_mul_ps(_mm256_cvtepi32_ps(_mm256_castps_si256(self.0)), scale.0))
+            Self(_mm256_mul_ps(
+                _mm256_cvtepi32_ps(_mm256_castps_si256(self.0)),
+                scale.0,
+            ))
         }
         #[inline(always)]
         unsafe fn dot_bytes(self, a: Self, b: Self) -> Self {
-            let (sum, a, b) = (_mm256_castps_si256(self.0), _mm256_castps_si256(a.0), _mm256_castps_si256(b.0));
+            let (sum, a, b) = (
+                _mm256_castps_si256(self.0),
+                _mm256_castps_si256(a.0),
+                _mm256_castps_si256(b.0),
+            );
             Self(_mm256_castsi256_ps(if VNNI {
                 _mm256_dpbusd_avx_epi32(sum, a, b)
             } else {
@@ -130,11 +143,18 @@ pub mod x86 {
         }
         #[inline(always)]
         unsafe fn scaled(self, scale: Self) -> Self {
-            Self(_mm512_mul_ps(_mm512_cvtepi32_ps(_mm512_castps_si512(self.0)), scale.0))
+            Self(_mm512_mul_ps(
+                _mm512_cvtepi32_ps(_mm512_castps_si512(self.0)),
+                scale.0,
+            ))
         }
         #[inline(always)]
         unsafe fn dot_bytes(self, a: Self, b: Self) -> Self {
-            let (sum, a, b) = (_mm512_castps_si512(self.0), _mm512_castps_si512(a.0), _mm512_castps_si512(b.0));
+            let (sum, a, b) = (
+                _mm512_castps_si512(self.0),
+                _mm512_castps_si512(a.0),
+                _mm512_castps_si512(b.0),
+            );
             Self(_mm512_castsi512_ps(_mm512_dpbusd_epi32(sum, a, b)))
         }
         #[inline(always)]
@@ -190,7 +210,10 @@ pub mod arm {
         }
         #[inline(always)]
         unsafe fn scaled(self, scale: Self) -> Self {
-            Self(vmulq_f32(vcvtq_f32_s32(vreinterpretq_s32_f32(self.0)), scale.0))
+            Self(vmulq_f32(
+                vcvtq_f32_s32(vreinterpretq_s32_f32(self.0)),
+                scale.0,
+            ))
         }
         #[inline(always)]
         unsafe fn dot_bytes(self, a: Self, b: Self) -> Self {

@@ -35,17 +35,36 @@ const LEAST_COUNT: u32 = 5;
 const WRONG_NODES: usize = 3;
 
 fn name(within_sentence: bool, is_second: bool) -> String {
-    format!("relations.{}.pass-{}", if within_sentence { "within" } else { "between" }, 1 + u8::from(is_second))
+    format!(
+        "relations.{}.pass-{}",
+        if within_sentence { "within" } else { "between" },
+        1 + u8::from(is_second)
+    )
 }
 
 /// The gaps before and after a node's own, where the sequence has them.
 fn neighbours(Split { first, split, end }: Split, units: usize) -> [Option<Split>; 2] {
-    let before = first.checked_sub(1).map(|unit| Split { first: unit, split: first, end: split });
-    [before, (end < units).then_some(Split { first: split, split: end, end: end + 1 })]
+    let before = first.checked_sub(1).map(|unit| Split {
+        first: unit,
+        split: first,
+        end: split,
+    });
+    [
+        before,
+        (end < units).then_some(Split {
+            first: split,
+            split: end,
+            end: end + 1,
+        }),
+    ]
 }
 
 fn lowest(split: usize) -> Split {
-    Split { first: split - 1, split, end: split + 1 }
+    Split {
+        first: split - 1,
+        split,
+        end: split + 1,
+    }
 }
 
 pub struct Chart<'a> {
@@ -62,12 +81,20 @@ impl<'a> Chart<'a> {
         let units = sequence.block.units();
         let spans = (1..=units).flat_map(|end| (0..end).map(move |first| first..end));
         let score = |units: Range<usize>| {
-            [false, true].map(|is_right| table.scores(|features| sequence.span(features, units.clone(), is_right)))
+            [false, true].map(|is_right| {
+                table.scores(|features| sequence.span(features, units.clone(), is_right))
+            })
         };
         let scores: Vec<_> = spans.clone().map(score).collect();
         let gap = |node: Split| {
-            let (mut own, [_, left, right]) = (table.scores(|features| sequence.pair(features, node)), node.cells());
-            own.iter_mut().zip(&scores[left][0]).zip(&scores[right][1]).for_each(|((own, a), b)| *own += a + b);
+            let (mut own, [_, left, right]) = (
+                table.scores(|features| sequence.pair(features, node)),
+                node.cells(),
+            );
+            own.iter_mut()
+                .zip(&scores[left][0])
+                .zip(&scores[right][1])
+                .for_each(|((own, a), b)| *own += a + b);
             links.gap(&own)
         };
         let gaps: Vec<_> = (1..units).map(|split| gap(lowest(split))).collect();
@@ -86,20 +113,57 @@ impl<'a> Chart<'a> {
                 times(own, &links.pass(&belief, direction))
             };
             [
-                hear(&left, &before[first - 1], Split { first: first - 1, split: first, end }, Direction::Forward),
-                hear(&right, &after[units - 1 - end], Split { first, split: end, end: end + 1 }, Direction::Backward),
+                hear(
+                    &left,
+                    &before[first - 1],
+                    Split {
+                        first: first - 1,
+                        split: first,
+                        end,
+                    },
+                    Direction::Forward,
+                ),
+                hear(
+                    &right,
+                    &after[units - 1 - end],
+                    Split {
+                        first,
+                        split: end,
+                        end: end + 1,
+                    },
+                    Direction::Backward,
+                ),
             ]
         };
-        Self { sequence, table, sides: spans.zip(&scores).map(sides).collect(), pairs: RefCell::default() }
+        Self {
+            sequence,
+            table,
+            sides: spans.zip(&scores).map(sides).collect(),
+            pairs: RefCell::default(),
+        }
     }
 
     /// For each relation, the posterior that it connects the node's children.
     pub fn posterior(&self, node: Split) -> Vec<f32> {
-        let (rows, mut pairs) =
-            (self.table.index.find(|features| self.sequence.pair(features, node)), self.pairs.borrow_mut());
-        let pair = pairs.entry(rows).or_insert_with_key(|rows| potentials(&self.table.weights.scores(rows)));
-        let [left, right] = [&self.sides[cell(node.first, node.split)][0], &self.sides[cell(node.split, node.end)][1]];
-        let mut posterior: Vec<_> = left.iter().zip(right).zip(pair).map(|((a, b), c)| a * b * *c).collect();
+        let (rows, mut pairs) = (
+            self.table
+                .index
+                .find(|features| self.sequence.pair(features, node)),
+            self.pairs.borrow_mut(),
+        );
+        let pair = pairs
+            .entry(rows)
+            .or_insert_with_key(|rows| potentials(&self.table.weights.scores(rows)));
+        let [left, right] = [
+            &self.sides[cell(node.first, node.split)][0],
+            &self.sides[cell(node.split, node.end)][1],
+        ];
+        let mut posterior: Vec<_> = left
+            .iter()
+            .zip(right)
+            .zip(pair)
+            .map(|((a, b), c)| a * b * *c)
+            .collect();
         rescale(&mut posterior);
         posterior.drain(..posterior.len() / 2);
         posterior
@@ -117,7 +181,9 @@ impl chart::Scorer for Chart<'_> {
 }
 
 pub fn links(table: &Table) -> Links {
-    Links::new(table.outcomes.len() - 1, |row| table.scores(|features| crf::link(features, row)))
+    Links::new(table.outcomes.len() - 1, |row| {
+        table.scores(|features| crf::link(features, row))
+    })
 }
 
 /// One pass's tables, for sentences and for what is above them.
@@ -135,7 +201,18 @@ impl<'a> Pass<'a> {
     ) -> Vec<T> {
         let one = |block: &Block| {
             let (table, links) = &self.0[usize::from(!block.within_sentence)];
-            work(block, &Chart::new(&Sequence { text, block, settings: self.1, roots }, (table, links)))
+            work(
+                block,
+                &Chart::new(
+                    &Sequence {
+                        text,
+                        block,
+                        settings: self.1,
+                        roots,
+                    },
+                    (table, links),
+                ),
+            )
         };
         blocks.par_iter().map(one).collect()
     }
@@ -144,10 +221,18 @@ impl<'a> Pass<'a> {
         let nodes = self.charts((text, blocks, None), |block, chart| {
             let root = |(node, joint): (Split, usize)| {
                 let (nuclearity, label) = labels.joint[joint];
-                let name = format!("{} {}", templates::nuclearity(Some(nuclearity)), labels.all[label].name);
+                let name = format!(
+                    "{} {}",
+                    templates::nuclearity(Some(nuclearity)),
+                    labels.all[label].name
+                );
                 (block.edus(node.first..node.end), name.as_str().into())
             };
-            chart::best(block.units(), 1, chart).into_iter().flat_map(|tree| tree.1).map(root).collect::<Vec<_>>()
+            chart::best(block.units(), 1, chart)
+                .into_iter()
+                .flat_map(|tree| tree.1)
+                .map(root)
+                .collect::<Vec<_>>()
         });
         nodes.into_iter().flatten().collect()
     }
@@ -156,10 +241,20 @@ impl<'a> Pass<'a> {
 /// A block's sequences: that of its units, and for each right node and some wrong ones, its gap and those beside it.
 fn sequences(units: usize, gold: &[(Split, usize)], random: &mut fastrand::Rng) -> Vec<Vec<Split>> {
     let mut nodes: Vec<_> = gold.iter().map(|node| node.0).collect();
-    for node in gold.iter().flat_map(|node| std::iter::repeat_n(node.0, WRONG_NODES)) {
+    for node in gold
+        .iter()
+        .flat_map(|node| std::iter::repeat_n(node.0, WRONG_NODES))
+    {
         // A near miss keeps one child of the right node at this gap.
-        let (first, end) = (random.usize(..node.split), random.usize(node.split + 1..=units));
-        let wrong = [Split { first, ..node }, Split { end, ..node }, Split { first, end, ..node }][random.usize(..3)];
+        let (first, end) = (
+            random.usize(..node.split),
+            random.usize(node.split + 1..=units),
+        );
+        let wrong = [
+            Split { first, ..node },
+            Split { end, ..node },
+            Split { first, end, ..node },
+        ][random.usize(..3)];
         nodes.push(wrong);
     }
     nodes.retain(|node| node.end - node.first > 2);
@@ -169,27 +264,54 @@ fn sequences(units: usize, gold: &[(Split, usize)], random: &mut fastrand::Rng) 
         let [before, after] = neighbours(node, units);
         before.into_iter().chain([node]).chain(after).collect()
     };
-    nodes.into_iter().map(window).chain([(1..units).map(lowest).collect()]).collect()
+    nodes
+        .into_iter()
+        .map(window)
+        .chain([(1..units).map(lowest).collect()])
+        .collect()
 }
 
 pub fn learn(course: &Course<'_>) -> Tables {
-    let (&Course { labels, settings, .. }, m) = (course, course.labels.joint.len());
-    let gold: Vec<_> =
-        course.lessons.iter().map(|(text, tree)| gold::charts(tree, &text.positions, labels, MOST_UNITS)).collect();
+    let (
+        &Course {
+            labels, settings, ..
+        },
+        m,
+    ) = (course, course.labels.joint.len());
+    let gold: Vec<_> = course
+        .lessons
+        .iter()
+        .map(|(text, tree)| gold::charts(tree, &text.positions, labels, MOST_UNITS))
+        .collect();
     let fit = |within_sentence: bool, roots: &[Roots]| {
-        let (mut cases, mut lengths, mut random) =
-            (crf::cases(m), Vec::new(), fastrand::Rng::with_seed(course.passes.seed));
+        let (mut cases, mut lengths, mut random) = (
+            crf::cases(m),
+            Vec::new(),
+            fastrand::Rng::with_seed(course.passes.seed),
+        );
         for (number, (&(text, _), charts)) in course.lessons.iter().zip(&gold).enumerate() {
-            for (block, nodes) in charts.iter().filter(|chart| chart.0.within_sentence == within_sentence) {
-                let sequence = Sequence { text, block, settings, roots: roots.get(number) };
+            for (block, nodes) in charts
+                .iter()
+                .filter(|chart| chart.0.within_sentence == within_sentence)
+            {
+                let sequence = Sequence {
+                    text,
+                    block,
+                    settings,
+                    roots: roots.get(number),
+                };
                 for gaps in sequences(block.units(), nodes, &mut random) {
                     let before = cases.all.len();
                     // Connected or not, a gap has the relation of the right node that splits there.
-                    for (&gap, right) in gaps
-                        .iter()
-                        .flat_map(|gap| nodes.iter().filter(|own| own.0.split == gap.split).map(move |own| (gap, own)))
-                    {
-                        cases.push(usize::from(gap == right.0) * m + right.1, |features| sequence.gap(features, gap));
+                    for (&gap, right) in gaps.iter().flat_map(|gap| {
+                        nodes
+                            .iter()
+                            .filter(|own| own.0.split == gap.split)
+                            .map(move |own| (gap, own))
+                    }) {
+                        cases.push(usize::from(gap == right.0) * m + right.1, |features| {
+                            sequence.gap(features, gap)
+                        });
                     }
                     lengths.push(before..cases.all.len());
                 }
@@ -197,18 +319,37 @@ pub fn learn(course: &Course<'_>) -> Tables {
         }
         let counts = Cases::counts(cases.index.len(), &cases.all);
         let cases = cases.only(|row| row < m + 2 || counts[row] >= LEAST_COUNT);
-        let sequences: Vec<&[Case]> =
-            lengths.into_iter().filter(|own| !own.is_empty()).map(|own| &cases.all[own]).collect();
-        let weights = crf::fit(&sequences, [cases.index.len(), m], settings.cost.unwrap_or(COST));
-        let outcomes = course.joint_relations().into_iter().chain(["connected".into()]).collect();
-        (name(within_sentence, !roots.is_empty()), Table::new(&cases.index, &weights, outcomes))
+        let sequences: Vec<&[Case]> = lengths
+            .into_iter()
+            .filter(|own| !own.is_empty())
+            .map(|own| &cases.all[own])
+            .collect();
+        let weights = crf::fit(
+            &sequences,
+            [cases.index.len(), m],
+            settings.cost.unwrap_or(COST),
+        );
+        let outcomes = course
+            .joint_relations()
+            .into_iter()
+            .chain(["connected".into()])
+            .collect();
+        (
+            name(within_sentence, !roots.is_empty()),
+            Table::new(&cases.index, &weights, outcomes),
+        )
     };
     let first = [true, false].map(|within_sentence| fit(within_sentence, &[]));
     let mut tables = Tables::new();
     if settings.has(Group::Substructure) {
         let pass = Pass::new(first.each_ref().map(|table| &table.1), settings);
-        let roots =
-            |(text, _): &(&Text, _)| pass.roots(text, &blocks(&text.positions, 0..text.edus.len(), MOST_UNITS), labels);
+        let roots = |(text, _): &(&Text, _)| {
+            pass.roots(
+                text,
+                &blocks(&text.positions, 0..text.edus.len(), MOST_UNITS),
+                labels,
+            )
+        };
         let roots: Vec<_> = course.lessons.iter().map(roots).collect();
         tables.extend([true, false].map(|within_sentence| fit(within_sentence, &roots)));
     }
@@ -217,18 +358,29 @@ pub fn learn(course: &Course<'_>) -> Tables {
 }
 
 /// At least one tree. With `sentences`, nothing is built above them.
-pub fn best(model: &Model, text: &Text, count: usize, sentences: bool) -> Result<Vec<(Parsed, f64)>> {
+pub fn best(
+    model: &Model,
+    text: &Text,
+    count: usize,
+    sentences: bool,
+) -> Result<Vec<(Parsed, f64)>> {
     let (labels, settings) = (&model.config.labels, &model.config.linear);
     let pass = |is_second| {
         Ok::<_, crate::Error>(Pass::new(
-            [model.table(&name(true, is_second))?, model.table(&name(false, is_second))?],
+            [
+                model.table(&name(true, is_second))?,
+                model.table(&name(false, is_second))?,
+            ],
             settings,
         ))
     };
     let mut blocks = blocks(&text.positions, 0..text.edus.len(), MOST_UNITS);
     blocks.retain(|block| block.within_sentence || !sentences);
-    let roots =
-        settings.has(Group::Substructure).then(|| pass(false)).transpose()?.map(|own| own.roots(text, &blocks, labels));
+    let roots = settings
+        .has(Group::Substructure)
+        .then(|| pass(false))
+        .transpose()?
+        .map(|own| own.roots(text, &blocks, labels));
     crate::interrupt::check()?;
     let found: Vec<Vec<(f64, Vec<Node>)>> =
         pass(roots.is_some())?.charts((text, &blocks, roots.as_ref()), |block, chart| {
@@ -239,7 +391,13 @@ pub fn best(model: &Model, text: &Text, count: usize, sentences: bool) -> Result
                 posterior
             };
             let trees = chart::best(block.units(), count, chart);
-            alternatives(block, labels, trees, |visit| chart::marginals(block.units(), connected, visit), given)
+            alternatives(
+                block,
+                labels,
+                trees,
+                |visit| chart::marginals(block.units(), connected, visit),
+                given,
+            )
         });
     Ok(assemble(text.edus.len(), labels, &found, count))
 }

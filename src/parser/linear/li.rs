@@ -37,23 +37,50 @@ struct Graph<'a, S> {
 }
 
 impl<'a, S: Fn(&dyn Fn(&mut Features<'_>)) -> Vec<f32> + Sync> Graph<'a, S> {
-    fn new(text: &'a Text, edus: &'a [usize], (labels, settings): (&'a Labels, &'a Settings), scores: S) -> Self {
+    fn new(
+        text: &'a Text,
+        edus: &'a [usize],
+        (labels, settings): (&'a Labels, &'a Settings),
+        scores: S,
+    ) -> Self {
         let own = |&edu: &usize| {
             std::array::from_fn(|context| {
-                [false, true]
-                    .map(|is_head| scores(&|features| li::edu(features, text, settings, (edu, is_head), context)))
+                [false, true].map(|is_head| {
+                    scores(&|features| li::edu(features, text, settings, (edu, is_head), context))
+                })
             })
         };
-        Self { own: edus.par_iter().map(own).collect(), text, edus, labels, settings, scores }
+        Self {
+            own: edus.par_iter().map(own).collect(),
+            text,
+            edus,
+            labels,
+            settings,
+            scores,
+        }
     }
 
     /// The arc's score with each label, and the best label that its direction allows, if any does.
     fn arc(&self, head: usize, dependent: usize) -> (Vec<f32>, Option<usize>) {
-        let (Self { text, labels, settings, .. }, [a, b]) = (self, [head, dependent].map(|at| self.edus[at]));
+        let (
+            Self {
+                text,
+                labels,
+                settings,
+                ..
+            },
+            [a, b],
+        ) = (self, [head, dependent].map(|at| self.edus[at]));
         let context = li::context(text, settings, a, b);
         let mut scores = (self.scores)(&|features| li::pair(features, text, settings, a, b));
-        for part in [&self.own[head][context][1], &self.own[dependent][context][0]] {
-            scores.iter_mut().zip(part).for_each(|(score, part)| *score += part);
+        for part in [
+            &self.own[head][context][1],
+            &self.own[dependent][context][0],
+        ] {
+            scores
+                .iter_mut()
+                .zip(part)
+                .for_each(|(score, part)| *score += part);
         }
         let shared = scores.pop().unwrap_or_default();
         scores.iter_mut().for_each(|score| *score += shared);
@@ -71,27 +98,63 @@ impl<'a, S: Fn(&dyn Fn(&mut Features<'_>)) -> Vec<f32> + Sync> Graph<'a, S> {
             },
         };
         let edus = self.edus.len();
-        let rows =
-            (0..edus).into_par_iter().flat_map_iter(|dependent| (0..edus).map(move |head| score(head, dependent)));
-        let scores = ArcScores { edus, scores: rows.collect() };
-        let heads = if algorithm == Algorithm::Mst { mst::decode(&scores) } else { eisner::decode(&scores) };
-        let label = |(edu, head): (usize, Option<usize>)| Some((head?, self.arc(head?, edu).1.unwrap_or(0)));
+        let rows = (0..edus)
+            .into_par_iter()
+            .flat_map_iter(|dependent| (0..edus).map(move |head| score(head, dependent)));
+        let scores = ArcScores {
+            edus,
+            scores: rows.collect(),
+        };
+        let heads = if algorithm == Algorithm::Mst {
+            mst::decode(&scores)
+        } else {
+            eisner::decode(&scores)
+        };
+        let label = |(edu, head): (usize, Option<usize>)| {
+            Some((head?, self.arc(head?, edu).1.unwrap_or(0)))
+        };
         (scores, heads.into_iter().enumerate().map(label).collect())
     }
 }
 
 pub fn learn(course: &Course<'_>) -> Tables {
-    let (&Course { labels, settings, passes, parser, .. }, trees) = (course, course.trees(Heads::Chain));
-    let (mut index, mut weights, shared) = (Index::default(), Averaged::new(labels.len() + 1), labels.len());
+    let (
+        &Course {
+            labels,
+            settings,
+            passes,
+            parser,
+            ..
+        },
+        trees,
+    ) = (course, course.trees(Heads::Chain));
+    let (mut index, mut weights, shared) = (
+        Index::default(),
+        Averaged::new(labels.len() + 1),
+        labels.len(),
+    );
     for (text, edus, gold) in passes.over(trees.len()).map(|at| &trees[at]) {
         let scores = |describe: &dyn Fn(&mut Features<'_>)| weights.scores(&index.find(describe));
-        let found = Graph::new(text, edus, (labels, settings), scores).decode(parser).1;
+        let found = Graph::new(text, edus, (labels, settings), scores)
+            .decode(parser)
+            .1;
         let (mut difference, mut loss) = (Vec::new(), 0.0);
-        for (edu, (&right, wrong)) in gold.iter().zip(found).enumerate().filter(|(_, arcs)| *arcs.0 != arcs.1) {
-            loss += if right.map(|arc| arc.0) == wrong.map(|arc| arc.0) { 0.5 } else { 1.0 };
+        for (edu, (&right, wrong)) in gold
+            .iter()
+            .zip(found)
+            .enumerate()
+            .filter(|(_, arcs)| *arcs.0 != arcs.1)
+        {
+            loss += if right.map(|arc| arc.0) == wrong.map(|arc| arc.0) {
+                0.5
+            } else {
+                1.0
+            };
             for (arc, sign) in [(right, 1.0), (wrong, -1.0)] {
                 let rows = index.learn(|features| {
-                    let context = arc.map_or(ROOT, |(head, _)| li::context(text, settings, edus[head], edus[edu]));
+                    let context = arc.map_or(ROOT, |(head, _)| {
+                        li::context(text, settings, edus[head], edus[edu])
+                    });
                     li::edu(features, text, settings, (edus[edu], false), context);
                     if let Some((head, _)) = arc {
                         li::edu(features, text, settings, (edus[head], true), context);
@@ -105,8 +168,16 @@ pub fn learn(course: &Course<'_>) -> Tables {
         }
         mira::update(&mut weights, settings.learner, difference, loss);
     }
-    let outcomes = course.relations().into_iter().chain(["any".into()]).collect();
-    [(TABLE.into(), Table::new(&index, &weights.mean(index.len()), outcomes))].into()
+    let outcomes = course
+        .relations()
+        .into_iter()
+        .chain(["any".into()])
+        .collect();
+    [(
+        TABLE.into(),
+        Table::new(&index, &weights.mean(index.len()), outcomes),
+    )]
+    .into()
 }
 
 pub fn parse(model: &Model, text: &Text, algorithm: Algorithm) -> Result<Parsed> {
@@ -123,11 +194,24 @@ pub fn parse(model: &Model, text: &Text, algorithm: Algorithm) -> Result<Parsed>
         let attach = |(edu, arc): (usize, Option<(usize, usize)>)| {
             let (head, label) = arc?;
             let of_head = probabilities(&scores.scores[edu * edus.len()..][..edus.len()])[head];
-            let of_class = labels.of_classes(&probabilities(&graph.arc(head, edu).0))[labels.classes[label]];
-            let attachment = Attachment::new(head, &labels.all[label].name, labels.all[label].multinuclear, 0);
-            Some((attachment, Evidence::arc(of_head, of_class, [1, head.abs_diff(edu)])))
+            let of_class =
+                labels.of_classes(&probabilities(&graph.arc(head, edu).0))[labels.classes[label]];
+            let attachment = Attachment::new(
+                head,
+                &labels.all[label].name,
+                labels.all[label].multinuclear,
+                0,
+            );
+            Some((
+                attachment,
+                Evidence::arc(of_head, of_class, [1, head.abs_diff(edu)]),
+            ))
         };
-        let Parsed { tree, evidence } = Parsed::from_arcs(arcs.into_iter().enumerate().map(attach).collect())?;
-        Ok(Parsed { tree: tree.ranked(positions), evidence })
+        let Parsed { tree, evidence } =
+            Parsed::from_arcs(arcs.into_iter().enumerate().map(attach).collect())?;
+        Ok(Parsed {
+            tree: tree.ranked(positions),
+            evidence,
+        })
     })
 }

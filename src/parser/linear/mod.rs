@@ -42,17 +42,28 @@ impl Course<'_> {
     fn trees(&self, transformation: Heads) -> Vec<(&Text, Vec<usize>, Arcs)> {
         let mut trees = Vec::new();
         for &(text, tree) in &self.lessons {
-            let (tree, sections) =
-                (tree.with_heads(transformation), cut(tree.len(), SECTION, |edu| text.positions.edge(edu)));
-            let tree = if sections.len() > 1 { tree.cut(&sections) } else { tree };
+            let (tree, sections) = (
+                tree.with_heads(transformation),
+                cut(tree.len(), SECTION, |edu| text.positions.edge(edu)),
+            );
+            let tree = if sections.len() > 1 {
+                tree.cut(&sections)
+            } else {
+                tree
+            };
             let root = |edu: usize| std::iter::successors(Some(edu), |&edu| tree.head(edu)).last();
             let mut members: Vec<_> = (0..tree.len()).map(|edu| (root(edu), edu)).collect();
             members.sort_unstable();
-            for edus in members.chunk_by(|a, b| a.0 == b.0).filter(|own| own.len() > 1) {
+            for edus in members
+                .chunk_by(|a, b| a.0 == b.0)
+                .filter(|own| own.len() > 1)
+            {
                 let edus: Vec<_> = edus.iter().map(|member| member.1).collect();
                 let arc = |&edu: &usize| {
                     let arc = tree.arcs()[edu].as_ref()?;
-                    edus.binary_search(&arc.head).ok().zip(self.labels.index(&arc.relation, arc.nucleus))
+                    edus.binary_search(&arc.head)
+                        .ok()
+                        .zip(self.labels.index(&arc.relation, arc.nucleus))
                 };
                 let arcs = edus.iter().map(arc).collect();
                 trees.push((text, edus, arcs));
@@ -66,12 +77,24 @@ impl Course<'_> {
         self.labels
             .all
             .iter()
-            .map(|label| format!("{}\t{}", label.name, if label.multinuclear { "NN" } else { "" }))
+            .map(|label| {
+                format!(
+                    "{}\t{}",
+                    label.name,
+                    if label.multinuclear { "NN" } else { "" }
+                )
+            })
             .collect()
     }
 
     fn joint_relations(&self) -> Vec<String> {
-        let name = |&(kind, label): &(_, usize)| format!("{}\t{}", self.labels.all[label].name, nuclearity(Some(kind)));
+        let name = |&(kind, label): &(_, usize)| {
+            format!(
+                "{}\t{}",
+                self.labels.all[label].name,
+                nuclearity(Some(kind))
+            )
+        };
         self.labels.joint.iter().map(name).collect()
     }
 

@@ -18,8 +18,15 @@ use crate::tree::{Heads, Nuclearity};
 const COST: f32 = 0.1;
 
 fn name(task: &str, transformation: Heads, between: bool) -> String {
-    let transformation = if transformation == Heads::Chain { "chain" } else { "tree" };
-    format!("{task}.{transformation}.{}", if between { "between" } else { "within" })
+    let transformation = if transformation == Heads::Chain {
+        "chain"
+    } else {
+        "tree"
+    };
+    format!(
+        "{task}.{transformation}.{}",
+        if between { "between" } else { "within" }
+    )
 }
 
 /// The cases of attachment and of labelling, within sentences or `between` them.
@@ -33,14 +40,27 @@ fn cases(course: &Course<'_>, transformation: Heads, between: bool) -> [Cases; 2
         let sentences = places.chunk_by(|&a, &b| sentence(a) == sentence(b));
         // A sentence that is no subtree teaches nothing within, and is headed by its highest EDU.
         let groups: Vec<Vec<usize>> = match between {
-            true => vec![sentences.filter_map(|own| own.iter().copied().min_by_key(depth)).collect()],
-            false => sentences.filter(|own| own.iter().copied().filter(leaves).count() == 1).map(Vec::from).collect(),
+            true => vec![
+                sentences
+                    .filter_map(|own| own.iter().copied().min_by_key(depth))
+                    .collect(),
+            ],
+            false => sentences
+                .filter(|own| own.iter().copied().filter(leaves).count() == 1)
+                .map(Vec::from)
+                .collect(),
         };
         for group in groups.iter().filter(|group| group.len() > 1) {
-            let stands_for =
-                |head: usize, own: usize| if between { sentence(own) == sentence(head) } else { own == head };
+            let stands_for = |head: usize, own: usize| {
+                if between {
+                    sentence(own) == sentence(head)
+                } else {
+                    own == head
+                }
+            };
             for &at in group {
-                let right = arcs[at].and_then(|(head, _)| group.iter().copied().find(|&own| stands_for(head, own)));
+                let right = arcs[at]
+                    .and_then(|(head, _)| group.iter().copied().find(|&own| stands_for(head, own)));
                 for head in group.iter().map(|&own| Some(own).filter(|&own| own != at)) {
                     let describe = |features: &mut Features<'_>| {
                         morey::arc(features, text, between, head.map(|own| edus[own]), edus[at])
@@ -58,40 +78,67 @@ fn cases(course: &Course<'_>, transformation: Heads, between: bool) -> [Cases; 2
 
 pub fn learn(course: &Course<'_>) -> Tables {
     let (mut tables, cost) = (Tables::new(), course.settings.cost.unwrap_or(COST));
-    for (transformation, between) in [Heads::Chain, Heads::Tree].into_iter().flat_map(|own| [(own, false), (own, true)])
+    for (transformation, between) in [Heads::Chain, Heads::Tree]
+        .into_iter()
+        .flat_map(|own| [(own, false), (own, true)])
     {
-        let tasks = [("attachments", no_and_yes()), ("relations", course.relations())];
-        for (cases, (task, outcomes)) in cases(course, transformation, between).into_iter().zip(tasks) {
+        let tasks = [
+            ("attachments", no_and_yes()),
+            ("relations", course.relations()),
+        ];
+        for (cases, (task, outcomes)) in cases(course, transformation, between)
+            .into_iter()
+            .zip(tasks)
+        {
             let weights = logistic::fit(&cases.all, [cases.index.len(), outcomes.len()], cost);
-            tables.insert(name(task, transformation, between), Table::new(&cases.index, &weights, outcomes));
+            tables.insert(
+                name(task, transformation, between),
+                Table::new(&cases.index, &weights, outcomes),
+            );
         }
     }
     tables
 }
 
 pub fn parse(model: &Model, text: &Text, algorithm: Algorithm) -> Result<Parsed> {
-    let transformation = if algorithm == Algorithm::DepChain { Heads::Chain } else { Heads::Tree };
+    let transformation = if algorithm == Algorithm::DepChain {
+        Heads::Chain
+    } else {
+        Heads::Tree
+    };
     let both = |task| {
         Ok::<_, crate::Error>([
             model.table(&name(task, transformation, false))?,
             model.table(&name(task, transformation, true))?,
         ])
     };
-    let (attachments, relations, labels) = (both("attachments")?, both("relations")?, &model.config.labels);
+    let (attachments, relations, labels) = (
+        both("attachments")?,
+        both("relations")?,
+        &model.config.labels,
+    );
     Parsed::in_sections(&text.positions, SECTION, |edus, positions| {
         let probability = |between: bool, head: Option<usize>, at: usize| {
-            let describe =
-                |features: &mut Features<'_>| morey::arc(features, text, between, head.map(|own| edus[own]), edus[at]);
+            let describe = |features: &mut Features<'_>| {
+                morey::arc(features, text, between, head.map(|own| edus[own]), edus[at])
+            };
             logistic::sigmoid(attachments[usize::from(between)].margin(describe))
         };
         let scores = |between: bool, group: &[usize]| {
-            ArcScores::new(group.len(), |head, at| match head > Some(at) && !labels.allow(Nuclearity::Right) {
-                true => -1e6,
-                false => log(probability(between, head.map(|head| group[head]), group[at])),
+            ArcScores::new(group.len(), |head, at| {
+                match head > Some(at) && !labels.allow(Nuclearity::Right) {
+                    true => -1e6,
+                    false => log(probability(
+                        between,
+                        head.map(|head| group[head]),
+                        group[at],
+                    )),
+                }
             })
         };
         let within = |own: &std::ops::Range<usize>| scores(false, &Vec::from_iter(own.clone()));
-        let heads = eisner::decode_by_sentence(&positions.sentences(), within, |tops| scores(true, tops));
+        let heads =
+            eisner::decode_by_sentence(&positions.sentences(), within, |tops| scores(true, tops));
         finish(&heads, (labels, positions), transformation, |head, at| {
             let between = positions.sentence[head] != positions.sentence[at];
             let mut scores = relations[usize::from(between)]

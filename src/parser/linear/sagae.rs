@@ -33,25 +33,42 @@ pub fn cases(course: &Course<'_>, describe: Describe) -> (Cases, Vec<String>) {
     let (mut cases, labels) = (Cases::default(), course.labels);
     for &(text, tree) in &course.lessons {
         let (gold, mut relations) = (derivation(tree), no_relations(text));
-        for ((state, &action), relation) in gold.states.iter().zip(&gold.actions).zip(&gold.relations) {
+        for ((state, &action), relation) in
+            gold.states.iter().zip(&gold.actions).zip(&gold.relations)
+        {
             let answer = match (action, relation) {
-                (Action::Reduce(nuclearity), Some(relation)) => labels.joint_index(relation, nuclearity),
+                (Action::Reduce(nuclearity), Some(relation)) => {
+                    labels.joint_index(relation, nuclearity)
+                }
                 _ => Some(labels.joint.len()),
             };
-            answer
-                .into_iter()
-                .for_each(|answer| cases.push(answer, |features| describe(features, text, state, &relations)));
+            answer.into_iter().for_each(|answer| {
+                cases.push(answer, |features| {
+                    describe(features, text, state, &relations)
+                })
+            });
             if let (Some(relation), Some(left)) = (relation, state.top()[1]) {
                 relations[left.first] = relation.as_str().into();
             }
         }
     }
-    (cases.pruned(), course.joint_relations().into_iter().chain(["shift".into()]).collect())
+    (
+        cases.pruned(),
+        course
+            .joint_relations()
+            .into_iter()
+            .chain(["shift".into()])
+            .collect(),
+    )
 }
 
 pub fn learn(course: &Course<'_>) -> Tables {
     let (cases, actions) = cases(course, describe);
-    let weights = perceptron::fit(&cases.all, [cases.index.len(), actions.len()], course.passes);
+    let weights = perceptron::fit(
+        &cases.all,
+        [cases.index.len(), actions.len()],
+        course.passes,
+    );
     [(TABLE.into(), Table::new(&cases.index, &weights, actions))].into()
 }
 
@@ -61,8 +78,11 @@ pub fn decode(model: &Model, text: &Text, describe: Describe, scale: f32) -> Res
     let (mut relations, mut chosen) = (no_relations(text), Vec::new());
     let merges = run(text.edus.len(), |state| {
         let mut scores = table.scores(|features| describe(features, text, state, &relations));
-        let action = best(&scores, |action| action < labels.joint.len() || state.allows(Action::Shift));
-        let (Some(&(nuclearity, label)), Some(left)) = (labels.joint.get(action), state.top()[1]) else {
+        let action = best(&scores, |action| {
+            action < labels.joint.len() || state.allows(Action::Shift)
+        });
+        let (Some(&(nuclearity, label)), Some(left)) = (labels.joint.get(action), state.top()[1])
+        else {
             return Action::Shift;
         };
         scores.truncate(labels.joint.len() + usize::from(state.allows(Action::Shift)));
@@ -75,7 +95,10 @@ pub fn decode(model: &Model, text: &Text, describe: Describe, scale: f32) -> Res
     let node = |(merge, (relation, [structure, class])): (_, (_, [f32; 2]))| {
         (merge, relation, of_node(&merge, structure, class))
     };
-    Ok(Parsed::from_nodes(text.edus.len(), merges.into_iter().zip(chosen).map(node)))
+    Ok(Parsed::from_nodes(
+        text.edus.len(),
+        merges.into_iter().zip(chosen).map(node),
+    ))
 }
 
 pub fn parse(model: &Model, text: &Text) -> Result<Parsed> {

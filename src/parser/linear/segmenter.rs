@@ -32,26 +32,43 @@ fn walk(
             Method::Joty2012 => joty::boundary(features, words, &sentence, at),
             _ => sagae::boundary(features, words, start, at),
         };
-        start = if is_boundary(at, &describe) { at } else { start };
+        start = if is_boundary(at, &describe) {
+            at
+        } else {
+            start
+        };
     }
 }
 
 pub fn learn(method: Method, texts: &[Text], passes: Passes) -> (String, Table) {
     let mut cases = Cases::default();
-    for (text, edus) in texts.iter().flat_map(|text| text.positions.sentences().into_iter().map(move |own| (text, own)))
-    {
-        walk((method, &text.words, text.words_of(&edus)), |at, describe| {
-            let is_boundary = text.edus[edus.clone()].binary_search_by_key(&at, |edu| edu.words.start).is_ok();
-            cases.push(is_boundary.into(), describe);
-            is_boundary
-        });
+    for (text, edus) in texts.iter().flat_map(|text| {
+        text.positions
+            .sentences()
+            .into_iter()
+            .map(move |own| (text, own))
+    }) {
+        walk(
+            (method, &text.words, text.words_of(&edus)),
+            |at, describe| {
+                let is_boundary = text.edus[edus.clone()]
+                    .binary_search_by_key(&at, |edu| edu.words.start)
+                    .is_ok();
+                cases.push(is_boundary.into(), describe);
+                is_boundary
+            },
+        );
     }
     let cases = cases.pruned();
     let (weights, outcomes) = match method {
-        Method::Joty2012 => {
-            (logistic::bag(&cases, BAGS, COST, passes.seed), (1..=BAGS).map(|bag| format!("bag {bag}")).collect())
-        }
-        _ => (perceptron::fit(&cases.all, [cases.index.len(), 2], passes), no_and_yes()),
+        Method::Joty2012 => (
+            logistic::bag(&cases, BAGS, COST, passes.seed),
+            (1..=BAGS).map(|bag| format!("bag {bag}")).collect(),
+        ),
+        _ => (
+            perceptron::fit(&cases.all, [cases.index.len(), 2], passes),
+            no_and_yes(),
+        ),
     };
     (TABLE.into(), Table::new(&cases.index, &weights, outcomes))
 }
@@ -60,22 +77,40 @@ pub fn learn(method: Method, texts: &[Text], passes: Passes) -> (String, Table) 
 pub fn segment(model: &Model, words: &[Word], document: &mut Document) -> Result<Extents> {
     let (table, method) = (model.table(TABLE)?, model.config.method);
     let of_sentence = |sentence: Range<usize>| {
-        let mut places = vec![Boundary { offset: words[sentence.start].start, doubt: -1.0, starts_sentence: true }];
+        let mut places = vec![Boundary {
+            offset: words[sentence.start].start,
+            doubt: -1.0,
+            starts_sentence: true,
+        }];
         walk((method, words, sentence), |at, describe| {
             let doubt = match method {
                 Method::Joty2012 => 1.0 - logistic::vote(&table.scores(describe)),
                 _ => logistic::sigmoid(-table.margin(describe)),
             };
-            places.push(Boundary { offset: words[at].start, doubt, starts_sentence: false });
+            places.push(Boundary {
+                offset: words[at].start,
+                doubt,
+                starts_sentence: false,
+            });
             doubt < 0.5
         });
         places
     };
-    let mut found: Vec<_> = sentences(words, document).into_par_iter().flat_map_iter(of_sentence).collect();
-    let doubts: Vec<_> = found.iter().map(|place| (place.offset, place.doubt.max(0.0))).collect();
+    let mut found: Vec<_> = sentences(words, document)
+        .into_par_iter()
+        .flat_map_iter(of_sentence)
+        .collect();
+    let doubts: Vec<_> = found
+        .iter()
+        .map(|place| (place.offset, place.doubt.max(0.0)))
+        .collect();
     found.retain(|place| place.doubt < 0.5);
     // What comes before the first word is invisible, and no EDU of its own.
-    let starts: Vec<_> = without_wordless_units(found, &document.text).iter().skip(1).map(|own| own.offset).collect();
+    let starts: Vec<_> = without_wordless_units(found, &document.text)
+        .iter()
+        .skip(1)
+        .map(|own| own.offset)
+        .collect();
     document.edus = Some(document.cut(&starts));
     Ok(Extents::new(document.edu_ranges(), &doubts))
 }

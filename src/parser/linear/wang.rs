@@ -45,12 +45,22 @@ struct Node<'a> {
 
 impl<'a> Node<'a> {
     fn all(text: &'a Text, merges: &[Merge], settings: &Settings) -> Vec<Self> {
-        let node = |(&merge, place)| Self { text, merge, place: settings.simplified.is_none().then_some(place) };
+        let node = |(&merge, place)| Self {
+            text,
+            merge,
+            place: settings.simplified.is_none().then_some(place),
+        };
         merges.iter().zip(places(merges)).map(node).collect()
     }
 
     fn is_at(&self, level: Option<Level>) -> bool {
-        level.is_none_or(|level| level == self.text.positions.level(self.merge.left.first, self.merge.right.last))
+        level.is_none_or(|level| {
+            level
+                == self
+                    .text
+                    .positions
+                    .level(self.merge.left.first, self.merge.right.last)
+        })
     }
 
     fn describe(&self, level: Option<Level>) -> impl FnOnce(&mut Features<'_>) {
@@ -59,10 +69,15 @@ impl<'a> Node<'a> {
 }
 
 pub fn learn(course: &Course<'_>) -> Tables {
-    let Course { labels, settings, .. } = course;
+    let Course {
+        labels, settings, ..
+    } = course;
     let fit = |name: &str, (cases, outcomes): (Cases, Vec<String>)| {
         let weights = svm::fit(&cases, outcomes.len(), settings.cost.unwrap_or(COST));
-        (name.to_owned(), Table::new(&cases.index, &weights, outcomes))
+        (
+            name.to_owned(),
+            Table::new(&cases.index, &weights, outcomes),
+        )
     };
     if settings.simplified == Some(1) {
         return [fit(sagae::TABLE, sagae::cases(course, LABELLED))].into();
@@ -71,23 +86,39 @@ pub fn learn(course: &Course<'_>) -> Tables {
     for &(text, tree) in &course.lessons {
         let gold = derivation(tree);
         for (state, action) in gold.states.iter().zip(&gold.actions) {
-            actions.push(action.index(), |features| wang::action(features, text, state));
+            actions.push(action.index(), |features| {
+                wang::action(features, text, state)
+            });
         }
-        let labelled = Node::all(text, &gold.merges, settings).into_iter().zip(gold.relations.iter().flatten());
+        let labelled = Node::all(text, &gold.merges, settings)
+            .into_iter()
+            .zip(gold.relations.iter().flatten());
         nodes.extend(labelled.filter_map(|(node, relation)| {
-            Some((labels.index(relation, node.merge.nuclearity == Nuclearity::Both)?, node))
+            Some((
+                labels.index(relation, node.merge.nuclearity == Nuclearity::Both)?,
+                node,
+            ))
         }));
     }
     let relations = |&(name, level): &(&str, Option<Level>)| {
         // A treebank without paragraphs, say, has nothing at one level, though texts will.
-        let (mut cases, is_empty) = (Cases::default(), !nodes.iter().any(|node| node.1.is_at(level)));
+        let (mut cases, is_empty) = (
+            Cases::default(),
+            !nodes.iter().any(|node| node.1.is_at(level)),
+        );
         for (label, node) in nodes.iter().filter(|node| is_empty || node.1.is_at(level)) {
             cases.push(*label, node.describe(level));
         }
         fit(name, (cases.pruned(), course.relations()))
     };
-    let names = ["shift", "reduce NN", "reduce NS", "reduce SN"].map(String::from).into();
-    classifiers(settings).iter().map(relations).chain([fit(ACTIONS, (actions.pruned(), names))]).collect()
+    let names = ["shift", "reduce NN", "reduce NS", "reduce SN"]
+        .map(String::from)
+        .into();
+    classifiers(settings)
+        .iter()
+        .map(relations)
+        .chain([fit(ACTIONS, (actions.pruned(), names))])
+        .collect()
 }
 
 pub fn parse(model: &Model, text: &Text) -> Result<Parsed> {
@@ -96,20 +127,47 @@ pub fn parse(model: &Model, text: &Text) -> Result<Parsed> {
         return sagae::decode(model, text, LABELLED, SCALE);
     }
     let actions = model.table(ACTIONS)?;
-    let bare = shift_reduce::decode(text.edus.len(), Nuclearity::ALL.map(|kind| labels.allow(kind)), |state| {
-        let scores = actions.scores(|features| wang::action(features, text, state));
-        (std::array::from_fn(|action| SCALE * scores[action]), ())
-    });
+    let bare = shift_reduce::decode(
+        text.edus.len(),
+        Nuclearity::ALL.map(|kind| labels.allow(kind)),
+        |state| {
+            let scores = actions.scores(|features| wang::action(features, text, state));
+            (std::array::from_fn(|action| SCALE * scores[action]), ())
+        },
+    );
     let label = |(node, &(merge, certainty, ())): (Node<'_>, _)| {
-        let &(name, level) = classifiers(settings).iter().find(|own| node.is_at(own.1)).expect("every level has one");
-        let mut scores: Vec<_> =
-            model.table(name)?.scores(node.describe(level)).iter().map(|own| SCALE * own).collect();
-        let label =
-            best(&scores, |label| labels.all[label].multinuclear == (node.merge.nuclearity == Nuclearity::Both));
+        let &(name, level) = classifiers(settings)
+            .iter()
+            .find(|own| node.is_at(own.1))
+            .expect("every level has one");
+        let mut scores: Vec<_> = model
+            .table(name)?
+            .scores(node.describe(level))
+            .iter()
+            .map(|own| SCALE * own)
+            .collect();
+        let label = best(&scores, |label| {
+            labels.all[label].multinuclear == (node.merge.nuclearity == Nuclearity::Both)
+        });
         normalise(&mut scores);
         let of_class = labels.of_classes(&scores)[labels.classes[label]];
-        Ok((merge, &*labels.all[label].name, of_node(&merge, certainty, of_class)))
+        Ok((
+            merge,
+            &*labels.all[label].name,
+            of_node(&merge, certainty, of_class),
+        ))
     };
-    let nodes = Node::all(text, &bare.iter().map(|node| node.0).collect::<Vec<_>>(), settings);
-    Ok(Parsed::from_nodes(text.edus.len(), nodes.into_iter().zip(&bare).map(label).collect::<Result<Vec<_>>>()?))
+    let nodes = Node::all(
+        text,
+        &bare.iter().map(|node| node.0).collect::<Vec<_>>(),
+        settings,
+    );
+    Ok(Parsed::from_nodes(
+        text.edus.len(),
+        nodes
+            .into_iter()
+            .zip(&bare)
+            .map(label)
+            .collect::<Result<Vec<_>>>()?,
+    ))
 }

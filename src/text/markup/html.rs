@@ -11,19 +11,32 @@ const BLOCKS: &str = "address article aside blockquote body caption center dd de
                       footer form h1 h2 h3 h4 h5 h6 header hr legend li main nav ol p pre section summary table td th tr ul";
 
 /// Elements whose contents are no prose.
-const HIDDEN: &str = "script style title template noscript iframe object svg math select textarea nav rt rp";
+const HIDDEN: &str =
+    "script style title template noscript iframe object svg math select textarea nav rt rp";
 
 /// Elements that have no end tag, or can do without.
-const UNCLOSED: &str = "area base br col embed hr img input link meta source track wbr p li dt dd td th tr option";
+const UNCLOSED: &str =
+    "area base br col embed hr img input link meta source track wbr p li dt dd td th tr option";
 
 fn is_among(names: &str, name: &[u8]) -> bool {
-    names.split_ascii_whitespace().any(|known| known.as_bytes() == name)
+    names
+        .split_ascii_whitespace()
+        .any(|known| known.as_bytes() == name)
 }
 
 /// What a reference stands for.
 pub fn value(reference: &str) -> String {
-    let text = |token| if let Token::String(text) = token { String::from_utf8(text.value.0).ok() } else { None };
-    Tokenizer::new(reference).flatten().filter_map(text).collect()
+    let text = |token| {
+        if let Token::String(text) = token {
+            String::from_utf8(text.value.0).ok()
+        } else {
+            None
+        }
+    };
+    Tokenizer::new(reference)
+        .flatten()
+        .filter_map(text)
+        .collect()
 }
 
 #[derive(Default)]
@@ -55,15 +68,16 @@ impl Reader {
                     // Two line breaks in a row leave a blank line.
                     prose.ended |= is_among(BLOCKS, &tag.name) || is_break && self.after_break;
                     (prose.spaced, self.after_break) = (prose.spaced || is_break, is_break);
-                    let marked =
-                        tag.attributes.keys().any(|key| ***key == *b"hidden") && !is_among(UNCLOSED, &tag.name);
+                    let marked = tag.attributes.keys().any(|key| ***key == *b"hidden")
+                        && !is_among(UNCLOSED, &tag.name);
                     let hides = !tag.self_closing && (marked || is_among(HIDDEN, &tag.name));
                     self.hiding = hides.then(|| (tag.name.to_vec(), 1));
                 }
                 (Token::EndTag(tag), None) => prose.ended |= is_among(BLOCKS, &tag.name),
                 (Token::String(text), None) => {
                     self.after_break &= text.value.trim_ascii().is_empty();
-                    let place = range.start + text.span.start..range.end.min(range.start + text.span.end);
+                    let place =
+                        range.start + text.span.start..range.end.min(range.start + text.span.end);
                     prose.add(&String::from_utf8_lossy(&text.value), place);
                 }
                 _ => {}
