@@ -6,7 +6,7 @@ use super::batch::Files;
 use super::{Failure, Outcome};
 use crate::formats::{Format, losses, sources};
 use crate::tree::relations::RelationMap;
-use crate::tree::{Analysis, Heads, Side};
+use crate::tree::{Analysis, DependencyScheme, Side};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -14,7 +14,7 @@ pub struct Arguments {
     files: Files,
     /// Where the nuclei of a multinuclear relation attach, for dependency formats
     #[arg(long, default_value = "tree")]
-    heads: Heads,
+    heads: DependencyScheme,
     /// Split flat nodes into binary ones
     #[arg(
         long,
@@ -75,7 +75,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         .files
         .format()?
         .ok_or_else(|| Failure::Usage("give the output format with --to".into()))?;
-    if arguments.heads == Heads::Hirao
+    if arguments.heads == DependencyScheme::Hirao
         && !matches!(
             format,
             Format::Rsd | Format::Dep | Format::Json | Format::Jsonl
@@ -107,7 +107,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
                 if arguments.flatten {
                     *tree = tree.flattened();
                 }
-                *tree = tree.with_heads(arguments.heads);
+                *tree = tree.with_scheme(arguments.heads);
             }
             map.iter()
                 .for_each(|map| relabel(&mut analysis, map, warnings));

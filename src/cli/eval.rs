@@ -9,7 +9,7 @@ use crate::formats::Format;
 use crate::formats::sources::{self, Reader};
 use crate::limits::Limits;
 use crate::tree::relations::RelationMap;
-use crate::tree::{Heads, Side};
+use crate::tree::{DependencyScheme, Side};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Labels {
@@ -41,7 +41,7 @@ pub struct Arguments {
     relations: Option<String>,
     /// How dependencies are derived, on both sides
     #[arg(long, default_value = "tree")]
-    heads: Heads,
+    heads: DependencyScheme,
     /// How flat nodes are split for the constituency metrics
     #[arg(long, alias = "binarize", value_name = "SIDE", default_value = "right")]
     binarise: Binarisation,

@@ -27,7 +27,7 @@ pub fn decode(gains: &Gains, arcs: &ArcScores, heads: usize) -> Option<Vec<(Spli
             vec![Item {
                 head: edu,
                 score: 0.0,
-                from: (0, Nuclearity::Both, 0, 0),
+                from: (0, Nuclearity::NN, 0, 0),
             }],
         )]
     };
@@ -50,7 +50,7 @@ pub fn decode(gains: &Gains, arcs: &ArcScores, heads: usize) -> Option<Vec<(Spli
                     let Some(gain) = gains[nuclearity as usize] else {
                         continue;
                     };
-                    let (head, dependent) = if nuclearity == Nuclearity::Right {
+                    let (head, dependent) = if nuclearity == Nuclearity::SN {
                         (right.head, left.head)
                     } else {
                         (left.head, right.head)

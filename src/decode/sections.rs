@@ -55,7 +55,9 @@ pub fn blocks(positions: &Positions, edus: Range<usize>, most: usize) -> Vec<Blo
     let mut blocks = Vec::new();
     let mut join = |mut edges: Vec<usize>, within_sentence: bool| {
         while edges.len() > 2 {
-            let runs = cut(edges.len() - 1, most, |unit| positions.edge(edges[unit]));
+            let runs = cut(edges.len() - 1, most, |unit| {
+                positions.boundary_before(edges[unit]) as usize
+            });
             let joined = runs.iter().filter(|run| run.len() > 1);
             blocks.extend(joined.map(|run| Block {
                 edges: edges[run.start..=run.end].to_vec(),
@@ -68,9 +70,9 @@ pub fn blocks(positions: &Positions, edus: Range<usize>, most: usize) -> Vec<Blo
                 .collect();
         }
     };
-    let starts = edus
-        .clone()
-        .filter(|&edu| edu == edus.start || positions.edge(edu) > 0);
+    let starts = edus.clone().filter(|&edu| {
+        edu == edus.start || positions.boundary_before(edu) >= crate::text::Boundary::Sentence
+    });
     let sentences: Vec<_> = starts.chain([edus.end]).collect();
     sentences
         .windows(2)

@@ -14,9 +14,9 @@ pub enum Action {
 impl Action {
     pub const ALL: [Self; 4] = [
         Self::Shift,
-        Self::Reduce(Nuclearity::Both),
-        Self::Reduce(Nuclearity::Left),
-        Self::Reduce(Nuclearity::Right),
+        Self::Reduce(Nuclearity::NN),
+        Self::Reduce(Nuclearity::NS),
+        Self::Reduce(Nuclearity::SN),
     ];
 
     pub fn index(self) -> usize {
@@ -47,7 +47,7 @@ pub struct Merge {
 
 impl Merge {
     pub fn item(&self) -> Item {
-        let head = if self.nuclearity == Nuclearity::Right {
+        let head = if self.nuclearity == Nuclearity::SN {
             self.right.head
         } else {
             self.left.head

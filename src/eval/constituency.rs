@@ -166,8 +166,8 @@ pub(super) fn score(
     let is_whole = |item: &Item| {
         let (first, last) = edus(item);
         item.span == views[0].span(first, last)
-            && positions.edge(first) > 0
-            && positions.edge(last + 1) > 0
+            && positions.boundary_before(first) >= crate::text::Boundary::Sentence
+            && positions.boundary_before(last + 1) >= crate::text::Boundary::Sentence
     };
     let subtrees: HashSet<usize> = gold_inner
         .iter()

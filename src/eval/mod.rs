@@ -18,13 +18,13 @@ use crate::render::diagram::Mark;
 use crate::text::Level;
 use crate::text::align::Alignment;
 use crate::tree::relations::RelationMap;
-use crate::tree::{Analysis, Constituents, Heads, Side, Tree};
+use crate::tree::{Analysis, Constituents, DependencyScheme, Side, Tree};
 
 #[derive(Clone, Debug)]
 pub struct Settings {
     /// `None` compares labels as they are written.
     pub map: Option<RelationMap>,
-    pub heads: Heads,
+    pub heads: DependencyScheme,
     /// `None` scores flat nodes as they are.
     pub binarise: Option<Side>,
 }
@@ -33,7 +33,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             map: None,
-            heads: Heads::Tree,
+            heads: DependencyScheme::Tree,
             binarise: Some(Side::Right),
         }
     }
@@ -52,7 +52,7 @@ impl Settings {
     pub fn dependencies(&self, tree: &Tree) -> Tree {
         tree.binarised(Side::Right)
             .flattened()
-            .with_heads(self.heads)
+            .with_scheme(self.heads)
     }
 }
 
@@ -80,9 +80,9 @@ pub fn evaluate(pairs: Vec<(Analysis, Analysis)>, scoring: &Scoring) -> Result<S
     let settings = Settings {
         map,
         heads: if scoring.chain {
-            Heads::Chain
+            DependencyScheme::Chain
         } else {
-            Heads::Tree
+            DependencyScheme::Tree
         },
         ..Settings::default()
     };

@@ -104,7 +104,7 @@ pub fn write(analysis: &Analysis, tree: &Tree) -> Result<String> {
             Some(arc) => (arc.head as i64 + 1, &*arc.relation),
             None => (if own_label() == UNATTACHED { -1 } else { 0 }, own_label()),
         };
-        let marks = ["", " <S>", " <S> <P>", " <S>"][positions.edge(edu + 1)];
+        let marks = ["", " <S>", " <S> <P>", " <S>"][positions.boundary_before(edu + 1) as usize];
         root.push(Record {
             id: edu as i64 + 1,
             parent,

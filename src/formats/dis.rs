@@ -262,10 +262,9 @@ pub fn write(analysis: &Analysis, view: &Constituents) -> String {
                 &guard_end(&one_line(analysis.document.edu_text(index))),
                 |before, c| before == Some('_') && c == '!',
             );
-            let mark = if marks
-                .as_ref()
-                .is_some_and(|positions| positions.edge(index + 1) == 2)
-            {
+            let mark = if marks.as_ref().is_some_and(|positions| {
+                positions.boundary_before(index + 1) == crate::text::Boundary::Paragraph
+            }) {
                 "<P>"
             } else {
                 ""

@@ -228,7 +228,9 @@ impl Text {
 
     /// The largest unit whose edge is before an EDU.
     pub fn edge(&self, edu: usize) -> Symbol {
-        ["clause", "sentence", "paragraph", "document"][self.positions.edge(edu)].into()
+        ["clause", "sentence", "paragraph", "document"]
+            [self.positions.boundary_before(edu) as usize]
+            .into()
     }
 
     /// The smallest unit that holds two EDUs.

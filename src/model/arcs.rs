@@ -7,7 +7,7 @@ use crate::nn::backend::Backend;
 use crate::nn::cpu::ops::Bag;
 use crate::nn::params::Supply;
 use crate::text::Positions;
-use crate::tree::Heads;
+use crate::tree::DependencyScheme;
 
 /// Signed buckets, for each of EDUs, sentences and paragraphs.
 const DISTANCES: usize = 3 * 2 * BUCKETS;
@@ -79,14 +79,14 @@ impl Arcs {
         run: &mut Run<'_>,
         vectors: &Tensor,
         positions: &Positions,
-        of: Heads,
+        of: DependencyScheme,
     ) -> Result<Tensor> {
         let Attachments {
             bilinear,
             distances,
         } = match (of, &self.tree) {
-            (Heads::Chain, _) => &self.chain,
-            (Heads::Tree, Some(tree)) => tree,
+            (DependencyScheme::Chain, _) => &self.chain,
+            (DependencyScheme::Tree, Some(tree)) => tree,
             _ => candle_core::bail!("the model has no head for these arcs"),
         };
         let (backend, (count, hidden)) = (run.backend, vectors.dims2()?);

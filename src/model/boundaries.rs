@@ -88,11 +88,12 @@ impl Boundaries {
     ) -> Result<Option<Tensor>> {
         let mut right = vec![NOTHING; pieces.len()];
         for (edu, range) in document.edu_ranges().iter().enumerate() {
-            right[covering(pieces, range).start] = if positions.edge(edu) > 0 {
-                SENTENCE
-            } else {
-                EDU
-            };
+            right[covering(pieces, range).start] =
+                if positions.boundary_before(edu) >= crate::text::Boundary::Sentence {
+                    SENTENCE
+                } else {
+                    EDU
+                };
         }
         let open: Vec<_> = (0..pieces.len())
             .filter(|&at| pieces[at].starts_word && !pieces[at].starts_paragraph)

@@ -118,8 +118,8 @@ impl EduVectors {
         let pooled = Tensor::cat(&pooled, 0)?;
         let features = |edu: usize| {
             let values: [usize; FEATURES] = [
-                positions.edge(edu),
-                positions.edge(edu + 1),
+                positions.boundary_before(edu) as usize,
+                positions.boundary_before(edu + 1) as usize,
                 bucket(edus[edu].len()),
                 bucket(edu),
                 bucket(count - 1 - edu),

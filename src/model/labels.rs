@@ -37,7 +37,7 @@ impl From<Vec<Label>> for Labels {
             .into_iter()
             .flat_map(|nuclearity| (0..all.len()).map(move |at| (nuclearity, at)));
         let joint = pairs
-            .filter(|&(nuclearity, at)| all[at].multinuclear == (nuclearity == Nuclearity::Both))
+            .filter(|&(nuclearity, at)| all[at].multinuclear == (nuclearity == Nuclearity::NN))
             .collect();
         Self {
             classes: all.iter().map(class).collect(),
@@ -166,7 +166,7 @@ mod tests {
             ["a2", "a1", "a2"]
         );
         assert_eq!(
-            labels.given(&[0.5, 0.0625, 0.1875, 0.125, 0.125], Nuclearity::Left),
+            labels.given(&[0.5, 0.0625, 0.1875, 0.125, 0.125], Nuclearity::NS),
             [0.25, 0.0, 0.75]
         );
     }

@@ -109,7 +109,7 @@ impl Relations {
                 (item_slots(Some(merge.left)), item_slots(Some(merge.right)));
             let own = [
                 merge.nuclearity as usize,
-                positions.edge(merge.right.last + 1),
+                positions.boundary_before(merge.right.last + 1) as usize,
                 bucket(place.depth),
                 place.roles[0],
             ];

@@ -43,15 +43,15 @@ fn case(block: &Block, units: Range<usize>, positions: &Positions) -> Case<7, 2,
         bucket(edus.len()),
         bucket(units.len()),
         bucket(positions.paragraph[last] - positions.paragraph[first]),
-        positions.edge(first),
-        positions.edge(edus.end),
+        positions.boundary_before(first) as usize,
+        positions.boundary_before(edus.end) as usize,
         4 * usize::from(block.within_sentence)
             + 2 * usize::from(units.start == 0)
             + usize::from(units.end == all),
         // Whether the span is whole paragraphs, or cuts through one while it leaves another.
         4 * usize::from(positions.paragraph[last] > positions.paragraph[first])
-            + 2 * usize::from(positions.edge(first) > 1)
-            + usize::from(positions.edge(edus.end) > 1),
+            + 2 * usize::from(positions.boundary_before(first) >= crate::text::Boundary::Paragraph)
+            + usize::from(positions.boundary_before(edus.end) >= crate::text::Boundary::Paragraph),
         bucket(all - units.end),
     ];
     let previous = block.edus(units.start.saturating_sub(1)..units.start);

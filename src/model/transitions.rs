@@ -41,7 +41,7 @@ pub(super) fn item_features(item: Option<Item>, positions: &Positions) -> [usize
                 bucket(last - first + 1),
                 sentences,
                 paragraphs,
-                1 + positions.edge(first),
+                1 + positions.boundary_before(first) as usize,
                 nuclearity.map_or(1, |kind| 2 + kind as usize),
             ]
         },
@@ -67,8 +67,13 @@ fn coming(state: &State, positions: &Positions) -> [std::ops::Range<usize>; 3] {
 
 pub(super) fn features(state: &State, positions: &Positions) -> [usize; FEATURES] {
     let ([top, second, third], [_, sentence, paragraph]) = (state.top(), coming(state, positions));
-    let edge = |item: Option<Item>| item.map_or(0, |item| positions.edge(item.first));
-    let [between, before, after] = [edge(top), edge(second), positions.edge(state.queue.start)];
+    let edge =
+        |item: Option<Item>| item.map_or(0, |item| positions.boundary_before(item.first) as usize);
+    let [between, before, after] = [
+        edge(top),
+        edge(second),
+        positions.boundary_before(state.queue.start) as usize,
+    ];
     let compared = 3 * (before.cmp(&between) as isize + 1) + after.cmp(&between) as isize + 1;
     let others = [
         after,

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::model::config::Mixture;
 use crate::model::spans::MOST_UNITS;
 use crate::nn::backend::softmax;
-use crate::tree::{Heads, Nuclearity};
+use crate::tree::{DependencyScheme, Nuclearity};
 
 /// Chart nodes less likely than this are no candidates.
 const LEAST: f32 = 1e-3;
@@ -62,7 +62,7 @@ pub fn parse(scene: &Scene<'_>, mixture: &Mixture) -> Result<Parsed> {
         let choice = labelled(state);
         (cooled(choice.actions), choice.joint)
     });
-    let arcs = scene.arcs(Heads::Chain, temperature)?;
+    let arcs = scene.arcs(DependencyScheme::Chain, temperature)?;
     let weighted = ArcScores::new(edus, |head, edu| mixture.arcs * arcs.get(head, edu));
     let nodes = consensus::decode(&votes.gains(mixture.bare_span), &weighted, HEADS)
         .expect("a sampled run is a tree");
@@ -109,7 +109,7 @@ pub fn parse(scene: &Scene<'_>, mixture: &Mixture) -> Result<Parsed> {
         };
         let (label, of_class) = labels.choose(
             &(0..labels.len()).map(mean).collect::<Vec<_>>(),
-            Some(nuclearity == Nuclearity::Both),
+            Some(nuclearity == Nuclearity::NN),
         );
         let evidence = of_node(merge, votes.probability(span, nuclearity), of_class);
         (

@@ -5,7 +5,7 @@ use super::scene::{Scene, head};
 use crate::decode::{ArcScores, normalise};
 use crate::error::Result;
 use crate::model::confidence::Evidence;
-use crate::tree::{Attachment, Heads};
+use crate::tree::{Attachment, DependencyScheme};
 
 /// The log of a probability, kept finite so that every tree can be compared.
 pub fn log(probability: f32) -> f32 {
@@ -20,7 +20,7 @@ pub fn parse(scene: &Scene<'_>, decode: fn(&ArcScores) -> Vec<Option<usize>>) ->
             positions,
         },
         arcs,
-    ) = (scene, scene.arcs(Heads::Chain, 1.0)?);
+    ) = (scene, scene.arcs(DependencyScheme::Chain, 1.0)?);
     let label_scores = head(&network.arcs)?.label_scorer(&network.backend, vectors, positions)?;
     let best_label = |head: usize, edu: usize| {
         let mut probabilities = label_scores(head, edu);

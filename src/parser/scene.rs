@@ -12,7 +12,7 @@ use crate::model::labels::Labels;
 use crate::model::network::Network;
 use crate::model::pieces::Piece;
 use crate::text::{Document, Positions};
-use crate::tree::{Heads, Nuclearity};
+use crate::tree::{DependencyScheme, Nuclearity};
 
 pub struct Scene<'a> {
     pub network: &'a Network,
@@ -73,7 +73,7 @@ impl<'a> Scene<'a> {
     }
 
     /// The probability of each head for each dependent.
-    pub fn arcs(&self, of: Heads, temperature: f32) -> Result<ArcScores> {
+    pub fn arcs(&self, of: DependencyScheme, temperature: f32) -> Result<ArcScores> {
         let scores = head(&self.network.arcs)?.scores(
             &mut self.network.run(),
             &self.vectors,
@@ -94,7 +94,7 @@ impl<'a> Scene<'a> {
 
     /// The log-probability of an arc, or a bar if it points right and no relation has a satellite.
     pub fn arc_score(&self, arcs: &ArcScores, head: Option<usize>, edu: usize) -> f32 {
-        if head > Some(edu) && !self.labels().allow(Nuclearity::Right) {
+        if head > Some(edu) && !self.labels().allow(Nuclearity::SN) {
             -1e6
         } else {
             graph::log(arcs.get(head, edu))
@@ -133,10 +133,10 @@ impl<'a> Scene<'a> {
             Algorithm::Eisner => self.in_sections(|section| graph::parse(section, eisner::decode)),
             Algorithm::Mst => self.in_sections(|section| graph::parse(section, mst::decode)),
             Algorithm::DepChain => {
-                self.in_sections(|section| sentence_first::parse(section, Heads::Chain))
+                self.in_sections(|section| sentence_first::parse(section, DependencyScheme::Chain))
             }
             Algorithm::DepTree => {
-                self.in_sections(|section| sentence_first::parse(section, Heads::Tree))
+                self.in_sections(|section| sentence_first::parse(section, DependencyScheme::Tree))
             }
             Algorithm::Combined => self.combine(&self.network.config.mixture),
         }

@@ -9,13 +9,13 @@ use crate::model::confidence::Evidence;
 use crate::model::labels::Labels;
 use crate::nn::backend::softmax;
 use crate::text::Positions;
-use crate::tree::{Attachment, Heads};
+use crate::tree::{Attachment, DependencyScheme};
 
 /// Labels and ranks a tree of heads. `judge` gives an arc's probability and those of its labels.
 pub fn finish(
     heads: &[Option<usize>],
     (labels, positions): (&Labels, &Positions),
-    transformation: Heads,
+    transformation: DependencyScheme,
     mut judge: impl FnMut(usize, usize) -> (f32, Vec<f32>),
 ) -> Result<Parsed> {
     let attach = |(edu, head): (usize, &Option<usize>)| {
@@ -31,12 +31,12 @@ pub fn finish(
     let Parsed { tree, evidence } =
         Parsed::from_arcs(heads.iter().enumerate().map(attach).collect())?;
     Ok(Parsed {
-        tree: tree.ranked_after_morey(positions, transformation == Heads::Tree),
+        tree: tree.ranked_after_morey(positions, transformation == DependencyScheme::Tree),
         evidence,
     })
 }
 
-pub fn parse(scene: &Scene<'_>, transformation: Heads) -> Result<Parsed> {
+pub fn parse(scene: &Scene<'_>, transformation: DependencyScheme) -> Result<Parsed> {
     let (
         Scene {
             network,

@@ -28,7 +28,7 @@ pub fn parse(scene: &Scene<'_>) -> Result<Parsed> {
     let labelled = nodes.into_iter().map(|(merge, certainty, joint)| {
         let (label, of_class) = labels.choose(
             &labels.given(&joint, merge.nuclearity),
-            Some(merge.nuclearity == Nuclearity::Both),
+            Some(merge.nuclearity == Nuclearity::NN),
         );
         (merge, &*label.name, of_node(&merge, certainty, of_class))
     });

@@ -31,7 +31,7 @@ pub fn parse(scene: &Scene<'_>) -> Result<Parsed> {
             .map(|((merge, certainty, ()), probabilities)| {
                 let (label, of_class) = scene
                     .labels()
-                    .choose(&probabilities, Some(merge.nuclearity == Nuclearity::Both));
+                    .choose(&probabilities, Some(merge.nuclearity == Nuclearity::NN));
                 (merge, &*label.name, of_node(&merge, certainty, of_class))
             });
     Ok(Parsed::from_nodes(scene.edus(), labelled))

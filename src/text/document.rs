@@ -27,6 +27,28 @@ pub enum Level {
     AcrossParagraphs,
 }
 
+/// The largest unit that ends between two neighbouring EDUs.
+///
+/// Models use the variants' numbers as features, so their order is part of the model format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Boundary {
+    Edu,
+    Sentence,
+    Paragraph,
+    /// Before the first EDU, or after the last.
+    Document,
+}
+
+impl From<Level> for Boundary {
+    fn from(level: Level) -> Self {
+        match level {
+            Level::WithinSentence => Self::Edu,
+            Level::AcrossSentences => Self::Sentence,
+            Level::AcrossParagraphs => Self::Paragraph,
+        }
+    }
+}
+
 /// The sentence and paragraph of each EDU, from 0.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Positions {
@@ -51,7 +73,7 @@ impl Positions {
 
     /// The EDUs that start a unit of this level or a larger one.
     pub fn starts(&self, level: Level) -> impl Iterator<Item = usize> {
-        (0..self.len()).filter(move |&edu| self.edge(edu) >= level as usize)
+        (0..self.len()).filter(move |&edu| self.boundary_before(edu) >= level.into())
     }
 
     /// The EDUs of each sentence.
@@ -76,13 +98,12 @@ impl Positions {
         }
     }
 
-    /// The boundary before an EDU: 0 to 2 as in [`Level`], 3 at either end of the document.
-    pub fn edge(&self, edu: usize) -> usize {
+    /// The boundary before an EDU. `edu` may be one past the last, for the end of the document.
+    pub fn boundary_before(&self, edu: usize) -> Boundary {
         if edu == 0 || edu >= self.len() {
-            3
-        } else {
-            self.level(edu - 1, edu) as usize
+            return Boundary::Document;
         }
+        self.level(edu - 1, edu).into()
     }
 }
 

@@ -10,4 +10,4 @@ pub mod paragraphs;
 pub mod sentences;
 pub mod words;
 
-pub use document::{Builder, Document, Level, Positions, line_at, squeeze, trim};
+pub use document::{Boundary, Builder, Document, Level, Positions, line_at, squeeze, trim};

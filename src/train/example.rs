@@ -28,7 +28,9 @@ impl Example {
             extras,
         } = analysis;
         let positions = document.positions();
-        let sections = cut(positions.len(), longest, |edu| positions.edge(edu));
+        let sections = cut(positions.len(), longest, |edu| {
+            positions.boundary_before(edu) as usize
+        });
         let tree = tree.as_ref().map(|tree| {
             if sections.len() > 1 {
                 tree.cut(&sections)

@@ -16,7 +16,7 @@ use crate::model::spans::MOST_UNITS;
 use crate::nn::window::Window;
 use crate::parser::gold::{self, Derivation};
 use crate::parser::scene::Scene;
-use crate::tree::{Heads, Nuclearity, Side, Tree};
+use crate::tree::{DependencyScheme, Nuclearity, Side, Tree};
 
 /// The loss per EDU, with what the backward pass needs.
 pub struct Loss {
@@ -128,7 +128,7 @@ fn two_stage(scene: &Scene<'_>, run: &mut Run<'_>, gold: &Derivation) -> Result<
     let labels = nodes.map(|(merge, name)| {
         scene
             .labels()
-            .index(name, merge.nuclearity == Nuclearity::Both)
+            .index(name, merge.nuclearity == Nuclearity::NN)
     });
     let relations = labelled(run, "relations", &scores, labels)?;
     let transitions = transitions.loss(
@@ -194,8 +194,8 @@ fn graph(scene: &Scene<'_>, run: &mut Run<'_>, chain: &Tree) -> Result<Vec<Tenso
         .contains(&Head::TreeArcs)
         .then(|| chain.flattened());
     for (name, heads, tree) in [
-        ("chain", Heads::Chain, Some(chain)),
-        ("tree", Heads::Tree, flat.as_ref()),
+        ("chain", DependencyScheme::Chain, Some(chain)),
+        ("tree", DependencyScheme::Tree, flat.as_ref()),
     ] {
         if let Some(tree) = tree {
             let scores = arcs.scores(run, vectors, positions, heads)?;

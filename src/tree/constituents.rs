@@ -102,15 +102,15 @@ impl Constituents {
     ) -> usize {
         let part = |node, role, labelled: bool| (node, role, labelled.then(|| relation.to_owned()));
         self.join(match nuclearity {
-            Nuclearity::Both => vec![
+            Nuclearity::NN => vec![
                 part(left, Role::Nucleus, true),
                 part(right, Role::Nucleus, true),
             ],
-            Nuclearity::Left => vec![
+            Nuclearity::NS => vec![
                 part(left, Role::Nucleus, false),
                 part(right, Role::Satellite, true),
             ],
-            Nuclearity::Right => vec![
+            Nuclearity::SN => vec![
                 part(left, Role::Satellite, true),
                 part(right, Role::Nucleus, false),
             ],
@@ -125,9 +125,9 @@ impl Constituents {
     pub fn pair(&self, node: &Constituent) -> (Nuclearity, &str) {
         let [left, right] = [0, 1].map(|child| &self.nodes[node.children[child]]);
         match (left.role, right.role) {
-            (Role::Satellite, _) => (Nuclearity::Right, left.label()),
-            (_, Role::Satellite) => (Nuclearity::Left, right.label()),
-            _ => (Nuclearity::Both, right.label()),
+            (Role::Satellite, _) => (Nuclearity::SN, left.label()),
+            (_, Role::Satellite) => (Nuclearity::NS, right.label()),
+            _ => (Nuclearity::NN, right.label()),
         }
     }
 

@@ -6,15 +6,15 @@ use crate::error::{Result, invalid};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Nuclearity {
     /// Nucleus, nucleus.
-    Both,
+    NN,
     /// Nucleus, satellite.
-    Left,
+    NS,
     /// Satellite, nucleus.
-    Right,
+    SN,
 }
 
 impl Nuclearity {
-    pub const ALL: [Self; 3] = [Self::Both, Self::Left, Self::Right];
+    pub const ALL: [Self; 3] = [Self::NN, Self::NS, Self::SN];
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -16,4 +16,4 @@ pub use analysis::{
 };
 pub use constituents::{Constituent, Constituents, Role};
 pub use dependencies::{Attachment, Nuclearity, Tree, cycle};
-pub use transform::{Heads, Side};
+pub use transform::{DependencyScheme, Side};

@@ -124,7 +124,10 @@ fn flattening_undoes_right_binarisation_and_is_undone_by_it() {
     for tree in cases(false).map(|view| view.tree()) {
         let binary = tree.binarised(Side::Right);
         assert_eq!(binary.flattened().binarised(Side::Right), binary);
-        assert_eq!(tree.with_heads(Heads::Chain).flattened(), tree.flattened());
+        assert_eq!(
+            tree.with_scheme(DependencyScheme::Chain).flattened(),
+            tree.flattened()
+        );
     }
 }
 
@@ -144,7 +147,7 @@ fn each_head_convention_on_a_list() {
         (3, "list_m", 0),
         (2, "means", 1),
     ]);
-    assert_eq!(flat.with_heads(Heads::Chain), chained);
+    assert_eq!(flat.with_scheme(DependencyScheme::Chain), chained);
     assert_eq!(flat.binarised(Side::Right), chained);
     assert_eq!(
         flat.binarised(Side::Left),
@@ -157,7 +160,7 @@ fn each_head_convention_on_a_list() {
         ])
     );
     assert_eq!(
-        flat.with_heads(Heads::Hirao),
+        flat.with_scheme(DependencyScheme::Hirao),
         tree(&[
             (0, "", 0),
             (1, "cause", 0),
@@ -203,7 +206,7 @@ fn any_arcs_at_all_can_be_lifted_and_binarised() {
         for changed in [
             lifted.binarised(Side::Left),
             lifted.binarised(Side::Right).flattened(),
-            lifted.with_heads(Heads::Chain),
+            lifted.with_scheme(DependencyScheme::Chain),
         ] {
             assert_eq!(changed.constituents().discontinuity(), None, "{lifted:?}");
         }

@@ -14,7 +14,7 @@ pub enum Side {
 /// Where the nuclei of a multinuclear relation attach.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Heads {
+pub enum DependencyScheme {
     /// Later nuclei attach to the first, as in GUM (Morey's tree transformation)
     Tree,
     /// Each nucleus attaches to the one before (Morey's chain transformation)
@@ -94,10 +94,10 @@ impl Tree {
         Self::trusted(arcs)
     }
 
-    pub fn with_heads(&self, heads: Heads) -> Self {
+    pub fn with_scheme(&self, heads: DependencyScheme) -> Self {
         match heads {
-            Heads::Tree => self.clone(),
-            Heads::Chain => self.rebuild(|new, parts| {
+            DependencyScheme::Tree => self.clone(),
+            DependencyScheme::Chain => self.rebuild(|new, parts| {
                 let (core, mut satellites) = join_nuclei(new, parts, Side::Right);
                 satellites.push((core, Role::Nucleus, None));
                 if satellites.len() == 1 {
@@ -106,7 +106,7 @@ impl Tree {
                     new.join(satellites)
                 }
             }),
-            Heads::Hirao => {
+            DependencyScheme::Hirao => {
                 let mut arcs = self.arcs().to_vec();
                 for edu in self.top_down(&self.dependents()) {
                     if let Some(arc) = self.arcs()[edu].as_ref().filter(|arc| arc.nucleus) {

@@ -5,7 +5,7 @@ use super::{FAMILIES, LEVELS, Pick, SEGMENTATIONS};
 use crate::eval::pairing::{Comparison, Outcome};
 use crate::eval::statistics::{RESAMPLES, interval, kappa, macro_f1, p_value};
 use crate::eval::{Counts, Family, Scores};
-use crate::tree::Heads;
+use crate::tree::DependencyScheme;
 
 fn f1(counts: Counts) -> String {
     if counts.is_empty() {
@@ -69,9 +69,9 @@ pub(super) fn settings(comparison: &Comparison) -> String {
                 format!("coarse, by the {} map", map.name)
             });
         let heads = match settings.heads {
-            Heads::Tree => "tree (later nuclei attach to the first)",
-            Heads::Chain => "chain (each nucleus attaches to the one before)",
-            Heads::Hirao => "hirao (all nuclei attach where the first does)",
+            DependencyScheme::Tree => "tree (later nuclei attach to the first)",
+            DependencyScheme::Chain => "chain (each nucleus attaches to the one before)",
+            DependencyScheme::Hirao => "hirao (all nuclei attach where the first does)",
         };
         lines.extend([
             format!("Labels:        {labels}"),

@@ -236,7 +236,7 @@ pub fn write(analysis: &Analysis, enhanced: bool) -> Result<String> {
         };
         let mark = marks
             .as_ref()
-            .filter(|marks| marks.1.edge(index) >= 2)
+            .filter(|marks| marks.1.boundary_before(index) >= crate::text::Boundary::Paragraph)
             .map(|marks| format!("{} ", marks.0))
             .unwrap_or_default();
         let _ = writeln!(

@@ -2,7 +2,7 @@
 
 use crate::formats::Format::{self, *};
 use crate::formats::losses;
-use crate::tree::{Analysis, Heads, Side};
+use crate::tree::{Analysis, DependencyScheme, Side};
 
 /// Whatever is read can be reshaped and written, and what is written reads back. Returns whether anything was read.
 pub fn exercise(bytes: &[u8], format: Format) -> bool {
@@ -13,7 +13,7 @@ pub fn exercise(bytes: &[u8], format: Format) -> bool {
                 .projective()
                 .binarised(Side::Left)
                 .flattened()
-                .with_heads(Heads::Chain);
+                .with_scheme(DependencyScheme::Chain);
             assert!(continuous.constituents().discontinuity().is_none());
         }
         for target in [

@@ -19,7 +19,7 @@ use crate::model::algorithm::Algorithm;
 use crate::model::confidence::Evidence;
 use crate::model::labels::Labels;
 use crate::parser::parsed::{Parsed, SECTION};
-use crate::tree::{Attachment, Heads};
+use crate::tree::{Attachment, DependencyScheme};
 
 const TABLE: &str = "relations";
 /// Turns scores into log-probabilities, roughly.
@@ -127,7 +127,7 @@ pub fn learn(course: &Course<'_>) -> Tables {
             ..
         },
         trees,
-    ) = (course, course.trees(Heads::Chain));
+    ) = (course, course.trees(DependencyScheme::Chain));
     let (mut index, mut weights, shared) = (
         Index::default(),
         Averaged::new(labels.len() + 1),

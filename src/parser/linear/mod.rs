@@ -23,7 +23,7 @@ use crate::model::algorithm::Algorithm;
 use crate::model::confidence::Extents;
 use crate::model::labels::Labels;
 use crate::text::Document;
-use crate::tree::{Heads, Tree};
+use crate::tree::{DependencyScheme, Tree};
 
 /// What a method learns from.
 pub struct Course<'a> {
@@ -39,12 +39,14 @@ type Arcs = Vec<Option<(usize, usize)>>;
 
 impl Course<'_> {
     /// Each tree of each forest, with its text and its EDUs. Long documents are cut into sections first.
-    fn trees(&self, transformation: Heads) -> Vec<(&Text, Vec<usize>, Arcs)> {
+    fn trees(&self, transformation: DependencyScheme) -> Vec<(&Text, Vec<usize>, Arcs)> {
         let mut trees = Vec::new();
         for &(text, tree) in &self.lessons {
             let (tree, sections) = (
-                tree.with_heads(transformation),
-                cut(tree.len(), SECTION, |edu| text.positions.edge(edu)),
+                tree.with_scheme(transformation),
+                cut(tree.len(), SECTION, |edu| {
+                    text.positions.boundary_before(edu) as usize
+                }),
             );
             let tree = if sections.len() > 1 {
                 tree.cut(&sections)

@@ -13,12 +13,12 @@ use crate::model::algorithm::Algorithm;
 use crate::parser::graph::log;
 use crate::parser::parsed::{Parsed, SECTION};
 use crate::parser::sentence_first::finish;
-use crate::tree::{Heads, Nuclearity};
+use crate::tree::{DependencyScheme, Nuclearity};
 
 const COST: f32 = 0.1;
 
-fn name(task: &str, transformation: Heads, between: bool) -> String {
-    let transformation = if transformation == Heads::Chain {
+fn name(task: &str, transformation: DependencyScheme, between: bool) -> String {
+    let transformation = if transformation == DependencyScheme::Chain {
         "chain"
     } else {
         "tree"
@@ -30,7 +30,7 @@ fn name(task: &str, transformation: Heads, between: bool) -> String {
 }
 
 /// The cases of attachment and of labelling, within sentences or `between` them.
-fn cases(course: &Course<'_>, transformation: Heads, between: bool) -> [Cases; 2] {
+fn cases(course: &Course<'_>, transformation: DependencyScheme, between: bool) -> [Cases; 2] {
     let [mut attachments, mut relations] = [(); 2].map(|()| Cases::default());
     for (text, edus, arcs) in course.trees(transformation) {
         let sentence = |at: usize| text.positions.sentence[edus[at]];
@@ -78,7 +78,7 @@ fn cases(course: &Course<'_>, transformation: Heads, between: bool) -> [Cases; 2
 
 pub fn learn(course: &Course<'_>) -> Tables {
     let (mut tables, cost) = (Tables::new(), course.settings.cost.unwrap_or(COST));
-    for (transformation, between) in [Heads::Chain, Heads::Tree]
+    for (transformation, between) in [DependencyScheme::Chain, DependencyScheme::Tree]
         .into_iter()
         .flat_map(|own| [(own, false), (own, true)])
     {
@@ -102,9 +102,9 @@ pub fn learn(course: &Course<'_>) -> Tables {
 
 pub fn parse(model: &Model, text: &Text, algorithm: Algorithm) -> Result<Parsed> {
     let transformation = if algorithm == Algorithm::DepChain {
-        Heads::Chain
+        DependencyScheme::Chain
     } else {
-        Heads::Tree
+        DependencyScheme::Tree
     };
     let both = |task| {
         Ok::<_, crate::Error>([
@@ -126,7 +126,7 @@ pub fn parse(model: &Model, text: &Text, algorithm: Algorithm) -> Result<Parsed>
         };
         let scores = |between: bool, group: &[usize]| {
             ArcScores::new(group.len(), |head, at| {
-                match head > Some(at) && !labels.allow(Nuclearity::Right) {
+                match head > Some(at) && !labels.allow(Nuclearity::SN) {
                     true => -1e6,
                     false => log(probability(
                         between,

@@ -95,7 +95,7 @@ pub fn learn(course: &Course<'_>) -> Tables {
             .zip(gold.relations.iter().flatten());
         nodes.extend(labelled.filter_map(|(node, relation)| {
             Some((
-                labels.index(relation, node.merge.nuclearity == Nuclearity::Both)?,
+                labels.index(relation, node.merge.nuclearity == Nuclearity::NN)?,
                 node,
             ))
         }));
@@ -147,7 +147,7 @@ pub fn parse(model: &Model, text: &Text) -> Result<Parsed> {
             .map(|own| SCALE * own)
             .collect();
         let label = best(&scores, |label| {
-            labels.all[label].multinuclear == (node.merge.nuclearity == Nuclearity::Both)
+            labels.all[label].multinuclear == (node.merge.nuclearity == Nuclearity::NN)
         });
         normalise(&mut scores);
         let of_class = labels.of_classes(&scores)[labels.classes[label]];
