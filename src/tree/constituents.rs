@@ -1,21 +1,14 @@
-//! The constituency view, and the conversions to and from dependencies.
+//! The constituency view: a forest of nodes over the EDUs, built bottom-up.
 
-use super::{Attachment, Nuclearity, Tree};
+use std::collections::HashMap;
 
-/// What a node is to its parent.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
-)]
-#[serde(rename_all = "lowercase")]
-pub enum Role {
-    /// It has no parent.
-    Root,
-    /// The central part, or one of several.
-    Nucleus,
-    /// It supports a nucleus.
-    Satellite,
-}
+use super::nuclearity::{Nuclearity, Role};
 
+/// A node's first and last EDU. Annotations refer to nodes this way, so that they stay valid after
+/// renumbering and binarising.
+pub type Span = (usize, usize);
+
+/// A node of the constituency view. It refers to others by index in [`Constituents::nodes`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct Constituent {
     pub parent: Option<usize>,
@@ -24,14 +17,31 @@ pub struct Constituent {
     pub role: Role,
     /// `None` on a root and on a nucleus that only has satellites beside it (`span` in files).
     pub relation: Option<String>,
+    /// The first EDU below it.
     pub first: usize,
+    /// The last EDU below it.
     pub last: usize,
-    /// The EDUs below it: fewer than `first..=last` if it is discontinuous.
+    /// The number of EDUs below it: fewer than `first..=last` if it is discontinuous.
     pub size: usize,
+    /// The EDU reached by always descending into the first nucleus.
     pub head: usize,
 }
 
 impl Constituent {
+    fn leaf(edu: usize) -> Self {
+        Self {
+            parent: None,
+            children: Vec::new(),
+            role: Role::Root,
+            relation: None,
+            first: edu,
+            last: edu,
+            size: 1,
+            head: edu,
+        }
+    }
+
+    /// Its relation as files write it.
     pub fn label(&self) -> &str {
         self.relation.as_deref().unwrap_or("span")
     }
@@ -39,60 +49,121 @@ impl Constituent {
     pub fn is_continuous(&self) -> bool {
         self.size == self.last - self.first + 1
     }
+
+    pub fn is_leaf(&self) -> bool {
+        self.children.is_empty()
+    }
 }
 
-/// Nodes in an array, children before parents; node `i` is EDU `i` for each EDU.
+/// A root that is about to get a parent, with the role and relation that it will have there.
+pub struct Child {
+    pub node: usize,
+    pub role: Role,
+    pub relation: Option<String>,
+}
+
+impl Child {
+    /// The nucleus of a mononuclear relation, whose label is on the satellite.
+    pub fn span(node: usize) -> Self {
+        Self {
+            node,
+            role: Role::Nucleus,
+            relation: None,
+        }
+    }
+
+    /// One nucleus of a multinuclear relation.
+    pub fn nucleus(node: usize, relation: &str) -> Self {
+        Self {
+            node,
+            role: Role::Nucleus,
+            relation: Some(relation.to_owned()),
+        }
+    }
+
+    pub fn satellite(node: usize, relation: &str) -> Self {
+        Self {
+            node,
+            role: Role::Satellite,
+            relation: Some(relation.to_owned()),
+        }
+    }
+
+    pub fn is_nucleus(&self) -> bool {
+        self.role == Role::Nucleus
+    }
+}
+
+/// A node in [`Constituents::listing`].
+pub struct ListedNode<'a> {
+    pub node: &'a Constituent,
+    /// The position of its parent in the listing.
+    pub parent: Option<usize>,
+}
+
+/// A constituency forest.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Constituents {
+    /// Children come before their parents, and the leaves come first: node `i` is EDU `i`.
     pub nodes: Vec<Constituent>,
+    /// The number of leaves.
     pub edus: usize,
 }
 
 impl Constituents {
+    /// A forest in which every EDU is still a root.
     pub fn leaves(edus: usize) -> Self {
-        let leaf = |edu| Constituent {
-            parent: None,
-            children: vec![],
-            role: Role::Root,
-            relation: None,
-            first: edu,
-            last: edu,
-            size: 1,
-            head: edu,
-        };
         Self {
-            nodes: (0..edus).map(leaf).collect(),
+            nodes: (0..edus).map(Constituent::leaf).collect(),
             edus,
         }
     }
 
     /// Puts a new node over some roots, at least one of them a nucleus, and returns it.
-    pub fn join(&mut self, mut parts: Vec<(usize, Role, Option<String>)>) -> usize {
-        parts.sort_by_key(|part| self.nodes[part.0].first);
-        let head = self.nodes[parts
+    pub fn add_parent(&mut self, mut children: Vec<Child>) -> usize {
+        children.sort_by_key(|child| self.nodes[child.node].first);
+        let leftmost = &children[0];
+        let first_nucleus = children
             .iter()
-            .find(|part| part.1 == Role::Nucleus)
-            .unwrap_or(&parts[0])
-            .0]
-            .head;
-        let mut node = Constituent {
-            head,
+            .find(|child| child.is_nucleus())
+            .unwrap_or(leftmost);
+        let first = self.nodes[leftmost.node].first;
+
+        let parent_index = self.nodes.len();
+        let mut parent = Constituent {
+            parent: None,
+            children: Vec::with_capacity(children.len()),
+            role: Role::Root,
+            relation: None,
+            first,
+            last: first,
             size: 0,
-            children: Vec::with_capacity(parts.len()),
-            ..self.nodes[self.nodes[parts[0].0].first].clone()
+            head: self.nodes[first_nucleus.node].head,
         };
-        (node.parent, node.role, node.relation) = (None, Role::Root, None);
-        let id = self.nodes.len();
-        for (child, role, relation) in parts {
-            node.children.push(child);
-            let child = &mut self.nodes[child];
-            (child.parent, child.role, child.relation) = (Some(id), role, relation);
-            (node.last, node.size) = (node.last.max(child.last), node.size + child.size);
+        for child in children {
+            let node = &mut self.nodes[child.node];
+            node.parent = Some(parent_index);
+            node.role = child.role;
+            node.relation = child.relation;
+            parent.children.push(child.node);
+            parent.last = parent.last.max(node.last);
+            parent.size += node.size;
         }
-        self.nodes.push(node);
-        id
+        self.nodes.push(parent);
+        parent_index
     }
 
+    /// [`Self::add_parent`], with each child given as its node, role and relation.
+    pub fn join(&mut self, children: Vec<(usize, Role, Option<String>)>) -> usize {
+        let children = children.into_iter().map(|(node, role, relation)| Child {
+            node,
+            role,
+            relation,
+        });
+        self.add_parent(children.collect())
+    }
+
+    /// Puts a binary node over two roots, and returns it.
     pub fn join_pair(
         &mut self,
         left: usize,
@@ -100,30 +171,31 @@ impl Constituents {
         nuclearity: Nuclearity,
         relation: &str,
     ) -> usize {
-        let part = |node, role, labelled: bool| (node, role, labelled.then(|| relation.to_owned()));
-        self.join(match nuclearity {
+        let children = match nuclearity {
             Nuclearity::NN => vec![
-                part(left, Role::Nucleus, true),
-                part(right, Role::Nucleus, true),
+                Child::nucleus(left, relation),
+                Child::nucleus(right, relation),
             ],
-            Nuclearity::NS => vec![
-                part(left, Role::Nucleus, false),
-                part(right, Role::Satellite, true),
-            ],
-            Nuclearity::SN => vec![
-                part(left, Role::Satellite, true),
-                part(right, Role::Nucleus, false),
-            ],
-        })
+            Nuclearity::NS => vec![Child::span(left), Child::satellite(right, relation)],
+            Nuclearity::SN => vec![Child::satellite(left, relation), Child::span(right)],
+        };
+        self.add_parent(children)
     }
 
+    /// The nodes that are not leaves, children before parents.
     pub fn inner(&self) -> &[Constituent] {
         &self.nodes[self.edus..]
     }
 
+    /// The children of `node`, in text order.
+    pub fn children<'a>(&'a self, node: &'a Constituent) -> impl Iterator<Item = &'a Constituent> {
+        node.children.iter().map(|&child| &self.nodes[child])
+    }
+
     /// The nuclearity and relation of a node with two children.
     pub fn pair(&self, node: &Constituent) -> (Nuclearity, &str) {
-        let [left, right] = [0, 1].map(|child| &self.nodes[node.children[child]]);
+        let left = &self.nodes[node.children[0]];
+        let right = &self.nodes[node.children[1]];
         match (left.role, right.role) {
             (Role::Satellite, _) => (Nuclearity::SN, left.label()),
             (_, Role::Satellite) => (Nuclearity::NS, right.label()),
@@ -131,8 +203,9 @@ impl Constituents {
         }
     }
 
+    /// The nodes without a parent, in text order.
     pub fn roots(&self) -> Vec<usize> {
-        let mut roots: Vec<_> = (0..self.nodes.len())
+        let mut roots: Vec<usize> = (0..self.nodes.len())
             .filter(|&node| self.nodes[node].parent.is_none())
             .collect();
         roots.sort_by_key(|&node| self.nodes[node].first);
@@ -141,28 +214,35 @@ impl Constituents {
 
     /// Every node with its depth, parents first and in text order.
     pub fn preorder(&self) -> Vec<(usize, usize)> {
-        let (mut order, mut pending): (_, Vec<_>) = (
-            Vec::new(),
-            self.roots()
-                .into_iter()
-                .rev()
-                .map(|root| (root, 0))
-                .collect(),
-        );
-        while let Some((node, depth)) = pending.pop() {
+        let mut order = Vec::new();
+        let mut stack = Vec::new();
+        for root in self.roots().into_iter().rev() {
+            stack.push((root, 0));
+        }
+        while let Some((node, depth)) = stack.pop() {
             order.push((node, depth));
-            pending.extend(
-                self.nodes[node]
-                    .children
-                    .iter()
-                    .rev()
-                    .map(|&child| (child, depth + 1)),
-            );
+            for &child in self.nodes[node].children.iter().rev() {
+                stack.push((child, depth + 1));
+            }
         }
         order
     }
 
-    /// The first and lowest node with a gap in it.
+    /// The nodes in preorder and renumbered in that order, as they are shown outside the crate.
+    pub fn listing(&self) -> impl Iterator<Item = ListedNode<'_>> {
+        let preorder = self.preorder();
+        let mut positions = vec![0; self.nodes.len()];
+        for (position, &(index, _depth)) in preorder.iter().enumerate() {
+            positions[index] = position;
+        }
+        preorder.into_iter().map(move |(index, _depth)| {
+            let node = &self.nodes[index];
+            let parent = node.parent.map(|parent| positions[parent]);
+            ListedNode { node, parent }
+        })
+    }
+
+    /// The discontinuous node that starts first, and the lowest one if several start there.
     pub fn discontinuity(&self) -> Option<&Constituent> {
         self.nodes
             .iter()
@@ -170,51 +250,12 @@ impl Constituents {
             .min_by_key(|node| node.first)
     }
 
-    /// Every child depends on the head of the first nucleus, ranked by how high the node is on that head's spine.
-    pub fn tree(&self) -> Tree {
-        let mut arcs = vec![None; self.edus];
-        for (order, node) in self.inner().iter().enumerate() {
-            let children = || node.children.iter().map(|&child| &self.nodes[child]);
-            let own = children()
-                .find(|child| child.head == node.head)
-                .and_then(|child| child.relation.as_ref());
-            for child in children().filter(|child| child.head != node.head) {
-                let mut arc =
-                    Attachment::new(node.head, child.label(), child.role == Role::Nucleus, order);
-                arc.head_relation = own
-                    .filter(|own| arc.nucleus && **own != arc.relation)
-                    .cloned();
-                arcs[child.head] = Some(arc);
-            }
-        }
-        Tree::trusted(arcs)
-    }
-}
-
-impl Tree {
-    /// Each head takes its dependents rank by rank, making one node a rank.
-    pub fn constituents(&self) -> Constituents {
-        let (dependents, mut built) = (self.dependents(), Constituents::leaves(self.len()));
-        let arc = |edu: usize| self.arcs()[edu].as_ref().expect("a dependent has a head");
-        let mut top: Vec<usize> = (0..self.len()).collect();
-        for head in self.top_down(&dependents).into_iter().rev() {
-            for rank in dependents[head].chunk_by(|&a, &b| arc(a).order == arc(b).order) {
-                let own = rank.iter().map(|&edu| arc(edu)).find(|arc| arc.nucleus);
-                let own =
-                    own.map(|arc| arc.head_relation.as_ref().unwrap_or(&arc.relation).clone());
-                let role = |edu| {
-                    if arc(edu).nucleus {
-                        Role::Nucleus
-                    } else {
-                        Role::Satellite
-                    }
-                };
-                let parts = rank
-                    .iter()
-                    .map(|&edu| (top[edu], role(edu), Some(arc(edu).relation.clone())));
-                top[head] = built.join(parts.chain([(top[head], Role::Nucleus, own)]).collect());
-            }
-        }
-        built
+    /// Finds nodes by their span. Where discontinuous nodes share one, the highest wins.
+    pub fn by_span(&self) -> HashMap<Span, usize> {
+        self.nodes
+            .iter()
+            .enumerate()
+            .map(|(index, node)| ((node.first, node.last), index))
+            .collect()
     }
 }

@@ -1,61 +1,80 @@
-//! A binary tree as what stands in each gap between two EDUs. Dropping gaps leaves the tree that it induces on a part
-//! of the text, even where that part is no subtree.
+//! A binary tree encoded by its split points.
+//!
+//! Each gap between two neighbouring EDUs is the split point of exactly one node, so a height and a
+//! label for each gap give the whole tree. Keeping only some of the gaps leaves the tree that is
+//! induced on a part of the text, even where that part is not a subtree.
 
 use std::ops::Range;
 
-use super::{Constituents, Nuclearity, Side, Tree};
+use super::constituents::Constituents;
+use super::dependencies::{Attachment, Tree};
+use super::nuclearity::Nuclearity;
+use super::transform::Side;
 
-/// The node whose children meet at a gap.
+/// The node whose two children meet at a gap.
 #[derive(Clone, Debug)]
 pub struct Gap {
-    /// Above that of every node below it.
+    /// Greater than the height of every node below it.
     pub height: usize,
     pub nuclearity: Nuclearity,
     pub relation: String,
-    /// The EDU that the node gives a head.
+    /// The EDU that gets its head at this node.
     pub dependent: usize,
 }
 
-/// The nodes over `gaps.len()` units, children first, each as its first unit, split and end. `gaps[unit]` lies before
-/// that unit, so the first is not looked at.
+/// The nodes over `gaps.len()` units, children first. Each is `[start, split, end]`, for the
+/// children `start..split` and `split..end`, with the gap at its split.
+///
+/// `gaps[unit]` lies before that unit, so `gaps[0]` is ignored.
 pub fn joins<'a>(gaps: &[Option<&'a Gap>]) -> Vec<([usize; 3], &'a Gap)> {
-    let mut order: Vec<_> = (1..gaps.len())
+    let mut splits: Vec<(usize, &Gap)> = (1..gaps.len())
         .filter_map(|split| Some((split, gaps[split]?)))
         .collect();
-    order.sort_by_key(|(_, gap)| gap.height);
-    // Of the subtrees so far: the first unit by the last, and the last by the first.
-    let (mut firsts, mut lasts): (Vec<usize>, Vec<usize>) =
-        (0..gaps.len()).map(|unit| (unit, unit)).unzip();
-    let join = |(split, gap): (usize, &'a Gap)| {
-        let (first, last) = (firsts[split - 1], lasts[split]);
-        (firsts[last], lasts[first]) = (first, last);
-        ([first, split, last + 1], gap)
-    };
-    order.into_iter().map(join).collect()
+    splits.sort_by_key(|(_, gap)| gap.height);
+
+    // The two ends of each subtree built so far point at each other.
+    let mut first_by_last: Vec<usize> = (0..gaps.len()).collect();
+    let mut last_by_first: Vec<usize> = (0..gaps.len()).collect();
+    let mut nodes = Vec::with_capacity(splits.len());
+    for (split, gap) in splits {
+        let first = first_by_last[split - 1];
+        let last = last_by_first[split];
+        first_by_last[last] = first;
+        last_by_first[first] = last;
+        nodes.push(([first, split, last + 1], gap));
+    }
+    nodes
 }
 
-fn tree_of(gaps: &[Option<&Gap>]) -> Tree {
-    let (mut view, mut top): (_, Vec<usize>) =
-        (Constituents::leaves(gaps.len()), (0..gaps.len()).collect());
-    for ([first, split, _], gap) in joins(gaps) {
-        top[first] = view.join_pair(top[first], top[split], gap.nuclearity, &gap.relation);
+/// The tree that a run of gaps encodes, flattened, with its EDUs numbered from 0.
+fn induced_tree(gaps: &[Option<Gap>]) -> Tree {
+    let gaps: Vec<Option<&Gap>> = gaps.iter().map(Option::as_ref).collect();
+    let mut constituents = Constituents::leaves(gaps.len());
+    // For each EDU, the highest node so far that starts there.
+    let mut subtrees: Vec<usize> = (0..gaps.len()).collect();
+    for ([start, split, _end], gap) in joins(&gaps) {
+        let left = subtrees[start];
+        let right = subtrees[split];
+        subtrees[start] = constituents.join_pair(left, right, gap.nuclearity, &gap.relation);
     }
-    view.tree().flattened()
+    constituents.tree().flattened()
 }
 
 impl Tree {
-    /// The gap before each EDU, in the projective, right-binarised tree; `None` where a tree of the forest starts.
+    /// The gap before each EDU in the projective, right-binarised tree, or `None` where a tree of
+    /// the forest starts.
     pub fn gaps(&self) -> Vec<Option<Gap>> {
-        let (view, mut gaps) = (
-            self.projective().binarised(Side::Right).constituents(),
-            vec![None; self.len()],
-        );
-        for (height, node) in view.inner().iter().enumerate() {
-            let ([left, right], (nuclearity, relation)) = (
-                [0, 1].map(|side| &view.nodes[node.children[side]]),
-                view.pair(node),
-            );
-            let dependent = left.head + right.head - node.head;
+        let binary = self.projective().binarised(Side::Right).constituents();
+        let mut gaps = vec![None; self.len()];
+        for (height, node) in binary.inner().iter().enumerate() {
+            let left = &binary.nodes[node.children[0]];
+            let right = &binary.nodes[node.children[1]];
+            let (nuclearity, relation) = binary.pair(node);
+            let dependent = if left.head == node.head {
+                right.head
+            } else {
+                left.head
+            };
             gaps[right.first] = Some(Gap {
                 height,
                 nuclearity,
@@ -66,41 +85,41 @@ impl Tree {
         gaps
     }
 
-    /// A forest with one tree for each of `parts`, which cover the EDUs. A part with one exit keeps its own arcs.
+    /// A forest with one tree for each of `parts`, which cover the EDUs in order.
+    ///
+    /// A part keeps its arcs if just one of its EDUs has no head inside it. Any other part gets the
+    /// tree that its gaps induce.
     pub fn cut(&self, parts: &[Range<usize>]) -> Self {
         let gaps = self.gaps();
         let mut arcs = Vec::with_capacity(self.len());
         for part in parts {
-            let own = |edu: usize| {
-                self.arcs()[edu]
-                    .clone()
-                    .filter(|arc| part.contains(&arc.head))
-            };
-            if part.clone().filter(|&edu| own(edu).is_none()).count() == 1 {
-                arcs.extend(part.clone().map(own));
-                continue;
+            let local_roots = part
+                .clone()
+                .filter(|&edu| self.arc_within(edu, part).is_none())
+                .count();
+            if local_roots == 1 {
+                arcs.extend(part.clone().map(|edu| self.arc_within(edu, part).cloned()));
+            } else {
+                arcs.extend_from_slice(induced_tree(&gaps[part.clone()]).arcs());
+                for arc in arcs[part.clone()].iter_mut().flatten() {
+                    arc.head += part.start;
+                }
             }
-            let induced = tree_of(
-                &gaps[part.clone()]
-                    .iter()
-                    .map(Option::as_ref)
-                    .collect::<Vec<_>>(),
-            );
-            arcs.extend_from_slice(induced.arcs());
-            arcs[part.clone()]
-                .iter_mut()
-                .flatten()
-                .for_each(|arc| arc.head += part.start);
         }
-        Self::trusted(arcs)
+        Self::new_unchecked(arcs)
     }
 
-    /// The trees over some EDUs, which no arc may leave, numbered from 0.
+    /// The arc into `edu`, if its head is in `part`.
+    fn arc_within(&self, edu: usize, part: &Range<usize>) -> Option<&Attachment> {
+        self.arc(edu).filter(|arc| part.contains(&arc.head))
+    }
+
+    /// The forest over `edus`, renumbered from 0. None of them may have a head outside the range.
     pub fn slice(&self, edus: Range<usize>) -> Self {
         let mut arcs = self.arcs()[edus.clone()].to_vec();
-        arcs.iter_mut()
-            .flatten()
-            .for_each(|arc| arc.head -= edus.start);
-        Self::trusted(arcs)
+        for arc in arcs.iter_mut().flatten() {
+            arc.head -= edus.start;
+        }
+        Self::new_unchecked(arcs)
     }
 }

@@ -1,19 +1,25 @@
-//! Discourse trees. They are stored as head-ordered dependencies, which can also hold forests, flat nodes and
-//! non-projective trees; the constituency view is derived (Morey et al. 2018, Algorithms 1 and 2).
+//! Discourse trees.
+//!
+//! They are stored as head-ordered dependencies, which can also hold forests, flat nodes and
+//! non-projective trees. The constituency view is derived (Morey et al. 2018, Algorithms 1 and 2).
 
 mod analysis;
 mod constituents;
+mod conversion;
 mod dependencies;
+mod extras;
 pub mod gaps;
+mod nuclearity;
+mod projective;
 mod ranks;
 pub mod relations;
 #[cfg(test)]
 pub mod tests;
 mod transform;
 
-pub use analysis::{
-    Analysis, Edu, Extras, Node, ParagraphMark, SecondaryEdge, Signal, SignalSource, Span,
-};
-pub use constituents::{Constituent, Constituents, Role};
-pub use dependencies::{Attachment, Nuclearity, Tree, cycle};
+pub use analysis::{Analysis, Edu, Node};
+pub use constituents::{Constituent, Constituents, Span};
+pub use dependencies::{Attachment, Tree, cycle};
+pub use extras::{Extras, ParagraphMark, SecondaryEdge, Signal, SignalSource};
+pub use nuclearity::{Nuclearity, Role};
 pub use transform::{DependencyScheme, Side};

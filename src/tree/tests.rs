@@ -1,138 +1,181 @@
-//! Seeded properties of the conversions, and trees for other tests.
+//! Seeded properties of the conversions and transformations, and trees for other folders' tests.
 
 use fastrand::Rng;
 
+use super::constituents::Child;
 use super::*;
-use crate::text::Builder;
+use crate::text::{Builder, Positions};
 
 /// A document of these EDUs with this tree.
 pub fn analysis(texts: &[&str], tree: Tree) -> Analysis {
     let mut builder = Builder::default();
-    texts.iter().for_each(|text| assert!(builder.push(text)));
+    for text in texts {
+        assert!(builder.push(text));
+    }
     Analysis {
         tree: Some(tree),
         ..builder.finish().into()
     }
 }
 
-/// Each EDU is a satellite of the one before.
+/// A tree in which each EDU is a satellite of the one before.
 pub fn chain(edus: usize) -> Tree {
-    Tree::new(
-        (0..edus)
-            .map(|edu| {
-                Some(Attachment::new(
-                    edu.checked_sub(1)?,
-                    "elaboration",
-                    false,
-                    0,
-                ))
-            })
-            .collect(),
-    )
-    .unwrap()
+    let mut arcs = vec![None; edus];
+    for (head, arc) in arcs.iter_mut().skip(1).enumerate() {
+        *arc = Some(Attachment::new(head, "elaboration", false, 0));
+    }
+    Tree::new(arcs).unwrap()
 }
 
-/// From rsd's columns: head from 1, label with its suffix, and rank.
-pub fn tree(arcs: &[(usize, &str, usize)]) -> Tree {
-    let arc = |&(head, label, order): &(usize, &str, usize)| {
-        Some(Attachment::new(
-            head.checked_sub(1)?,
-            label.trim_end_matches("_m"),
-            label.ends_with("_m"),
-            order,
-        ))
-    };
-    Tree::new(arcs.iter().map(arc).collect()).unwrap()
+/// A tree from rsd's columns: the head from 1 (0 for a root), the label with `_m` after it if it is
+/// multinuclear, and the rank.
+pub fn tree(rows: &[(usize, &str, usize)]) -> Tree {
+    let arcs = rows
+        .iter()
+        .map(|&(head, label, order)| rsd_arc(head, label, order));
+    Tree::new(arcs.collect()).unwrap()
 }
 
-/// Nodes with two to four children, and `both` used as either type of relation. `wild` allows forests and gaps.
-pub fn random_view(random: &mut Rng, edus: usize, wild: bool) -> Constituents {
-    let (mut view, mut roots): (_, Vec<usize>) = (Constituents::leaves(edus), (0..edus).collect());
-    while roots.len() > 1 && !(wild && random.u8(..12) == 0) {
-        if wild && random.u8(..4) == 0 {
+fn rsd_arc(head_from_one: usize, label: &str, order: usize) -> Option<Attachment> {
+    let head = head_from_one.checked_sub(1)?;
+    let relation = label.trim_end_matches("_m");
+    let is_nucleus = label.ends_with("_m");
+    Some(Attachment::new(head, relation, is_nucleus, order))
+}
+
+/// Random constituents with two to four children each. `irregular` allows forests and discontinuous
+/// nodes.
+pub fn random_view(random: &mut Rng, edus: usize, irregular: bool) -> Constituents {
+    let mut constituents = Constituents::leaves(edus);
+    let mut roots: Vec<usize> = (0..edus).collect();
+    while roots.len() > 1 {
+        if irregular && random.u8(..12) == 0 {
+            break;
+        }
+        if irregular && random.u8(..4) == 0 {
             random.shuffle(&mut roots);
         }
         let count = random.usize(2..=roots.len().min(4));
         let start = random.usize(..=roots.len() - count);
-        let (nucleus, name) = (
-            random.bool().then(|| random.usize(..count)),
-            ["list", "both"][random.usize(..2)],
-        );
-        let part = |(index, node): (usize, usize)| match nucleus {
-            None => (node, Role::Nucleus, Some(name.to_owned())),
-            Some(nucleus) if nucleus == index => (node, Role::Nucleus, None),
-            Some(_) => (
-                node,
-                Role::Satellite,
-                Some(["cause", "both", "à (b) & <c>"][random.usize(..3)].to_owned()),
-            ),
-        };
-        let node = view.join(
-            roots
-                .drain(start..start + count)
-                .enumerate()
-                .map(part)
-                .collect(),
-        );
-        roots.insert(start, node);
+        let siblings: Vec<usize> = roots.drain(start..start + count).collect();
+        let parent = constituents.add_parent(random_children(random, &siblings));
+        roots.insert(start, parent);
     }
-    view
+    constituents
 }
 
-fn cases(wild: bool) -> impl Iterator<Item = Constituents> {
-    (0..400).map(move |seed| random_view(&mut Rng::with_seed(seed), 1 + seed as usize % 12, wild))
+/// Random roles and relations for `siblings`. The label `both` serves as either type of relation.
+fn random_children(random: &mut Rng, siblings: &[usize]) -> Vec<Child> {
+    const MULTINUCLEAR: [&str; 2] = ["list", "both"];
+    const MONONUCLEAR: [&str; 3] = ["cause", "both", "à (b) & <c>"];
+
+    let only_nucleus = random.bool().then(|| random.usize(..siblings.len()));
+    let shared_relation = MULTINUCLEAR[random.usize(..MULTINUCLEAR.len())];
+    let mut children = Vec::new();
+    for (index, &node) in siblings.iter().enumerate() {
+        children.push(match only_nucleus {
+            None => Child::nucleus(node, shared_relation),
+            Some(nucleus) if nucleus == index => Child::span(node),
+            Some(_) => Child::satellite(node, MONONUCLEAR[random.usize(..MONONUCLEAR.len())]),
+        });
+    }
+    children
 }
 
-fn shape(view: &Constituents) -> Vec<(usize, usize, usize, Role, String)> {
-    let describe = |(node, depth): (usize, usize)| {
-        let node = &view.nodes[node];
-        (
+/// A tree with one root, and with any heads, nuclearities and ranks.
+fn random_dependencies(random: &mut Rng, edus: usize) -> Tree {
+    let mut top_down: Vec<usize> = (0..edus).collect();
+    random.shuffle(&mut top_down);
+    let mut arcs = vec![None; edus];
+    for position in 1..edus {
+        let head = top_down[random.usize(..position)];
+        let is_nucleus = random.bool();
+        let rank = random.usize(..2);
+        arcs[top_down[position]] = Some(Attachment::new(head, "x", is_nucleus, rank));
+    }
+    Tree::new(arcs).unwrap()
+}
+
+fn seeded_cases(irregular: bool) -> impl Iterator<Item = Constituents> {
+    (0..400).map(move |seed| {
+        let edus = 1 + seed as usize % 12;
+        random_view(&mut Rng::with_seed(seed), edus, irregular)
+    })
+}
+
+/// Projective trees with one root.
+fn regular_cases() -> impl Iterator<Item = Constituents> {
+    seeded_cases(false)
+}
+
+/// Forests, which may have discontinuous nodes.
+fn irregular_cases() -> impl Iterator<Item = Constituents> {
+    seeded_cases(true)
+}
+
+/// A node without its indices, which depend on the order of building.
+#[derive(Debug, PartialEq)]
+struct NodeShape {
+    depth: usize,
+    first: usize,
+    last: usize,
+    role: Role,
+    label: String,
+}
+
+fn shape(constituents: &Constituents) -> Vec<NodeShape> {
+    let mut shapes = Vec::new();
+    for (index, depth) in constituents.preorder() {
+        let node = &constituents.nodes[index];
+        shapes.push(NodeShape {
             depth,
-            node.first,
-            node.last,
-            node.role,
-            node.label().to_owned(),
-        )
-    };
-    view.preorder().into_iter().map(describe).collect()
+            first: node.first,
+            last: node.last,
+            role: node.role,
+            label: node.label().to_owned(),
+        });
+    }
+    shapes
 }
 
 #[test]
 fn the_two_views_convert_into_each_other() {
-    for view in cases(false).chain(cases(true)) {
-        assert_eq!(shape(&view.tree().constituents()), shape(&view));
-        assert_eq!(Tree::new(view.tree().arcs().to_vec()).unwrap(), view.tree());
+    for constituents in regular_cases().chain(irregular_cases()) {
+        let tree = constituents.tree();
+        assert_eq!(shape(&tree.constituents()), shape(&constituents));
+        assert_eq!(Tree::new(tree.arcs().to_vec()).unwrap(), tree);
     }
 }
 
 #[test]
 fn binarising_only_adds_nodes() {
-    for (view, side) in
-        cases(false).flat_map(|view| [(view.clone(), Side::Left), (view, Side::Right)])
-    {
-        let binary = view.tree().binarised(side);
-        let spans = binary.constituents().by_span();
-        assert_eq!(spans.len(), 2 * view.edus - 1);
-        assert!(view.by_span().keys().all(|span| spans.contains_key(span)));
-        assert_eq!(binary.binarised(Side::Left), binary);
-        assert_eq!(binary.constituents().discontinuity(), None);
+    for constituents in regular_cases() {
+        for side in [Side::Left, Side::Right] {
+            let binary = constituents.tree().binarised(side);
+            let binary_spans = binary.constituents().by_span();
+            assert_eq!(binary_spans.len(), 2 * constituents.edus - 1);
+            for span in constituents.by_span().keys() {
+                assert!(binary_spans.contains_key(span));
+            }
+            assert_eq!(binary.binarised(Side::Left), binary);
+            assert_eq!(binary.constituents().discontinuity(), None);
+        }
     }
 }
 
 #[test]
 fn flattening_undoes_right_binarisation_and_is_undone_by_it() {
-    for tree in cases(false).map(|view| view.tree()) {
+    for constituents in regular_cases() {
+        let tree = constituents.tree();
         let binary = tree.binarised(Side::Right);
         assert_eq!(binary.flattened().binarised(Side::Right), binary);
-        assert_eq!(
-            tree.with_scheme(DependencyScheme::Chain).flattened(),
-            tree.flattened()
-        );
+        let chained = tree.with_scheme(DependencyScheme::Chain);
+        assert_eq!(chained.flattened(), tree.flattened());
     }
 }
 
 #[test]
-fn each_head_convention_on_a_list() {
+fn each_dependency_scheme_on_a_list() {
     let flat = tree(&[
         (0, "", 0),
         (1, "cause", 0),
@@ -140,6 +183,7 @@ fn each_head_convention_on_a_list() {
         (2, "list_m", 0),
         (2, "means", 1),
     ]);
+
     let chained = tree(&[
         (0, "", 0),
         (1, "cause", 0),
@@ -149,60 +193,52 @@ fn each_head_convention_on_a_list() {
     ]);
     assert_eq!(flat.with_scheme(DependencyScheme::Chain), chained);
     assert_eq!(flat.binarised(Side::Right), chained);
-    assert_eq!(
-        flat.binarised(Side::Left),
-        tree(&[
-            (0, "", 0),
-            (1, "cause", 0),
-            (2, "list_m", 0),
-            (2, "list_m", 1),
-            (2, "means", 2)
-        ])
-    );
-    assert_eq!(
-        flat.with_scheme(DependencyScheme::Hirao),
-        tree(&[
-            (0, "", 0),
-            (1, "cause", 0),
-            (1, "cause", 0),
-            (1, "cause", 0),
-            (2, "means", 0)
-        ])
-    );
+
+    let left_branching = tree(&[
+        (0, "", 0),
+        (1, "cause", 0),
+        (2, "list_m", 0),
+        (2, "list_m", 1),
+        (2, "means", 2),
+    ]);
+    assert_eq!(flat.binarised(Side::Left), left_branching);
+
+    let hirao = tree(&[
+        (0, "", 0),
+        (1, "cause", 0),
+        (1, "cause", 0),
+        (1, "cause", 0),
+        (2, "means", 0),
+    ]);
+    assert_eq!(flat.with_scheme(DependencyScheme::Hirao), hirao);
 }
 
 #[test]
 fn lifting_closes_every_gap_and_keeps_labels() {
-    let mut lifted = 0;
-    for tree in cases(true).map(|view| view.tree()) {
-        let continuous = tree.projective();
-        assert_eq!(continuous.constituents().discontinuity(), None, "{tree:?}");
-        assert!(
-            continuous
-                .attached()
-                .all(|(edu, arc)| tree.arcs()[edu].as_ref().unwrap().relation == arc.relation)
-        );
-        assert!(tree.roots().count() > 1 || continuous.roots().count() == 1);
-        lifted += usize::from(continuous != tree);
+    let mut changed_trees = 0;
+    for constituents in irregular_cases() {
+        let tree = constituents.tree();
+        let projective = tree.projective();
+        assert_eq!(projective.constituents().discontinuity(), None, "{tree:?}");
+        for (edu, arc) in projective.attached() {
+            assert_eq!(tree.attachment(edu).relation, arc.relation);
+        }
+        let is_forest = tree.roots().count() > 1;
+        if !is_forest {
+            assert_eq!(projective.roots().count(), 1);
+        }
+        if projective != tree {
+            changed_trees += 1;
+        }
     }
-    assert!(lifted > 50);
+    assert!(changed_trees > 50);
 }
 
 #[test]
 fn any_arcs_at_all_can_be_lifted_and_binarised() {
     for seed in 0..2000 {
-        let (mut random, edus) = (Rng::with_seed(seed), 2 + seed as usize % 7);
-        let (mut order, mut arcs) = (Vec::from_iter(0..edus), vec![None; edus]);
-        random.shuffle(&mut order);
-        for at in 1..edus {
-            arcs[order[at]] = Some(Attachment::new(
-                order[random.usize(..at)],
-                "x",
-                random.bool(),
-                random.usize(..2),
-            ));
-        }
-        let lifted = Tree::new(arcs).unwrap().projective();
+        let edus = 2 + seed as usize % 7;
+        let lifted = random_dependencies(&mut Rng::with_seed(seed), edus).projective();
         for changed in [
             lifted.binarised(Side::Left),
             lifted.binarised(Side::Right).flattened(),
@@ -215,32 +251,29 @@ fn any_arcs_at_all_can_be_lifted_and_binarised() {
 
 #[test]
 fn ranking_a_projective_tree_leaves_no_gap() {
-    for view in cases(false) {
-        let document = analysis(&["A.", "b", "C."].repeat(4)[..view.edus], view.tree()).document;
-        assert_eq!(
-            view.tree()
-                .ranked(&document.positions())
-                .constituents()
-                .discontinuity(),
-            None
-        );
+    let texts = ["A.", "b", "C."].repeat(4);
+    for constituents in regular_cases() {
+        let tree = constituents.tree();
+        let document = analysis(&texts[..tree.len()], tree.clone()).document;
+        let ranked = tree.ranked(&document.positions());
+        assert_eq!(ranked.constituents().discontinuity(), None);
     }
+}
+
+fn error_for_heads(heads: &[usize]) -> String {
+    let arcs = heads
+        .iter()
+        .map(|&head| Some(Attachment::new(head, "x", false, 0)));
+    Tree::new(arcs.collect()).unwrap_err().to_string()
 }
 
 #[test]
 fn cycles_and_missing_heads_are_named() {
-    let error = |heads: &[usize]| {
-        Tree::new(
-            heads
-                .iter()
-                .map(|&head| Some(Attachment::new(head, "x", false, 0)))
-                .collect(),
-        )
-        .unwrap_err()
-        .to_string()
-    };
-    assert_eq!(error(&[1, 2, 1]), "a cycle runs through EDU 2, 3");
-    assert_eq!(error(&[5]), "EDU 1 depends on EDU 6, which does not exist");
+    assert_eq!(error_for_heads(&[1, 2, 1]), "a cycle runs through EDU 2, 3");
+    assert_eq!(
+        error_for_heads(&[5]),
+        "EDU 1 depends on EDU 6, which does not exist"
+    );
 }
 
 #[test]
@@ -262,27 +295,27 @@ fn a_cut_keeps_the_highest_node_between_neighbours() {
     );
 }
 
-#[test]
-fn moreys_rules_rank_by_distance_but_for_same_unit_and_flat_lists() {
-    let positions = crate::text::Positions {
+/// The ranks of five dependents of one head, in text order. The first stands before the head, and
+/// the last two are list items in sentences of their own.
+fn ranks_after_morey(third_label: &str, flat: bool) -> Vec<usize> {
+    let positions = Positions {
         sentence: vec![0, 0, 0, 0, 1, 2],
         paragraph: vec![0; 6],
     };
-    let ranks = |third: &str, flat| {
-        let arcs = [
-            (2, "a", 0),
-            (0, "", 0),
-            (2, "b", 0),
-            (2, third, 0),
-            (2, "list_m", 0),
-            (2, "list_m", 0),
-        ];
-        tree(&arcs)
-            .ranked_after_morey(&positions, flat)
-            .attached()
-            .map(|(_, arc)| arc.order)
-            .collect::<Vec<_>>()
-    };
-    assert_eq!(ranks("c", false), [1, 0, 2, 3, 4]);
-    assert_eq!(ranks("Same-Unit_m", true), [2, 0, 1, 3, 3]);
+    let unranked = tree(&[
+        (2, "a", 0),
+        (0, "", 0),
+        (2, "b", 0),
+        (2, third_label, 0),
+        (2, "list_m", 0),
+        (2, "list_m", 0),
+    ]);
+    let ranked = unranked.ranked_after_morey(&positions, flat);
+    ranked.attached().map(|(_, arc)| arc.order).collect()
+}
+
+#[test]
+fn moreys_rules_rank_by_distance_but_for_same_unit_and_flat_lists() {
+    assert_eq!(ranks_after_morey("c", false), [1, 0, 2, 3, 4]);
+    assert_eq!(ranks_after_morey("Same-Unit_m", true), [2, 0, 1, 3, 3]);
 }

@@ -1,9 +1,14 @@
-//! Changes of shape: binarising, flattening, other head conventions, and removing crossings.
+//! Reshaping nodes with more than two children: binarising, flattening and dependency schemes.
 
-use super::{Constituents, Role, Tree};
+use clap::ValueEnum;
+use serde::Serialize;
+
+use super::constituents::{Child, Constituent, Constituents};
+use super::dependencies::Tree;
+use super::nuclearity::Role;
 
 /// The way that a flat node branches when it is binarised.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Side {
     /// A B C becomes (A B) C
     Left,
@@ -12,7 +17,7 @@ pub enum Side {
 }
 
 /// Where the nuclei of a multinuclear relation attach.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum DependencyScheme {
     /// Later nuclei attach to the first, as in GUM (Morey's tree transformation)
@@ -23,205 +28,169 @@ pub enum DependencyScheme {
     Hirao,
 }
 
-type Part = (usize, Role, Option<String>);
-
 impl Tree {
-    /// Rebuilds the tree bottom-up; `join` makes one node, or several, from the rebuilt children of each.
-    fn rebuild(&self, mut join: impl FnMut(&mut Constituents, Vec<Part>) -> usize) -> Self {
-        let (old, mut new) = (self.constituents(), Constituents::leaves(self.len()));
-        let mut renamed: Vec<usize> = (0..self.len()).collect();
-        for node in old.inner() {
-            let parts = node.children.iter().map(|&child| {
-                (
-                    renamed[child],
-                    old.nodes[child].role,
-                    old.nodes[child].relation.clone(),
-                )
-            });
-            let node = join(&mut new, parts.collect());
-            renamed.push(node);
-        }
-        new.tree()
-    }
-
-    /// Nuclei join first. Then satellites do, from the inside out, those on `side` before the others.
+    /// The tree with two children in every node. A node's nuclei join first. Then its satellites
+    /// do, from the inside out, those on `side` before the others.
     pub fn binarised(&self, side: Side) -> Self {
-        self.rebuild(|new, parts| {
-            let (mut top, satellites) = join_nuclei(new, parts, side);
-            let (mut left, right): (Vec<_>, Vec<_>) = satellites
-                .into_iter()
-                .partition(|part| new.nodes[part.0].first < new.nodes[top].first);
-            left.reverse();
-            for satellite in if side == Side::Left {
-                [left, right]
-            } else {
-                [right, left]
-            }
-            .into_iter()
-            .flatten()
-            {
-                top = new.join(vec![(top, Role::Nucleus, None), satellite]);
-            }
-            top
-        })
+        self.rebuild(|forest, children| binarise_node(forest, children, side))
     }
 
     /// Makes one flat node of each right-branching chain of one multinuclear relation.
     pub fn flattened(&self) -> Self {
-        let view = self.constituents();
-        let chain_label = |node: usize| {
-            let mut children = view.nodes[node]
-                .children
-                .iter()
-                .map(|&child| &view.nodes[child]);
-            let label = children.clone().next()?.relation.as_ref()?;
-            children
-                .all(|child| child.role == Role::Nucleus && child.relation.as_ref() == Some(label))
-                .then_some(label)
-        };
-        let mut arcs = view.tree().arcs().to_vec();
-        for node in (view.edus..view.nodes.len()).rev() {
-            let last = *view.nodes[node]
-                .children
+        let constituents = self.constituents();
+        let mut arcs = constituents.tree().arcs().to_vec();
+        // Parents first, so that the arc at the top of a chain is handed all the way down.
+        for node in constituents.inner().iter().rev() {
+            let Some(relation) = multinuclear_relation(&constituents, node) else {
+                continue;
+            };
+            let last_child = constituents
+                .children(node)
                 .last()
                 .expect("an inner node has children");
-            if chain_label(node).is_some() && chain_label(node) == chain_label(last) {
-                for &child in &view.nodes[last].children[1..] {
-                    arcs[view.nodes[child].head] = arcs[view.nodes[last].head].clone();
-                }
+            if multinuclear_relation(&constituents, last_child) != Some(relation) {
+                continue;
+            }
+            for later_nucleus in constituents.children(last_child).skip(1) {
+                arcs[later_nucleus.head] = arcs[last_child.head].clone();
             }
         }
-        Self::trusted(arcs)
+        Self::new_unchecked(arcs)
     }
 
-    pub fn with_scheme(&self, heads: DependencyScheme) -> Self {
-        match heads {
+    /// Converts from [`DependencyScheme::Tree`], in which trees are stored, to `scheme`.
+    pub fn with_scheme(&self, scheme: DependencyScheme) -> Self {
+        match scheme {
             DependencyScheme::Tree => self.clone(),
-            DependencyScheme::Chain => self.rebuild(|new, parts| {
-                let (core, mut satellites) = join_nuclei(new, parts, Side::Right);
-                satellites.push((core, Role::Nucleus, None));
-                if satellites.len() == 1 {
-                    core
-                } else {
-                    new.join(satellites)
-                }
-            }),
-            DependencyScheme::Hirao => {
-                let mut arcs = self.arcs().to_vec();
-                for edu in self.top_down(&self.dependents()) {
-                    if let Some(arc) = self.arcs()[edu].as_ref().filter(|arc| arc.nucleus) {
-                        arcs[edu] = arcs[arc.head].clone();
-                    }
-                }
-                Self::trusted(arcs)
-            }
+            DependencyScheme::Chain => self.rebuild(chain_node),
+            DependencyScheme::Hirao => self.with_nuclei_as_siblings(),
         }
     }
 
-    /// The nearest tree whose nodes have no gaps: an arc over an EDU that its head does not dominate is lifted to the
-    /// head's head, shortest first (Nivre and Nilsson 2005), and ranks are raised so that none falls with distance.
-    pub fn projective(&self) -> Self {
-        if self.constituents().discontinuity().is_none() {
-            return self.clone();
+    /// Gives every later nucleus the arc of the first, from the top down.
+    fn with_nuclei_as_siblings(&self) -> Self {
+        let mut arcs = self.arcs().to_vec();
+        for edu in self.top_down(&self.dependents()) {
+            if let Some(arc) = self.arc(edu)
+                && arc.nucleus
+            {
+                arcs[edu] = arcs[arc.head].clone();
+            }
         }
-        let mut tree = self.clone();
-        while let Some(edu) = tree.shortest_crossing() {
-            let mut arcs = tree.arcs().to_vec();
-            let lifted = arcs[edu].take().and_then(|arc| {
-                let above = arcs[arc.head].as_ref()?;
-                Some(super::Attachment::new(
-                    above.head,
-                    arc.relation,
-                    arc.nucleus,
-                    above.order,
-                ))
+        Self::new_unchecked(arcs)
+    }
+
+    /// Rebuilds the tree bottom-up. For each node, `rebuild_node` adds one or more nodes over its
+    /// rebuilt children to the new forest, and returns the topmost.
+    fn rebuild(
+        &self,
+        mut rebuild_node: impl FnMut(&mut Constituents, Vec<Child>) -> usize,
+    ) -> Self {
+        let old = self.constituents();
+        let mut new = Constituents::leaves(self.len());
+        // For each old node so far, its index in `new`.
+        let mut new_indices: Vec<usize> = (0..self.len()).collect();
+        for node in old.inner() {
+            let children = node.children.iter().map(|&child| Child {
+                node: new_indices[child],
+                role: old.nodes[child].role,
+                relation: old.nodes[child].relation.clone(),
             });
-            arcs[edu] = lifted;
-            tree = Self::trusted(arcs);
+            let rebuilt = rebuild_node(&mut new, children.collect());
+            new_indices.push(rebuilt);
         }
-        let mut arcs = tree.arcs().to_vec();
-        for (head, mut dependents) in tree.dependents().into_iter().enumerate() {
-            dependents.sort_by_key(|edu| edu.abs_diff(head));
-            let mut floors = [0, 0];
-            for edu in dependents {
-                let (floor, arc) = (
-                    &mut floors[usize::from(edu > head)],
-                    arcs[edu].as_mut().expect("a dependent has a head"),
-                );
-                *floor = arc.order.max(*floor);
-                arc.order = *floor;
-            }
-        }
-        Self::trusted(arcs)
-    }
-
-    fn shortest_crossing(&self) -> Option<usize> {
-        // In a depth-first numbering, a head dominates the `size` EDUs from its own number on.
-        let dependents = self.dependents();
-        let order = self.top_down(&dependents);
-        let (mut size, mut number, mut next_root) = (vec![1; self.len()], vec![0; self.len()], 0);
-        for &edu in order.iter().rev() {
-            size[edu] += dependents[edu]
-                .iter()
-                .map(|&dependent| size[dependent])
-                .sum::<usize>();
-        }
-        for &edu in &order {
-            if self.head(edu).is_none() {
-                (number[edu], next_root) = (next_root, next_root + size[edu]);
-            }
-            let mut next = number[edu] + 1;
-            for &dependent in &dependents[edu] {
-                (number[dependent], next) = (next, next + size[dependent]);
-            }
-        }
-        let crosses = |&(edu, head): &(usize, usize)| {
-            (edu.min(head) + 1..edu.max(head)).any(|between| {
-                !(number[head]..number[head] + size[head]).contains(&number[between])
-            })
-        };
-        self.attached()
-            .map(|(edu, arc)| (edu, arc.head))
-            .filter(crosses)
-            .min_by_key(|&(edu, head)| edu.abs_diff(head))
-            .map(|(edu, _)| edu)
+        new.tree()
     }
 }
 
-/// Joins the nuclei two at a time, and returns their node and the satellites around it. Each added node is a nucleus
-/// with the label of its first part. A satellite between two nuclei joins the one before it, so that no gap opens.
-fn join_nuclei(new: &mut Constituents, parts: Vec<Part>, side: Side) -> (usize, Vec<Part>) {
-    let last = parts
-        .iter()
-        .rposition(|part| part.1 == Role::Nucleus)
-        .unwrap_or(0);
-    let (mut nuclei, mut satellites): (Vec<Part>, Vec<Part>) = Default::default();
-    for (index, part) in parts.into_iter().enumerate() {
-        match nuclei.last_mut() {
-            _ if part.1 == Role::Nucleus => nuclei.push(part),
-            Some(before) if index < last => {
-                before.0 = new.join(vec![(before.0, Role::Nucleus, None), part])
-            }
-            _ => satellites.push(part),
+/// The relation of a node whose children are all nuclei with the same label.
+fn multinuclear_relation<'a>(forest: &'a Constituents, node: &'a Constituent) -> Option<&'a str> {
+    let relation = forest.children(node).next()?.relation.as_deref()?;
+    let is_uniform = forest
+        .children(node)
+        .all(|child| child.role == Role::Nucleus && child.relation.as_deref() == Some(relation));
+    is_uniform.then_some(relation)
+}
+
+/// Joins `children` two at a time, and returns the topmost node.
+fn binarise_node(forest: &mut Constituents, children: Vec<Child>, side: Side) -> usize {
+    let Core { node, satellites } = join_nuclei(forest, children, side);
+    let core_start = forest.nodes[node].first;
+    let (mut left, right): (Vec<Child>, Vec<Child>) = satellites
+        .into_iter()
+        .partition(|satellite| forest.nodes[satellite.node].first < core_start);
+    // Both sides now run from the inside out.
+    left.reverse();
+    let in_joining_order = match side {
+        Side::Left => left.into_iter().chain(right),
+        Side::Right => right.into_iter().chain(left),
+    };
+
+    let mut top = node;
+    for satellite in in_joining_order {
+        top = forest.add_parent(vec![Child::span(top), satellite]);
+    }
+    top
+}
+
+/// Makes the nuclei among `children` a right-branching chain and puts the satellites beside it in
+/// one flat node. Returns the topmost node.
+fn chain_node(forest: &mut Constituents, children: Vec<Child>) -> usize {
+    let core = join_nuclei(forest, children, Side::Right);
+    if core.satellites.is_empty() {
+        return core.node;
+    }
+    let mut children = core.satellites;
+    children.push(Child::span(core.node));
+    forest.add_parent(children)
+}
+
+/// The children of a node after its nuclei have been joined.
+struct Core {
+    /// The node over all the nuclei.
+    node: usize,
+    /// The satellites before and after it, in text order.
+    satellites: Vec<Child>,
+}
+
+/// Joins the nuclei among `children` two at a time, branching to `side`.
+fn join_nuclei(forest: &mut Constituents, children: Vec<Child>, side: Side) -> Core {
+    let last_nucleus = children.iter().rposition(Child::is_nucleus).unwrap_or(0);
+    let mut nuclei: Vec<Child> = Vec::new();
+    let mut satellites = Vec::new();
+    for (index, child) in children.into_iter().enumerate() {
+        if child.is_nucleus() {
+            nuclei.push(child);
+        } else if index < last_nucleus
+            && let Some(previous) = nuclei.last_mut()
+        {
+            // A satellite between two nuclei joins the one before it, so that the node over the
+            // nuclei stays continuous.
+            previous.node = forest.add_parent(vec![Child::span(previous.node), child]);
+        } else {
+            satellites.push(child);
         }
     }
+
     if side == Side::Right {
         nuclei.reverse();
     }
-    let join = |joined: Part, next: Part| {
-        let label = if side == Side::Right {
-            next.2.clone()
-        } else {
-            joined.2.clone()
+    let mut nuclei = nuclei.into_iter();
+    let mut joined = nuclei.next().expect("a node has a nucleus");
+    for next in nuclei {
+        // Each added node is a nucleus with the label of its left child.
+        let relation = match side {
+            Side::Left => joined.relation.clone(),
+            Side::Right => next.relation.clone(),
         };
-        (new.join(vec![joined, next]), Role::Nucleus, label)
-    };
-    (
-        nuclei
-            .into_iter()
-            .reduce(join)
-            .expect("a node has a nucleus")
-            .0,
+        joined = Child {
+            node: forest.add_parent(vec![joined, next]),
+            role: Role::Nucleus,
+            relation,
+        };
+    }
+    Core {
+        node: joined.node,
         satellites,
-    )
+    }
 }
