@@ -1,109 +1,198 @@
-//! The dependency view: an EDU a row, with an arc from its head. The arcs to one side of a head share a trunk.
+//! The dependency view: a row for each EDU, with an arc from its head.
+//!
+//! From left to right there are the arcs, the relations, the EDUs' numbers and their text. The arcs
+//! to one side of a head share a vertical trunk, and trunks that overlap run in different lanes.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use super::svg::{Anchor, BLUE, Canvas, GREEN, GREY, INK, LINE, measure, wrap};
+use super::canvas::{Anchor, BASELINE_DROP, BLUE, Canvas, GREEN, GREY, INK, Point, Segment};
+use super::typography::{CAPTION_SCALE, LINE_HEIGHT, text_width, wrap};
 use crate::text::Document;
-use crate::tree::Tree;
+use crate::tree::{Attachment, Tree};
 
 const MARGIN: f32 = 12.0;
-const LANE: f32 = 16.0;
-const TEXT: f32 = 440.0;
-const BEND: f32 = 7.0;
+const LANE_WIDTH: f32 = 16.0;
+const CORNER_RADIUS: f32 = 7.0;
+/// An arc leaves its head this far towards its dependent, clear of the arrow into the head.
+const DEPARTURE_OFFSET: f32 = 6.0;
+/// An arc's line stops this far short of the tip of its arrowhead.
+const TIP_CLEARANCE: f32 = 4.0;
 
-/// For each head and whether its dependents follow it, a lane outside those of all shorter trunks beside it.
-fn lanes(tree: &Tree) -> BTreeMap<(usize, bool), u32> {
-    let mut reaches = BTreeMap::new();
-    for (edu, arc) in tree.attached() {
-        let reach = reaches
-            .entry((arc.head, edu > arc.head))
-            .or_insert(arc.head..arc.head);
-        *reach = reach.start.min(edu)..reach.end.max(edu);
-    }
-    let (mut trunks, mut taken) = (Vec::from_iter(reaches), vec![0; tree.len()]);
-    trunks.sort_by_key(|trunk| trunk.1.len());
-    let lane = |(trunk, gaps): (_, std::ops::Range<usize>)| {
-        let lane = 1 + taken[gaps.clone()].iter().copied().max().unwrap_or(0);
-        taken[gaps].fill(lane);
-        (trunk, lane)
-    };
-    trunks.into_iter().map(lane).collect()
-}
+/// The space between an arrowhead and its relation.
+const RELATION_INDENT: f32 = 5.0;
+/// The space before and after the column of relations, together.
+const RELATION_PADDING: f32 = 12.0;
+/// Leaves room for the word "root".
+const MIN_RELATION_WIDTH: f32 = 24.0;
+/// The space between an EDU's number and its text.
+const TEXT_INDENT: f32 = 8.0;
+const MAX_TEXT_WIDTH: f32 = 440.0;
+
+const FIRST_ROW_Y: f32 = MARGIN + 8.0;
+const ROW_SPACING: f32 = 11.0;
+/// The picture ends this far above where a further row would be.
+const BOTTOM_TRIM: f32 = 6.0;
 
 pub fn draw(document: &Document, tree: &Tree) -> String {
-    let (lanes, lines): (_, Vec<_>) = (
-        lanes(tree),
-        (0..tree.len())
-            .map(|edu| wrap(document.edu_text(edu), TEXT))
-            .collect(),
-    );
-    let edge = MARGIN + (1 + lanes.values().copied().max().unwrap_or(0)) as f32 * LANE;
-    let names = tree
-        .attached()
-        .map(|(_, arc)| measure(&arc.relation) * 0.92)
-        .fold(24.0, f32::max);
-    let numbers = (edge + 12.0 + names + measure(&tree.len().to_string())).round();
-    let widest = lines
-        .iter()
-        .flatten()
-        .map(|line| measure(line))
-        .fold(0.0, f32::max);
-    let (mut canvas, mut rows) = (
-        Canvas::new((numbers + 8.0 + widest + MARGIN).round(), &document.text),
-        vec![MARGIN + 8.0],
-    );
-    lines
-        .iter()
-        .for_each(|lines| rows.push(rows[rows.len() - 1] + lines.len() as f32 * LINE + 11.0));
-    for (edu, (arc, lines)) in tree.arcs().iter().zip(&lines).enumerate() {
-        let (y, colour) = (
-            rows[edu],
-            arc.as_ref()
-                .map_or(INK, |arc| if arc.nucleus { GREEN } else { BLUE }),
-        );
-        canvas.text(
-            (edge + 5.0, y + 4.0),
-            arc.as_ref().map_or("root", |arc| &arc.relation),
-            Anchor::Start,
-            colour,
-            false,
-        );
-        canvas.text(
-            (numbers, y + 4.0),
-            &(edu + 1).to_string(),
-            Anchor::End,
-            GREY,
-            false,
-        );
-        for (number, line) in lines.iter().enumerate() {
-            canvas.text(
-                (numbers + 8.0, y + 4.0 + number as f32 * LINE),
-                line,
-                Anchor::Start,
-                INK,
-                true,
-            );
+    let layout = Layout::new(document, tree);
+    let mut canvas = Canvas::for_text(layout.width, &document.text);
+    for edu in 0..tree.len() {
+        let arc = tree.arc(edu);
+        layout.draw_row(&mut canvas, edu, arc);
+        if let Some(arc) = arc {
+            layout.draw_arc(&mut canvas, edu, arc);
         }
-        let Some(arc) = arc else { continue };
-        let (x, down) = (
-            edge - (lanes[&(arc.head, edu > arc.head)] as f32 + 0.5) * LANE,
-            if edu > arc.head { 1.0 } else { -1.0 },
-        );
-        // It leaves the head a little to its own side of the arrow that comes in there.
-        let from = rows[arc.head] + down * 6.0;
-        let path: [(_, &[_]); 6] = [
-            ('M', &[(edge, from)]),
-            ('L', &[(x + BEND, from)]),
-            ('Q', &[(x, from), (x, from + down * BEND)]),
-            ('L', &[(x, y - down * BEND)]),
-            ('Q', &[(x, y), (x + BEND, y)]),
-            ('L', &[(edge - 4.0, y)]),
-        ];
-        canvas.stroke(&path, colour, 1.0);
-        canvas.arrow((x, y), (edge, y), colour);
     }
-    canvas.finish(
-        rows[tree.len()] - 6.0,
-        &format!("The discourse dependencies of {}", document.id),
-    )
+    let title = format!("The discourse dependencies of {}", document.id);
+    canvas.finish(layout.height, &title)
+}
+
+/// The vertical line that the arcs to one side of a head share.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Trunk {
+    head: usize,
+    runs_down: bool,
+}
+
+impl Trunk {
+    fn of_arc(head: usize, dependent: usize) -> Self {
+        Self {
+            head,
+            runs_down: dependent > head,
+        }
+    }
+}
+
+/// Gives each trunk a lane outside those of all shorter trunks beside it. Lanes count outwards
+/// from 1.
+fn assign_lanes(tree: &Tree) -> BTreeMap<Trunk, u32> {
+    // The gaps that each trunk runs along, where gap `i` lies between rows `i` and `i + 1`.
+    let mut extents: BTreeMap<Trunk, Range<usize>> = BTreeMap::new();
+    for (edu, arc) in tree.attached() {
+        let trunk = Trunk::of_arc(arc.head, edu);
+        let gaps = extents.entry(trunk).or_insert(arc.head..arc.head);
+        *gaps = gaps.start.min(edu)..gaps.end.max(edu);
+    }
+    let mut shortest_first = Vec::from_iter(extents);
+    shortest_first.sort_by_key(|(_, gaps)| gaps.len());
+
+    let mut lanes = BTreeMap::new();
+    let mut outermost_lane_by_gap = vec![0; tree.len()];
+    for (trunk, gaps) in shortest_first {
+        let occupied = &mut outermost_lane_by_gap[gaps];
+        let lane = 1 + occupied.iter().copied().max().unwrap_or(0);
+        occupied.fill(lane);
+        lanes.insert(trunk, lane);
+    }
+    lanes
+}
+
+struct Row {
+    /// The middle of its first line, where its arc arrives.
+    y: f32,
+    lines: Vec<String>,
+}
+
+/// Where everything goes.
+struct Layout {
+    lanes: BTreeMap<Trunk, u32>,
+    rows: Vec<Row>,
+    /// Where the arcs start and end.
+    arcs_right: f32,
+    /// Where the right-aligned numbers end.
+    numbers_right: f32,
+    width: f32,
+    height: f32,
+}
+
+impl Layout {
+    fn new(document: &Document, tree: &Tree) -> Self {
+        let mut rows = Vec::with_capacity(tree.len());
+        let mut y = FIRST_ROW_Y;
+        for edu in 0..tree.len() {
+            let lines = wrap(document.edu_text(edu), MAX_TEXT_WIDTH);
+            let text_height = lines.len() as f32 * LINE_HEIGHT;
+            rows.push(Row { y, lines });
+            y = y + text_height + ROW_SPACING;
+        }
+
+        let lanes = assign_lanes(tree);
+        let outermost_lane = lanes.values().copied().max().unwrap_or(0);
+        let relations_width = tree
+            .attached()
+            .map(|(_, arc)| text_width(&arc.relation) * CAPTION_SCALE)
+            .fold(MIN_RELATION_WIDTH, f32::max);
+        let numbers_width = text_width(&tree.len().to_string());
+        let widest_line = rows
+            .iter()
+            .flat_map(|row| &row.lines)
+            .map(|line| text_width(line))
+            .fold(0.0, f32::max);
+
+        let arcs_right = MARGIN + (1 + outermost_lane) as f32 * LANE_WIDTH;
+        let numbers_right =
+            (arcs_right + RELATION_PADDING + relations_width + numbers_width).round();
+        Self {
+            lanes,
+            rows,
+            arcs_right,
+            numbers_right,
+            width: (numbers_right + TEXT_INDENT + widest_line + MARGIN).round(),
+            height: y - BOTTOM_TRIM,
+        }
+    }
+
+    /// Writes an EDU's relation, number and text.
+    fn draw_row(&self, canvas: &mut Canvas, edu: usize, arc: Option<&Attachment>) {
+        let row = &self.rows[edu];
+        let baseline = row.y + BASELINE_DROP;
+
+        let position = Point::new(self.arcs_right + RELATION_INDENT, baseline);
+        match arc {
+            Some(arc) => canvas.caption(position, &arc.relation, Anchor::Start, arc_colour(arc)),
+            None => canvas.caption(position, "root", Anchor::Start, INK),
+        }
+
+        let position = Point::new(self.numbers_right, baseline);
+        canvas.caption(position, &(edu + 1).to_string(), Anchor::End, GREY);
+
+        let text_left = self.numbers_right + TEXT_INDENT;
+        for (index, line) in row.lines.iter().enumerate() {
+            let position = Point::new(text_left, baseline + index as f32 * LINE_HEIGHT);
+            canvas.body_text(position, line, Anchor::Start);
+        }
+    }
+
+    /// Draws an arc out from the head's row, along its trunk, and in to the dependent's row.
+    fn draw_arc(&self, canvas: &mut Canvas, dependent: usize, arc: &Attachment) {
+        let trunk = Trunk::of_arc(arc.head, dependent);
+        let trunk_x = self.arcs_right - (self.lanes[&trunk] as f32 + 0.5) * LANE_WIDTH;
+        let direction = if trunk.runs_down { 1.0 } else { -1.0 };
+        let start_y = self.rows[arc.head].y + direction * DEPARTURE_OFFSET;
+        let end_y = self.rows[dependent].y;
+        let last_corner = Point::new(trunk_x, end_y);
+
+        let path = [
+            Segment::MoveTo(Point::new(self.arcs_right, start_y)),
+            Segment::LineTo(Point::new(trunk_x + CORNER_RADIUS, start_y)),
+            Segment::CurveTo {
+                control: Point::new(trunk_x, start_y),
+                end: Point::new(trunk_x, start_y + direction * CORNER_RADIUS),
+            },
+            Segment::LineTo(Point::new(trunk_x, end_y - direction * CORNER_RADIUS)),
+            Segment::CurveTo {
+                control: last_corner,
+                end: Point::new(trunk_x + CORNER_RADIUS, end_y),
+            },
+            Segment::LineTo(Point::new(self.arcs_right - TIP_CLEARANCE, end_y)),
+        ];
+        let colour = arc_colour(arc);
+        canvas.stroke(&path, colour, 1.0);
+        canvas.arrowhead(last_corner, Point::new(self.arcs_right, end_y), colour);
+    }
+}
+
+fn arc_colour(arc: &Attachment) -> &'static str {
+    if arc.nucleus { GREEN } else { BLUE }
 }

@@ -1,98 +1,196 @@
-//! Line charts over the passes of a training run, side by side.
+//! Learning curves: line charts over the epochs of a training run, side by side.
 
-use super::svg::{Anchor, BLUE, Canvas, GREEN, GREY, INK, ORANGE, RED};
+use super::canvas::{Anchor, BASELINE_DROP, BLUE, Canvas, GREEN, GREY, INK, ORANGE, Point, RED};
 
-const PANEL: (f32, f32) = (420.0, 270.0);
-const TOP: f32 = 34.0;
-const BOTTOM: f32 = 230.0;
+const PANEL_WIDTH: f32 = 420.0;
+const PANEL_HEIGHT: f32 = 270.0;
+/// The room to the left of a plot, for the labels of the value axis.
+const LEFT_MARGIN: f32 = 44.0;
+/// The room on both sides of a plot, together. The names of the series stand on its right.
+const SIDE_MARGINS: f32 = 150.0;
 
-/// A title, and named series with a value for each pass.
+const TITLE_BASELINE: f32 = 20.0;
+const PLOT_TOP: f32 = 34.0;
+const PLOT_BOTTOM: f32 = 230.0;
+const EPOCH_NUMBERS_BASELINE: f32 = PLOT_BOTTOM + 15.0;
+const AXIS_TITLE_BASELINE: f32 = PLOT_BOTTOM + 31.0;
+
+/// The space between the plot and the labels of the value axis.
+const VALUE_LABEL_GAP: f32 = 5.0;
+/// The space between the plot and the names of the series.
+const NAME_GAP: f32 = 4.0;
+const NAME_LINE_HEIGHT: f32 = 13.0;
+/// A series with one value is drawn as a dash of this length.
+const DASH_LENGTH: f32 = 4.0;
+const MAX_GRID_LINES: usize = 12;
+
+const GRID_COLOUR: &str = "#dddddd";
+const BEST_EPOCH_COLOUR: &str = "#aaaaaa";
+const SERIES_COLOURS: [&str; 5] = [BLUE, GREEN, ORANGE, RED, INK];
+
+/// A title, and named series with a value for each epoch.
 pub type Panel<'a> = (&'a str, Vec<(&'a str, Vec<f64>)>);
 
-/// A round step that cuts `range` into about five parts.
-fn step(range: f64) -> f64 {
-    let power = 10f64.powf((range / 5.0).log10().floor());
-    [1.0, 2.0, 5.0]
-        .map(|factor| factor * power)
-        .into_iter()
-        .find(|step| range / step <= 6.0)
-        .unwrap_or(10.0 * power)
+/// Draws a chart for each panel. `best_epoch`, from 0, is the one whose weights were saved.
+pub fn draw(panels: &[Panel<'_>], best_epoch: usize) -> String {
+    let mut canvas = Canvas::new(PANEL_WIDTH * panels.len() as f32);
+    for (index, (title, series)) in panels.iter().enumerate() {
+        let curves: Vec<Curve<'_>> = series
+            .iter()
+            .zip(SERIES_COLOURS.into_iter().cycle())
+            .map(|((name, values), colour)| Curve {
+                name,
+                values,
+                colour,
+            })
+            .collect();
+        let plot = Plot::new(index, &curves);
+        canvas.body_text(Point::new(plot.left, TITLE_BASELINE), title, Anchor::Start);
+        plot.draw_value_axis(&mut canvas);
+        plot.draw_epoch_axis(&mut canvas, best_epoch);
+        plot.draw_curves(&mut canvas, curves);
+    }
+    canvas.finish(PANEL_HEIGHT, "Learning curves")
 }
 
-/// `best` is the place of the pass that was saved.
-pub fn draw(panels: &[Panel<'_>], best: usize) -> String {
-    let mut canvas = Canvas::new(PANEL.0 * panels.len() as f32, "");
-    for (index, (title, series)) in panels.iter().enumerate() {
-        let (left, values) = (index as f32 * PANEL.0 + 44.0, || {
-            series.iter().flat_map(|one| one.1.iter().copied())
-        });
-        let (right, passes) = (left + PANEL.0 - 150.0, series[0].1.len());
-        let (low, high) = (
-            values().fold(f64::MAX, f64::min),
-            values().fold(f64::MIN, f64::max),
-        );
-        let tick = step((high - low).max(high.abs() / 50.0).max(1e-3));
-        let (first, last) = (
-            (low / tick).floor(),
-            (high / tick).ceil().max((low / tick).floor() + 1.0),
-        );
-        let x = |pass: usize| left + (right - left) * (pass as f32 + 0.5) / passes as f32;
-        let y =
-            |value: f64| BOTTOM - (BOTTOM - TOP) * ((value / tick - first) / (last - first)) as f32;
-        canvas.text((left, 20.0), title, Anchor::Start, INK, true);
-        for value in (first as i64..=last as i64)
-            .take(12)
-            .map(|count| count as f64 * tick)
-        {
-            canvas.line(&[(left, y(value)), (right, y(value))], "#dddddd", 1.0);
-            let digits = (-tick.log10()).ceil().max(0.0) as usize;
-            canvas.text(
-                (left - 5.0, y(value) + 4.0),
-                &format!("{value:.digits$}"),
-                Anchor::End,
-                GREY,
-                false,
-            );
+/// One series of a chart.
+struct Curve<'a> {
+    name: &'a str,
+    values: &'a [f64],
+    colour: &'static str,
+}
+
+/// A step of 1, 2 or 5 times a power of ten that cuts `range` into about five parts.
+fn round_step(range: f64) -> f64 {
+    let power_of_ten = 10f64.powf((range / 5.0).log10().floor());
+    [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|factor| factor * power_of_ten)
+        .find(|step| range / step <= 6.0)
+        .unwrap_or(10.0 * power_of_ten)
+}
+
+/// A vertical axis from `lowest_tick * step` to `highest_tick * step`. Ticks are whole numbers.
+struct ValueAxis {
+    step: f64,
+    lowest_tick: f64,
+    highest_tick: f64,
+}
+
+impl ValueAxis {
+    fn covering(curves: &[Curve<'_>]) -> Self {
+        let values = curves.iter().flat_map(|curve| curve.values).copied();
+        let min = values.clone().fold(f64::MAX, f64::min);
+        let max = values.fold(f64::MIN, f64::max);
+        // The lower bounds give a flat curve a usable step.
+        let range = (max - min).max(max.abs() / 50.0).max(1e-3);
+        let step = round_step(range);
+        let lowest_tick = (min / step).floor();
+        Self {
+            step,
+            lowest_tick,
+            highest_tick: (max / step).ceil().max(lowest_tick + 1.0),
         }
-        for pass in
-            (0..passes).filter(|pass| (pass + 1) % (step(passes as f64 / 2.0) as usize).max(1) == 0)
-        {
-            canvas.text(
-                (x(pass), BOTTOM + 15.0),
-                &(pass + 1).to_string(),
-                Anchor::Middle,
-                GREY,
-                false,
-            );
-        }
-        canvas.text(
-            ((left + right) / 2.0, BOTTOM + 31.0),
-            &format!("pass ({} is saved)", best + 1),
-            Anchor::Middle,
-            GREY,
-            false,
-        );
-        canvas.line(&[(x(best), TOP), (x(best), BOTTOM)], "#aaaaaa", 1.0);
-        let mut lines: Vec<_> = series
-            .iter()
-            .zip([BLUE, GREEN, ORANGE, RED, INK].into_iter().cycle())
-            .collect();
-        lines.sort_by(|a, b| b.0.1[passes - 1].total_cmp(&a.0.1[passes - 1]));
-        // Each name stands at its line's end, but below the one before.
-        lines
-            .into_iter()
-            .fold(0.0f32, |above, ((name, values), colour)| {
-                let mut points: Vec<_> = values
-                    .iter()
-                    .enumerate()
-                    .map(|(pass, &value)| (x(pass), y(value)))
-                    .collect();
-                points.extend((passes == 1).then(|| (points[0].0 + 4.0, points[0].1)));
-                canvas.line(&points, colour, 2.0);
-                let place = (y(values[passes - 1]) + 4.0).max(above + 13.0).round();
-                canvas.text((right + 4.0, place), name, Anchor::Start, colour, false);
-                place
-            });
     }
-    canvas.finish(PANEL.1, "Learning curves")
+
+    fn y(&self, value: f64) -> f32 {
+        let tick_range = self.highest_tick - self.lowest_tick;
+        let fraction = (value / self.step - self.lowest_tick) / tick_range;
+        PLOT_BOTTOM - (PLOT_BOTTOM - PLOT_TOP) * fraction as f32
+    }
+
+    fn tick_values(&self) -> impl Iterator<Item = f64> {
+        (self.lowest_tick as i64..=self.highest_tick as i64)
+            .take(MAX_GRID_LINES)
+            .map(|tick| tick as f64 * self.step)
+    }
+
+    /// How many decimals tell the ticks apart.
+    fn decimals(&self) -> usize {
+        (-self.step.log10()).ceil().max(0.0) as usize
+    }
+}
+
+/// The plotting area of one panel, with its scales.
+struct Plot {
+    left: f32,
+    right: f32,
+    epochs: usize,
+    value_axis: ValueAxis,
+}
+
+impl Plot {
+    fn new(panel_index: usize, curves: &[Curve<'_>]) -> Self {
+        let left = panel_index as f32 * PANEL_WIDTH + LEFT_MARGIN;
+        Self {
+            left,
+            right: left + PANEL_WIDTH - SIDE_MARGINS,
+            epochs: curves[0].values.len(),
+            value_axis: ValueAxis::covering(curves),
+        }
+    }
+
+    fn x(&self, epoch: usize) -> f32 {
+        self.left + (self.right - self.left) * (epoch as f32 + 0.5) / self.epochs as f32
+    }
+
+    /// Draws a labelled grid line at each tick.
+    fn draw_value_axis(&self, canvas: &mut Canvas) {
+        let decimals = self.value_axis.decimals();
+        for value in self.value_axis.tick_values() {
+            let y = self.value_axis.y(value);
+            let grid_line = [Point::new(self.left, y), Point::new(self.right, y)];
+            canvas.line(&grid_line, GRID_COLOUR, 1.0);
+            let position = Point::new(self.left - VALUE_LABEL_GAP, y + BASELINE_DROP);
+            canvas.caption(position, &format!("{value:.decimals$}"), Anchor::End, GREY);
+        }
+    }
+
+    /// Numbers about ten of the epochs, and draws a vertical line at the best one.
+    fn draw_epoch_axis(&self, canvas: &mut Canvas, best_epoch: usize) {
+        let step = (round_step(self.epochs as f64 / 2.0) as usize).max(1);
+        for number in (step..=self.epochs).step_by(step) {
+            let position = Point::new(self.x(number - 1), EPOCH_NUMBERS_BASELINE);
+            canvas.caption(position, &number.to_string(), Anchor::Middle, GREY);
+        }
+
+        let title = format!("pass ({} is saved)", best_epoch + 1);
+        let position = Point::new((self.left + self.right) / 2.0, AXIS_TITLE_BASELINE);
+        canvas.caption(position, &title, Anchor::Middle, GREY);
+
+        let x = self.x(best_epoch);
+        let marker = [Point::new(x, PLOT_TOP), Point::new(x, PLOT_BOTTOM)];
+        canvas.line(&marker, BEST_EPOCH_COLOUR, 1.0);
+    }
+
+    /// Draws the curves from the highest final value to the lowest. Each name stands at the end of
+    /// its curve, or lower if it would overlap the name before.
+    fn draw_curves(&self, canvas: &mut Canvas, mut curves: Vec<Curve<'_>>) {
+        let last_epoch = self.epochs - 1;
+        curves.sort_by(|a, b| b.values[last_epoch].total_cmp(&a.values[last_epoch]));
+
+        let mut previous_baseline = 0.0;
+        for curve in curves {
+            canvas.line(&self.points(curve.values), curve.colour, 2.0);
+
+            let beside_end = self.value_axis.y(curve.values[last_epoch]) + BASELINE_DROP;
+            let baseline = beside_end.max(previous_baseline + NAME_LINE_HEIGHT).round();
+            let position = Point::new(self.right + NAME_GAP, baseline);
+            canvas.caption(position, curve.name, Anchor::Start, curve.colour);
+            previous_baseline = baseline;
+        }
+    }
+
+    fn points(&self, values: &[f64]) -> Vec<Point> {
+        let mut points: Vec<Point> = values
+            .iter()
+            .enumerate()
+            .map(|(epoch, &value)| Point::new(self.x(epoch), self.value_axis.y(value)))
+            .collect();
+        if self.epochs == 1 {
+            let only = points[0];
+            points.push(Point::new(only.x + DASH_LENGTH, only.y));
+        }
+        points
+    }
 }

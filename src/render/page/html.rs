@@ -1,0 +1,96 @@
+//! Filling in the page's template. The document travels as JSON, and the script only ever inserts
+//! it as text, never as markup.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use super::definitions::definition;
+use crate::render::typography::is_right_to_left;
+use crate::render::xml::escape;
+use crate::text::squeeze;
+use crate::tree::{Analysis, Constituents, Edu, Role, Tree};
+
+/// The colours and fonts, which the evaluation report shares.
+pub const THEME: &str = include_str!("theme.css");
+
+/// The page for `analysis`, showing the projective form of `tree`.
+pub fn write(analysis: &Analysis, tree: &Tree) -> String {
+    let constituents = tree.projective().constituents();
+    let direction = if is_right_to_left(analysis.text()) {
+        "rtl"
+    } else {
+        "ltr"
+    };
+    let data = json!({
+        "edus": edu_rows(&analysis.edus()),
+        "nodes": node_rows(&constituents),
+        "relations": relation_rows(&constituents),
+        "direction": direction,
+    });
+    let title = match analysis.id() {
+        "" => "Discourse tree",
+        id => id,
+    };
+    format!(
+        include_str!("page.html"),
+        title = escape(title),
+        style = [THEME, include_str!("page.css")].concat(),
+        // Without `<`, nothing in the data can end its script element.
+        data = data.to_string().replace('<', "\\u003c"),
+        script = include_str!("page.js"),
+    )
+}
+
+/// An array for each EDU, in the order in which `page.js` unpacks it.
+fn edu_rows(edus: &[Edu<'_>]) -> Vec<Value> {
+    let mut rows = Vec::with_capacity(edus.len());
+    for (index, edu) in edus.iter().enumerate() {
+        let has_space_before = index > 0 && edus[index - 1].range.end < edu.range.start;
+        let confidence_percent = edu
+            .confidence
+            .map(|probability| (probability * 100.0).round() as u8);
+        rows.push(json!([
+            squeeze(edu.text),
+            edu.paragraph,
+            has_space_before,
+            confidence_percent
+        ]));
+    }
+    rows
+}
+
+/// An array for each node in preorder, in the order in which `page.js` unpacks it.
+fn node_rows(constituents: &Constituents) -> Vec<Value> {
+    const NO_PARENT: isize = -1;
+
+    let mut rows = Vec::with_capacity(constituents.nodes.len());
+    for entry in constituents.listing() {
+        let node = entry.node;
+        let parent = entry.parent.map_or(NO_PARENT, |parent| parent as isize);
+        let is_satellite = node.role == Role::Satellite;
+        rows.push(json!([
+            parent,
+            node.first,
+            node.last,
+            node.head,
+            is_satellite,
+            node.relation
+        ]));
+    }
+    rows
+}
+
+/// Each relation in the tree with its definition, if it has one, sorted by name.
+fn relation_rows(constituents: &Constituents) -> Vec<Value> {
+    let mut definitions = BTreeMap::new();
+    for node in &constituents.nodes {
+        if let Some(name) = node.relation.as_deref() {
+            definitions.entry(name).or_insert_with(|| definition(name));
+        }
+    }
+    definitions
+        .into_iter()
+        .map(|(name, definition)| json!([name, definition]))
+        .collect()
+}
