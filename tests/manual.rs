@@ -1,4 +1,4 @@
-//! Keeps the manual true: runs the commands that it shows, and checks its list of relations.
+//! Keeps the manual true: runs the commands that it shows, and checks its relations and links.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -247,5 +247,83 @@ mod commands {
         assert!(!agrees(&["...", "a"], &["a", "b"]));
         assert!(!agrees(&["F1  100.0  8"], &["F1  100.0  9"]));
         assert!(!agrees(&["└ N [2]"], &["  └ N [2]"]));
+    }
+}
+
+mod links {
+    use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
+
+    use super::*;
+
+    /// Every Markdown page of the manual.
+    fn pages() -> Vec<PathBuf> {
+        let mut folders = entries("models");
+        folders.extend(["", "data", "docs"].map(PathBuf::from));
+        folders
+            .iter()
+            .flat_map(entries)
+            .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+            .collect()
+    }
+
+    /// The targets of a page's links and images, apart from those on the web.
+    fn relative_links(page: &str) -> Vec<String> {
+        let mut links = Vec::new();
+        for event in Parser::new_ext(page, Options::ENABLE_TABLES) {
+            if let Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) = event
+                && !dest_url.contains("://")
+            {
+                links.push(dest_url.into_string());
+            }
+        }
+        links
+    }
+
+    /// The anchor that GitHub gives a heading.
+    fn anchor_of(heading: &str) -> String {
+        let mut anchor = heading.to_lowercase().replace(' ', "-");
+        anchor.retain(|character| character.is_alphanumeric() || "-_".contains(character));
+        anchor
+    }
+
+    fn anchors(page: &str) -> Vec<String> {
+        let mut anchors = Vec::new();
+        let mut heading = String::new();
+        for event in Parser::new(page) {
+            match event {
+                Event::Start(Tag::Heading { .. }) => heading.clear(),
+                Event::Text(text) | Event::Code(text) => heading.push_str(&text),
+                Event::End(TagEnd::Heading(_)) => anchors.push(anchor_of(&heading)),
+                _ => {}
+            }
+        }
+        anchors
+    }
+
+    /// Whether a link on `page` leads to a file that exists, and to a heading that it has.
+    fn resolves(page: &Path, link: &str) -> bool {
+        let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+        let target = if file.is_empty() {
+            page.to_owned()
+        } else {
+            page.parent().unwrap().join(file)
+        };
+        if !target.exists() {
+            return false;
+        }
+        anchor.is_empty() || anchors(&read(target)).iter().any(|known| known == anchor)
+    }
+
+    #[test]
+    fn every_relative_link_and_anchor_resolves() {
+        let mut broken = Vec::new();
+        for page in pages() {
+            for link in relative_links(&read(&page)) {
+                if !resolves(&page, &link) {
+                    broken.push(format!("{}: {link}", page.display()));
+                }
+            }
+        }
+        assert!(broken.is_empty(), "broken links:\n{}", broken.join("\n"));
     }
 }
