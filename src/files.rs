@@ -1,81 +1,25 @@
 //! Reading, listing and writing files, with errors that name them.
 
-use std::fs;
-use std::io::Write;
+use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
 
+/// A file of this many bytes or more is synced to the disk before it replaces another. Syncing
+/// many small files would be slow.
+const MIN_SYNCED_BYTES: u64 = 1 << 20;
+
+/// File systems take names of at most 255 bytes, and callers add an extension.
+const MAX_NAME_BYTES: usize = 230;
+
+/// Characters that some file system forbids in a name.
+const RESERVED_CHARACTERS: &str = r#"/\:*?"<>|"#;
+
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).map_err(Error::io(path))
-}
-
-/// Files from this size on are on the disk before they replace another. For many small ones, waiting would be slow.
-const SYNCED: u64 = 1 << 20;
-
-enum Sink {
-    /// A device or a pipe, which renaming would replace instead of writing to it.
-    Direct(fs::File),
-    Temporary(tempfile::NamedTempFile, PathBuf),
-}
-
-/// A file that appears whole when it is finished, or else not at all.
-pub struct Draft<'a> {
-    path: &'a Path,
-    sink: Sink,
-}
-
-impl<'a> Draft<'a> {
-    /// Also makes the file's folder.
-    pub fn new(path: &'a Path) -> Result<Self> {
-        let attempt = || {
-            let existing = fs::metadata(path).ok();
-            if existing.as_ref().is_some_and(|found| !found.is_file()) {
-                return fs::File::create(path).map(Sink::Direct);
-            }
-            let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-            let folder = target
-                .parent()
-                .filter(|folder| !folder.as_os_str().is_empty())
-                .unwrap_or(Path::new("."));
-            fs::create_dir_all(folder)?;
-            // Opened like any new file, so that it gets the usual permissions and not a temporary file's.
-            let draft =
-                tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
-            existing
-                .map(|existing| draft.as_file().set_permissions(existing.permissions()))
-                .transpose()?;
-            Ok(Sink::Temporary(draft, target))
-        };
-        Ok(Self {
-            path,
-            sink: attempt().map_err(Error::io(path))?,
-        })
-    }
-
-    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let mut file = match &self.sink {
-            Sink::Direct(file) => file,
-            Sink::Temporary(draft, _) => draft.as_file(),
-        };
-        file.write_all(bytes).map_err(Error::io(self.path))
-    }
-
-    pub fn finish(self) -> Result<()> {
-        let Sink::Temporary(draft, target) = self.sink else {
-            return Ok(());
-        };
-        let attempt = || {
-            if draft.as_file().metadata()?.len() >= SYNCED {
-                draft.as_file().sync_all()?;
-            }
-            draft
-                .persist(&target)
-                .map(drop)
-                .map_err(|failure| failure.error)
-        };
-        attempt().map_err(Error::io(self.path))
-    }
 }
 
 /// Writes a file whole or not at all, and makes its folder.
@@ -85,19 +29,107 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     draft.finish()
 }
 
-/// Every file below a folder, sorted, without hidden files and without following links to folders.
+/// A file that appears whole when it is finished, or else not at all.
+pub struct Draft<'a> {
+    path: &'a Path,
+    sink: Sink,
+}
+
+impl<'a> Draft<'a> {
+    /// Starts the file, and makes its folder.
+    pub fn new(path: &'a Path) -> Result<Self> {
+        let sink = Sink::open(path).map_err(Error::io(path))?;
+        Ok(Self { path, sink })
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let mut file = self.sink.file();
+        file.write_all(bytes).map_err(Error::io(self.path))
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.sink.commit().map_err(Error::io(self.path))
+    }
+}
+
+/// Where a draft's bytes go.
+enum Sink {
+    /// A device or a pipe, which a rename would replace instead of writing to it.
+    Direct(File),
+    /// A file beside `target`, which is renamed to it at the end.
+    Temporary {
+        file: NamedTempFile,
+        target: PathBuf,
+    },
+}
+
+impl Sink {
+    fn open(path: &Path) -> io::Result<Self> {
+        let existing = fs::metadata(path).ok();
+        if let Some(metadata) = &existing
+            && !metadata.is_file()
+        {
+            return File::create(path).map(Self::Direct);
+        }
+
+        // Resolving links means that the rename replaces the file, and not a link to it.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let folder = folder_of(&target);
+        fs::create_dir_all(folder)?;
+
+        // Opened like any new file, to get the usual permissions and not a temporary file's.
+        let file = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
+        if let Some(metadata) = existing {
+            file.as_file().set_permissions(metadata.permissions())?;
+        }
+        Ok(Self::Temporary { file, target })
+    }
+
+    fn file(&self) -> &File {
+        match self {
+            Self::Direct(file) => file,
+            Self::Temporary { file, .. } => file.as_file(),
+        }
+    }
+
+    /// Puts a temporary file in its target's place.
+    fn commit(self) -> io::Result<()> {
+        let Self::Temporary { file, target } = self else {
+            return Ok(());
+        };
+        if file.as_file().metadata()?.len() >= MIN_SYNCED_BYTES {
+            file.as_file().sync_all()?;
+        }
+        file.persist(&target).map_err(|failure| failure.error)?;
+        Ok(())
+    }
+}
+
+/// The folder that holds a file, which is `.` for a bare name.
+fn folder_of(path: &Path) -> &Path {
+    match path.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
+    }
+}
+
+/// Every file below a folder, sorted. Hidden entries and links to folders are skipped.
 pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
-    let (mut files, mut pending) = (Vec::new(), vec![folder.to_owned()]);
+    let mut files = Vec::new();
+    let mut pending = vec![folder.to_owned()];
     while let Some(folder) = pending.pop() {
         for entry in fs::read_dir(&folder).map_err(Error::io(&folder))? {
             let entry = entry.map_err(Error::io(&folder))?;
             if entry.file_name().as_encoded_bytes().starts_with(b".") {
                 continue;
             }
-            if entry.file_type().map_err(Error::io(&folder))?.is_dir() {
-                pending.push(entry.path());
-            } else if !entry.path().is_dir() {
-                files.push(entry.path());
+            // An entry's type does not follow links, whereas `Path::is_dir` does.
+            let file_type = entry.file_type().map_err(Error::io(&folder))?;
+            let path = entry.path();
+            if file_type.is_dir() {
+                pending.push(path);
+            } else if !path.is_dir() {
+                files.push(path);
             }
         }
     }
@@ -105,12 +137,14 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// A document's id as a file's name, which cannot lead to another folder.
+/// Turns a document's id into a file name that cannot lead to another folder.
 pub fn safe_name(id: &str) -> String {
-    let name = id.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
-    // A leading dot would hide the file, and file systems take 255 bytes at most.
-    let name = name
-        .strip_prefix('.')
-        .map_or(name.clone(), |rest| format!("_{rest}"));
-    name[..name.floor_char_boundary(230)].to_owned()
+    let is_forbidden = |c: char| c.is_control() || RESERVED_CHARACTERS.contains(c);
+    let mut name = id.replace(is_forbidden, "_");
+    // A leading dot would hide the file.
+    if name.starts_with('.') {
+        name.replace_range(..1, "_");
+    }
+    name.truncate(name.floor_char_boundary(MAX_NAME_BYTES));
+    name
 }

@@ -7,26 +7,27 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::error::{Error, Result};
 
 thread_local! {
-    static STOP: RefCell<Option<Arc<AtomicBool>>> = const { RefCell::new(None) };
+    /// The flag that stops this thread's current job, if it has one.
+    static STOP_FLAG: RefCell<Option<Arc<AtomicBool>>> = const { RefCell::new(None) };
 }
 
 /// Runs `work`, whose parses on this thread fail soon after `stop` is set.
 pub fn until<T>(stop: &Arc<AtomicBool>, work: impl FnOnce() -> T) -> T {
-    // A thread that waits for others may take up another job in the middle of this one.
-    let outer = STOP.replace(Some(Arc::clone(stop)));
+    // Calls can nest: a thread that waits for others may take up another job in the meantime.
+    let outer_flag = STOP_FLAG.replace(Some(Arc::clone(stop)));
     let result = work();
-    STOP.set(outer);
+    STOP_FLAG.set(outer_flag);
     result
 }
 
+/// Fails if this thread's current job has been asked to stop.
 pub(crate) fn check() -> Result<()> {
-    let stopped = STOP.with_borrow(|stop| {
-        stop.as_ref()
-            .is_some_and(|stop| stop.load(Ordering::Relaxed))
+    let is_stopped = STOP_FLAG.with_borrow(|flag| match flag {
+        Some(flag) => flag.load(Ordering::Relaxed),
+        None => false,
     });
-    if stopped {
-        Err(Error::Device("interrupted".into()))
-    } else {
-        Ok(())
+    if is_stopped {
+        return Err(Error::Device("interrupted".into()));
     }
+    Ok(())
 }

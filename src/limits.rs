@@ -1,34 +1,39 @@
-//! How much input is taken before it is refused. The defaults lie far above real use, and below what exhausts a laptop.
+//! How much input is taken before it is refused. The defaults lie far above real use, and below
+//! what exhausts a laptop.
 
-use crate::error::{Result, invalid};
+use std::fmt::Arguments;
 
-/// A byte count, such as `500`, `64K`, `8M` or `2G`.
-fn size(text: &str) -> std::result::Result<usize, String> {
-    let upper = text.to_uppercase();
-    let spelt = upper.trim_end_matches('B');
-    let power = ['K', 'M', 'G']
-        .iter()
-        .position(|&unit| spelt.ends_with(unit))
-        .map_or(0, |at| at + 1);
-    let number = spelt[..spelt.len() - power.min(1)]
-        .trim()
-        .parse::<usize>()
-        .ok();
-    number
-        .and_then(|number| number.checked_mul(1000usize.pow(power as u32)))
-        .ok_or("write a size as 500, 64K, 8M or 2G".into())
-}
+use crate::error::{Error, Result, invalid};
 
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct Limits {
     /// The largest file, or line of streamed jsonl, that is read
-    #[arg(long, help_heading = "Limits", value_name = "SIZE", value_parser = size, default_value = "250M")]
+    #[arg(
+        long,
+        help_heading = "Limits",
+        value_name = "SIZE",
+        value_parser = parse_size,
+        default_value = "250M"
+    )]
     pub max_file: usize,
+
     /// The longest text of one document that is parsed
-    #[arg(long, help_heading = "Limits", value_name = "SIZE", value_parser = size, default_value = "6M")]
+    #[arg(
+        long,
+        help_heading = "Limits",
+        value_name = "SIZE",
+        value_parser = parse_size,
+        default_value = "6M"
+    )]
     pub max_text: usize,
+
     /// The deepest nesting in a tree file
-    #[arg(long, help_heading = "Limits", value_name = "N", default_value_t = Self::USUAL.max_depth)]
+    #[arg(
+        long,
+        help_heading = "Limits",
+        value_name = "N",
+        default_value_t = Self::USUAL.max_depth
+    )]
     pub max_depth: usize,
 }
 
@@ -38,23 +43,13 @@ impl Default for Limits {
     }
 }
 
-fn check(found: usize, limit: usize, what: impl Fn(&str) -> String, flag: &str) -> Result<()> {
-    if found > limit {
-        Err(invalid!(
-            "{}; split it, or raise the limit with {flag}",
-            what(&limit.to_string())
-        ))
-    } else {
-        Ok(())
-    }
-}
-
 impl Limits {
     pub const USUAL: Self = Self {
         max_file: 250_000_000,
         max_text: 6_000_000,
         max_depth: 200_000,
     };
+
     pub const NONE: Self = Self {
         max_file: usize::MAX,
         max_text: usize::MAX,
@@ -62,53 +57,77 @@ impl Limits {
     };
 
     pub fn check_file(&self, bytes: usize) -> Result<()> {
-        check(
-            bytes,
-            self.max_file,
-            |limit| format!("it is larger than {limit} bytes"),
-            "--max-file",
-        )
+        let limit = self.max_file;
+        if bytes > limit {
+            let problem = format_args!("it is larger than {limit} bytes");
+            return Err(exceeded(problem, "--max-file"));
+        }
+        Ok(())
     }
 
     pub fn check_text(&self, bytes: usize) -> Result<()> {
-        check(
-            bytes,
-            self.max_text,
-            |limit| format!("its text is longer than {limit} bytes"),
-            "--max-text",
-        )
+        let limit = self.max_text;
+        if bytes > limit {
+            let problem = format_args!("its text is longer than {limit} bytes");
+            return Err(exceeded(problem, "--max-text"));
+        }
+        Ok(())
     }
 
     pub fn check_depth(&self, depth: usize) -> Result<()> {
-        check(
-            depth,
-            self.max_depth,
-            |limit| format!("its tree is nested more than {limit} levels deep"),
-            "--max-depth",
-        )
+        let limit = self.max_depth;
+        if depth > limit {
+            let problem = format_args!("its tree is nested more than {limit} levels deep");
+            return Err(exceeded(problem, "--max-depth"));
+        }
+        Ok(())
     }
+}
+
+/// The error for input over the limit that `flag` sets.
+fn exceeded(problem: Arguments<'_>, flag: &str) -> Error {
+    invalid!("{problem}; split it, or raise the limit with {flag}")
+}
+
+/// Reads a byte count, such as `500`, `64K`, `8M` or `2G`.
+fn parse_size(text: &str) -> std::result::Result<usize, String> {
+    let uppercase = text.to_uppercase();
+    let size = uppercase.trim_end_matches('B');
+    let multiplier = match size.chars().next_back() {
+        Some('K') => 1_000,
+        Some('M') => 1_000_000,
+        Some('G') => 1_000_000_000,
+        _ => 1,
+    };
+    let digits = size.strip_suffix(['K', 'M', 'G']).unwrap_or(size);
+    if let Ok(number) = digits.trim().parse::<usize>()
+        && let Some(bytes) = number.checked_mul(multiplier)
+    {
+        return Ok(bytes);
+    }
+    Err("write a size as 500, 64K, 8M or 2G".into())
 }
 
 #[cfg(test)]
 mod tests {
+    use clap::{Args, Command, FromArgMatches};
+
     use super::*;
 
     #[test]
-    fn sizes_are_read_and_the_flags_default_to_the_usual_limits() {
-        assert_eq!(
-            ["500", "64k", "8MB", "2 G", "M", "1.5M"].map(|text| size(text).ok()),
-            [
-                Some(500),
-                Some(64_000),
-                Some(8_000_000),
-                Some(2_000_000_000),
-                None,
-                None
-            ]
-        );
-        let flags =
-            <Limits as clap::Args>::augment_args(clap::Command::new("")).get_matches_from([""]);
-        let parsed = <Limits as clap::FromArgMatches>::from_arg_matches(&flags).unwrap();
+    fn sizes_are_whole_numbers_with_an_optional_unit() {
+        assert_eq!(parse_size("500"), Ok(500));
+        assert_eq!(parse_size("64k"), Ok(64_000));
+        assert_eq!(parse_size("8MB"), Ok(8_000_000));
+        assert_eq!(parse_size("2 G"), Ok(2_000_000_000));
+        assert!(parse_size("M").is_err());
+        assert!(parse_size("1.5M").is_err());
+    }
+
+    #[test]
+    fn the_flags_default_to_the_usual_limits() {
+        let matches = Limits::augment_args(Command::new("")).get_matches_from([""]);
+        let parsed = Limits::from_arg_matches(&matches).unwrap();
         assert_eq!(format!("{parsed:?}"), format!("{:?}", Limits::USUAL));
     }
 }
