@@ -1,163 +1,230 @@
 //! Matches two spellings of one text on their characters other than white space.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use similar::{Algorithm, DiffOp};
 
-use super::{Document, Level, trim};
+use super::document::Document;
+use super::positions::Level;
+use super::whitespace::{squeeze, trim};
 use crate::error::{Result, invalid};
 
-/// Texts are the same document if at most this many characters differ, or one in fifty if that is more.
-const ALLOWED: usize = 4;
-
-/// Carries positions in one text over to another.
+/// Carries positions in one text, the source, over to another, the target.
+///
+/// White space is ignored throughout: "character" means any other character.
 pub struct Alignment {
-    /// The offsets of the characters that count, and then the text's length.
-    from: Vec<usize>,
-    to: Vec<usize>,
-    /// For each entry of `from`, one of `to`.
-    map: Vec<usize>,
+    /// The offset of each character of the source, and then the source's length.
+    source_offsets: Vec<usize>,
+    /// The offset of each character of the target, and then the target's length.
+    target_offsets: Vec<usize>,
+    /// For each entry of `source_offsets`, the index of its match in `target_offsets`.
+    target_indices: Vec<usize>,
     /// How many characters differ.
     pub differences: usize,
-    /// The two texts at their first difference.
-    pub first_difference: String,
-}
-
-fn solid(text: &str) -> (Vec<usize>, Vec<char>) {
-    let (mut offsets, characters): (Vec<usize>, Vec<char>) = text
-        .char_indices()
-        .filter(|(_, c)| !c.is_whitespace())
-        .unzip();
-    offsets.push(text.len());
-    (offsets, characters)
-}
-
-/// How many characters one text has too many of: a quick lower bound on the differences.
-fn surplus(a: &[char], b: &[char]) -> usize {
-    let mut counts = std::collections::HashMap::<_, isize>::new();
-    for (text, sign) in [(a, 1), (b, -1)] {
-        text.windows(3)
-            .for_each(|run| *counts.entry(run).or_default() += sign);
-    }
-    // One changed character alters at most three runs on each side.
-    counts
-        .values()
-        .map(|count| count.unsigned_abs())
-        .sum::<usize>()
-        / 6
+    /// Excerpts of the two texts at their first difference, for messages.
+    first_difference: String,
 }
 
 impl Alignment {
-    pub fn new(from_text: &str, to_text: &str) -> Result<Self> {
-        let ((from, a), (to, b)) = (solid(from_text), solid(to_text));
-        let mut alignment = Self {
-            map: (0..from.len()).collect(),
-            from,
-            to,
-            differences: 0,
-            first_difference: String::new(),
+    /// Fails if the texts differ too much to be the same document.
+    pub fn new(source_text: &str, target_text: &str) -> Result<Self> {
+        let source = Characters::new(source_text);
+        let target = Characters::new(target_text);
+        let first_difference = describe_first_difference(&source, &target);
+        let Some(matching) = Matching::find(&source.values, &target.values) else {
+            return Err(invalid!("the texts differ, first at {first_difference}"));
         };
-        if a == b {
-            return Ok(alignment);
-        }
-        let same = a.iter().zip(&b).take_while(|(a, b)| a == b).count();
-        let excerpt = |text: &str, offsets: &[usize]| {
-            super::squeeze(
-                &text
-                    [offsets[same.saturating_sub(10)]..offsets[(same + 15).min(offsets.len() - 1)]],
-            )
+        Ok(Self {
+            source_offsets: source.offsets,
+            target_offsets: target.offsets,
+            target_indices: matching.target_indices,
+            differences: matching.differences,
+            first_difference,
+        })
+    }
+
+    /// The offset in the target that matches the source's first character at or after `offset`.
+    pub fn start(&self, offset: usize) -> usize {
+        let source_index = self.source_offsets.partition_point(|&start| start < offset);
+        self.target_offsets[self.target_indices[source_index]]
+    }
+
+    /// The trimmed range of the target that matches a range of the source.
+    pub fn range(&self, range: &Range<usize>, target_text: &str) -> Range<usize> {
+        trim(target_text, self.start(range.start)..self.start(range.end))
+    }
+
+    /// A copy of `target` with the id of `source` and, if it has any, its EDUs.
+    pub fn transfer(&self, source: &Document, target: &Document) -> Result<Document> {
+        let mut document = Document {
+            id: source.id.clone(),
+            ..target.clone()
         };
-        alignment.first_difference = format!(
-            "{:?} against {:?}",
-            excerpt(from_text, &alignment.from),
-            excerpt(to_text, &alignment.to)
-        );
-        let allowed = (a.len().min(b.len()) / 50).max(ALLOWED.min(a.len().min(b.len()) / 4));
-        // Diffing unrelated texts takes quadratic time, so rule them out first.
-        alignment.differences = surplus(&a, &b).max(a.len().abs_diff(b.len()));
-        if alignment.differences <= allowed {
-            alignment.differences = 0;
-            for change in similar::capture_diff_slices(Algorithm::Myers, &a, &b) {
-                let (old, new) = (change.old_range(), change.new_range());
-                if !matches!(change, DiffOp::Equal { .. }) {
-                    alignment.differences += old.len().max(new.len());
-                }
-                old.enumerate()
-                    .for_each(|(step, at)| alignment.map[at] = new.end.min(new.start + step));
-            }
-            alignment.map[a.len()] = b.len();
-        }
-        if alignment.differences > allowed {
+        let Some(source_edus) = &source.edus else {
+            return Ok(document);
+        };
+        let cuts: Vec<_> = source_edus
+            .iter()
+            .skip(1)
+            .map(|edu| self.start(edu.start))
+            .collect();
+        let edus = document.cut(&cuts);
+        if edus.len() != source_edus.len() {
             return Err(invalid!(
-                "the texts differ, first at {}",
-                alignment.first_difference
+                "an EDU is missing from the other text, near {}",
+                self.first_difference
             ));
         }
-        Ok(alignment)
+        document.edus = Some(edus);
+        Ok(document)
     }
 
-    /// The offset of the character that matches the first one at or after `offset`.
-    pub fn start(&self, offset: usize) -> usize {
-        self.to[self.map[self.from.partition_point(|&at| at < offset)]]
-    }
-
-    pub fn range(&self, range: &Range<usize>, to_text: &str) -> Range<usize> {
-        trim(to_text, self.start(range.start)..self.start(range.end))
-    }
-
-    /// `layout`, the document aligned to, with the EDUs of `segmented`, the one aligned from.
-    pub fn transfer(&self, segmented: &Document, layout: &Document) -> Result<Document> {
-        let mut joined = Document {
-            id: segmented.id.clone(),
-            ..layout.clone()
-        };
-        if let Some(edus) = &segmented.edus {
-            let cut = joined.cut(
-                &edus
-                    .iter()
-                    .skip(1)
-                    .map(|edu| self.start(edu.start))
-                    .collect::<Vec<_>>(),
-            );
-            if cut.len() != edus.len() {
-                return Err(invalid!(
-                    "an EDU is missing from the other text, near {}",
-                    self.first_difference
-                ));
-            }
-            joined.edus = Some(cut);
-        }
-        Ok(joined)
-    }
-
-    /// The document in the other spelling, `text`, with its sentences marked and, if wanted, its paragraphs.
+    /// `source` in the target's spelling, with its sentences marked and, if wanted, its paragraphs.
     pub fn respell(
         &self,
-        document: &Document,
-        text: String,
+        source: &Document,
+        target_text: String,
         with_paragraphs: bool,
     ) -> Result<Document> {
-        let (edus, positions) = (document.edu_ranges(), document.positions());
-        let starts = |level| {
-            positions
-                .starts(level)
-                .map(|edu| self.start(edus[edu].start))
-                .collect()
+        let positions = source.positions();
+        let mut target = Document {
+            text: target_text,
+            sentences: Some(self.edu_starts(source, positions.starts(Level::AcrossSentences))),
+            ..Document::default()
         };
-        let (sentences, paragraphs) = (
-            Some(starts(Level::AcrossSentences)),
-            with_paragraphs.then(|| starts(Level::AcrossParagraphs)),
-        );
-        self.transfer(
-            document,
-            &Document {
-                text,
-                sentences,
-                paragraphs,
-                ..Document::default()
-            },
-        )
+        if with_paragraphs {
+            let first_edus = positions.starts(Level::AcrossParagraphs);
+            target.paragraphs = Some(self.edu_starts(source, first_edus));
+        }
+        self.transfer(source, &target)
     }
+
+    /// Where these EDUs of `source` start in the target.
+    fn edu_starts(&self, source: &Document, edus: impl Iterator<Item = usize>) -> Vec<usize> {
+        let ranges = source.edu_ranges();
+        edus.map(|edu| self.start(ranges[edu].start)).collect()
+    }
+}
+
+/// The characters of a text other than white space.
+struct Characters<'a> {
+    text: &'a str,
+    values: Vec<char>,
+    /// The offset of each, and then the text's length.
+    offsets: Vec<usize>,
+}
+
+impl<'a> Characters<'a> {
+    fn new(text: &'a str) -> Self {
+        let (mut offsets, values): (Vec<usize>, Vec<char>) = text
+            .char_indices()
+            .filter(|(_, c)| !c.is_whitespace())
+            .unzip();
+        offsets.push(text.len());
+        Self {
+            text,
+            values,
+            offsets,
+        }
+    }
+
+    /// The text around the character with this index, on one line.
+    fn excerpt(&self, index: usize) -> String {
+        const BEFORE: usize = 10;
+        const AFTER: usize = 15;
+        let start = self.offsets[index.saturating_sub(BEFORE)];
+        let end = self.offsets[(index + AFTER).min(self.values.len())];
+        squeeze(&self.text[start..end])
+    }
+}
+
+/// Both texts where they first differ, or an empty string if they do not.
+fn describe_first_difference(source: &Characters<'_>, target: &Characters<'_>) -> String {
+    if source.values == target.values {
+        return String::new();
+    }
+    let common_prefix = source
+        .values
+        .iter()
+        .zip(&target.values)
+        .take_while(|(left, right)| left == right)
+        .count();
+    format!(
+        "{:?} against {:?}",
+        source.excerpt(common_prefix),
+        target.excerpt(common_prefix)
+    )
+}
+
+/// Which character of the target each character of the source corresponds to.
+struct Matching {
+    /// One for each character of the source, and a last one that matches end to end.
+    target_indices: Vec<usize>,
+    differences: usize,
+}
+
+impl Matching {
+    /// Returns `None` if more characters differ than [`allowed_differences`].
+    fn find(source: &[char], target: &[char]) -> Option<Self> {
+        if source == target {
+            return Some(Self {
+                target_indices: (0..=source.len()).collect(),
+                differences: 0,
+            });
+        }
+        let allowed = allowed_differences(source.len().min(target.len()));
+        // Diffing unrelated texts takes quadratic time, so rule them out first.
+        if min_differences(source, target) > allowed {
+            return None;
+        }
+        let matching = Self::from_diff(source, target);
+        (matching.differences <= allowed).then_some(matching)
+    }
+
+    fn from_diff(source: &[char], target: &[char]) -> Self {
+        let mut target_indices: Vec<_> = (0..=source.len()).collect();
+        let mut differences = 0;
+        for operation in similar::capture_diff_slices(Algorithm::Myers, source, target) {
+            let source_range = operation.old_range();
+            let target_range = operation.new_range();
+            if !matches!(operation, DiffOp::Equal { .. }) {
+                differences += source_range.len().max(target_range.len());
+            }
+            // A character without a counterpart matches the one after the change.
+            for (step, source_index) in source_range.enumerate() {
+                target_indices[source_index] = (target_range.start + step).min(target_range.end);
+            }
+        }
+        target_indices[source.len()] = target.len();
+        Self {
+            target_indices,
+            differences,
+        }
+    }
+}
+
+/// How many characters may differ between two spellings of one document, of which the shorter has
+/// `length` characters: one in fifty, or in a short text up to four, but at most a quarter of it.
+fn allowed_differences(length: usize) -> usize {
+    let in_short_text = (length / 4).min(4);
+    (length / 50).max(in_short_text)
+}
+
+/// A lower bound on the number of characters that differ, in linear time.
+fn min_differences(source: &[char], target: &[char]) -> usize {
+    let mut surplus: HashMap<&[char], isize> = HashMap::new();
+    for trigram in source.windows(3) {
+        *surplus.entry(trigram).or_default() += 1;
+    }
+    for trigram in target.windows(3) {
+        *surplus.entry(trigram).or_default() -= 1;
+    }
+    let unmatched_trigrams: usize = surplus.values().map(|count| count.unsigned_abs()).sum();
+    // One changed character alters at most three trigrams in each of the two texts.
+    let by_trigrams = unmatched_trigrams / 6;
+    let by_length = source.len().abs_diff(target.len());
+    by_trigrams.max(by_length)
 }
 
 #[cfg(test)]
@@ -166,27 +233,22 @@ mod tests {
 
     #[test]
     fn tokenisation_and_small_slips_are_bridged() {
-        let (from, to) = (
-            "We do n't go , since itt rains .",
-            "We don't go, since it rains.",
-        );
-        let alignment = Alignment::new(from, to).unwrap();
+        let source = "We do n't go , since itt rains .";
+        let target = "We don't go, since it rains.";
+        let alignment = Alignment::new(source, target).unwrap();
         assert_eq!(alignment.differences, 1);
-        assert_eq!(&to[alignment.range(&(0..14), to)], "We don't go,");
-        assert_eq!(
-            &to[alignment.range(&(15..from.len()), to)],
-            "since it rains."
-        );
+
+        let first_clause = alignment.range(&(0..14), target);
+        assert_eq!(&target[first_clause], "We don't go,");
+        let second_clause = alignment.range(&(15..source.len()), target);
+        assert_eq!(&target[second_clause], "since it rains.");
     }
 
     #[test]
     fn another_text_is_an_error_that_shows_where() {
-        let error = Alignment::new(
-            "We left because it rained.",
-            "We left although the sun shone.",
-        )
-        .err()
-        .unwrap();
+        let source = "We left because it rained.";
+        let target = "We left although the sun shone.";
+        let error = Alignment::new(source, target).err().unwrap();
         assert!(error.to_string().contains("We left because"), "{error}");
         assert!(Alignment::new("Yes", "No").is_err());
     }

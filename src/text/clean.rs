@@ -3,121 +3,211 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::words::{self, is_invisible, is_unspaced, is_wide};
+use super::characters::{
+    BRACKET_ESCAPE_LENGTH, FORM_FEED, SOFT_HYPHEN, is_invisible, is_unspaced, takes_no_space,
+    unescape_bracket,
+};
+use super::words::spaced;
 
-/// Single spaces, composed accents, straight quotes and real brackets; no ligatures, invisible characters or words
-/// broken at line ends.
+const UNICODE_HYPHEN: char = '\u{2010}';
+const NON_BREAKING_HYPHEN: char = '\u{2011}';
+
+/// The hyphens that may break a word at the end of a line.
+const BREAKING_HYPHENS: [char; 3] = ['-', UNICODE_HYPHEN, SOFT_HYPHEN];
+
+/// How many letters on each side of a line break are used to judge whether they form one word.
+const MAX_PART_LETTERS: usize = 40;
+
+/// A text with single spaces, composed accents, straight quotes and real brackets, and without
+/// ligatures, invisible characters or words broken at line ends.
 pub struct Cleaned {
     pub text: String,
-    /// Each byte's offset in the source, and then the source's length. A space has that of the word after it.
+    /// Each byte's offset in the source, and then the source's length. A space has the offset of
+    /// the word after it.
     pub offsets: Vec<usize>,
 }
 
-const HYPHENS: [char; 3] = ['-', '\u{2010}', '\u{ad}'];
-
-fn letters(characters: impl Iterator<Item = char>) -> impl Iterator<Item = char> {
-    characters.take_while(|c| c.is_alphabetic())
-}
-
-/// Escapes are also sought inside a word, where text without spaces has them.
-fn unescaped(spelt: Vec<(usize, char)>) -> Vec<(usize, char)> {
-    let (mut plain, mut rest) = (Vec::new(), &spelt[..]);
-    while let Some(&(at, c)) = rest.first() {
-        let bracket = words::bracket(&rest.iter().take(5).map(|c| c.1).collect::<String>());
-        plain.push((at, bracket.unwrap_or(c)));
-        rest = &rest[if bracket.is_some() { 5 } else { 1 }..];
-    }
-    plain
-}
-
 impl Cleaned {
-    /// `is_one_word` is asked of the two parts of a word that a hyphen and a line break divide. If it says no, the
-    /// hyphen stays, as in `well-known`.
+    /// `is_one_word` is asked of the two parts of a word that a hyphen and a line break divide. If
+    /// it says no, the hyphen stays, as in `well-known`.
     pub fn new(source: &str, is_one_word: impl Fn(&str, &str) -> bool) -> Self {
-        let (mut cleaned, mut end) = (
-            Self {
-                text: String::new(),
-                offsets: Vec::new(),
-            },
-            0,
-        );
-        for word in words::spaced(source) {
-            let mut spelt = Self::spell(&source[word.clone()]);
-            if source[word.clone()].contains("B-") {
-                spelt = unescaped(spelt);
-            }
-            if spelt.is_empty() {
+        let mut cleaned = Self {
+            text: String::new(),
+            offsets: Vec::new(),
+        };
+        let mut previous_end = 0;
+        for range in spaced(source) {
+            let word = normalise_word(&source[range.clone()]);
+            let Some(initial) = word.first().map(|character| character.value) else {
                 continue;
-            }
-            let wrapped = source[end..word.start].contains(['\n', '\r', '\u{c}']);
-            let broken = wrapped && source[..end].ends_with(HYPHENS);
-            let stem = cleaned.text.strip_suffix('-').unwrap_or(&cleaned.text);
-            if broken && stem.ends_with(char::is_alphabetic) && spelt[0].1.is_alphabetic() {
-                let before: Vec<_> = letters(stem.chars().rev()).take(40).collect();
-                let (before, after): (String, String) = (
-                    before.iter().rev().collect(),
-                    letters(spelt.iter().map(|c| c.1)).take(40).collect(),
-                );
-                if !spelt[0].1.is_uppercase() && is_one_word(&before, &after) {
-                    cleaned.text.truncate(stem.len());
-                    cleaned.offsets.truncate(cleaned.text.len());
+            };
+            let starts_line = source[previous_end..range.start].contains(['\n', '\r', FORM_FEED]);
+            let continues_word = starts_line
+                && source[..previous_end].ends_with(BREAKING_HYPHENS)
+                && cleaned.without_hyphen().ends_with(char::is_alphabetic)
+                && initial.is_alphabetic();
+            let continues_unspaced_text =
+                starts_line && cleaned.text.ends_with(takes_no_space) && takes_no_space(initial);
+
+            if continues_word {
+                let head = trailing_letters(cleaned.without_hyphen());
+                let tail = leading_letters(&word);
+                if !initial.is_uppercase() && is_one_word(&head, &tail) {
+                    cleaned.remove_hyphen();
                 }
-            } else if !(cleaned.text.is_empty()
-                || wrapped && cleaned.text.ends_with(is_wide) && is_wide(spelt[0].1))
-            {
-                cleaned.push(' ', word.start);
+            } else if !cleaned.text.is_empty() && !continues_unspaced_text {
+                cleaned.push(' ', range.start);
             }
-            let first = spelt[0].0;
-            spelt
-                .into_iter()
-                .for_each(|(at, c)| cleaned.push(c, word.start + if at == first { 0 } else { at }));
-            end = word.end;
+            cleaned.push_word(&word, range.start);
+            previous_end = range.end;
         }
         cleaned.offsets.push(source.len());
         cleaned
     }
 
-    fn push(&mut self, c: char, offset: usize) {
-        self.text.push(c);
-        self.offsets.resize(self.text.len(), offset);
+    /// The text so far, without the hyphen at its end if there is one.
+    fn without_hyphen(&self) -> &str {
+        self.text.strip_suffix('-').unwrap_or(&self.text)
     }
 
-    /// The characters of a word, each with where its letter starts in the word.
-    fn spell(word: &str) -> Vec<(usize, char)> {
-        if word.is_ascii() {
-            return word
-                .char_indices()
-                .filter(|&(_, c)| !is_invisible(c))
-                .collect();
-        }
-        // Without spaces, only a quote's curl tells whether it opens or closes.
-        let straighten = !word.contains(is_unspaced);
-        let mut spelt = Vec::new();
-        for (at, letter) in word.grapheme_indices(true) {
-            for c in letter.chars().filter(|&c| !is_invisible(c)).nfc() {
-                match c {
-                    '\u{fb00}'..='\u{fb06}' => {
-                        spelt.extend(std::iter::once(c).nfkc().map(|c| (at, c)))
-                    }
-                    '‘' | '’' | '‚' | 'ʼ' if straighten => spelt.push((at, '\'')),
-                    '“' | '”' | '„' if straighten => spelt.push((at, '"')),
-                    '\u{2010}' | '\u{2011}' => spelt.push((at, '-')),
-                    _ => spelt.push((at, c)),
-                }
+    fn remove_hyphen(&mut self) {
+        let length = self.without_hyphen().len();
+        self.text.truncate(length);
+        self.offsets.truncate(length);
+    }
+
+    /// Adds a word, not empty, that starts at `word_start` in the source.
+    fn push_word(&mut self, word: &[Character], word_start: usize) {
+        let first_offset = word[0].offset;
+        for character in word {
+            // The first grapheme takes in any invisible characters before it.
+            if character.offset == first_offset {
+                self.push(character.value, word_start);
+            } else {
+                self.push(character.value, word_start + character.offset);
             }
         }
-        spelt
     }
+
+    fn push(&mut self, c: char, source_offset: usize) {
+        self.text.push(c);
+        self.offsets.resize(self.text.len(), source_offset);
+    }
+}
+
+/// A character of a normalised word.
+struct Character {
+    value: char,
+    /// Where the grapheme that it comes from starts in the original word.
+    offset: usize,
+}
+
+/// The letters at the end of the text, up to [`MAX_PART_LETTERS`].
+fn trailing_letters(text: &str) -> String {
+    let reversed: Vec<char> = text
+        .chars()
+        .rev()
+        .take_while(|c| c.is_alphabetic())
+        .take(MAX_PART_LETTERS)
+        .collect();
+    reversed.iter().rev().collect()
+}
+
+/// The letters at the start of the word, up to [`MAX_PART_LETTERS`].
+fn leading_letters(word: &[Character]) -> String {
+    word.iter()
+        .map(|character| character.value)
+        .take_while(|c| c.is_alphabetic())
+        .take(MAX_PART_LETTERS)
+        .collect()
+}
+
+/// The word's characters in their cleaned spelling. There are none if all are invisible.
+fn normalise_word(word: &str) -> Vec<Character> {
+    let characters = if word.is_ascii() {
+        normalise_ascii(word)
+    } else {
+        normalise_unicode(word)
+    };
+    // Every bracket escape ends in "B-".
+    if word.contains("B-") {
+        return unescape_brackets(&characters);
+    }
+    characters
+}
+
+fn normalise_ascii(word: &str) -> Vec<Character> {
+    word.char_indices()
+        .filter(|&(_, value)| !is_invisible(value))
+        .map(|(offset, value)| Character { value, offset })
+        .collect()
+}
+
+fn normalise_unicode(word: &str) -> Vec<Character> {
+    // Without spaces, only a quote's curl tells whether it opens or closes.
+    let straighten_quotes = !word.contains(is_unspaced);
+    let mut characters = Vec::new();
+    for (offset, grapheme) in word.grapheme_indices(true) {
+        for composed in grapheme.chars().filter(|&c| !is_invisible(c)).nfc() {
+            if is_ligature(composed) {
+                let letters = std::iter::once(composed).nfkc();
+                characters.extend(letters.map(|value| Character { value, offset }));
+                continue;
+            }
+            let value = match composed {
+                '‘' | '’' | '‚' | 'ʼ' if straighten_quotes => '\'',
+                '“' | '”' | '„' if straighten_quotes => '"',
+                UNICODE_HYPHEN | NON_BREAKING_HYPHEN => '-',
+                _ => composed,
+            };
+            characters.push(Character { value, offset });
+        }
+    }
+    characters
+}
+
+/// Whether `c` is a Latin ligature, such as `ﬁ`.
+fn is_ligature(c: char) -> bool {
+    matches!(c, '\u{fb00}'..='\u{fb06}')
+}
+
+/// Replaces escapes such as `-LRB-` anywhere in the word, since text without spaces has them
+/// inside words.
+fn unescape_brackets(word: &[Character]) -> Vec<Character> {
+    let mut unescaped = Vec::new();
+    let mut rest = word;
+    while let Some(&Character { value, offset }) = rest.first() {
+        let candidate: String = rest
+            .iter()
+            .take(BRACKET_ESCAPE_LENGTH)
+            .map(|character| character.value)
+            .collect();
+        if let Some(bracket) = unescape_bracket(&candidate) {
+            unescaped.push(Character {
+                value: bracket,
+                offset,
+            });
+            rest = &rest[BRACKET_ESCAPE_LENGTH..];
+        } else {
+            unescaped.push(Character { value, offset });
+            rest = &rest[1..];
+        }
+    }
+    unescaped
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn clean(text: &str) -> String {
+        Cleaned::new(text, |head, _| head != "well").text
+    }
+
     #[test]
     fn every_spelling_reads_alike() {
-        let clean = |text: &str| Cleaned::new(text, |before, _| before != "well").text;
-        let messy = "\u{200b}“Cafe\u{301}’s”\u{a0}\u{a0}ﬁ\u{ad}ne ex-\r\n am\u{ad}\nple, well-\nknown - \nto Anglo-\nSaxons";
+        let messy = "\u{200b}“Cafe\u{301}’s”\u{a0}\u{a0}ﬁ\u{ad}ne ex-\r\n am\u{ad}\nple, \
+                     well-\nknown - \nto Anglo-\nSaxons";
         assert_eq!(
             clean(messy),
             "\"Café's\" fine example, well-known - to Anglo-Saxons"
@@ -132,6 +222,7 @@ mod tests {
     #[test]
     fn offsets_lead_back_to_the_source() {
         let Cleaned { text, offsets } = Cleaned::new("a  \u{200b}ﬁx", |_, _| true);
-        assert_eq!((&*text, &*offsets), ("a fix", &[0, 3, 3, 3, 9, 10][..]));
+        assert_eq!(text, "a fix");
+        assert_eq!(offsets, [0, 3, 3, 3, 9, 10]);
     }
 }

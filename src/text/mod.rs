@@ -1,13 +1,20 @@
 //! Text and ranges of it. Nothing here rewrites the input.
 
 pub mod align;
+mod builder;
+mod characters;
 pub mod clean;
 pub mod decode;
 mod document;
 pub mod language;
 pub mod markup;
 pub mod paragraphs;
-pub mod sentences;
+mod positions;
+mod sentences;
+mod whitespace;
 pub mod words;
 
-pub use document::{Boundary, Builder, Document, Level, Positions, line_at, squeeze, trim};
+pub use builder::Builder;
+pub use document::Document;
+pub use positions::{Boundary, Level, Positions};
+pub use whitespace::{line_at, squeeze, trim};

@@ -1,30 +1,42 @@
 //! Sentence ends by rule, for treebanks that mark none.
 
+/// Words whose full stop does not end a sentence.
 const ABBREVIATIONS: [&str; 14] = [
     "Mr", "Mrs", "Ms", "Dr", "Prof", "St", "vs", "cf", "e.g", "i.e", "al", "z.B", "bzw", "Fig",
 ];
+
+const FINAL_PUNCTUATION: [char; 9] = ['.', '!', '?', '…', '。', '！', '？', '؟', '।'];
+
+/// What may follow a sentence's final punctuation: closing quotes and brackets, and the spaces
+/// that a tokeniser puts between them.
 const CLOSERS: [char; 12] = [
     '"', '\'', '”', '’', '“', '»', '«', ')', ']', '）', '」', ' ',
 ];
 
-/// Whether the text ends in sentence punctuation, closing quotes and brackets aside.
-pub fn is_closed(text: &str) -> bool {
+/// Whether the text ends as a sentence does, closing quotes and brackets aside.
+pub fn has_final_punctuation(text: &str) -> bool {
     text.trim_end()
         .trim_end_matches(CLOSERS)
-        .ends_with(['.', '!', '?', '…', '。', '！', '？', '؟', '।'])
+        .ends_with(FINAL_PUNCTUATION)
 }
 
 /// Whether a sentence ends between two neighbouring EDUs.
 pub fn ends_between(before: &str, after: &str) -> bool {
-    let last_word = before
-        .split_whitespace()
-        .next_back()
-        .and_then(|word| word.strip_suffix('.'));
-    let goes_on = after
-        .chars()
+    has_final_punctuation(before) && !starts_in_lowercase(after) && !ends_in_abbreviation(before)
+}
+
+/// Whether the first letter or digit is a lowercase letter.
+fn starts_in_lowercase(text: &str) -> bool {
+    text.chars()
         .find(|c| c.is_alphanumeric())
-        .is_some_and(char::is_lowercase);
-    is_closed(before) && !goes_on && !last_word.is_some_and(|word| ABBREVIATIONS.contains(&word))
+        .is_some_and(char::is_lowercase)
+}
+
+fn ends_in_abbreviation(text: &str) -> bool {
+    text.split_whitespace()
+        .next_back()
+        .and_then(|word| word.strip_suffix('.'))
+        .is_some_and(|word| ABBREVIATIONS.contains(&word))
 }
 
 #[cfg(test)]

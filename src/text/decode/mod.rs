@@ -1,0 +1,11 @@
+//! Turns bytes into text. Nothing else in rhetor does.
+
+mod binary;
+mod charset;
+mod decoder;
+mod detect;
+#[cfg(test)]
+mod tests;
+
+pub use charset::Charset;
+pub use decoder::{decode, decode_as};

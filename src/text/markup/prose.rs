@@ -1,0 +1,197 @@
+//! Collects the prose that a markup parser reports, and finds each character's place in the source.
+
+use std::ops::Range;
+
+use super::reference;
+use super::source::Source;
+use crate::text::document::Document;
+
+/// An end tag without a name, which HTML drops without a token.
+const EMPTY_END_TAG: &str = "</>";
+
+/// A text in the making, with single spaces between words and a blank line between paragraphs.
+pub struct Prose<'a> {
+    source: &'a str,
+    text: String,
+    runs: Vec<Run>,
+    paragraph_starts: Vec<usize>,
+    /// What must come before the next character.
+    pending: Separator,
+}
+
+/// In ascending order: where several meet, only the largest is written.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Separator {
+    Nothing,
+    Space,
+    Paragraph,
+}
+
+impl<'a> Prose<'a> {
+    pub fn new(source: &'a str) -> Self {
+        Self {
+            source,
+            text: String::new(),
+            runs: Vec::new(),
+            paragraph_starts: Vec::new(),
+            pending: Separator::Paragraph,
+        }
+    }
+
+    pub fn source(&self) -> &'a str {
+        self.source
+    }
+
+    pub fn end_word(&mut self) {
+        self.pending = self.pending.max(Separator::Space);
+    }
+
+    pub fn end_paragraph(&mut self) {
+        self.pending = Separator::Paragraph;
+    }
+
+    /// Adds `text`, which the source spells somewhere in `range`, perhaps with references.
+    pub fn add(&mut self, text: &str, range: Range<usize>) {
+        let mut cursor = self.source.floor_char_boundary(range.start);
+        let end = self.source.ceil_char_boundary(range.end);
+        let mut characters = text.char_indices();
+        while let Some((index, c)) = characters.next() {
+            let text_left = &text[index..];
+            let source_left = skip_dropped_markup(&self.source[cursor.min(end)..end], text_left);
+            let spelling = Spelling::find(c, text_left, source_left);
+
+            let start = end - source_left.len();
+            cursor = start + spelling.length;
+            self.push(c, start..cursor);
+            if spelling.includes_next_character
+                && let Some((_, next)) = characters.next()
+            {
+                self.push(next, start..cursor);
+            }
+        }
+    }
+
+    fn push(&mut self, c: char, in_source: Range<usize>) {
+        if c.is_whitespace() {
+            self.end_word();
+            return;
+        }
+        if c == '\0' {
+            return;
+        }
+        self.write_separator();
+        let start = self.text.len();
+        self.text.push(c);
+        self.push_run(Run {
+            in_text: start..self.text.len(),
+            in_source,
+        });
+    }
+
+    fn write_separator(&mut self) {
+        if !self.text.is_empty() {
+            match self.pending {
+                Separator::Nothing => {}
+                Separator::Space => self.text.push(' '),
+                Separator::Paragraph => self.text.push_str("\n\n"),
+            }
+        }
+        if self.pending == Separator::Paragraph {
+            self.paragraph_starts.push(self.text.len());
+        }
+        self.pending = Separator::Nothing;
+    }
+
+    fn push_run(&mut self, run: Run) {
+        match self.runs.last_mut() {
+            Some(last) if last.can_absorb(&run) => {
+                last.in_text.end = run.in_text.end;
+                last.in_source.end = run.in_source.end;
+            }
+            _ => self.runs.push(run),
+        }
+    }
+
+    pub fn finish(self) -> (Document, Source) {
+        let document = Document {
+            text: self.text,
+            paragraphs: Some(self.paragraph_starts),
+            ..Document::default()
+        };
+        let runs = self.runs.into_iter();
+        let source = Source {
+            text: self.source.to_owned(),
+            runs: runs.map(|run| (run.in_text, run.in_source)).collect(),
+        };
+        (document, source)
+    }
+}
+
+/// A stretch of the prose, and the range that spells it in the source.
+struct Run {
+    in_text: Range<usize>,
+    in_source: Range<usize>,
+}
+
+impl Run {
+    /// Whether the source spells it byte for byte.
+    fn is_verbatim(&self) -> bool {
+        self.in_text.len() == self.in_source.len()
+    }
+
+    /// Whether both are verbatim, and `next` follows at once in the text and in the source.
+    fn can_absorb(&self, next: &Self) -> bool {
+        self.in_text.end == next.in_text.start
+            && self.in_source.end == next.in_source.start
+            && self.is_verbatim()
+            && next.is_verbatim()
+    }
+}
+
+/// Skips the white space at the start of `source`, and the empty end tags that `text` lacks.
+fn skip_dropped_markup<'a>(source: &'a str, text: &str) -> &'a str {
+    let mut rest = source.trim_start();
+    while let Some(after_tag) = rest.strip_prefix(EMPTY_END_TAG)
+        && !text.trim_start().starts_with(EMPTY_END_TAG)
+    {
+        rest = after_tag.trim_start();
+    }
+    rest
+}
+
+/// How the source spells one character of the prose.
+struct Spelling {
+    /// In bytes. It is 0 for literal white space, which has been skipped already.
+    length: usize,
+    /// A few references stand for two characters.
+    includes_next_character: bool,
+}
+
+impl Spelling {
+    /// How the start of `source` spells `c`, the first character of `text`.
+    fn find(c: char, text: &str, source: &str) -> Self {
+        // What the text has too only looks like a reference, as in `R&D`.
+        if let Some(reference) = reference::at_start(source)
+            && !text.starts_with(reference)
+        {
+            let resolved = reference::resolve(reference);
+            // For white space it must stand for that, as `&nbsp;` does. Otherwise it spells a later
+            // character.
+            if !c.is_whitespace() || resolved.starts_with(c) {
+                return Self {
+                    length: reference.len(),
+                    includes_next_character: resolved.chars().count() == 2,
+                };
+            }
+        }
+        let length = if c.is_whitespace() {
+            0
+        } else {
+            source.chars().next().map_or(0, char::len_utf8)
+        };
+        Self {
+            length,
+            includes_next_character: false,
+        }
+    }
+}
