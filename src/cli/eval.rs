@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::{Failure, Outcome, messages};
-use crate::eval::pairing::{Collection, compare};
+use crate::eval::collection::Collection;
+use crate::eval::comparison::Comparison;
 use crate::eval::{Settings, report};
 use crate::formats::Format;
 use crate::formats::sources::{self, Reader};
@@ -183,12 +184,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
         heads: arguments.heads,
         binarise,
     };
-    let comparison = compare(&gold, &predictions, settings)?;
+    let comparison = Comparison::new(&gold, &predictions, settings)?;
     comparison
         .failed
         .iter()
-        .for_each(|failure| messages::error(&failure.1));
-    for outcome in &comparison.outcomes {
+        .for_each(|failure| messages::error(&failure.error));
+    for outcome in &comparison.predictions {
         for (names, lacking) in [
             (&outcome.missing, &outcome.name),
             (&outcome.extra, &gold.name),
@@ -203,7 +204,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
             ));
         }
     }
-    if !comparison.outcomes[0].documents.is_empty() {
+    if !comparison.scored.is_empty() {
         if let Some(path) = &arguments.report {
             crate::files::write(
                 path,
@@ -212,8 +213,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
         }
         messages::print(&if arguments.json {
             report::json::write(&comparison)
+        } else if arguments.by_relation {
+            report::text::write_with_relations(&comparison)
         } else {
-            report::text::write(&comparison, arguments.by_relation)
+            report::text::write(&comparison)
         })?;
     }
     if failed || !comparison.failed.is_empty() {

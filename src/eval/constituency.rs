@@ -1,201 +1,175 @@
-//! Parseval and RST-Parseval, with their headed, sentence-level and per-level forms (Morey et al. 2018).
+//! Original Parseval and RST-Parseval, with their headed, sentence-level and per-level forms (Morey
+//! et al. 2018).
 
 use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
+use std::ops::AddAssign;
 
-use super::{Counts, Family, Scores, Settings, View};
-use crate::render::diagram::Mark;
-use crate::text::Positions;
-use crate::tree::relations::RelationMap;
-use crate::tree::{Constituent, Constituents, Role, Tree};
+use super::aligned::AlignedAnalysis;
+use super::confusion::ConfusionMatrix;
+use super::counts::Counts;
+use super::nodes::ScoredNode;
+use crate::text::{Boundary, Level, Positions};
 
-/// Spans are offsets in the gold text, so that segmentations may differ.
-struct Item {
-    span: (usize, usize),
-    nuclearity: String,
-    relation: String,
-    head: (usize, usize),
+/// The four Parseval metrics. They count the same nodes, and differ in what must match.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ParsevalCounts {
+    /// S: the span.
+    pub span: Counts,
+    /// N: the span and the nuclearity.
+    pub nuclearity: Counts,
+    /// R: the span and the relation.
+    pub relation: Counts,
+    /// F: the span, the nuclearity and the relation.
+    pub full: Counts,
 }
 
-fn letter(node: &Constituent) -> char {
-    if node.role == Role::Satellite {
-        'S'
-    } else {
-        'N'
+impl AddAssign for ParsevalCounts {
+    fn add_assign(&mut self, other: Self) {
+        self.span += other.span;
+        self.nuclearity += other.nuclearity;
+        self.relation += other.relation;
+        self.full += other.full;
     }
 }
 
-/// Parseval's items are the inner nodes, each described by its children. RST-Parseval's are all nodes but roots, each
-/// described by what it is to its parent.
-fn items(view: &View<'_>, tree: &Constituents, map: Option<&RelationMap>) -> [Vec<Item>; 2] {
-    let item = |node: &Constituent, nuclearity, relation| Item {
-        span: view.span(node.first, node.last),
-        nuclearity,
-        relation,
-        head: view.span(node.head, node.head),
-    };
-    let inner = |node: &Constituent| {
-        let children = || node.children.iter().map(|&child| &tree.nodes[child]);
-        let mut relations: Vec<_> = children()
-            .filter_map(|child| Some(RelationMap::apply(map, child.relation.as_ref()?)))
-            .collect();
-        relations.dedup();
-        let mut letters: Vec<_> = children().map(letter).collect();
-        // A list is NN however long it is.
-        if !letters.contains(&'S') {
-            letters.truncate(2);
+/// Parseval for the nodes at each level of the gold document.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LevelCounts {
+    pub within_sentence: ParsevalCounts,
+    pub across_sentences: ParsevalCounts,
+    pub across_paragraphs: ParsevalCounts,
+}
+
+impl AddAssign for LevelCounts {
+    fn add_assign(&mut self, other: Self) {
+        self.within_sentence += other.within_sentence;
+        self.across_sentences += other.across_sentences;
+        self.across_paragraphs += other.across_paragraphs;
+    }
+}
+
+/// The nodes of both trees, as either original Parseval or RST-Parseval describes them.
+pub struct NodeSets {
+    pub gold: Vec<ScoredNode>,
+    pub predicted: Vec<ScoredNode>,
+}
+
+impl NodeSets {
+    pub fn counts(&self) -> ParsevalCounts {
+        self.counts_where(|_| true)
+    }
+
+    /// The counts if the head EDU must match too.
+    pub fn headed_counts(&self) -> ParsevalCounts {
+        self.count_matches(|_| true, |node| (node.span, node.head))
+    }
+
+    /// The counts over those nodes for which `keep` holds.
+    pub fn counts_where(&self, keep: impl Fn(&ScoredNode) -> bool) -> ParsevalCounts {
+        self.count_matches(keep, |node| node.span)
+    }
+
+    pub fn counts_by_level(&self, layout: &GoldLayout<'_>) -> LevelCounts {
+        let counts_at = |level| self.counts_where(|node| layout.level(node) == level);
+        LevelCounts {
+            within_sentence: counts_at(Level::WithinSentence),
+            across_sentences: counts_at(Level::AcrossSentences),
+            across_paragraphs: counts_at(Level::AcrossParagraphs),
         }
-        item(node, letters.into_iter().collect(), relations.join("+"))
-    };
-    let attached = |node: &Constituent| {
-        item(
-            node,
-            letter(node).into(),
-            RelationMap::apply(map, node.label()),
-        )
-    };
-    [
-        tree.inner().iter().map(inner).collect(),
-        tree.nodes
-            .iter()
-            .filter(|node| node.parent.is_some())
-            .map(attached)
-            .collect(),
-    ]
+    }
+
+    /// `key` is what must match in all four metrics, besides the labels that each adds.
+    fn count_matches<Key: Hash + Eq>(
+        &self,
+        keep: impl Fn(&ScoredNode) -> bool,
+        key: impl Fn(&ScoredNode) -> Key,
+    ) -> ParsevalCounts {
+        let gold: Vec<_> = self.gold.iter().filter(|node| keep(node)).collect();
+        let predicted: Vec<_> = self.predicted.iter().filter(|node| keep(node)).collect();
+        ParsevalCounts {
+            span: Counts::matching(&gold, &predicted, |node| key(node)),
+            nuclearity: Counts::matching(&gold, &predicted, |node| (key(node), &node.nuclearity)),
+            relation: Counts::matching(&gold, &predicted, |node| (key(node), &node.relation)),
+            full: Counts::matching(&gold, &predicted, |node| {
+                (key(node), &node.nuclearity, &node.relation)
+            }),
+        }
+    }
+
+    /// Pairs the nodes by span, and counts the pairs by `label`.
+    pub fn confusion(&self, label: fn(&ScoredNode) -> &str) -> ConfusionMatrix {
+        let mut matrix = ConfusionMatrix::default();
+        let mut unmatched: HashMap<_, _> = self.gold.iter().map(|node| (node.span, node)).collect();
+        for predicted in &self.predicted {
+            let gold = unmatched.remove(&predicted.span);
+            matrix.add(gold.map(label), Some(label(predicted)), 1);
+        }
+        for gold in unmatched.into_values() {
+            matrix.add(Some(label(gold)), None, 1);
+        }
+        matrix
+    }
 }
 
-fn family(sides: [&[Item]; 2], headed: bool, keep: impl Fn(&Item) -> bool) -> Family<4> {
-    Family(
-        [(false, false), (true, false), (false, true), (true, true)].map(
-            |(nuclearity, relation)| {
-                let [gold, predicted] = sides.map(|items| {
-                    let kept = items.iter().filter(|item| keep(item));
-                    kept.map(move |item| {
-                        (
-                            item.span,
-                            nuclearity.then_some(&item.nuclearity),
-                            relation.then_some(&item.relation),
-                            headed.then_some(item.head),
-                        )
-                    })
-                });
-                Counts::of(gold, predicted)
-            },
-        ),
-    )
+/// Finds where a node of either tree lies among gold's sentences and paragraphs.
+pub struct GoldLayout<'a> {
+    pub gold: &'a AlignedAnalysis<'a>,
+    pub positions: &'a Positions,
 }
 
-pub(super) fn marks(
-    views: &[View<'_>; 2],
-    trees: [&Tree; 2],
-    settings: &Settings,
-) -> Vec<(Constituents, Vec<Mark>)> {
-    let trees = trees.map(|tree| settings.constituents(&tree.projective()));
-    // By span, each node's labels; an EDU has none.
-    let labels = [0, 1].map(|side| {
-        let [inner, _] = items(&views[side], &trees[side], settings.map.as_ref());
-        let leaves = (0..trees[side].edus).map(|edu| (views[side].span(edu, edu), None));
-        leaves
-            .chain(
-                inner
-                    .into_iter()
-                    .map(|item| (item.span, Some((item.nuclearity, item.relation)))),
-            )
-            .collect::<HashMap<_, _>>()
-    });
-    let marked = |(side, tree): (usize, Constituents)| {
-        let mark = |node: &Constituent| {
-            let span = views[side].span(node.first, node.last);
-            labels[1 - side].get(&span).map_or(Mark::Span, |other| {
-                if *other == labels[side][&span] {
-                    Mark::None
-                } else {
-                    Mark::Label
-                }
-            })
-        };
-        let marks = tree.nodes.iter().map(mark).collect();
-        (tree, marks)
-    };
-    trees.into_iter().enumerate().map(marked).collect()
-}
+impl GoldLayout<'_> {
+    /// The first gold EDU that the node touches.
+    fn first_edu(&self, node: &ScoredNode) -> usize {
+        self.gold
+            .edu_starts()
+            .partition_point(|&start| start <= node.span.start)
+            .saturating_sub(1)
+    }
 
-pub(super) fn score(
-    views: &[View<'_>; 2],
-    trees: [&Tree; 2],
-    positions: &Positions,
-    settings: &Settings,
-    scores: &mut Scores,
-) {
-    let [[gold_inner, gold_all], [predicted_inner, predicted_all]] = [0, 1].map(|side| {
-        let continuous = trees[side].projective();
-        scores.lifted |= usize::from(continuous != *trees[side]);
-        items(
-            &views[side],
-            &settings.constituents(&continuous),
-            settings.map.as_ref(),
-        )
-    });
-    let (inner, all) = (
-        [&gold_inner[..], &predicted_inner[..]],
-        [&gold_all[..], &predicted_all[..]],
-    );
-    [scores.parseval, scores.headed_parseval] =
-        [false, true].map(|headed| family(inner, headed, |_| true));
-    [scores.rst_parseval, scores.headed_rst_parseval] =
-        [false, true].map(|headed| family(all, headed, |_| true));
+    /// The last gold EDU that the node touches.
+    fn last_edu(&self, node: &ScoredNode) -> usize {
+        self.gold
+            .edu_starts()
+            .partition_point(|&start| start < node.span.end)
+            .saturating_sub(1)
+    }
 
-    // The first and last gold EDU that an item touches.
-    let edges = &views[0].edges[..positions.len()];
-    let edus = |item: &Item| {
-        (
-            edges.partition_point(|&edge| edge <= item.span.0).max(1) - 1,
-            edges.partition_point(|&edge| edge < item.span.1).max(1) - 1,
-        )
-    };
-    scores.levels = [0, 1, 2].map(|level| {
-        family(inner, false, |item| {
-            positions.level(edus(item).0, edus(item).1) as usize == level
-        })
-    });
+    fn level(&self, node: &ScoredNode) -> Level {
+        self.positions
+            .level(self.first_edu(node), self.last_edu(node))
+    }
 
-    // Joty et al. 2012 score the sentences that are one subtree in gold.
-    let sentence = |item: &Item| {
-        Some(positions.sentence[edus(item).0])
-            .filter(|&sentence| sentence == positions.sentence[edus(item).1])
-    };
-    let is_whole = |item: &Item| {
-        let (first, last) = edus(item);
-        item.span == views[0].span(first, last)
-            && positions.boundary_before(first) >= crate::text::Boundary::Sentence
-            && positions.boundary_before(last + 1) >= crate::text::Boundary::Sentence
-    };
-    let subtrees: HashSet<usize> = gold_inner
-        .iter()
-        .chain(&gold_all)
-        .filter(|item| is_whole(item))
-        .filter_map(sentence)
-        .collect();
-    let is_inside =
-        |item: &Item| sentence(item).is_some_and(|sentence| subtrees.contains(&sentence));
-    scores.sentence_parseval = family(inner, false, is_inside);
-    scores.sentence_rst_parseval = family(all, false, |item| is_inside(item) && !is_whole(item));
+    /// The sentence that holds the node, or `None` if it reaches into several.
+    fn sentence(&self, node: &ScoredNode) -> Option<usize> {
+        let first = self.positions.sentence[self.first_edu(node)];
+        let last = self.positions.sentence[self.last_edu(node)];
+        (first == last).then_some(first)
+    }
 
-    let mut unmatched: HashMap<_, _> = gold_inner.iter().map(|item| (item.span, item)).collect();
-    let mut pairs: Vec<_> = predicted_inner
-        .iter()
-        .map(|item| (unmatched.remove(&item.span), Some(item)))
-        .collect();
-    pairs.extend(unmatched.into_values().map(|item| (Some(item), None)));
-    for (gold, predicted) in pairs {
-        let cell =
-            |part: fn(&Item) -> &String| (gold.map(part).cloned(), predicted.map(part).cloned());
-        *scores
-            .confusion
-            .entry(cell(|item| &item.relation))
-            .or_default() += 1;
-        *scores
-            .nuclearities
-            .entry(cell(|item| &item.nuclearity))
-            .or_default() += 1;
+    /// Whether the node starts and ends exactly where sentences do.
+    pub fn covers_whole_sentences(&self, node: &ScoredNode) -> bool {
+        let first = self.first_edu(node);
+        let last = self.last_edu(node);
+        node.span == self.gold.span(first, last)
+            && self.positions.boundary_before(first) >= Boundary::Sentence
+            && self.positions.boundary_before(last + 1) >= Boundary::Sentence
+    }
+
+    /// The sentences that one of `nodes` covers exactly.
+    pub fn sentences_covered_by<'n>(
+        &self,
+        nodes: impl Iterator<Item = &'n ScoredNode>,
+    ) -> HashSet<usize> {
+        nodes
+            .filter(|node| self.covers_whole_sentences(node))
+            .filter_map(|node| self.sentence(node))
+            .collect()
+    }
+
+    /// Whether the node lies inside one of `sentences`.
+    pub fn is_inside(&self, node: &ScoredNode, sentences: &HashSet<usize>) -> bool {
+        self.sentence(node)
+            .is_some_and(|sentence| sentences.contains(&sentence))
     }
 }

@@ -1,9 +1,10 @@
-//! Matched items, and the percentages that follow from them.
+//! Counts of matched items, and the percentages that follow from them.
 
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::ops::AddAssign;
 
+/// How many items gold and the prediction have, and how many of them match.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counts {
     pub correct: usize,
@@ -11,33 +12,33 @@ pub struct Counts {
     pub predicted: usize,
 }
 
-fn percent(part: usize, whole: usize) -> f64 {
-    if whole == 0 {
-        0.0
-    } else {
-        100.0 * part as f64 / whole as f64
-    }
-}
-
 impl Counts {
-    /// Each gold item can be matched once.
-    pub fn of<T: Hash + Eq>(
-        gold: impl IntoIterator<Item = T>,
-        predicted: impl IntoIterator<Item = T>,
+    /// Matches the items that have equal keys. Each gold item can be matched once.
+    pub fn matching<'a, Item, Key: Hash + Eq>(
+        gold: &'a [Item],
+        predicted: &'a [Item],
+        key: impl Fn(&'a Item) -> Key,
     ) -> Self {
-        let (mut counts, mut unmatched) = (Self::default(), HashMap::<T, usize>::new());
+        let mut unmatched: HashMap<Key, usize> = HashMap::new();
         for item in gold {
-            counts.gold += 1;
-            *unmatched.entry(item).or_default() += 1;
+            *unmatched.entry(key(item)).or_default() += 1;
         }
+
+        let mut correct = 0;
         for item in predicted {
-            counts.predicted += 1;
-            if let Some(left) = unmatched.get_mut(&item).filter(|left| **left > 0) {
-                *left -= 1;
-                counts.correct += 1;
+            if let Some(remaining) = unmatched.get_mut(&key(item))
+                && *remaining > 0
+            {
+                *remaining -= 1;
+                correct += 1;
             }
         }
-        counts
+
+        Self {
+            correct,
+            gold: gold.len(),
+            predicted: predicted.len(),
+        }
     }
 
     pub fn precision(&self) -> f64 {
@@ -52,6 +53,7 @@ impl Counts {
         percent(2 * self.correct, self.gold + self.predicted)
     }
 
+    /// Whether neither side has anything to score.
     pub fn is_empty(&self) -> bool {
         self.gold + self.predicted == 0
     }
@@ -65,27 +67,10 @@ impl AddAssign for Counts {
     }
 }
 
-/// Metrics over the same items that differ in what must match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Family<const N: usize>(pub [Counts; N]);
-
-impl Family<4> {
-    pub fn full(&self) -> Counts {
-        self.0[3]
-    }
-}
-
-impl<const N: usize> Default for Family<N> {
-    fn default() -> Self {
-        Self([Counts::default(); N])
-    }
-}
-
-impl<const N: usize> AddAssign for Family<N> {
-    fn add_assign(&mut self, other: Self) {
-        self.0
-            .iter_mut()
-            .zip(other.0)
-            .for_each(|(sum, counts)| *sum += counts);
+fn percent(part: usize, whole: usize) -> f64 {
+    if whole == 0 {
+        0.0
+    } else {
+        100.0 * part as f64 / whole as f64
     }
 }

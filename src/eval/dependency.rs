@@ -1,79 +1,102 @@
 //! Attachment scores. Every EDU counts, roots too.
 
-use super::{Counts, Family, Scores, Settings, View};
+use std::collections::HashSet;
+use std::ops::AddAssign;
+
+use super::aligned::{AlignedAnalysis, Span};
+use super::counts::Counts;
+use super::settings::Settings;
 use crate::tree::Tree;
-use crate::tree::relations::RelationMap;
 
-/// UAS, LAS-N, LAS-R, LAS-F and order-aware UAS. An EDU and its head must have the gold extent.
-pub(super) fn score(
-    views: &[View<'_>; 2],
-    trees: [&Tree; 2],
-    settings: &Settings,
-    scores: &mut Scores,
-) {
-    let sides = [0, 1].map(|side| {
-        let (view, tree) = (&views[side], settings.dependencies(trees[side]));
-        let root_label = |edu: usize| view.analysis.extras.root_label(edu).unwrap_or("ROOT");
-        let item = |edu: usize| {
-            let arc = tree.arcs()[edu].as_ref();
-            let relation = RelationMap::apply(
-                settings.map.as_ref(),
-                arc.map_or_else(|| root_label(edu), |arc| &arc.relation),
-            );
-            let ends = (
-                view.span(edu, edu),
-                arc.map(|arc| view.span(arc.head, arc.head)),
-            );
-            (
-                ends,
-                arc.map(|arc| arc.nucleus),
-                relation,
-                arc.map(|arc| arc.order),
-            )
-        };
-        (0..tree.len()).map(item).collect::<Vec<_>>()
-    });
-    let wanted = [
-        [false, false, false],
-        [true, false, false],
-        [false, true, false],
-        [true, true, false],
-        [false, false, true],
-    ];
-    scores.dependency = Family(wanted.map(|[nuclearity, relation, order]| {
-        let [gold, predicted] = sides.each_ref().map(|items| {
-            items.iter().map(move |item| {
-                (
-                    item.0,
-                    nuclearity.then_some(item.1),
-                    relation.then_some(&item.2),
-                    order.then_some(item.3),
-                )
-            })
-        });
-        Counts::of(gold, predicted)
-    }));
+/// The label of a root whose file gives it none.
+const ROOT_LABEL: &str = "ROOT";
 
-    let right: std::collections::HashSet<_> =
-        sides[0].iter().map(|item| (item.0, &item.2)).collect();
-    sides[0].iter().for_each(|item| {
-        scores
-            .arcs_by_relation
-            .entry(item.2.clone())
-            .or_default()
-            .gold += 1
-    });
-    for (edu, item) in sides[1].iter().enumerate() {
-        let correct = usize::from(right.contains(&(item.0, &item.2)));
-        scores.right_arcs.push(correct == 1);
-        *scores.arcs_by_relation.entry(item.2.clone()).or_default() += Counts {
-            correct,
-            gold: 0,
-            predicted: 1,
-        };
-        if let Some(&confidence) = views[1].analysis.extras.confidence.get(edu) {
-            let bin = &mut scores.calibration[((confidence * 10.0) as usize).min(9)];
-            *bin = (bin.0 + 1, bin.1 + f64::from(confidence) - correct as f64);
+/// The attachment scores. They count the same EDUs, and differ in what must match.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct DependencyCounts {
+    /// UAS: the span of the EDU and that of its head.
+    pub uas: Counts,
+    /// LAS-N: the spans and the nuclearity.
+    pub las_nuclearity: Counts,
+    /// LAS-R, which is what "LAS" alone means: the spans and the relation.
+    pub las_relation: Counts,
+    /// LAS-F: the spans, the nuclearity and the relation.
+    pub las_full: Counts,
+    /// Order-aware UAS: the spans, and the EDU's rank among the dependents of its head.
+    pub ordered_uas: Counts,
+}
+
+impl DependencyCounts {
+    pub(super) fn of(gold: &[ScoredArc], predicted: &[ScoredArc]) -> Self {
+        Self {
+            uas: Counts::matching(gold, predicted, |arc| arc.ends),
+            las_nuclearity: Counts::matching(gold, predicted, |arc| (arc.ends, arc.is_nucleus)),
+            las_relation: Counts::matching(gold, predicted, ScoredArc::labelled),
+            las_full: Counts::matching(gold, predicted, |arc| (arc.labelled(), arc.is_nucleus)),
+            ordered_uas: Counts::matching(gold, predicted, |arc| (arc.ends, arc.order)),
         }
     }
+}
+
+impl AddAssign for DependencyCounts {
+    fn add_assign(&mut self, other: Self) {
+        self.uas += other.uas;
+        self.las_nuclearity += other.las_nuclearity;
+        self.las_relation += other.las_relation;
+        self.las_full += other.las_full;
+        self.ordered_uas += other.ordered_uas;
+    }
+}
+
+/// An EDU's attachment as the metrics describe it. A root has no head, nuclearity or order.
+pub struct ScoredArc {
+    ends: ArcEnds,
+    is_nucleus: Option<bool>,
+    pub relation: String,
+    order: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ArcEnds {
+    dependent: Span,
+    head: Option<Span>,
+}
+
+impl ScoredArc {
+    /// What must match for LAS-R.
+    fn labelled(&self) -> (ArcEnds, &str) {
+        (self.ends, &self.relation)
+    }
+}
+
+/// The attachment of each EDU of one side.
+pub fn scored_arcs(side: &AlignedAnalysis<'_>, tree: &Tree, settings: &Settings) -> Vec<ScoredArc> {
+    let dependencies = settings.dependencies(tree);
+    let mut arcs = Vec::with_capacity(dependencies.len());
+    for (edu, attachment) in dependencies.arcs().iter().enumerate() {
+        let attachment = attachment.as_ref();
+        let relation = match attachment {
+            Some(attachment) => &attachment.relation,
+            None => side.analysis.extras.root_label(edu).unwrap_or(ROOT_LABEL),
+        };
+        arcs.push(ScoredArc {
+            ends: ArcEnds {
+                dependent: side.edu_span(edu),
+                head: attachment.map(|attachment| side.edu_span(attachment.head)),
+            },
+            is_nucleus: attachment.map(|attachment| attachment.nucleus),
+            relation: settings.label(relation),
+            order: attachment.map(|attachment| attachment.order),
+        });
+    }
+    arcs
+}
+
+/// Whether LAS-R counts each predicted arc as correct.
+pub fn judge_arcs(gold: &[ScoredArc], predicted: &[ScoredArc]) -> Vec<bool> {
+    let gold: HashSet<_> = gold.iter().map(ScoredArc::labelled).collect();
+    predicted
+        .iter()
+        .map(|arc| gold.contains(&arc.labelled()))
+        .collect()
 }

@@ -32,10 +32,15 @@ impl DevScores {
     pub fn new(given: &Scores, raw: &Scores) -> Self {
         Self {
             segmentation: raw.segmentation.f1(),
-            raw_full: raw.parseval.full().f1(),
-            parseval: given.parseval.0.map(|counts| counts.f1()),
-            uas: given.dependency.0[0].f1(),
-            las: given.dependency.0[2].f1(),
+            raw_full: raw.parseval.full.f1(),
+            parseval: [
+                given.parseval.span.f1(),
+                given.parseval.nuclearity.f1(),
+                given.parseval.relation.f1(),
+                given.parseval.full.f1(),
+            ],
+            uas: given.dependency.uas.f1(),
+            las: given.dependency.las_relation.f1(),
         }
     }
 

@@ -1,150 +1,191 @@
-//! One JSON object for each prediction. Scores are percentages.
+//! The report as JSON: one object on a line for each prediction. Scores are percentages.
 
 use serde_json::{Map, Value, json};
 
-use super::{FAMILIES, LEVELS, Pick, SEGMENTATIONS};
-use crate::eval::pairing::{Comparison, Outcome};
-use crate::eval::statistics::{interval, kappa, macro_f1, p_value};
-use crate::eval::{Counts, Family, Scores};
+use super::header::binarisation_name;
+use super::metrics::{
+    DEPENDENCY_METRICS, Metric, PARSEVAL_LEVELS, PARSEVAL_METRICS, PARSEVAL_VARIANTS,
+    SEGMENTATION_METRICS, headline_metrics,
+};
+use crate::eval::comparison::{Comparison, ScoredPrediction};
+use crate::eval::confusion::ConfusionMatrix;
+use crate::eval::constituency::ParsevalCounts;
+use crate::eval::counts::Counts;
+use crate::eval::scores::Scores;
+use crate::eval::statistics::{Interval, bootstrap_interval, macro_f1, p_value};
 
-const CRITERIA: [&str; 4] = ["span", "nuclearity", "relation", "full"];
-const ATTACHMENTS: [(&str, usize); 6] = [
-    ("uas", 0),
-    ("las", 2),
-    ("las_n", 1),
-    ("las_r", 2),
-    ("las_f", 3),
-    ("ordered_uas", 4),
-];
-
-fn object<K: ToString, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
-    Value::Object(
-        entries
-            .into_iter()
-            .map(|(key, value)| (key.to_string(), value.into()))
-            .collect::<Map<_, _>>(),
-    )
-}
-
-fn plain(counts: Counts) -> Value {
-    let Counts {
-        correct,
-        gold,
-        predicted,
-    } = counts;
-    json!({"correct": correct, "gold": gold, "predicted": predicted, "precision": counts.precision(), "recall": counts.recall(), "f1": counts.f1()})
-}
-
-fn counts(outcome: &Outcome, pick: impl Fn(&Scores) -> Counts) -> Value {
-    let mut value = plain(pick(&outcome.total));
-    value["macro_f1"] = macro_f1(&outcome.each(pick)).into();
-    value
-}
-
-fn family(outcome: &Outcome, pick: impl Fn(&Scores) -> Family<4>) -> Value {
-    object(
-        CRITERIA
-            .iter()
-            .enumerate()
-            .map(|(index, key)| (key, counts(outcome, |scores| pick(scores).0[index]))),
-    )
-}
-
-fn trees(outcome: &Outcome) -> Vec<(&'static str, Value)> {
-    let total = &outcome.total;
-    let mut dependency =
-        object(ATTACHMENTS.map(|(key, index)| (key, total.dependency.0[index].f1())));
-    [
-        dependency["macro_average_f"],
-        dependency["weighted_average_f"],
-    ] = total.average_f().map(Value::from);
-    dependency["calibration_error"] = total.calibration_error().into();
-    dependency["edus"] = total.dependency.0[0].gold.into();
-    dependency["counts"] = object(
-        ATTACHMENTS.map(|(key, index)| (key, counts(outcome, |scores| scores.dependency.0[index]))),
-    );
-    let cells = total.confusion.iter().map(
-        |((gold, predicted), count)| json!({"gold": gold, "predicted": predicted, "count": count}),
-    );
-    let others = [
-        ("dependency", dependency),
-        (
-            "by_level",
-            object(
-                LEVELS
-                    .iter()
-                    .enumerate()
-                    .map(|(level, key)| (key, family(outcome, |scores| scores.levels[level]))),
-            ),
-        ),
-        (
-            "by_relation",
-            object(
-                total
-                    .by_relation()
-                    .into_iter()
-                    .map(|(relation, counts)| (relation, plain(counts))),
-            ),
-        ),
-        ("confusion", cells.collect()),
-        (
-            "kappa",
-            json!({"nuclearity": kappa(&total.nuclearities), "relation": kappa(&total.confusion)}),
-        ),
-    ];
-    FAMILIES
-        .iter()
-        .map(|&(key, _, pick)| (key, family(outcome, pick)))
-        .chain(others)
+pub fn write(comparison: &Comparison) -> String {
+    (0..comparison.predictions.len())
+        .map(|index| format!("{}\n", prediction_report(comparison, index)))
         .collect()
 }
 
-pub fn write(comparison: &Comparison) -> String {
-    let (map, first) = (comparison.settings.map.as_ref(), &comparison.outcomes[0]);
-    let headlines = |value: &dyn Fn(Pick) -> Value| {
-        object(
-            comparison
-                .headlines()
-                .iter()
-                .map(|&(key, _, pick)| (key, value(pick))),
-        )
-    };
-    let line = |(index, outcome): (usize, &Outcome)| {
-        let total = &outcome.total;
-        let mut report = json!({
-            "gold": comparison.gold,
-            "prediction": outcome.name,
-            "documents": outcome.documents.len(),
-            "documents_with_trees": total.trees,
-            "documents_lifted": total.lifted,
-            "documents_unranked": total.unranked,
-            "documents_inexact": total.inexact,
-            "missing": outcome.missing,
-            "extra": outcome.extra,
-            "failed": comparison.failed.iter().map(|failure| &failure.0).collect::<Vec<_>>(),
-            "labels": if map.is_some() { "coarse" } else { "fine" },
-            "relation_map": map.map(|map| &map.name),
-            "heads": comparison.settings.heads,
-            "binarisation": comparison.binarisation(),
-            "intervals": headlines(&|pick| json!(interval(&outcome.each(pick)))),
-        });
-        SEGMENTATIONS
+fn prediction_report(comparison: &Comparison, index: usize) -> Value {
+    let prediction = &comparison.predictions[index];
+    let headlines = headline_metrics(comparison);
+
+    let mut report = settings_and_documents(comparison, prediction);
+    report["intervals"] = by_metric(headlines, |metric| interval(prediction, metric));
+    for metric in &SEGMENTATION_METRICS {
+        report[metric.key] = counts_with_macro_f1(prediction, |scores| metric.of(scores));
+    }
+    // Without trees the keys are still there, with null.
+    let has_trees = prediction.total.has_trees();
+    for (key, value) in tree_metrics(prediction) {
+        report[key] = if has_trees { value } else { Value::Null };
+    }
+
+    if comparison.predictions.len() > 1 {
+        report["p_values"] = if index == 0 {
+            Value::Null
+        } else {
+            p_values(&comparison.predictions[0], prediction, headlines)
+        };
+        report["similarity"] = prediction
+            .similarity
             .iter()
-            .for_each(|&(key, _, pick)| report[key] = counts(outcome, pick));
-        trees(outcome).into_iter().for_each(|(key, value)| {
-            report[key] = if total.trees > 0 { value } else { Value::Null }
-        });
-        if comparison.outcomes.len() > 1 {
-            report["p_values"] = (index > 0)
-                .then(|| headlines(&|pick| p_value(&first.each(pick), &outcome.each(pick)).into()))
-                .into();
-            report["similarity"] = outcome
-                .similarity
-                .iter()
-                .map(|scores| headlines(&|pick| pick(scores).f1().into()))
-                .collect();
-        }
-        format!("{report}\n")
-    };
-    comparison.outcomes.iter().enumerate().map(line).collect()
+            .map(|scores| by_metric(headlines, |metric| metric.of(scores).f1().into()))
+            .collect();
+    }
+    report
+}
+
+fn settings_and_documents(comparison: &Comparison, prediction: &ScoredPrediction) -> Value {
+    let settings = &comparison.settings;
+    let map = settings.map.as_ref();
+    let documents = prediction.total.documents;
+    let failed: Vec<&String> = comparison
+        .failed
+        .iter()
+        .map(|document| &document.name)
+        .collect();
+    json!({
+        "gold": comparison.gold,
+        "prediction": prediction.name,
+        "documents": prediction.documents.len(),
+        "documents_with_trees": documents.with_trees,
+        "documents_lifted": documents.lifted,
+        "documents_unranked": documents.unranked,
+        "documents_inexact": documents.inexact,
+        "missing": prediction.missing,
+        "extra": prediction.extra,
+        "failed": failed,
+        "labels": if map.is_some() { "coarse" } else { "fine" },
+        "relation_map": map.map(|map| &map.name),
+        "heads": settings.heads,
+        "binarisation": binarisation_name(settings),
+    })
+}
+
+/// The entries that need a tree on both sides.
+fn tree_metrics(prediction: &ScoredPrediction) -> Map<String, Value> {
+    let total = &prediction.total;
+    let by_level = by_metric(&PARSEVAL_LEVELS, |level| parseval(prediction, level));
+    let kappa = json!({
+        "nuclearity": total.nuclearity_confusion.kappa(),
+        "relation": total.relation_confusion.kappa(),
+    });
+
+    let mut entries = Map::new();
+    for variant in &PARSEVAL_VARIANTS {
+        entries.insert(variant.key.into(), parseval(prediction, variant));
+    }
+    entries.insert("dependency".into(), dependency(prediction));
+    entries.insert("by_level".into(), by_level);
+    entries.insert("by_relation".into(), by_label(&total.relation_confusion));
+    entries.insert("confusion".into(), cells(&total.relation_confusion));
+    entries.insert("kappa".into(), kappa);
+    entries
+}
+
+fn parseval(prediction: &ScoredPrediction, variant: &Metric<Scores, ParsevalCounts>) -> Value {
+    by_metric(&PARSEVAL_METRICS, |metric| {
+        counts_with_macro_f1(prediction, |scores| metric.of(&variant.of(scores)))
+    })
+}
+
+fn dependency(prediction: &ScoredPrediction) -> Value {
+    let total = &prediction.total;
+    let mut report = by_metric(&DEPENDENCY_METRICS, |metric| {
+        metric.of(&total.dependency).f1().into()
+    });
+    let mut counts = by_metric(&DEPENDENCY_METRICS, |metric| {
+        counts_with_macro_f1(prediction, |scores| metric.of(&scores.dependency))
+    });
+    // "LAS" alone means LAS-R.
+    report["las"] = report["las_r"].clone();
+    counts["las"] = counts["las_r"].clone();
+
+    let average = total.average_f();
+    report["macro_average_f"] = average.unweighted.into();
+    report["weighted_average_f"] = average.weighted.into();
+    report["calibration_error"] = total.confidence.expected_calibration_error().into();
+    report["edus"] = total.dependency.uas.gold.into();
+    report["counts"] = counts;
+    report
+}
+
+fn by_label(confusion: &ConfusionMatrix) -> Value {
+    confusion
+        .counts_by_label()
+        .into_iter()
+        .map(|(label, counts)| (label, counts_with_scores(counts)))
+        .collect()
+}
+
+fn cells(confusion: &ConfusionMatrix) -> Value {
+    let mut cells = Vec::new();
+    for (labels, count) in confusion.cells() {
+        cells.push(json!({"gold": labels.gold, "predicted": labels.predicted, "count": count}));
+    }
+    Value::Array(cells)
+}
+
+fn interval(prediction: &ScoredPrediction, metric: &Metric<Scores>) -> Value {
+    let documents = prediction.per_document(|scores| metric.of(scores));
+    let Interval { low, high } = bootstrap_interval(&documents);
+    json!([low, high])
+}
+
+fn p_values(
+    baseline: &ScoredPrediction,
+    prediction: &ScoredPrediction,
+    metrics: &[Metric<Scores>],
+) -> Value {
+    by_metric(metrics, |metric| {
+        let baseline = baseline.per_document(|scores| metric.of(scores));
+        let prediction = prediction.per_document(|scores| metric.of(scores));
+        p_value(&baseline, &prediction).into()
+    })
+}
+
+/// An object with a value under the key of each metric.
+fn by_metric<Whole, Part>(
+    metrics: &[Metric<Whole, Part>],
+    value: impl Fn(&Metric<Whole, Part>) -> Value,
+) -> Value {
+    metrics
+        .iter()
+        .map(|metric| (metric.key, value(metric)))
+        .collect()
+}
+
+fn counts_with_scores(counts: Counts) -> Value {
+    json!({
+        "correct": counts.correct,
+        "gold": counts.gold,
+        "predicted": counts.predicted,
+        "precision": counts.precision(),
+        "recall": counts.recall(),
+        "f1": counts.f1(),
+    })
+}
+
+fn counts_with_macro_f1(
+    prediction: &ScoredPrediction,
+    select: impl Fn(&Scores) -> Counts,
+) -> Value {
+    let mut value = counts_with_scores(select(&prediction.total));
+    value["macro_f1"] = macro_f1(&prediction.per_document(select)).into();
+    value
 }
