@@ -1,6 +1,8 @@
-//! Known answers on real treebanks. `RHETOR_CORPORA` names the folder with `gum`, `scidtb` and `wild`.
+//! Known answers on real treebanks. `RHETOR_CORPORA` names the folder with `gum`, `scidtb`, `wild`
+//! and `multilingual`.
 
-use std::path::Path;
+use std::error::Error;
+use std::path::{Path, PathBuf};
 
 use rhetor::{Analysis, Format};
 use serde_json::json;
@@ -149,8 +151,15 @@ fn rs4_keeps_every_signal_and_secondary_edge() {
     }
 }
 
-/// Test files of other tools that are wrong on purpose, or have no text.
-const BROKEN: [(&str, &str); 7] = [
+/// The folders of the corpora that hold treebanks. The others hold web pages and plain texts.
+const TREEBANK_FOLDERS: [&str; 4] = ["gum", "scidtb", "wild", "multilingual"];
+
+/// A map of relation labels, in JSON that is not rhetor's.
+const LABEL_MAP_FOLDER: &str = "multilingual/disrpt-labels";
+
+/// The files that rhetor refuses, by the end of their path, each with the cause in its error.
+const REFUSED_FILES: [(&str, &str); 10] = [
+    // Test files of other tools that are wrong on purpose, or have no text.
     ("empty.rs3", "it has no text"),
     ("invalidFile_invalidRelation.rs3", "it has no text"),
     ("invalidFile_invalidTagInHeader.rs3", "it has no text"),
@@ -161,59 +170,96 @@ const BROKEN: [(&str, &str); 7] = [
         "the document element is <something>",
     ),
     ("onlyRelations.rs3", "it has no text"),
+    // Faults in CSTNews: two files repeat a group's line, and one has a group without a type.
+    (
+        "por.cstn/dev/D4_C36_JB.rs3",
+        "line 214: the id 128 is used twice",
+    ),
+    (
+        "por.cstn/train/D2_C27_Estadao_18-10-2007_00h04.rs3",
+        "line 160: the id 55 is used twice",
+    ),
+    (
+        "por.cstn/train/D4_C47_JB_17-10-2007_07h54.rs3",
+        r#"line 191: group 79 has the type "", not span or multinuc"#,
+    ),
 ];
+
+/// The treebanks' files in any format that rhetor reads, but for plain text.
+fn treebank_files() -> Vec<PathBuf> {
+    let label_map_folder = corpus(LABEL_MAP_FOLDER);
+    TREEBANK_FOLDERS
+        .iter()
+        .flat_map(|folder| files(corpus(folder)))
+        .filter(|file| !file.starts_with(&label_map_folder))
+        .filter(|file| Format::of_path(file).is_some_and(|format| format != Format::Text))
+        .collect()
+}
+
+fn read_back(contents: &str, format: Format) -> rhetor::Result<Analysis> {
+    let mut documents = Analysis::read(contents.as_bytes(), format, &mut Vec::new())?;
+    Ok(documents.remove(0))
+}
+
+/// Writes a document in `format` and in JSON and reads it back, and says what that changed.
+fn check_round_trips(original: &Analysis, format: Format) -> Result<(), Box<dyn Error>> {
+    let written = original.write(format)?;
+    let copy = read_back(&written, format)?;
+    if copy.text() != original.text() {
+        return Err("the text changes".into());
+    }
+    if original.edus().is_empty() {
+        return Ok(());
+    }
+    if copy.edus() != original.edus() {
+        return Err("the EDUs change".into());
+    }
+    if copy.nodes() != original.nodes() {
+        return Err("the nodes change".into());
+    }
+    if copy.write(format)? != written {
+        return Err("the copy is written differently".into());
+    }
+    let json = original.write(Format::Json)?;
+    if read_back(&json, Format::Json)?.write(Format::Json)? != json {
+        return Err("it changes through JSON".into());
+    }
+    Ok(())
+}
+
+fn check_file_survives(file: &Path) -> Result<(), Box<dyn Error>> {
+    let format = match Format::of_path(file).unwrap() {
+        // rs2 is input only.
+        Format::Rs2 => Format::Rs3,
+        other => other,
+    };
+    for document in read(file)? {
+        check_round_trips(&document, format)?;
+    }
+    Ok(())
+}
 
 #[test]
 #[ignore = "needs RHETOR_CORPORA"]
 fn every_file_survives_json_and_its_own_format() {
-    let mut count = 0;
-    for file in files(corpus("")) {
-        let Some(format) = Format::of_path(&file).filter(|&format| format != Format::Text) else {
-            continue;
-        };
-        if let Some((_, cause)) = BROKEN.iter().find(|broken| file.ends_with(broken.0)) {
-            assert!(
-                read(&file).unwrap_err().to_string().contains(cause),
-                "{file:?}"
-            );
-            continue;
+    let mut files = treebank_files();
+    for (name, cause) in REFUSED_FILES {
+        let refused: Vec<_> = files.extract_if(.., |file| file.ends_with(name)).collect();
+        assert!(!refused.is_empty(), "{name} is missing");
+        for file in refused {
+            let error = read(&file).unwrap_err().to_string();
+            assert!(error.contains(cause), "{file:?}: {error}");
         }
-        for original in read(&file).unwrap_or_else(|error| panic!("{file:?}: {error}")) {
-            let own = if format == Format::Rs2 {
-                Format::Rs3
-            } else {
-                format
-            };
-            let through = |format| {
-                Analysis::read(
-                    original.write(format).unwrap().as_bytes(),
-                    format,
-                    &mut Vec::new(),
-                )
-                .unwrap()
-                .remove(0)
-            };
-            assert!(through(own).text() == original.text(), "{file:?}");
-            if !original.edus().is_empty() {
-                let json = original.write(Format::Json).unwrap();
-                assert!(
-                    through(Format::Json).write(Format::Json).unwrap() == json,
-                    "{file:?} through json"
-                );
-                assert!(
-                    through(own).edus() == original.edus()
-                        && through(own).nodes() == original.nodes(),
-                    "{file:?}"
-                );
-                assert!(
-                    through(own).write(own).unwrap() == original.write(own).unwrap(),
-                    "{file:?}"
-                );
-            }
-        }
-        count += 1;
     }
-    assert!(count > 2500, "only {count} files");
+    assert!(files.len() > 6000, "only {} files", files.len());
+
+    let mut failures = Vec::new();
+    for file in files {
+        if let Err(cause) = check_file_survives(&file) {
+            failures.push(format!("{}: {cause}", file.display()));
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
 #[test]
