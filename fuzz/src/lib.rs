@@ -1,5 +1,9 @@
-//! rhetor's readers and writers, compiled without the network: instrumenting candle would multiply the build time
-//! and add nothing to cover.
+//! rhetor's readers and writers, for the fuzz targets.
+//!
+//! The modules are included by path, which leaves out the neural network: instrumenting candle
+//! would multiply the build time and add nothing to cover.
+
+// Much of these modules serves only the parts of rhetor that are left out.
 #![allow(dead_code, unused_imports)]
 
 #[path = "../../src/error.rs"]

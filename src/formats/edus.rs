@@ -1,18 +1,24 @@
 //! One EDU a line. On input, a blank line or `<P>` ends a paragraph.
 
-use super::escape::{guard_end, one_line, unix_lines};
+use super::escape::{one_line, unix_lines};
+use super::marks::{MarkedEdu, guard_end};
 use crate::text::{Builder, Document};
 use crate::tree::Analysis;
 
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
 pub fn read(text: &str) -> Analysis {
-    let (text, mut builder) = (unix_lines(text), Builder::default());
+    let text = unix_lines(text);
     let lines: Vec<_> = text.trim().lines().collect();
-    // A blank line after every EDU is double spacing.
-    let spaced = lines
+    // If a blank line follows every EDU, blank lines say nothing about paragraphs.
+    let is_double_spaced = lines
         .windows(2)
         .all(|pair| pair.iter().any(|line| line.trim().is_empty()));
+
+    let mut builder = Builder::default();
     for line in lines {
-        if !builder.push_marked(line, |text| text.into()) && !spaced {
+        let has_text = MarkedEdu::parse(line).add_to(&mut builder);
+        if !has_text && !is_double_spaced {
             builder.end_paragraph();
         }
     }
@@ -20,15 +26,14 @@ pub fn read(text: &str) -> Analysis {
 }
 
 pub fn write(document: &Document) -> String {
-    // Readers take a leading U+FEFF for a byte-order mark, so text that starts with one gets a real mark first.
-    let mark = document
-        .edu_text(0)
-        .starts_with('\u{feff}')
-        .then(|| "\u{feff}".to_owned());
-    mark.into_iter()
-        .chain(
-            (0..document.edu_ranges().len())
-                .map(|edu| guard_end(&one_line(document.edu_text(edu))) + "\n"),
-        )
-        .collect()
+    let mut out = String::new();
+    // Readers drop a leading U+FEFF, so a text that starts with one needs another before it.
+    if document.edu_text(0).starts_with(BYTE_ORDER_MARK) {
+        out.push(BYTE_ORDER_MARK);
+    }
+    for edu in 0..document.edu_ranges().len() {
+        out += &guard_end(&one_line(document.edu_text(edu)));
+        out.push('\n');
+    }
+    out
 }

@@ -1,12 +1,16 @@
-//! Keeps text apart from the syntax of the format around it.
+//! Keeps text apart from the syntax of the format around it: line breaks and character references.
 
 use std::borrow::Cow;
 
 use quick_xml::escape::resolve_xml_entity;
 
-/// Shows nothing, and sets a literal `<P>` or `<S>` at the end of an EDU apart from the mark.
-const JOINER: char = '\u{2060}';
+/// How many bytes after an `&` are searched for the `;` that closes a reference.
+const MAX_REFERENCE_LENGTH: usize = 34;
 
+/// Looks up a named entity, such as `amp`, in XML's or HTML's table.
+type EntityTable = fn(&str) -> Option<&'static str>;
+
+/// The text with Windows' and old Macs' line endings as `\n`.
 pub fn unix_lines(text: &str) -> Cow<'_, str> {
     if text.contains('\r') {
         text.replace("\r\n", "\n").replace('\r', "\n").into()
@@ -27,118 +31,100 @@ pub fn one_line(text: &str) -> Cow<'_, str> {
     if !text.contains(is_line_break) {
         return text.into();
     }
-    text.split(is_line_break)
+    let lines: Vec<_> = text
+        .split(is_line_break)
         .map(str::trim)
         .filter(|line| !line.is_empty())
-        .collect::<Vec<_>>()
-        .join(" ")
-        .into()
+        .collect();
+    lines.join(" ").into()
 }
 
-/// The value and the length of the reference that `text` starts with, just after its `&`.
-pub fn reference(
-    text: &str,
-    named: fn(&str) -> Option<&'static str>,
-) -> Option<(Cow<'static, str>, usize)> {
-    let name = &text[..text.bytes().take(34).position(|byte| byte == b';')?];
-    let value = match name.strip_prefix('#') {
-        None => named(name)?.into(),
-        Some(number) => {
-            let code = number
-                .strip_prefix(['x', 'X'])
-                .map_or_else(|| number.parse(), |hex| u32::from_str_radix(hex, 16));
-            char::from_u32(code.ok()?)
-                .filter(|&c| c != '\0')?
-                .to_string()
-                .into()
-        }
+/// A character reference, such as `&amp;`, `&#38;` or `&#x26;`.
+struct Reference {
+    value: Cow<'static, str>,
+    /// In bytes, with the `;` but without the `&`.
+    length: usize,
+}
+
+impl Reference {
+    /// `text` is what follows an `&`.
+    fn parse(text: &str, entities: EntityTable) -> Option<Self> {
+        let semicolon = text
+            .bytes()
+            .take(MAX_REFERENCE_LENGTH)
+            .position(|byte| byte == b';')?;
+        let name = &text[..semicolon];
+        let value = match name.strip_prefix('#') {
+            Some(number) => numbered_character(number)?.to_string().into(),
+            None => entities(name)?.into(),
+        };
+        Some(Self {
+            value,
+            length: semicolon + 1,
+        })
+    }
+}
+
+/// The character with a decimal or hexadecimal number, unless it is NUL.
+fn numbered_character(number: &str) -> Option<char> {
+    let code = match number.strip_prefix(['x', 'X']) {
+        Some(hexadecimal) => u32::from_str_radix(hexadecimal, 16).ok()?,
+        None => number.parse().ok()?,
     };
-    Some((value, name.len() + 1))
+    char::from_u32(code).filter(|&c| c != '\0')
 }
 
-/// Resolves references. An `&` that starts none stays.
-pub fn resolve(text: &str, named: fn(&str) -> Option<&'static str>) -> Cow<'_, str> {
+/// Whether an `&` before `text` would start a reference that XML knows.
+pub fn continues_xml_reference(text: &str) -> bool {
+    Reference::parse(text, resolve_xml_entity).is_some()
+}
+
+/// Replaces references by their values. An `&` that starts none stays.
+pub fn resolve_references(text: &str, entities: EntityTable) -> Cow<'_, str> {
     let mut parts = text.split('&');
     let mut resolved = Cow::Borrowed(parts.next().unwrap_or_default());
     for part in parts {
-        let (value, length) = reference(part, named).unwrap_or(("&".into(), 0));
-        resolved.to_mut().extend([&*value, &part[length..]]);
+        let resolved = resolved.to_mut();
+        if let Some(reference) = Reference::parse(part, entities) {
+            resolved.push_str(&reference.value);
+            resolved.push_str(&part[reference.length..]);
+        } else {
+            resolved.push('&');
+            resolved.push_str(part);
+        }
     }
     resolved
 }
 
-/// For dis and rsd, where XML's own references are often left over from a conversion.
+/// Resolves XML's references. In dis and rsd files they are often left over from a conversion.
 pub fn unescape(text: &str) -> Cow<'_, str> {
-    resolve(text, resolve_xml_entity)
+    resolve_references(text, resolve_xml_entity)
 }
 
-/// The reverse, on one line: a numeric reference for each character that `special` picks, given the one before it,
-/// and `&amp;` only where a bare `&` would be read as a reference.
-pub fn escape(text: &str, special: impl Fn(Option<char>, char) -> bool) -> String {
-    let (text, mut escaped, mut before) = (one_line(text), String::with_capacity(text.len()), None);
-    for (at, c) in text.char_indices() {
-        match c {
-            '&' if reference(&text[at + 1..], resolve_xml_entity).is_some() => {
-                escaped.push_str("&amp;")
-            }
-            _ if special(before, c) => escaped.push_str(&format!("&#{};", u32::from(c))),
-            _ => escaped.push(c),
+/// The reverse of [`unescape`], on one line. The `special` characters become numeric references,
+/// and `&` becomes `&amp;` only where it would otherwise be read as the start of a reference.
+pub fn escape(text: &str, special: &[char]) -> String {
+    escape_where(text, |_, c| special.contains(&c))
+}
+
+/// As [`escape`], where `is_special` is given the previous character and the current one.
+pub fn escape_where(text: &str, is_special: impl Fn(Option<char>, char) -> bool) -> String {
+    let text = one_line(text);
+    let mut escaped = String::with_capacity(text.len());
+    let mut previous = None;
+    for (offset, c) in text.char_indices() {
+        if c == '&' && continues_xml_reference(&text[offset + 1..]) {
+            escaped.push_str("&amp;");
+        } else if is_special(previous, c) {
+            escaped.push_str(&numeric_reference(c));
+        } else {
+            escaped.push(c);
         }
-        before = Some(c);
+        previous = Some(c);
     }
     escaped
 }
 
-fn ends_like_a_mark(text: &str) -> bool {
-    ["<P>", "<S>"]
-        .iter()
-        .any(|mark| text.trim_end_matches(JOINER).ends_with(mark))
-}
-
-/// Keeps the end of an EDU from being read as a mark.
-pub fn guard_end(text: &str) -> String {
-    if ends_like_a_mark(text) {
-        format!("{text}{JOINER}")
-    } else {
-        text.to_owned()
-    }
-}
-
-/// An EDU's text without the marks at its end, and whether they end a sentence and a paragraph.
-pub fn split_marks(text: &str) -> (&str, bool, bool) {
-    let (mut text, mut sentence, mut paragraph) = (text.trim(), false, false);
-    while let Some(rest) = text
-        .strip_suffix("<P>")
-        .or_else(|| text.strip_suffix("<S>"))
-    {
-        *if text.ends_with("<P>") {
-            &mut paragraph
-        } else {
-            &mut sentence
-        } = true;
-        text = rest.trim_end();
-    }
-    (
-        text.strip_suffix(JOINER)
-            .filter(|text| ends_like_a_mark(text))
-            .unwrap_or(text),
-        sentence,
-        paragraph,
-    )
-}
-
-impl crate::text::Builder {
-    /// Adds an EDU that may end in marks. Returns false if it has no text.
-    #[must_use]
-    pub(super) fn push_marked(&mut self, marked: &str, decode: fn(&str) -> Cow<'_, str>) -> bool {
-        let (text, sentence, paragraph) = split_marks(marked);
-        let added = self.push(&decode(text));
-        if sentence {
-            self.end_sentence();
-        }
-        if paragraph {
-            self.end_paragraph();
-        }
-        added
-    }
+pub fn numeric_reference(c: char) -> String {
+    format!("&#{};", u32::from(c))
 }

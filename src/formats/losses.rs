@@ -1,185 +1,245 @@
 //! What a format has no place for, so that a conversion can say what it drops.
 
-use super::Format::{self, Conllu, Dep, Dis, Edus, Json, Jsonl, Rs3, Rs4, Rsd, Text, Tok, Tree};
+use super::conllu;
 use super::escape::is_line_break;
-use crate::tree::{Analysis, ParagraphMark, Role, SignalSource};
+use super::format::Format::{
+    self, Conllu, Dep, Dis, Edus, Html, Json, Jsonl, Rs3, Rs4, Rsd, Svg, Text, Tok, Tree,
+};
+use crate::text::Document;
+use crate::tree::{
+    Analysis, Attachment, Constituent, Constituents, Extras, ParagraphMark, Role, SignalSource,
+};
+
+/// Something that a document may have and a format may lack.
+#[derive(Clone, Copy)]
+enum Content {
+    Tree,
+    EduBoundaries,
+    NuclearityAndOrder,
+    FirstNucleusLabels,
+    RootLabels,
+    SecondaryEdges,
+    Signals,
+    EduFeatures,
+    Confidences,
+    SentenceBoundaries,
+    ParagraphBoundaries,
+    LineBreaks,
+    ConlluColumns,
+    ControlCharacters,
+}
+
+impl Content {
+    /// In the order in which a warning lists them.
+    const ALL: [Self; 14] = [
+        Self::Tree,
+        Self::EduBoundaries,
+        Self::NuclearityAndOrder,
+        Self::FirstNucleusLabels,
+        Self::RootLabels,
+        Self::SecondaryEdges,
+        Self::Signals,
+        Self::EduFeatures,
+        Self::Confidences,
+        Self::SentenceBoundaries,
+        Self::ParagraphBoundaries,
+        Self::LineBreaks,
+        Self::ConlluColumns,
+        Self::ControlCharacters,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Tree => "the tree",
+            Self::EduBoundaries => "EDU boundaries",
+            Self::NuclearityAndOrder => "nuclearity and attachment order",
+            Self::FirstNucleusLabels => "a first nucleus's own label",
+            Self::RootLabels => "labels on roots",
+            Self::SecondaryEdges => "secondary edges",
+            Self::Signals => "signals",
+            Self::EduFeatures => "EDU features",
+            Self::Confidences => "confidences",
+            Self::SentenceBoundaries => "sentence boundaries",
+            Self::ParagraphBoundaries => "paragraph boundaries",
+            Self::LineBreaks => "line breaks inside EDUs",
+            Self::ConlluColumns => "the other CoNLL-U columns",
+            Self::ControlCharacters => "control characters",
+        }
+    }
+
+    fn is_present_in(self, analysis: &Analysis) -> bool {
+        let document = &analysis.document;
+        let extras = &analysis.extras;
+        match self {
+            Self::Tree => analysis.tree.is_some(),
+            Self::EduBoundaries => document.edus.is_some(),
+            Self::NuclearityAndOrder => !extras.unranked && arcs(analysis).next().is_some(),
+            Self::FirstNucleusLabels => arcs(analysis).any(|arc| arc.head_relation.is_some()),
+            Self::RootLabels => !extras.root_labels.is_empty(),
+            Self::SecondaryEdges => !extras.edges.is_empty(),
+            Self::Signals => !extras.signals.is_empty(),
+            Self::EduFeatures => !extras.features.is_empty(),
+            Self::Confidences => !extras.confidence.is_empty(),
+            Self::SentenceBoundaries => has_several(document.sentences.as_deref()),
+            Self::ParagraphBoundaries => has_several(document.paragraphs.as_deref()),
+            Self::LineBreaks => any_edu_contains(document, is_line_break),
+            Self::ConlluColumns => !extras.conllu.is_empty(),
+            Self::ControlCharacters => any_edu_contains(document, is_banned_from_xml),
+        }
+    }
+
+    /// Whether writing `format` is to warn of losing this. `paragraph_mark` is how the input marked
+    /// its paragraphs.
+    fn is_lost_in(self, format: Format, paragraph_mark: Option<ParagraphMark>) -> bool {
+        // Where the whole tree is lost, its details go unmentioned.
+        let holds_tree = format.holds_tree();
+        match self {
+            Self::ConlluColumns => format != Conllu,
+            Self::ControlCharacters => matches!(format, Rs3 | Rs4),
+            // JSON keeps everything below, and a drawing is not expected to.
+            _ if matches!(format, Json | Jsonl | Tree) => false,
+            Self::Tree => !matches!(format, Rs3 | Rs4 | Dis | Rsd | Dep),
+            Self::EduBoundaries => format == Text,
+            Self::NuclearityAndOrder => holds_tree && !matches!(format, Rs3 | Rs4 | Dis | Rsd),
+            Self::FirstNucleusLabels => holds_tree && !matches!(format, Rs3 | Rs4 | Dis),
+            Self::RootLabels => holds_tree && format != Dep,
+            Self::SecondaryEdges | Self::Signals => holds_tree && !matches!(format, Rs4 | Rsd),
+            Self::EduFeatures => holds_tree && format != Rsd,
+            Self::Confidences => holds_tree,
+            Self::SentenceBoundaries => !matches!(format, Conllu | Dep),
+            Self::ParagraphBoundaries => !keeps_paragraphs(format, paragraph_mark),
+            Self::LineBreaks => !matches!(format, Text | Rs3 | Rs4 | Dep),
+        }
+    }
+}
+
+/// dis and rs3 mark paragraphs only if the input did so in their way.
+fn keeps_paragraphs(format: Format, mark: Option<ParagraphMark>) -> bool {
+    match format {
+        Text | Conllu | Dep => true,
+        Dis => mark == Some(ParagraphMark::End),
+        Rs3 | Rs4 => matches!(mark, Some(ParagraphMark::Start(_))),
+        _ => false,
+    }
+}
+
+fn arcs(analysis: &Analysis) -> impl Iterator<Item = &Attachment> {
+    let trees = analysis.tree.iter();
+    trees.flat_map(|tree| tree.attached()).map(|(_, arc)| arc)
+}
+
+fn has_several(starts: Option<&[usize]>) -> bool {
+    starts.is_some_and(|starts| starts.len() > 1)
+}
+
+fn any_edu_contains(document: &Document, is_match: fn(char) -> bool) -> bool {
+    (0..document.edu_ranges().len()).any(|edu| document.edu_text(edu).contains(is_match))
+}
+
+fn is_banned_from_xml(c: char) -> bool {
+    c < ' ' && !matches!(c, '\t' | '\n' | '\r')
+}
 
 /// Warnings for writing this document in this format.
 pub fn of(analysis: &Analysis, format: Format) -> Vec<String> {
-    let (document, extras) = (&analysis.document, &analysis.extras);
-    let arcs = || {
-        analysis
-            .tree
-            .iter()
-            .flat_map(|tree| tree.attached().map(|(_, arc)| arc))
-    };
-    let any_text = |test: fn(char) -> bool| {
-        (0..document.edu_ranges().len()).any(|edu| document.edu_text(edu).contains(test))
-    };
-    let several =
-        |starts: &Option<Vec<usize>>| starts.as_ref().is_some_and(|starts| starts.len() > 1);
-    let marked: &[Format] = match extras.paragraph_mark {
-        Some(ParagraphMark::End) => &[Text, Conllu, Dep, Dis],
-        Some(ParagraphMark::Start(_)) => &[Text, Conllu, Dep, Rs3, Rs4],
-        None => &[Text, Conllu, Dep],
-    };
-    if matches!(format, Format::Svg | Format::Html) {
+    if matches!(format, Svg | Html) {
         return Vec::from_iter(of_picture(analysis, format));
     }
-    let in_trees = format.holds_tree();
-    // Each kind of content, whether the document has it, and the formats beside JSON that hold it.
-    let kinds: [(&str, bool, &[Format]); 12] = [
-        (
-            "the tree",
-            analysis.tree.is_some(),
-            &[Rs3, Rs4, Dis, Rsd, Dep],
-        ),
-        (
-            "EDU boundaries",
-            document.edus.is_some() && format == Text,
-            &[],
-        ),
-        (
-            "nuclearity and attachment order",
-            in_trees && arcs().next().is_some() && !extras.unranked,
-            &[Rs3, Rs4, Dis, Rsd],
-        ),
-        (
-            "a first nucleus's own label",
-            in_trees && arcs().any(|arc| arc.head_relation.is_some()),
-            &[Rs3, Rs4, Dis],
-        ),
-        (
-            "labels on roots",
-            in_trees && !extras.root_labels.is_empty(),
-            &[Dep],
-        ),
-        (
-            "secondary edges",
-            in_trees && !extras.edges.is_empty(),
-            &[Rs4, Rsd],
-        ),
-        (
-            "signals",
-            in_trees && !extras.signals.is_empty(),
-            &[Rs4, Rsd],
-        ),
-        (
-            "EDU features",
-            in_trees && !extras.features.is_empty(),
-            &[Rsd],
-        ),
-        (
-            "confidences",
-            in_trees && !extras.confidence.is_empty(),
-            &[],
-        ),
-        (
-            "sentence boundaries",
-            several(&document.sentences),
-            &[Conllu, Dep],
-        ),
-        (
-            "paragraph boundaries",
-            several(&document.paragraphs),
-            marked,
-        ),
-        (
-            "line breaks inside EDUs",
-            any_text(is_line_break),
-            &[Text, Rs3, Rs4, Dep],
-        ),
-    ];
-    let dropped = kinds.iter().filter(|(_, has, kept)| {
-        *has && !kept.contains(&format) && !matches!(format, Json | Jsonl | Tree)
-    });
-    let mut dropped: Vec<_> = dropped.map(|kind| kind.0).collect();
-    if !extras.conllu.is_empty() && format != Conllu {
-        dropped.push("the other CoNLL-U columns");
+    let lost: Vec<_> = Content::ALL
+        .into_iter()
+        .filter(|content| content.is_lost_in(format, analysis.extras.paragraph_mark))
+        .filter(|content| content.is_present_in(analysis))
+        .map(Content::name)
+        .collect();
+
+    let mut warnings = Vec::new();
+    if !lost.is_empty() {
+        warnings.push(format!("{format} does not keep {}", lost.join(", ")));
     }
-    if matches!(format, Rs3 | Rs4) && any_text(|c| c < ' ' && !matches!(c, '\t' | '\n' | '\r')) {
-        dropped.push("control characters");
-    }
-    let mut warnings = Vec::from_iter(
-        (!dropped.is_empty()).then(|| format!("{format} does not keep {}", dropped.join(", "))),
-    );
-    if !matches!(
+    let leaves_structure_alone = matches!(
         format,
         Text | Edus | Conllu | Tok | Dep | Json | Jsonl | Tree
-    ) {
-        warnings.extend(structural(analysis, format));
+    );
+    if !leaves_structure_alone {
+        warnings.extend(structural_changes(analysis, format));
     }
     warnings
 }
 
-fn structural(analysis: &Analysis, format: Format) -> Vec<String> {
-    let (Some(tree), extras) = (&analysis.tree, &analysis.extras) else {
+/// Warnings about how the tree's shape changes in a format that has nuclearity and order.
+fn structural_changes(analysis: &Analysis, format: Format) -> Vec<String> {
+    let Some(tree) = &analysis.tree else {
         return Vec::new();
     };
-    let (view, mut warnings) = (tree.constituents(), Vec::new());
-    if extras.unranked && tree.attached().next().is_some() {
+    let constituents = tree.constituents();
+    let mut warnings = Vec::new();
+    if analysis.extras.unranked && tree.attached().next().is_some() {
         warnings.push(
-            "the input has no nuclearity or order: every dependent becomes a satellite, attached from the inside out"
-                .into(),
+            "the input has no nuclearity or order: \
+             every dependent becomes a satellite, attached from the inside out",
         );
     }
     if format == Dis && tree.roots().count() > 1 {
-        warnings.push(
-            "a forest is written as several Root trees, which other tools may not read".into(),
-        );
+        warnings.push("a forest is written as several Root trees, which other tools may not read");
     }
-    let is_mixed = |children: &[usize]| {
-        let nuclei = children
-            .iter()
-            .filter(|&&child| view.nodes[child].role == Role::Nucleus)
-            .count();
-        nuclei > 1 && nuclei < children.len()
-    };
-    if matches!(format, Rs3 | Rs4) && view.inner().iter().any(|node| is_mixed(&node.children)) {
-        warnings.push("a node with several nuclei and satellites is split in two".into());
+    let mut inner_nodes = constituents.inner().iter();
+    if matches!(format, Rs3 | Rs4) && inner_nodes.any(|node| is_mixed(node, &constituents)) {
+        warnings.push("a node with several nuclei and satellites is split in two");
     }
-    if matches!(format, Rs4 | Rsd) && !(extras.edges.is_empty() && extras.signals.is_empty()) {
-        let nodes = view.by_span();
-        let of_signals = extras.signals.iter().filter_map(|signal| {
-            if let SignalSource::Node(span) = signal.source {
-                Some(span)
-            } else {
-                None
-            }
+    if matches!(format, Rs4 | Rsd) && refers_to_missing_node(&analysis.extras, &constituents) {
+        warnings
+            .push("signals or secondary edges are dropped with the nodes that they belonged to");
+    }
+    warnings.into_iter().map(str::to_owned).collect()
+}
+
+/// Whether a node has both several nuclei and a satellite.
+fn is_mixed(node: &Constituent, constituents: &Constituents) -> bool {
+    let nuclei = node
+        .children
+        .iter()
+        .filter(|&&child| constituents.nodes[child].role == Role::Nucleus)
+        .count();
+    nuclei > 1 && nuclei < node.children.len()
+}
+
+/// Whether a signal or a secondary edge belongs to a node that the tree no longer has.
+fn refers_to_missing_node(extras: &Extras, constituents: &Constituents) -> bool {
+    if extras.edges.is_empty() && extras.signals.is_empty() {
+        return false;
+    }
+    let nodes = constituents.by_span();
+    let edge_spans = extras
+        .edges
+        .iter()
+        .flat_map(|edge| [edge.source, edge.target]);
+    let signal_spans = extras
+        .signals
+        .iter()
+        .filter_map(|signal| match signal.source {
+            SignalSource::Node(span) => Some(span),
+            SignalSource::Edge(_) => None,
         });
-        if !extras
-            .edges
-            .iter()
-            .flat_map(|edge| [edge.source, edge.target])
-            .chain(of_signals)
-            .all(|span| nodes.contains_key(&span))
-        {
-            warnings.push(
-                "signals or secondary edges are dropped with the nodes that they belonged to"
-                    .into(),
-            );
-        }
-    }
-    warnings
+    edge_spans
+        .chain(signal_spans)
+        .any(|span| !nodes.contains_key(&span))
 }
 
 /// A warning if CoNLL-U was read and is written without its annotation.
 pub fn of_conllu(analysis: &Analysis, format: Format) -> Option<String> {
-    let lost = format == Conllu
-        && !analysis.extras.conllu.is_empty()
-        && !super::conllu::can_reuse_lines(analysis);
-    lost.then(|| {
-        "an EDU starts inside a token, so the input's other CoNLL-U columns are dropped".into()
-    })
+    let has_annotation = !analysis.extras.conllu.is_empty();
+    if format != Conllu || !has_annotation || conllu::can_reuse_lines(analysis) {
+        return None;
+    }
+    Some("an EDU starts inside a token, so the input's other CoNLL-U columns are dropped".into())
 }
 
 /// A warning if a picture's constituents cannot show the tree as it is.
 pub fn of_picture(analysis: &Analysis, format: Format) -> Option<String> {
-    let tree = analysis
-        .tree
-        .as_ref()
-        .filter(|_| matches!(format, Format::Svg | Format::Html))?;
-    tree.constituents()
-        .discontinuity()
-        .map(|_| "crossing arcs are lifted, except by --to svg --view dependencies".into())
+    if !matches!(format, Svg | Html) {
+        return None;
+    }
+    let constituents = analysis.tree.as_ref()?.constituents();
+    let has_gap = constituents.discontinuity().is_some();
+    has_gap.then(|| "crossing arcs are lifted, except by --to svg --view dependencies".into())
 }

@@ -1,8 +1,12 @@
-//! A line of jsonl: rhetor's own JSON, or any object with a text. Its other fields pass through untouched.
+//! A line of jsonl: rhetor's own JSON, or any object with a text. Its other fields pass through
+//! untouched.
+
+use std::fmt;
 
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::checks::{refuse_escaped_nul, require_text};
 use super::json;
 use crate::error::{Result, invalid};
 use crate::text::Document;
@@ -29,138 +33,181 @@ impl Default for Fields {
     }
 }
 
-/// The fields in their order and as they were written, so that no number is rounded.
+/// Reads all records of a file. One bad record fails it.
+pub fn read(text: &str, names: &Fields, paragraphs: Paragraphs) -> Result<Vec<Analysis>> {
+    let mut documents = Vec::new();
+    for (index, line) in text.lines().enumerate() {
+        if line.trim().is_empty() {
+            continue;
+        }
+        let analysis = Record::new(line, names)
+            .and_then(|record| record.read(paragraphs))
+            .map_err(|error| error.at(format_args!("line {}", index + 1)))?;
+        documents.push(analysis);
+    }
+    Ok(documents)
+}
+
+/// One line of jsonl.
 pub struct Record<'a> {
     line: &'a str,
-    fields: Vec<(String, &'a RawValue)>,
+    /// In the order of the line.
+    fields: Vec<Field<'a>>,
     names: &'a Fields,
 }
 
-struct Entries;
-
-impl<'a> Visitor<'a> for Entries {
-    type Value = Vec<(String, &'a RawValue)>;
-
-    fn expecting(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> std::result::Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose()).collect()
-    }
-}
-
-fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+struct Field<'a> {
+    name: String,
+    /// The value as it was written, so that no number is rounded.
+    json: &'a str,
 }
 
 impl<'a> Record<'a> {
     pub fn new(line: &'a str, names: &'a Fields) -> Result<Self> {
-        let mut reader = serde_json::Deserializer::from_str(line);
-        let fields = reader
-            .deserialize_map(Entries)
-            .and_then(|fields| reader.end().map(|()| fields));
+        let fields = parse_fields(line).map_err(|cause| invalid!("not a JSON object: {cause}"))?;
         Ok(Self {
             line,
-            fields: fields.map_err(|cause| invalid!("not a JSON object: {cause}"))?,
+            fields,
             names,
         })
     }
 
+    /// A field's value, as JSON. If the name is repeated, the last counts.
     fn get(&self, name: &str) -> Option<&'a str> {
-        self.fields
-            .iter()
-            .rfind(|field| field.0 == name)
-            .map(|field| field.1.get())
+        let field = self.fields.iter().rfind(|field| field.name == name)?;
+        Some(field.json)
     }
 
-    fn is_own(&self) -> bool {
+    /// Whether the record is in rhetor's own JSON, and not just some object with a text.
+    fn is_analysis(&self) -> bool {
         self.names.text_field == "text"
             && self.get("edus").is_some_and(|edus| edus.starts_with('['))
     }
 
-    pub fn read(&self, rule: Paragraphs) -> Result<Analysis> {
-        let name = &self.names.text_field;
-        let mut analysis = if self.is_own() {
+    pub fn read(&self, paragraphs: Paragraphs) -> Result<Analysis> {
+        let mut analysis = if self.is_analysis() {
             json::read(self.line)?
         } else {
-            let text = self.get(name).ok_or_else(|| {
-                invalid!("it has no field {name:?}; name its text with --text-field")
-            })?;
-            super::refuse_escaped_nul(text)?;
-            let text: String = serde_json::from_str(text)
-                .map_err(|_| invalid!("its field {name:?} is not a valid string"))?;
-            super::with_text(Document::plain(&text, rule).into())?
+            Document::plain(&self.text()?, paragraphs).into()
         };
-        if let Some(id) = self.get(&self.names.id_field).filter(|&id| id != "null") {
-            analysis.document.id = serde_json::from_str(id).unwrap_or_else(|_| id.to_owned());
+        if let Some(id) = self.id() {
+            analysis.document.id = id;
         }
         Ok(analysis)
     }
 
-    /// `object` with the record's other fields after its own. A field with one of rhetor's names becomes `input_NAME`.
-    fn after(&self, object: &str, replaced: impl Fn(&str) -> bool) -> String {
-        let mut line = object
-            .trim_end()
-            .strip_suffix('}')
-            .unwrap_or(object)
-            .to_owned();
-        for (name, value) in self.fields.iter().filter(|field| !replaced(&field.0)) {
-            let prefix = if json::KEYS.contains(&&**name) {
-                "input_"
+    fn text(&self) -> Result<String> {
+        let name = &self.names.text_field;
+        let json = self
+            .get(name)
+            .ok_or_else(|| invalid!("it has no field {name:?}; name its text with --text-field"))?;
+        refuse_escaped_nul(json)?;
+        let Ok(text) = serde_json::from_str::<String>(json) else {
+            return Err(invalid!("its field {name:?} is not a valid string"));
+        };
+        require_text(&text)?;
+        Ok(text)
+    }
+
+    /// An id that is not a string is taken as it was written.
+    fn id(&self) -> Option<String> {
+        let json = self.get(&self.names.id_field)?;
+        if json == "null" {
+            return None;
+        }
+        Some(serde_json::from_str(json).unwrap_or_else(|_| json.to_owned()))
+    }
+
+    /// The output line for this record: `result`, which is its analysis as a line of jsonl, and
+    /// then the record's other fields.
+    pub fn answer(&self, result: &str) -> String {
+        let result = self.restore_numeric_id(result);
+        let is_analysis = self.is_analysis();
+        self.append_fields(&result, |name| match name {
+            "text" if self.names.text_field == name => true,
+            "id" if self.names.id_field == name => true,
+            _ => is_analysis && json::KEYS.contains(&name),
+        })
+    }
+
+    /// An analysis writes its id as a string, but an id that was a number is to stay one.
+    fn restore_numeric_id(&self, result: &str) -> String {
+        match self.get("id") {
+            Some(id) if self.names.id_field == "id" && id.parse::<f64>().is_ok() => {
+                result.replacen(&format!(r#""id":"{id}""#), &format!(r#""id":{id}"#), 1)
+            }
+            _ => result.to_owned(),
+        }
+    }
+
+    /// The output line for an input line that failed. It says why, and keeps all that the record
+    /// held. `record` is `None` if the line was no JSON object.
+    pub fn failure(record: Option<&Self>, line: usize, error: &str) -> String {
+        const LEADING_FIELDS: [&str; 2] = ["id", "text"];
+        let error_fields = format!(r#""error":{},"error_line":{line}"#, quoted(error));
+        let Some(record) = record else {
+            return format!("{{{error_fields}}}\n");
+        };
+        let mut leading_fields = String::new();
+        for name in LEADING_FIELDS {
+            if let Some(json) = record.get(name) {
+                leading_fields += &format!(r#""{name}":{json},"#);
+            }
+        }
+        let object = format!("{{{leading_fields}{error_fields}}}");
+        record.append_fields(&object, |name| LEADING_FIELDS.contains(&name))
+    }
+
+    /// `object` as a line, with the record's fields added at its end, except those that it has
+    /// replaced. A field with one of rhetor's names becomes `input_NAME`.
+    fn append_fields(&self, object: &str, is_replaced: impl Fn(&str) -> bool) -> String {
+        let unclosed = object.trim_end().strip_suffix('}').unwrap_or(object);
+        let mut line = unclosed.to_owned();
+        for Field { name, json } in &self.fields {
+            if is_replaced(name) {
+                continue;
+            }
+            let key = if json::KEYS.contains(&name.as_str()) {
+                quoted(&format!("input_{name}"))
             } else {
-                ""
+                quoted(name)
             };
-            line += &format!(",{}:{}", quoted(&format!("{prefix}{name}")), value.get());
+            line += &format!(",{key}:{json}");
         }
         line + "}\n"
     }
-
-    /// `result` is the record's analysis as a line of jsonl.
-    pub fn answer(&self, result: &str) -> String {
-        let Fields {
-            text_field,
-            id_field,
-        } = self.names;
-        // An id that was a number stays one.
-        let number = self
-            .get("id")
-            .filter(|id| id_field == "id" && id.parse::<f64>().is_ok());
-        let result = number.map_or(result.into(), |id| {
-            result.replacen(&format!("\"id\":\"{id}\""), &format!("\"id\":{id}"), 1)
-        });
-        let is_own = self.is_own();
-        self.after(&result, |name| {
-            name == "text" && text_field == name
-                || name == "id" && id_field == name
-                || is_own && json::KEYS.contains(&name)
-        })
-    }
-
-    /// A record that says why this one failed, and keeps all that it held.
-    pub fn failure(record: Option<&Self>, line: usize, error: &str) -> String {
-        let kept = |name: &str| Some(format!("\"{name}\":{},", record?.get(name)?));
-        let own: String = ["id", "text"].into_iter().filter_map(kept).collect();
-        let object = format!(
-            "{{{own}\"error\":{},\"error_line\":{line}}}\n",
-            quoted(error)
-        );
-        record.map_or(object.clone(), |record| {
-            record.after(&object, |name| ["id", "text"].contains(&name))
-        })
-    }
 }
 
-/// All records of a file; one bad record fails it.
-pub fn read(text: &str, names: &Fields, rule: Paragraphs) -> Result<Vec<Analysis>> {
-    let lines = text
-        .lines()
-        .enumerate()
-        .filter(|(_, line)| !line.trim().is_empty());
-    let read = |(index, line): (usize, &str)| {
-        Record::new(line, names)
-            .and_then(|record| record.read(rule))
-            .map_err(|error| error.at(format_args!("line {}", index + 1)))
-    };
-    lines.map(read).collect()
+/// The text as a JSON string.
+fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}
+
+/// Splits a JSON object into its fields, without interpreting their values.
+fn parse_fields(object: &str) -> serde_json::Result<Vec<Field<'_>>> {
+    let mut deserializer = serde_json::Deserializer::from_str(object);
+    let fields = deserializer.deserialize_map(FieldsVisitor)?;
+    deserializer.end()?;
+    Ok(fields)
+}
+
+struct FieldsVisitor;
+
+impl<'a> Visitor<'a> for FieldsVisitor {
+    type Value = Vec<Field<'a>>;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> std::result::Result<Self::Value, A::Error> {
+        let mut fields = Vec::new();
+        while let Some((name, value)) = map.next_entry::<String, &RawValue>()? {
+            fields.push(Field {
+                name,
+                json: value.get(),
+            });
+        }
+        Ok(fields)
+    }
 }

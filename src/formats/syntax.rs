@@ -13,29 +13,38 @@ pub struct Word<'a> {
     pub arc: Option<(usize, &'a str)>,
 }
 
-/// Empty if the document came with no such annotation.
-pub fn sentences(analysis: &Analysis) -> Vec<Vec<Word<'_>>> {
-    fn word((line, start): &(String, Option<usize>)) -> Option<Word<'_>> {
-        let [id, form, _, upos, xpos, _, head, relation, ..] =
-            line.split('\t').collect::<Vec<_>>()[..]
-        else {
+impl<'a> Word<'a> {
+    /// `None` for a comment, a multiword token or an empty node.
+    fn parse(line: &'a str, start: usize) -> Option<Self> {
+        let columns: Vec<_> = line.split('\t').collect();
+        let [id, form, _lemma, upos, xpos, _features, head, relation, ..] = columns[..] else {
             return None;
         };
-        id.parse::<usize>().ok()?;
-        let arc = head.parse().ok().zip(relation.split(':').next());
-        Some(Word {
-            start: (*start)?,
+        if id.parse::<usize>().is_err() {
+            return None;
+        }
+        let universal_relation = relation.split(':').next();
+        Some(Self {
+            start,
             form,
             tag: [xpos, upos].into_iter().find(|&tag| tag != "_"),
-            arc,
+            arc: head.parse().ok().zip(universal_relation),
         })
     }
-    let sentences = analysis
-        .extras
-        .conllu
-        .split(|line| line.0.trim().is_empty());
+}
+
+/// The words of each sentence. Empty if the document came with no such annotation.
+pub fn sentences(analysis: &Analysis) -> Vec<Vec<Word<'_>>> {
+    let lines = &analysis.extras.conllu;
+    let mut sentences = Vec::new();
+    for sentence in lines.split(|(line, _)| line.trim().is_empty()) {
+        let words: Vec<_> = sentence
+            .iter()
+            .filter_map(|(line, start)| Word::parse(line, (*start)?))
+            .collect();
+        if !words.is_empty() {
+            sentences.push(words);
+        }
+    }
     sentences
-        .map(|lines| lines.iter().filter_map(word).collect::<Vec<_>>())
-        .filter(|words| !words.is_empty())
-        .collect()
 }

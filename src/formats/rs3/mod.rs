@@ -1,5 +1,10 @@
-//! RSTTool's and rstWeb's formats: rs3, its predecessor rs2, and rs4 with signals and secondary edges.
+//! RSTTool's and rstWeb's formats: rs3, its predecessor rs2, and rs4 with signals and secondary
+//! edges.
 
+mod annotations;
+mod declarations;
+mod groups;
+mod node;
 mod read;
 mod scan;
 mod structure;

@@ -1,247 +1,308 @@
 //! From `parent` and `relname` to a tree.
 //!
-//! A node's core is its EDU, its `span` child or its nuclei. Its full tree is the core with the satellites that
-//! point at it. Span groups thus add no node of their own, and a missing or unary one does no harm.
+//! A node's core is its EDU, its `span` child or its nuclei. Its full tree is the core with the
+//! satellites that point at it. Span groups thus add no constituent of their own, and a missing or
+//! unary one does no harm.
 
 use std::collections::HashMap;
 
-use crate::error::{Result, invalid};
+use super::declarations::{AllowedRoles, Declarations};
+use super::node::{Kind, Node};
+use crate::error::{Error, Result, invalid};
 use crate::tree::{Constituents, Role, cycle};
 
 /// Stands in where a repair joins nodes that the file gives no relation.
 const UNLABELLED: &str = "unlabelled";
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    /// With its EDU, unless it has no text.
-    Segment(Option<usize>),
-    Span,
-    Multinuc,
-    Schema,
-}
+/// How many of a cycle's nodes an error lists.
+const MAX_LISTED_IDS: usize = 12;
 
-pub struct Node<'a> {
-    pub id: &'a str,
-    pub line: usize,
-    pub kind: Kind,
-    pub parent: Option<&'a str>,
-    pub relname: Option<&'a str>,
-}
-
-impl Node<'_> {
-    pub fn name(&self) -> String {
-        format!(
-            "{} {}",
-            if matches!(self.kind, Kind::Segment(_)) {
-                "segment"
-            } else {
-                "group"
-            },
-            self.id
-        )
-    }
-
-    pub fn is_span(&self) -> bool {
-        self.relname
-            .is_none_or(|name| name.eq_ignore_ascii_case("span"))
-    }
-}
-
-/// How a relation name is declared.
-#[derive(Clone, Copy, Default)]
-pub struct Declared {
-    pub satellite: bool,
-    pub nucleus: bool,
-}
-
+/// The tree of a file, and where the file's nodes are in it.
 pub struct Structure<'a> {
-    pub view: Constituents,
-    pub index: HashMap<&'a str, usize>,
-    /// Each file node's core and full tree in `view`, unless no text is below it.
-    pub built: Vec<Option<(usize, usize)>>,
+    pub constituents: Constituents,
+    /// Each file node's index, by its id.
+    pub node_by_id: HashMap<&'a str, usize>,
+    /// For each file node; `None` if no text is below it.
+    pub subtrees: Vec<Option<Subtree>>,
 }
 
-/// Each node's children, and an order with children before parents.
-fn link(nodes: &[Node<'_>], index: &HashMap<&str, usize>) -> Result<(Vec<Vec<usize>>, Vec<usize>)> {
-    let (mut children, mut order) = (vec![Vec::new(); nodes.len()], Vec::new());
-    for (at, node) in nodes.iter().enumerate() {
-        match node.parent.map(|parent| (parent, index.get(parent))) {
-            None => order.push(at),
-            Some((_, Some(&parent))) => children[parent].push(at),
-            Some((parent, None)) => {
-                return Err(invalid!(
-                    "line {}: {} has the parent {parent}, which does not exist",
-                    node.line,
-                    node.name()
-                ));
+/// The constituents of a file node. They are the same if it has no satellites.
+#[derive(Clone, Copy)]
+pub struct Subtree {
+    pub core: usize,
+    pub full: usize,
+}
+
+/// A file node that has text below it, as its parent sees it.
+#[derive(Clone, Copy)]
+struct Child<'a> {
+    /// Its full tree.
+    constituent: usize,
+    /// `None` for a `span` child.
+    relation: Option<&'a str>,
+}
+
+/// The children of a file node, by role.
+#[derive(Default)]
+struct Children<'a> {
+    nuclei: Vec<Child<'a>>,
+    satellites: Vec<Child<'a>>,
+}
+
+/// Builds the tree from the bottom up, and warns of each repair.
+pub fn build<'a>(
+    nodes: &[Node<'a>],
+    edu_count: usize,
+    declarations: &Declarations,
+    warnings: &mut Vec<String>,
+) -> Result<Structure<'a>> {
+    let node_by_id = index_nodes(nodes)?;
+    let child_lists = child_lists(nodes, &node_by_id)?;
+    let order = bottom_up_order(nodes, &child_lists, &node_by_id)?;
+
+    let mut constituents = Constituents::leaves(edu_count);
+    let mut subtrees: Vec<Option<Subtree>> = vec![None; nodes.len()];
+    for index in order {
+        let node = &nodes[index];
+        let mut children = Vec::new();
+        for &child in &child_lists[index] {
+            if let Some(subtree) = subtrees[child] {
+                children.push(Child {
+                    constituent: subtree.full,
+                    relation: nodes[child].relation(),
+                });
             }
         }
+        let children = assign_roles(node.kind, &children, declarations);
+        if let Some(repair) = describe_repair(node.kind, &children) {
+            warnings.push(format!("line {}: {} {repair}", node.line, node.name()));
+        }
+        subtrees[index] = build_subtree(node.kind, children, &mut constituents);
     }
-    let (mut next, mut reached) = (0, vec![false; nodes.len()]);
+    Ok(Structure {
+        constituents,
+        node_by_id,
+        subtrees,
+    })
+}
+
+fn index_nodes<'a>(nodes: &[Node<'a>]) -> Result<HashMap<&'a str, usize>> {
+    let mut node_by_id = HashMap::new();
+    for (index, &Node { id, line, .. }) in nodes.iter().enumerate() {
+        if node_by_id.insert(id, index).is_some() {
+            return Err(invalid!("line {line}: the id {id} is used twice"));
+        }
+    }
+    Ok(node_by_id)
+}
+
+/// For each node, the nodes that name it as their parent.
+fn child_lists(nodes: &[Node<'_>], node_by_id: &HashMap<&str, usize>) -> Result<Vec<Vec<usize>>> {
+    let mut lists = vec![Vec::new(); nodes.len()];
+    for (index, node) in nodes.iter().enumerate() {
+        let Some(parent_id) = node.parent else {
+            continue;
+        };
+        let Some(&parent) = node_by_id.get(parent_id) else {
+            return Err(invalid!(
+                "line {}: {} has the parent {parent_id}, which does not exist",
+                node.line,
+                node.name()
+            ));
+        };
+        lists[parent].push(index);
+    }
+    Ok(lists)
+}
+
+/// The nodes with children before parents: a breadth-first search from the roots, reversed.
+fn bottom_up_order(
+    nodes: &[Node<'_>],
+    child_lists: &[Vec<usize>],
+    node_by_id: &HashMap<&str, usize>,
+) -> Result<Vec<usize>> {
+    let mut order: Vec<_> = (0..nodes.len())
+        .filter(|&node| nodes[node].parent.is_none())
+        .collect();
+    let mut is_reached = vec![false; nodes.len()];
+    let mut next = 0;
     while let Some(&node) = order.get(next) {
-        order.extend(&children[node]);
-        (reached[node], next) = (true, next + 1);
+        is_reached[node] = true;
+        order.extend(&child_lists[node]);
+        next += 1;
     }
-    if let Some(start) = reached.iter().position(|reached| !reached) {
-        let cycle = cycle(nodes.len(), start, |node| {
-            nodes[node].parent.map_or(node, |parent| index[parent])
-        });
-        let ids: Vec<_> = cycle.iter().take(12).map(|&node| nodes[node].id).collect();
-        return Err(invalid!(
-            "line {}: a cycle runs through nodes {}",
-            nodes[cycle[0]].line,
-            ids.join(", ")
-        ));
+    if let Some(unreached) = is_reached.iter().position(|reached| !reached) {
+        return Err(cycle_error(nodes, node_by_id, unreached));
     }
     order.reverse();
-    Ok((children, order))
+    Ok(order)
 }
 
-/// Which children are nuclei. In a multinuc group, a name of both types is a nucleus's if it occurs twice or none is
-/// commoner; elsewhere it is a satellite's.
-fn nuclei(
-    parent: &Node<'_>,
-    children: &[&Node<'_>],
-    declared: &impl Fn(&str) -> Option<Declared>,
-) -> Vec<bool> {
-    let kind = |child: &Node<'_>| {
-        child.relname.and_then(declared).unwrap_or(Declared {
-            satellite: true,
-            nucleus: true,
-        })
-    };
-    let mut counts: HashMap<_, usize> = HashMap::new();
-    children
+/// Names the cycle that the parents of a node with no root above it run into.
+fn cycle_error(nodes: &[Node<'_>], node_by_id: &HashMap<&str, usize>, start: usize) -> Error {
+    let members = cycle(nodes.len(), start, |node| {
+        nodes[node].parent.map_or(node, |id| node_by_id[id])
+    });
+    let ids: Vec<_> = members
         .iter()
-        .filter(|child| !child.is_span() && kind(child).nucleus)
-        .for_each(|child| *counts.entry(child.relname).or_default() += 1);
-    let most = counts.values().copied().max().unwrap_or(0);
-    let is_nucleus = |child: &&Node<'_>| match (parent.kind, kind(child)) {
-        (Kind::Segment(Some(_)), _) if child.is_span() => false,
-        _ if child.is_span() => true,
-        (_, Declared { nucleus: false, .. }) => false,
-        (
-            _,
-            Declared {
-                satellite: false, ..
-            },
-        ) => true,
-        (Kind::Multinuc | Kind::Schema, _) => counts[&child.relname] >= most.min(2),
-        _ => false,
-    };
-    children.iter().map(is_nucleus).collect()
+        .take(MAX_LISTED_IDS)
+        .map(|&node| nodes[node].id)
+        .collect();
+    invalid!(
+        "line {}: a cycle runs through nodes {}",
+        nodes[members[0]].line,
+        ids.join(", ")
+    )
 }
 
-/// What is irregular about a node with these nuclei, and what is done about it.
-fn irregularity(
-    node: &Node<'_>,
-    nuclei: &[&Node<'_>],
-    satellites: &[&Node<'_>],
-) -> Option<&'static str> {
-    let spans = nuclei.iter().filter(|nucleus| nucleus.is_span()).count();
-    Some(match node.kind {
+/// Sorts the children of a node of this kind into nuclei and satellites.
+fn assign_roles<'a>(
+    parent: Kind,
+    children: &[Child<'a>],
+    declarations: &Declarations,
+) -> Children<'a> {
+    let multinuclear_counts = multinuclear_counts(children, declarations);
+    let mut by_role = Children::default();
+    for &child in children {
+        let is_nucleus = match child.relation {
+            Some(name) => is_nucleus_relation(name, parent, declarations, &multinuclear_counts),
+            // A segment with text is its own core, so it has no place for a `span` child.
+            None => !matches!(parent, Kind::Segment(Some(_))),
+        };
+        if is_nucleus {
+            by_role.nuclei.push(child);
+        } else {
+            by_role.satellites.push(child);
+        }
+    }
+    by_role
+}
+
+/// An undeclared relation may have either role.
+fn allowed_roles(name: &str, declarations: &Declarations) -> AllowedRoles {
+    declarations.get(name).unwrap_or(AllowedRoles::BOTH)
+}
+
+/// How often the children bear each relation that can be multinuclear.
+struct RelationCounts<'a> {
+    by_name: HashMap<&'a str, usize>,
+    highest: usize,
+}
+
+fn multinuclear_counts<'a>(
+    children: &[Child<'a>],
+    declarations: &Declarations,
+) -> RelationCounts<'a> {
+    let mut by_name = HashMap::new();
+    for name in children.iter().filter_map(|child| child.relation) {
+        if allowed_roles(name, declarations).nucleus {
+            *by_name.entry(name).or_default() += 1;
+        }
+    }
+    let highest = by_name.values().copied().max().unwrap_or(0);
+    RelationCounts { by_name, highest }
+}
+
+/// Whether a child with this relation is a nucleus. If the name allows both roles, it is one only
+/// in a multinuc group or a schema, and only if the name occurs twice there or none is commoner.
+fn is_nucleus_relation(
+    name: &str,
+    parent: Kind,
+    declarations: &Declarations,
+    counts: &RelationCounts<'_>,
+) -> bool {
+    let roles = allowed_roles(name, declarations);
+    if !(roles.nucleus && roles.satellite) {
+        return roles.nucleus;
+    }
+    let count = counts.by_name[name];
+    matches!(parent, Kind::Multinuc | Kind::Schema) && (count >= 2 || count == counts.highest)
+}
+
+/// What is irregular about a node with these children, and what is done about it.
+fn describe_repair(kind: Kind, children: &Children<'_>) -> Option<&'static str> {
+    let Children { nuclei, satellites } = children;
+    let span_children = nuclei
+        .iter()
+        .filter(|child| child.relation.is_none())
+        .count();
+    let repair = match kind {
         Kind::Segment(None) => "has no text and is dropped",
         Kind::Segment(_) if !nuclei.is_empty() => {
             "has a multinuclear relation pointing at it, and is made one of the nuclei"
         }
-        Kind::Segment(_) if satellites.iter().any(|satellite| satellite.is_span()) => {
+        Kind::Segment(_) if satellites.iter().any(|child| child.relation.is_none()) => {
             "has a child without a relation, read as an unlabelled satellite"
         }
         Kind::Segment(_) => return None,
         _ if nuclei.is_empty() && satellites.is_empty() => "has no EDU below it and is dropped",
         _ if nuclei.is_empty() => "has no nucleus; its satellites take its place",
         Kind::Schema => "is a schema; its parts are read as nuclei",
-        Kind::Span if spans > 1 => "has several span children, read as nuclei",
-        Kind::Span if spans < nuclei.len() => {
+        Kind::Span if span_children > 1 => "has several span children, read as nuclei",
+        Kind::Span if span_children < nuclei.len() => {
             "is a span with a multinuclear relation pointing at it, and is read as multinuclear"
         }
         Kind::Multinuc if nuclei.len() == 1 => {
             "is multinuclear with one nucleus, whose relation is dropped"
         }
-        Kind::Multinuc if spans > 0 => {
+        Kind::Multinuc if span_children > 0 => {
             "is multinuclear with a span child, read as one of the nuclei"
         }
         Kind::Span | Kind::Multinuc => return None,
-    })
+    };
+    Some(repair)
 }
 
-pub fn build<'a>(
-    nodes: &[Node<'a>],
-    edus: usize,
-    declared: impl Fn(&str) -> Option<Declared>,
-    warnings: &mut Vec<String>,
-) -> Result<Structure<'a>> {
-    let mut index = HashMap::new();
-    if let Some((_, twin)) = nodes
-        .iter()
-        .enumerate()
-        .find(|(at, node)| index.insert(node.id, *at).is_some())
-    {
-        return Err(invalid!(
-            "line {}: the id {} is used twice",
-            twin.line,
-            twin.id
-        ));
-    }
-    let (children, order) = link(nodes, &index)?;
-    let (mut view, mut built) = (
-        Constituents::leaves(edus),
-        vec![None::<(usize, usize)>; nodes.len()],
-    );
-    for at in order {
-        let node = &nodes[at];
-        let (present, trees): (Vec<_>, Vec<_>) = children[at]
-            .iter()
-            .filter_map(|&child| Some((&nodes[child], built[child]?.1)))
-            .unzip();
-        let (mut inner, mut outer): ((Vec<_>, Vec<_>), (Vec<_>, Vec<_>)) = Default::default();
-        for ((child, tree), nucleus) in present
-            .iter()
-            .zip(trees)
-            .zip(nuclei(node, &present, &declared))
-        {
-            if nucleus { &mut inner } else { &mut outer }
-                .extend([(*child, (tree, child.relname.filter(|_| !child.is_span())))]);
-        }
-        warnings.extend(
-            irregularity(node, &inner.0, &outer.0)
-                .map(|what| format!("line {}: {} {what}", node.line, node.name())),
-        );
-        let (mut inner, mut outer) = (inner.1, outer.1);
-        if let Kind::Segment(Some(edu)) = node.kind {
-            inner.push((edu, None));
-        } else if inner.is_empty() {
-            std::mem::swap(&mut inner, &mut outer);
-        }
-        let shared = inner
-            .iter()
-            .find_map(|nucleus| nucleus.1)
-            .unwrap_or(UNLABELLED);
-        let core = match inner[..] {
-            [] => continue,
-            [(only, _)] => only,
-            _ => view.join(
-                inner
-                    .iter()
-                    .map(|&(tree, name)| {
-                        (tree, Role::Nucleus, Some(name.unwrap_or(shared).to_owned()))
-                    })
-                    .collect(),
-            ),
-        };
-        let satellites = outer.iter().map(|&(tree, name)| {
-            (
-                tree,
-                Role::Satellite,
-                Some(name.unwrap_or(UNLABELLED).to_owned()),
-            )
+/// Joins a node's children into its core and its full tree. `None` if no text is below it.
+fn build_subtree(
+    kind: Kind,
+    mut children: Children<'_>,
+    constituents: &mut Constituents,
+) -> Option<Subtree> {
+    if let Kind::Segment(Some(edu)) = kind {
+        children.nuclei.push(Child {
+            constituent: edu,
+            relation: None,
         });
-        let full = if outer.is_empty() {
-            core
-        } else {
-            view.join(satellites.chain([(core, Role::Nucleus, None)]).collect())
-        };
-        built[at] = Some((core, full));
+    } else if children.nuclei.is_empty() {
+        children.nuclei.append(&mut children.satellites);
     }
-    Ok(Structure { view, index, built })
+    let core = match children.nuclei[..] {
+        [] => return None,
+        [only] => only.constituent,
+        _ => join_nuclei(&children.nuclei, constituents),
+    };
+    let full = attach_satellites(core, &children.satellites, constituents);
+    Some(Subtree { core, full })
+}
+
+/// A nucleus without a relation takes the first that another has.
+fn join_nuclei(nuclei: &[Child<'_>], constituents: &mut Constituents) -> usize {
+    let shared_relation = nuclei
+        .iter()
+        .find_map(|nucleus| nucleus.relation)
+        .unwrap_or(UNLABELLED);
+    let mut parts = Vec::with_capacity(nuclei.len());
+    for nucleus in nuclei {
+        let relation = nucleus.relation.unwrap_or(shared_relation).to_owned();
+        parts.push((nucleus.constituent, Role::Nucleus, Some(relation)));
+    }
+    constituents.join(parts)
+}
+
+fn attach_satellites(
+    core: usize,
+    satellites: &[Child<'_>],
+    constituents: &mut Constituents,
+) -> usize {
+    if satellites.is_empty() {
+        return core;
+    }
+    let mut parts = Vec::with_capacity(satellites.len() + 1);
+    for satellite in satellites {
+        let relation = satellite.relation.unwrap_or(UNLABELLED).to_owned();
+        parts.push((satellite.constituent, Role::Satellite, Some(relation)));
+    }
+    parts.push((core, Role::Nucleus, None));
+    constituents.join(parts)
 }

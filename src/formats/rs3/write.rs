@@ -1,252 +1,298 @@
-//! Writes rs3 and rs4 as rstWeb does: segments are numbered first, and every nucleus with satellites is in a span.
+//! Writes rs3 and rs4 as rstWeb does. An element's id is the index of its entry, counted from 1.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::fmt::Write;
 
+use super::groups::{Entry, Link, entries};
 use crate::error::{Result, invalid};
-use crate::formats::Format;
-use crate::formats::signals::Tokens;
-use crate::tree::{Analysis, Constituents, Extras, ParagraphMark, Role, SignalSource};
+use crate::formats::escape::numeric_reference;
+use crate::formats::format::Format;
+use crate::formats::tokens::Tokens;
+use crate::text::Boundary;
+use crate::tree::{
+    Analysis, Constituents, Extras, ParagraphMark, Role, SecondaryEdge, Signal, SignalSource, Span,
+    Tree,
+};
+
+/// A relation that the header declares.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Relation<'a> {
+    name: &'a str,
+    is_multinuclear: bool,
+}
+
+/// `format` is rs3, or rs4 to add the secondary edges and the signals.
+pub fn write(analysis: &Analysis, tree: &Tree, format: Format) -> Result<String> {
+    let extras = &analysis.extras;
+    let is_rs4 = format == Format::Rs4;
+    let constituents = tree.constituents();
+    refuse_reserved_relation(&constituents)?;
+
+    let mut relations = tree_relations(&constituents, extras);
+    if is_rs4 {
+        add_edge_relations(&mut relations, &extras.edges);
+    }
+    let multinuclear_names: HashSet<_> = relations
+        .iter()
+        .filter(|relation| relation.is_multinuclear)
+        .map(|relation| relation.name)
+        .collect();
+    let entries = entries(&constituents, &multinuclear_names);
+    let (segments, groups) = entries.split_at(constituents.edus);
+
+    let mut out = String::from("<rst>\n\t<header>\n");
+    let relation_tags: Vec<_> = relations.iter().map(relation_tag).collect();
+    write_list(&mut out, "relations", &relation_tags);
+    if is_rs4 {
+        write_list_unless_empty(&mut out, "sigtypes", &signal_type_tags(extras));
+    }
+    out += "\t</header>\n\t<body>\n";
+    write_segments(&mut out, analysis, segments);
+    write_groups(&mut out, groups, segments.len() + 1);
+    if is_rs4 {
+        write_annotations(&mut out, analysis, &constituents);
+    }
+    out += "\t</body>\n</rst>\n";
+    Ok(out)
+}
+
+fn refuse_reserved_relation(constituents: &Constituents) -> Result<()> {
+    for node in &constituents.nodes {
+        if let Some(name) = &node.relation
+            && name.eq_ignore_ascii_case("span")
+        {
+            return Err(invalid!(
+                "the node over EDUs {} to {} has the relation `span`, which rs3 reserves",
+                node.first + 1,
+                node.last + 1
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// The input's own declarations, and then any more that the tree needs, sorted.
+fn tree_relations<'a>(constituents: &'a Constituents, extras: &'a Extras) -> Vec<Relation<'a>> {
+    let mut relations = Vec::new();
+    for (name, is_multinuclear) in &extras.relations {
+        relations.push(Relation {
+            name,
+            is_multinuclear: *is_multinuclear,
+        });
+    }
+    let mut used = BTreeSet::new();
+    for node in &constituents.nodes {
+        if let Some(name) = &node.relation {
+            used.insert(Relation {
+                name,
+                is_multinuclear: node.role == Role::Nucleus,
+            });
+        }
+    }
+    for relation in used {
+        if !relations.contains(&relation) {
+            relations.push(relation);
+        }
+    }
+    relations
+}
+
+/// A secondary edge may use a relation of either type.
+fn add_edge_relations<'a>(relations: &mut Vec<Relation<'a>>, edges: &'a [SecondaryEdge]) {
+    for edge in edges {
+        let name = edge.relation.as_str();
+        if !relations.iter().any(|relation| relation.name == name) {
+            relations.push(Relation {
+                name,
+                is_multinuclear: false,
+            });
+        }
+    }
+}
+
+fn relation_tag(relation: &Relation<'_>) -> String {
+    let name = escape_attribute(relation.name);
+    let kind = if relation.is_multinuclear {
+        "multinuc"
+    } else {
+        "rst"
+    };
+    format!(r#"<rel name="{name}" type="{kind}"/>"#)
+}
+
+/// The input's own declarations, or else the types that the signals use.
+fn signal_type_tags(extras: &Extras) -> Vec<String> {
+    if !extras.signal_types.is_empty() {
+        let declared = extras.signal_types.iter();
+        return declared
+            .map(|(kind, subtypes)| signal_type_tag(kind, subtypes))
+            .collect();
+    }
+    let mut used: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
+    for signal in &extras.signals {
+        used.entry(&signal.kind)
+            .or_default()
+            .insert(&signal.subtype);
+    }
+    used.into_iter()
+        .map(|(kind, subtypes)| signal_type_tag(kind, &Vec::from_iter(subtypes).join(";")))
+        .collect()
+}
+
+fn signal_type_tag(kind: &str, subtypes: &str) -> String {
+    let kind = escape_attribute(kind);
+    let subtypes = escape_attribute(subtypes);
+    format!(r#"<sig type="{kind}" subtypes="{subtypes}"/>"#)
+}
+
+/// Writes an element called `name` around the tags.
+fn write_list(out: &mut String, name: &str, tags: &[String]) {
+    let _ = writeln!(out, "\t\t<{name}>");
+    for tag in tags {
+        let _ = writeln!(out, "\t\t\t{tag}");
+    }
+    let _ = writeln!(out, "\t\t</{name}>");
+}
+
+fn write_list_unless_empty(out: &mut String, name: &str, tags: &[String]) {
+    if !tags.is_empty() {
+        write_list(out, name, tags);
+    }
+}
+
+fn write_segments(out: &mut String, analysis: &Analysis, segments: &[Entry<'_>]) {
+    let document = &analysis.document;
+    // Paragraphs are marked only if the input marked them in this way.
+    let mark = match analysis.extras.paragraph_mark {
+        Some(ParagraphMark::Start(mark)) => Some(mark),
+        _ => None,
+    };
+    let positions = mark.map(|_| document.positions());
+    for (edu, segment) in segments.iter().enumerate() {
+        let id = edu + 1;
+        let link = link_attributes(segment.link);
+        let _ = write!(out, "\t\t<segment id=\"{id}\"{link}>");
+        if let Some(mark) = mark
+            && let Some(positions) = &positions
+            && positions.boundary_before(edu) >= Boundary::Paragraph
+        {
+            let _ = write!(out, "{mark} ");
+        }
+        let _ = writeln!(out, "{}</segment>", segment_text(document.edu_text(edu)));
+    }
+}
+
+/// A numeric reference keeps text that starts like a paragraph mark from being read as one.
+fn segment_text(text: &str) -> String {
+    let escaped = escape_xml(text, Context::Content);
+    if escaped.starts_with("#####") {
+        escaped.replacen('#', "&#35;", 1)
+    } else if escaped.starts_with("&lt;P&gt;") {
+        escaped.replacen("&lt;", "&#60;", 1)
+    } else {
+        escaped
+    }
+}
+
+fn write_groups(out: &mut String, groups: &[Entry<'_>], first_id: usize) {
+    for (index, group) in groups.iter().enumerate() {
+        let id = first_id + index;
+        let kind = group.group_type.name();
+        let link = link_attributes(group.link);
+        let _ = writeln!(out, "\t\t<group id=\"{id}\" type=\"{kind}\"{link}/>");
+    }
+}
+
+/// With a space before each attribute. A root has none.
+fn link_attributes(link: Option<Link<'_>>) -> String {
+    let Some(link) = link else {
+        return String::new();
+    };
+    let parent = link.parent + 1;
+    let relname = escape_attribute(link.relname);
+    format!(r#" parent="{parent}" relname="{relname}""#)
+}
+
+/// Writes the secondary edges and the signals, except those of nodes that the tree no longer has.
+fn write_annotations(out: &mut String, analysis: &Analysis, constituents: &Constituents) {
+    let extras = &analysis.extras;
+    let node_by_span = constituents.by_span();
+
+    let mut edge_tags = Vec::new();
+    let mut edge_ids = vec![None; extras.edges.len()];
+    for (index, edge) in extras.edges.iter().enumerate() {
+        if let Some(source) = node_id(edge.source, &node_by_span)
+            && let Some(target) = node_id(edge.target, &node_by_span)
+        {
+            let id = format!("{source}-{target}");
+            let relname = escape_attribute(&edge.relation);
+            edge_tags.push(format!(
+                r#"<secedge id="{id}" source="{source}" target="{target}" relname="{relname}"/>"#
+            ));
+            edge_ids[index] = Some(id);
+        }
+    }
+    write_list_unless_empty(out, "secedges", &edge_tags);
+
+    let tokens = Tokens::new(&analysis.document);
+    let mut signal_tags = Vec::new();
+    for signal in &extras.signals {
+        let source_id = match signal.source {
+            SignalSource::Node(span) => node_id(span, &node_by_span),
+            SignalSource::Edge(edge) => edge_ids[edge].clone(),
+        };
+        if let Some(source_id) = source_id {
+            signal_tags.push(signal_tag(signal, &source_id, &tokens));
+        }
+    }
+    write_list_unless_empty(out, "signals", &signal_tags);
+}
+
+fn node_id(span: Span, node_by_span: &HashMap<Span, usize>) -> Option<String> {
+    let index = node_by_span.get(&span)?;
+    Some((index + 1).to_string())
+}
+
+fn signal_tag(signal: &Signal, source: &str, tokens: &Tokens) -> String {
+    let kind = escape_attribute(&signal.kind);
+    let subtype = escape_attribute(&signal.subtype);
+    let numbers = tokens.numbers(&signal.tokens);
+    let list = Vec::from_iter(numbers.iter().map(usize::to_string)).join(",");
+    let status = match &signal.status {
+        Some(status) => format!(r#" status="{}""#, escape_attribute(status)),
+        None => String::new(),
+    };
+    format!(
+        r#"<signal source="{source}" type="{kind}" subtype="{subtype}" tokens="{list}"{status}/>"#
+    )
+}
+
+/// Where text stands in the XML.
+#[derive(Clone, Copy, PartialEq)]
+enum Context {
+    Content,
+    Attribute,
+}
+
+fn escape_attribute(text: &str) -> String {
+    escape_xml(text, Context::Attribute)
+}
 
 /// XML 1.0 has no way to hold most control characters, so they are replaced.
-fn xml(text: &str, in_attribute: bool) -> String {
+fn escape_xml(text: &str, context: Context) -> String {
     let mut escaped = String::with_capacity(text.len());
     for c in text.chars() {
         match c {
             '&' => escaped += "&amp;",
             '<' => escaped += "&lt;",
             '>' => escaped += "&gt;",
-            '"' if in_attribute => escaped += "&quot;",
-            '\t' | '\n' if !in_attribute => escaped.push(c),
-            '\t' | '\n' | '\r' => escaped += &format!("&#{};", u32::from(c)),
-            '\0'..='\u{1f}' | '\u{fffe}' | '\u{ffff}' => {
-                escaped.push(if c.is_whitespace() { ' ' } else { '\u{fffd}' })
-            }
+            '"' if context == Context::Attribute => escaped += "&quot;",
+            '\t' | '\n' if context == Context::Content => escaped.push(c),
+            '\t' | '\n' | '\r' => escaped += &numeric_reference(c),
+            '\0'..='\u{1f}' if c.is_whitespace() => escaped.push(' '),
+            '\0'..='\u{1f}' | '\u{fffe}' | '\u{ffff}' => escaped.push(char::REPLACEMENT_CHARACTER),
             _ => escaped.push(c),
         }
     }
     escaped
-}
-
-/// A segment or a group: its type, and its parent and relname.
-type Entry<'a> = (&'static str, Option<(usize, &'a str)>);
-
-/// Entry `i` is node `i`; groups that are no nodes follow.
-fn entries<'a>(view: &'a Constituents, multinuclear: &HashSet<String>) -> Vec<Entry<'a>> {
-    let mut entries: Vec<Entry<'_>> = vec![("span", None); view.nodes.len()];
-    for (id, node) in view.nodes.iter().enumerate().skip(view.edus) {
-        let (nuclei, satellites): (Vec<usize>, Vec<usize>) = node
-            .children
-            .iter()
-            .partition(|&&child| view.nodes[child].role == Role::Nucleus);
-        let mut core = if nuclei.len() == 1 { nuclei[0] } else { id };
-        if nuclei.len() > 1 {
-            if !satellites.is_empty() {
-                core = entries.len();
-                entries.push(("span", None));
-            }
-            entries[core].0 = "multinuc";
-            nuclei.iter().for_each(|&nucleus| {
-                entries[nucleus].1 = Some((core, view.nodes[nucleus].label()))
-            });
-        }
-        // On a multinuc group, a satellite whose name is also multinuclear would be read as a nucleus.
-        if entries[core].0 == "multinuc"
-            && satellites
-                .iter()
-                .any(|&satellite| multinuclear.contains(view.nodes[satellite].label()))
-        {
-            entries[core].1 = Some((entries.len(), "span"));
-            core = entries.len();
-            entries.push(("span", None));
-        }
-        if core != id {
-            entries[core].1 = Some((id, "span"));
-        }
-        satellites.iter().for_each(|&satellite| {
-            entries[satellite].1 = Some((core, view.nodes[satellite].label()))
-        });
-    }
-    entries
-}
-
-/// The file's own declarations, and then any more that the tree needs.
-fn declarations(view: &Constituents, extras: &Extras, enhanced: bool) -> Vec<(String, bool)> {
-    let mut all = extras.relations.clone();
-    let used: BTreeSet<_> = view
-        .nodes
-        .iter()
-        .filter_map(|node| Some((node.relation.as_ref()?, node.role == Role::Nucleus)))
-        .collect();
-    for (name, nucleus) in used {
-        if !all
-            .iter()
-            .any(|known| known.0 == *name && known.1 == nucleus)
-        {
-            all.push((name.clone(), nucleus));
-        }
-    }
-    for edge in extras.edges.iter().filter(|_| enhanced) {
-        if !all.iter().any(|known| known.0 == edge.relation) {
-            all.push((edge.relation.clone(), false));
-        }
-    }
-    all
-}
-
-fn signal_types(extras: &Extras) -> Vec<(String, String)> {
-    if !extras.signal_types.is_empty() {
-        return extras.signal_types.clone();
-    }
-    let mut used: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
-    extras.signals.iter().for_each(|signal| {
-        used.entry(&signal.kind)
-            .or_default()
-            .extend([&*signal.subtype])
-    });
-    used.into_iter()
-        .map(|(kind, subtypes)| (kind.into(), Vec::from_iter(subtypes).join(";")))
-        .collect()
-}
-
-fn block(out: &mut String, name: &str, lines: impl IntoIterator<Item = String>) {
-    let lines: String = lines
-        .into_iter()
-        .map(|line| format!("\t\t\t<{line}/>\n"))
-        .collect();
-    if !lines.is_empty() || name == "relations" {
-        let _ = write!(out, "\t\t<{name}>\n{lines}\t\t</{name}>\n");
-    }
-}
-
-fn annotations(out: &mut String, analysis: &Analysis, view: &Constituents) {
-    let (extras, nodes, tokens) = (
-        &analysis.extras,
-        view.by_span(),
-        Tokens::new(&analysis.document),
-    );
-    let ends: Vec<_> = extras
-        .edges
-        .iter()
-        .map(|edge| Some((nodes.get(&edge.source)? + 1, nodes.get(&edge.target)? + 1)))
-        .collect();
-    let edges = extras.edges.iter().zip(&ends).filter_map(|(edge, ends)| {
-        let (source, target) = (*ends)?;
-        Some(format!(
-            r#"secedge id="{source}-{target}" source="{source}" target="{target}" relname="{}""#,
-            xml(&edge.relation, true)
-        ))
-    });
-    block(out, "secedges", edges);
-    let signals = extras.signals.iter().filter_map(|signal| {
-        let source = match signal.source {
-            SignalSource::Node(span) => (nodes.get(&span)? + 1).to_string(),
-            SignalSource::Edge(edge) => {
-                ends[edge].map(|(source, target)| format!("{source}-{target}"))?
-            }
-        };
-        let numbers: Vec<_> = tokens
-            .numbers(&signal.tokens)
-            .iter()
-            .map(usize::to_string)
-            .collect();
-        let status = signal
-            .status
-            .as_ref()
-            .map(|status| format!(r#" status="{}""#, xml(status, true)))
-            .unwrap_or_default();
-        let (kind, subtype) = (xml(&signal.kind, true), xml(&signal.subtype, true));
-        Some(format!(
-            r#"signal source="{source}" type="{kind}" subtype="{subtype}" tokens="{}"{status}"#,
-            numbers.join(",")
-        ))
-    });
-    block(out, "signals", signals);
-}
-
-pub fn write(analysis: &Analysis, enhanced: bool) -> Result<String> {
-    let (view, extras) = (
-        analysis.tree_for(Format::Rs3)?.constituents(),
-        &analysis.extras,
-    );
-    if let Some(node) = view.nodes.iter().find(|node| {
-        node.relation
-            .as_ref()
-            .is_some_and(|name| name.eq_ignore_ascii_case("span"))
-    }) {
-        return Err(invalid!(
-            "the node over EDUs {} to {} has the relation `span`, which rs3 reserves",
-            node.first + 1,
-            node.last + 1
-        ));
-    }
-    let relations = declarations(&view, extras, enhanced);
-    let mut out = String::from("<rst>\n\t<header>\n");
-    let declare = |(name, nucleus): &(String, bool)| {
-        format!(
-            r#"rel name="{}" type="{}""#,
-            xml(name, true),
-            if *nucleus { "multinuc" } else { "rst" }
-        )
-    };
-    block(&mut out, "relations", relations.iter().map(declare));
-    if enhanced {
-        let declare = |(kind, subtypes): (String, String)| {
-            format!(
-                r#"sig type="{}" subtypes="{}""#,
-                xml(&kind, true),
-                xml(&subtypes, true)
-            )
-        };
-        block(
-            &mut out,
-            "sigtypes",
-            signal_types(extras).into_iter().map(declare),
-        );
-    }
-    out += "\t</header>\n\t<body>\n";
-    let marks = match extras.paragraph_mark {
-        Some(ParagraphMark::Start(mark)) => Some((mark, analysis.document.positions())),
-        _ => None,
-    };
-    let multinuclear = relations
-        .into_iter()
-        .filter(|relation| relation.1)
-        .map(|relation| relation.0)
-        .collect();
-    for (index, (kind, link)) in entries(&view, &multinuclear).into_iter().enumerate() {
-        let link = link
-            .map(|(parent, name)| {
-                format!(r#" parent="{}" relname="{}""#, parent + 1, xml(name, true))
-            })
-            .unwrap_or_default();
-        if index >= view.edus {
-            let _ = writeln!(
-                out,
-                "\t\t<group id=\"{}\" type=\"{kind}\"{link}/>",
-                index + 1
-            );
-            continue;
-        }
-        // A numeric reference keeps text that starts like a paragraph mark from being read as one.
-        let text = match xml(analysis.document.edu_text(index), false) {
-            text if text.starts_with("#####") => text.replacen('#', "&#35;", 1),
-            text if text.starts_with("&lt;P&gt;") => text.replacen("&lt;", "&#60;", 1),
-            text => text,
-        };
-        let mark = marks
-            .as_ref()
-            .filter(|marks| marks.1.boundary_before(index) >= crate::text::Boundary::Paragraph)
-            .map(|marks| format!("{} ", marks.0))
-            .unwrap_or_default();
-        let _ = writeln!(
-            out,
-            "\t\t<segment id=\"{}\"{link}>{mark}{text}</segment>",
-            index + 1
-        );
-    }
-    if enhanced {
-        annotations(&mut out, analysis, &view);
-    }
-    Ok(out + "\t</body>\n</rst>\n")
 }

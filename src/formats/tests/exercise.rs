@@ -1,45 +1,65 @@
-//! What must hold for any bytes. The fuzz targets run this too.
+//! What must hold for any bytes.
+//!
+//! `fuzz/src/lib.rs` includes this file by its path, outside `formats`. So it can use neither the
+//! other test modules nor the private modules of `formats`.
 
-use crate::formats::Format::{self, *};
+use crate::formats::Format::{
+    self, Conllu, Dep, Dis, Edus, Html, Json, Rs4, Rsd, Svg, Text, Tok, Tree,
+};
 use crate::formats::losses;
 use crate::tree::{Analysis, DependencyScheme, Side};
 
-/// Whatever is read can be reshaped and written, and what is written reads back. Returns whether anything was read.
+/// A format for each writer.
+const OUTPUT_FORMATS: [Format; 12] = [
+    Text, Edus, Conllu, Tok, Json, Rs4, Dis, Rsd, Dep, Tree, Svg, Html,
+];
+
+/// Checks that whatever is read can be reshaped and written, and that what is written reads back.
+/// Returns whether anything was read.
 pub fn exercise(bytes: &[u8], format: Format) -> bool {
     let documents = Analysis::read(bytes, format, &mut Vec::new()).unwrap_or_default();
     for analysis in &documents {
-        if let Some(tree) = &analysis.tree {
-            let continuous = tree
-                .projective()
-                .binarised(Side::Left)
-                .flattened()
-                .with_scheme(DependencyScheme::Chain);
-            assert!(continuous.constituents().discontinuity().is_none());
-        }
-        for target in [
-            Text, Edus, Conllu, Tok, Json, Rs4, Dis, Rsd, Dep, Tree, Svg, Html,
-        ] {
-            losses::of(analysis, target);
-            let (Ok(written), false) = (
-                analysis.write(target),
-                matches!(target, Text | Tree | Svg | Html),
-            ) else {
-                continue;
-            };
-            let back = Analysis::read(written.as_bytes(), target, &mut Vec::new());
-            let back = back.unwrap_or_else(|error| panic!("{error} in {target}:\n{written}"));
-            assert_eq!(
-                (back.len(), back[0].edus().len()),
-                (1, analysis.edus().len()),
-                "{target}:\n{written}"
-            );
-            if target == Json {
-                assert_eq!(
-                    (back[0].text(), &back[0].tree),
-                    (analysis.text(), &analysis.tree)
-                );
-            }
+        check_reshaping(analysis);
+        for output_format in OUTPUT_FORMATS {
+            check_writing(analysis, output_format);
         }
     }
     !documents.is_empty()
+}
+
+fn check_reshaping(analysis: &Analysis) {
+    let Some(tree) = &analysis.tree else {
+        return;
+    };
+    let reshaped = tree
+        .projective()
+        .binarised(Side::Left)
+        .flattened()
+        .with_scheme(DependencyScheme::Chain);
+    assert!(reshaped.constituents().discontinuity().is_none());
+}
+
+/// A writer may refuse a document, but neither it nor the list of losses may panic.
+fn check_writing(analysis: &Analysis, format: Format) {
+    losses::of(analysis, format);
+    let Ok(written) = analysis.write(format) else {
+        return;
+    };
+    // These do not give the EDUs back.
+    if matches!(format, Text | Tree | Svg | Html) {
+        return;
+    }
+    let documents = Analysis::read(written.as_bytes(), format, &mut Vec::new())
+        .unwrap_or_else(|error| panic!("{error} in {format}:\n{written}"));
+    assert_eq!(documents.len(), 1, "{format}:\n{written}");
+    let back = &documents[0];
+    assert_eq!(
+        back.edus().len(),
+        analysis.edus().len(),
+        "{format}:\n{written}"
+    );
+    if format == Json {
+        assert_eq!(back.text(), analysis.text());
+        assert_eq!(back.tree, analysis.tree);
+    }
 }

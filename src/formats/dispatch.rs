@@ -1,0 +1,124 @@
+//! Chooses the reader or the writer for a format.
+
+use super::checks::require_text;
+use super::format::Format;
+use super::records::{self, Fields};
+use super::{conllu, dep, dis, edus, json, prose, rs3, rsd};
+use crate::error::{Result, invalid};
+use crate::limits::Limits;
+use crate::render::{Style, page, svg, terminal};
+use crate::text::decode::decode;
+use crate::text::paragraphs::Paragraphs;
+use crate::tree::{Analysis, Constituents, Tree};
+
+/// The settings that some readers take.
+pub struct ReadOptions<'a> {
+    pub paragraphs: Paragraphs,
+    pub fields: &'a Fields,
+    pub limits: Limits,
+}
+
+/// Reads the documents in a file's text.
+pub fn read(
+    text: &str,
+    format: Format,
+    options: &ReadOptions<'_>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Analysis>> {
+    require_text(text)?;
+    let analysis = match format {
+        // These can hold several documents.
+        Format::Conllu | Format::Tok => return conllu::read(text, format, warnings),
+        Format::Jsonl => return records::read(text, options.fields, options.paragraphs),
+
+        Format::Text => prose::read_plain(text, options.paragraphs),
+        Format::Markdown => prose::read_markdown(text),
+        Format::Html => prose::read_html(text),
+        Format::Edus => edus::read(text),
+        Format::Json => json::read(text)?,
+        Format::Rs2 | Format::Rs3 | Format::Rs4 => rs3::read(text, warnings)?,
+        Format::Dis => dis::read(text, &options.limits, warnings)?,
+        Format::Rsd => rsd::read(text, warnings)?,
+        Format::Dep => dep::read(text, warnings)?,
+        Format::Tree | Format::Svg => return Err(invalid!("a drawn tree cannot be read back")),
+    };
+    require_text(analysis.text())?;
+    Ok(vec![analysis])
+}
+
+/// Reads the documents in a file's bytes: in any encoding, with default settings and no limits.
+pub fn read_bytes(
+    bytes: &[u8],
+    format: Format,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Analysis>> {
+    let text = decode(bytes, warnings)?;
+    let options = ReadOptions {
+        paragraphs: Paragraphs::default(),
+        fields: &Fields::default(),
+        limits: Limits::NONE,
+    };
+    read(&text, format, &options, warnings)
+}
+
+/// The document as the contents of a file. Only drawings use `style`.
+pub fn write(analysis: &Analysis, format: Format, style: Style) -> Result<String> {
+    let document = &analysis.document;
+    if document.edus.is_none() && format.needs_edus() {
+        return Err(invalid!(
+            "it has no EDUs to write as {format}; `rhetor parse` or `rhetor segment` finds them"
+        ));
+    }
+    match format {
+        Format::Text | Format::Markdown => Ok(prose::write(analysis)),
+        Format::Edus => Ok(edus::write(document)),
+        Format::Conllu | Format::Tok => Ok(conllu::write(analysis, format)),
+        Format::Json => json::write_indented(analysis),
+        Format::Jsonl => json::write_line(analysis),
+        Format::Rs2 => Err(invalid!("rs2 can only be read; write rs3")),
+        Format::Rs3 | Format::Rs4 => {
+            let tree = require_tree(analysis, Format::Rs3)?;
+            rs3::write(analysis, tree, format)
+        }
+        Format::Dis => Ok(dis::write(analysis, &require_continuous(analysis, format)?)),
+        Format::Rsd => Ok(rsd::write(analysis, require_tree(analysis, format)?)),
+        Format::Dep => dep::write(analysis, require_tree(analysis, format)?),
+        Format::Html => Ok(page::write(analysis, require_tree(analysis, format)?)),
+        Format::Svg => {
+            let tree = require_tree(analysis, format)?;
+            Ok(svg::draw(document, tree, style.view))
+        }
+        Format::Tree => {
+            let constituents = require_continuous(analysis, format)?;
+            Ok(terminal::draw(document, &constituents, style))
+        }
+    }
+}
+
+/// The tree, for a format that cannot be written without one.
+fn require_tree(analysis: &Analysis, format: Format) -> Result<&Tree> {
+    analysis
+        .tree
+        .as_ref()
+        .ok_or_else(|| invalid!("it has no tree to write as {format}; `rhetor parse` builds one"))
+}
+
+/// The constituents, for a format in which nodes cannot have gaps.
+fn require_continuous(analysis: &Analysis, format: Format) -> Result<Constituents> {
+    let constituents = require_tree(analysis, format)?.constituents();
+    let Some(node) = constituents.discontinuity() else {
+        return Ok(constituents);
+    };
+    let name = analysis
+        .extras
+        .node_names
+        .iter()
+        .find(|(span, _)| *span == (node.first, node.last))
+        .map_or("the node", |(_, name)| name);
+    Err(invalid!(
+        "{name} over EDUs {} to {} is discontinuous, which {format} cannot express; \
+         use rsd, rs3 or json, or add --projective",
+        node.first + 1,
+        node.last + 1
+    ))
+}

@@ -1,0 +1,131 @@
+//! The list of formats, with their names and what each holds.
+
+use std::fmt;
+use std::path::Path;
+
+use clap::ValueEnum;
+
+/// A file format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// Plain text
+    Text,
+    /// One EDU a line
+    Edus,
+    /// CoNLL-U with DISRPT's Seg=B-seg marks
+    Conllu,
+    /// DISRPT's tokens without sentences
+    Tok,
+    /// rhetor's JSON, a document a line
+    Jsonl,
+    /// rhetor's JSON, with both views of the tree
+    Json,
+    /// RSTTool's old format; input only
+    Rs2,
+    /// RSTTool's and rstWeb's XML
+    Rs3,
+    /// rs3 with signals and secondary edges
+    Rs4,
+    /// The bracketed trees of the RST Discourse Treebank
+    Dis,
+    /// GUM's dependencies
+    Rsd,
+    /// SciDTB's dependencies
+    Dep,
+    /// A drawing for the terminal; output only
+    Tree,
+    /// Markdown, whose markup is hidden from the model; input only
+    #[value(alias = "md")]
+    Markdown,
+    /// In: a web page, whose markup is hidden from the model. Out: a page for exploring the tree
+    #[value(alias = "htm", alias = "xhtml")]
+    Html,
+    /// The RST diagram; output only
+    Svg,
+}
+
+/// How much annotation a file has.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// Text without annotation.
+    Prose,
+    /// Text that may be segmented, but has no tree.
+    Segments,
+    /// Text with EDUs and a tree.
+    Tree,
+    /// A picture of a tree, which cannot be read back.
+    Drawing,
+}
+
+impl Format {
+    /// The format that a file's extension names, in any case.
+    pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
+        let extension = path.as_ref().extension()?.to_str()?.to_lowercase();
+        match extension.as_str() {
+            "txt" | "out" => Some(Self::Text),
+            name => Self::from_str(name, false).ok(),
+        }
+    }
+
+    /// The extension of an output file. Markdown is written as its prose, so it is plain text.
+    pub(crate) fn extension(self) -> String {
+        match self {
+            Self::Text | Self::Markdown => "txt".into(),
+            _ => self.to_string(),
+        }
+    }
+
+    /// HTML counts as what it is on input: prose.
+    fn kind(self) -> Kind {
+        match self {
+            Self::Text | Self::Markdown | Self::Html => Kind::Prose,
+            Self::Edus | Self::Conllu | Self::Tok => Kind::Segments,
+            Self::Jsonl
+            | Self::Json
+            | Self::Rs2
+            | Self::Rs3
+            | Self::Rs4
+            | Self::Dis
+            | Self::Rsd
+            | Self::Dep => Kind::Tree,
+            Self::Tree | Self::Svg => Kind::Drawing,
+        }
+    }
+
+    /// Whether a file has a place for a tree, as data or as a drawing.
+    pub(crate) fn holds_tree(self) -> bool {
+        matches!(self.kind(), Kind::Tree | Kind::Drawing)
+    }
+
+    /// Whether writing it takes a tree.
+    pub(crate) fn shows_tree(self) -> bool {
+        self.holds_tree() || self == Self::Html
+    }
+
+    /// Whether, as input, it has no annotation at all.
+    pub(crate) fn is_prose(self) -> bool {
+        self.kind() == Kind::Prose
+    }
+
+    pub(crate) fn is_output_only(self) -> bool {
+        self.kind() == Kind::Drawing
+    }
+
+    /// Whether one file can hold several documents.
+    pub(crate) fn holds_many(self) -> bool {
+        matches!(self, Self::Conllu | Self::Tok | Self::Jsonl | Self::Tree)
+    }
+
+    /// Whether a document must be segmented before it can be written.
+    pub(super) fn needs_edus(self) -> bool {
+        !matches!(self, Self::Text | Self::Markdown | Self::Conllu | Self::Tok)
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = self.to_possible_value().ok_or(fmt::Error)?;
+        out.pad(value.get_name())
+    }
+}

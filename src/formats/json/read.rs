@@ -1,0 +1,280 @@
+//! Reads an analysis from JSON, and checks that its parts fit together.
+
+use std::mem;
+use std::ops::Range;
+
+use super::offsets::CodePoints;
+use super::schema::{
+    EdgeRecord, EduRecord, FORMAT_VERSION, File, INFERRED_ORDER, INFERRED_SENTENCES, ROOT_LABEL,
+    SignalRecord,
+};
+use crate::error::{Result, invalid};
+use crate::formats::checks::{refuse_escaped_nul, require_text};
+use crate::text::Document;
+use crate::text::markup::Source;
+use crate::text::paragraphs::Paragraphs;
+use crate::tree::{
+    Analysis, Attachment, Extras, Role, SecondaryEdge, Signal, SignalSource, Span, Tree,
+};
+
+pub fn read(text: &str) -> Result<Analysis> {
+    refuse_escaped_nul(text)?;
+    let mut file: File =
+        serde_json::from_str(text).map_err(|cause| invalid!("not rhetor's JSON: {cause}"))?;
+    if file.format_version > FORMAT_VERSION {
+        return Err(invalid!(
+            "it has format version {}, and this rhetor reads {FORMAT_VERSION}: upgrade rhetor",
+            file.format_version
+        ));
+    }
+    let source = take_markup(&mut file)?;
+    let code_points = CodePoints::new(&file.text);
+    let document = document(&file, &code_points)?;
+    let tree = tree(&file.edus)?;
+    let mut extras = extras(&file, &code_points)?;
+    extras.source = source;
+    Ok(Analysis {
+        document,
+        tree,
+        extras,
+    })
+}
+
+/// If the file's text is Markdown or HTML, makes the prose its text, moves the EDUs' offsets there,
+/// and returns the markup.
+fn take_markup(file: &mut File) -> Result<Option<Source>> {
+    let Some(prose) = file.plain.take() else {
+        return Ok(None);
+    };
+    let markup = mem::replace(&mut file.text, prose);
+    let markup_points = CodePoints::new(&markup);
+    let prose_points = CodePoints::new(&file.text);
+
+    let mut runs = Vec::new();
+    let mut previous_end = 0;
+    for edu in &mut file.edus {
+        let in_prose = find_in_prose(edu, &file.text, previous_end);
+        let in_markup = markup_points.trimmed_bytes(edu.start, edu.end);
+        let Some((in_prose, in_markup)) = in_prose.zip(in_markup) else {
+            return Err(invalid!(
+                "EDU {}: its plain text, or its start and end, do not fit the document's",
+                edu.id
+            ));
+        };
+        edu.start = prose_points.before(in_prose.start);
+        edu.end = prose_points.before(in_prose.end);
+        edu.text = None;
+        previous_end = in_prose.end;
+        runs.push((in_prose, in_markup));
+    }
+    if runs.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(Source { text: markup, runs }))
+}
+
+/// The bytes of an EDU's plain text, which must be next in `prose` after `offset` and white space.
+fn find_in_prose(edu: &EduRecord, prose: &str, offset: usize) -> Option<Range<usize>> {
+    let plain = edu.plain.as_deref()?;
+    let rest = prose[offset..].trim_start();
+    let start = prose.len() - rest.len();
+    rest.starts_with(plain).then(|| start..start + plain.len())
+}
+
+fn is_inferred(file: &File, part: &str) -> bool {
+    file.inferred.iter().any(|inferred| inferred == part)
+}
+
+fn document(file: &File, code_points: &CodePoints<'_>) -> Result<Document> {
+    if file.edus.is_empty() {
+        require_text(&file.text)?;
+        return Ok(Document {
+            id: file.id.clone(),
+            ..Document::plain(&file.text, Paragraphs::default())
+        });
+    }
+    let edus = edu_ranges(file, code_points)?;
+    let sentences = if is_inferred(file, INFERRED_SENTENCES) {
+        None
+    } else {
+        unit_starts(&file.edus, &edus, |edu| edu.sentence)
+    };
+    // A single paragraph is also what is written where paragraphs are unknown.
+    let paragraphs =
+        unit_starts(&file.edus, &edus, |edu| edu.paragraph).filter(|starts| starts.len() > 1);
+    Ok(Document {
+        id: file.id.clone(),
+        text: file.text.clone(),
+        edus: Some(edus),
+        sentences,
+        paragraphs,
+        tokens: None,
+    })
+}
+
+/// The bytes of each EDU. The EDUs must be in order, and cover all of the text but white space.
+fn edu_ranges(file: &File, code_points: &CodePoints<'_>) -> Result<Vec<Range<usize>>> {
+    let mut ranges = Vec::new();
+    let mut previous_end = 0;
+    for (index, edu) in file.edus.iter().enumerate() {
+        let id = edu.id;
+        let Some(range) = code_points.trimmed_bytes(edu.start, edu.end) else {
+            return Err(invalid!("EDU {id}: start and end select no text"));
+        };
+        let place = index + 1;
+        if id != place {
+            return Err(invalid!(
+                "EDU {id} is in place {place}: ids must count from 1"
+            ));
+        }
+        if let Some(text) = &edu.text
+            && text.trim() != &file.text[range.clone()]
+        {
+            return Err(invalid!(
+                "EDU {id}: its text is not what start and end select"
+            ));
+        }
+        let gap = file.text.get(previous_end..range.start);
+        if gap.is_none_or(|gap| !gap.trim().is_empty()) {
+            return Err(invalid!(
+                "EDU {id} does not start where the one before it ends"
+            ));
+        }
+        previous_end = range.end;
+        ranges.push(range);
+    }
+    if !file.text[previous_end..].trim().is_empty() {
+        return Err(invalid!("the text goes on after the last EDU"));
+    }
+    Ok(ranges)
+}
+
+/// Where the sentences or the paragraphs start, given the number of each EDU's. `None` if the first
+/// EDU has no such number.
+fn unit_starts(
+    edus: &[EduRecord],
+    ranges: &[Range<usize>],
+    unit_number: fn(&EduRecord) -> Option<usize>,
+) -> Option<Vec<usize>> {
+    unit_number(edus.first()?)?;
+    let starts = (0..edus.len())
+        .filter(|&edu| edu == 0 || unit_number(&edus[edu]) != unit_number(&edus[edu - 1]))
+        .map(|edu| ranges[edu].start);
+    Some(starts.collect())
+}
+
+fn tree(edus: &[EduRecord]) -> Result<Option<Tree>> {
+    if edus.iter().all(|edu| edu.head.is_none()) {
+        return Ok(None);
+    }
+    let arcs = edus.iter().map(attachment).collect::<Result<_>>()?;
+    Ok(Some(Tree::new(arcs)?))
+}
+
+/// The arc to the EDU's head, or `None` for a root.
+fn attachment(edu: &EduRecord) -> Result<Option<Attachment>> {
+    let relation = edu.relation.as_deref().unwrap_or_default().trim();
+    let head = match edu.head {
+        Some(0) => return Ok(None),
+        Some(head) if !relation.is_empty() => head - 1,
+        _ => return Err(invalid!("EDU {} has no head or no relation", edu.id)),
+    };
+    let head_relation = edu.head_relation.clone();
+    Ok(Some(Attachment {
+        head,
+        relation: relation.to_owned(),
+        nucleus: edu.nuclearity == Some(Role::Nucleus),
+        order: edu.order.unwrap_or(0),
+        head_relation: head_relation.filter(|name| !name.trim().is_empty()),
+    }))
+}
+
+fn extras(file: &File, code_points: &CodePoints<'_>) -> Result<Extras> {
+    let edges = file
+        .secondary_edges
+        .iter()
+        .map(|edge| secondary_edge(file, edge))
+        .collect::<Result<_>>()?;
+    let signals = file
+        .signals
+        .iter()
+        .enumerate()
+        .map(|(index, record)| signal(file, record, index + 1, code_points))
+        .collect::<Result<_>>()?;
+    // Features and confidences count only if every EDU has them.
+    let features: Option<_> = file.edus.iter().map(|edu| edu.features.clone()).collect();
+    let confidence: Option<_> = file.edus.iter().map(|edu| edu.confidence).collect();
+    Ok(Extras {
+        edges,
+        signals,
+        features: features.unwrap_or_default(),
+        confidence: confidence.unwrap_or_default(),
+        candidate: file.rank.zip(file.log_probability),
+        unranked: is_inferred(file, INFERRED_ORDER),
+        root_labels: root_labels(&file.edus),
+        relations: file.declared_relations.clone(),
+        signal_types: file.signal_types.clone(),
+        ..Extras::default()
+    })
+}
+
+/// The roots that have a label of their own, each with that label.
+fn root_labels(edus: &[EduRecord]) -> Vec<(usize, String)> {
+    let mut labels = Vec::new();
+    for (index, edu) in edus.iter().enumerate() {
+        if edu.head == Some(0)
+            && let Some(label) = &edu.relation
+            && !label.eq_ignore_ascii_case(ROOT_LABEL)
+        {
+            labels.push((index, label.clone()));
+        }
+    }
+    labels
+}
+
+fn secondary_edge(file: &File, record: &EdgeRecord) -> Result<SecondaryEdge> {
+    Ok(SecondaryEdge {
+        source: counted_from_zero(record.source, file.edus.len())?,
+        target: counted_from_zero(record.target, file.edus.len())?,
+        relation: record.relation.clone(),
+    })
+}
+
+/// `number` is the signal's place in the file, from 1.
+fn signal(
+    file: &File,
+    record: &SignalRecord,
+    number: usize,
+    code_points: &CodePoints<'_>,
+) -> Result<Signal> {
+    let edge_numbers = 1..=file.secondary_edges.len();
+    let source = match (record.node, record.edge) {
+        (Some(span), None) => SignalSource::Node(counted_from_zero(span, file.edus.len())?),
+        (None, Some(edge)) if edge_numbers.contains(&edge) => SignalSource::Edge(edge - 1),
+        _ => return Err(invalid!("signal {number} belongs to no node or edge")),
+    };
+    let tokens = record
+        .tokens
+        .iter()
+        .map(|&(start, end)| code_points.trimmed_bytes(start, end))
+        .collect::<Option<_>>()
+        .ok_or_else(|| invalid!("signal {number} has tokens outside the text"))?;
+    Ok(Signal {
+        source,
+        kind: record.kind.clone(),
+        subtype: record.subtype.clone(),
+        tokens,
+        status: record.status.clone(),
+    })
+}
+
+/// Converts a span from the file, which must lie within its EDUs.
+fn counted_from_zero(span: Span, edu_count: usize) -> Result<Span> {
+    let (first, last) = span;
+    if first == 0 || first > last || last > edu_count {
+        return Err(invalid!(
+            "a signal or secondary edge names EDUs {first} to {last}, which do not exist"
+        ));
+    }
+    Ok((first - 1, last - 1))
+}

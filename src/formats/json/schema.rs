@@ -1,0 +1,137 @@
+//! The JSON objects as serde types. Their fields are the keys, in order, and their names appear in
+//! serde's error messages.
+
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
+
+use crate::tree::{Role, Span};
+
+pub const FORMAT_VERSION: u64 = 1;
+
+/// The keys that a record may have. `error` and `error_line` are those of a record that failed.
+pub const KEYS: [&str; 16] = [
+    "format_version",
+    "id",
+    "rank",
+    "probability",
+    "log_probability",
+    "text",
+    "plain",
+    "edus",
+    "nodes",
+    "inferred",
+    "declared_relations",
+    "signal_types",
+    "secondary_edges",
+    "signals",
+    "error",
+    "error_line",
+];
+
+/// The values of [`File::inferred`].
+pub const INFERRED_SENTENCES: &str = "sentences";
+pub const INFERRED_ORDER: &str = "order";
+
+/// The relation of a root that has no label of its own.
+pub const ROOT_LABEL: &str = "root";
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct File {
+    pub format_version: u64,
+    #[serde(deserialize_with = "any_value_as_string")]
+    pub id: String,
+    /// Among the best trees for the text, from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rank: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub probability: Option<f64>,
+    /// A long text's probability is too small for a float.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub log_probability: Option<f64>,
+    pub text: String,
+    /// If `text` is Markdown or HTML: its prose, here and in each EDU.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plain: Option<String>,
+    pub edus: Vec<EduRecord>,
+    /// Derived from `edus`, and so not read.
+    #[serde(skip_deserializing)]
+    pub nodes: Vec<NodeRecord>,
+    /// Which of `sentences` and `order` were found by rule, because the source did not give them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub inferred: Vec<String>,
+    /// Each name, with whether it is multinuclear.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub declared_relations: Vec<(String, bool)>,
+    /// Each type, with its subtypes joined by `;`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub signal_types: Vec<(String, String)>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub secondary_edges: Vec<EdgeRecord>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub signals: Vec<SignalRecord>,
+}
+
+/// A streamed record may have had a number for an id.
+fn any_value_as_string<'a, D: Deserializer<'a>>(deserializer: D) -> Result<String, D::Error> {
+    match Value::deserialize(deserializer)? {
+        Value::String(text) => Ok(text),
+        other => Ok(other.to_string()),
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct EduRecord {
+    pub id: usize,
+    pub start: usize,
+    pub end: usize,
+    pub text: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plain: Option<String>,
+    pub sentence: Option<usize>,
+    pub paragraph: Option<usize>,
+    /// 0 for a root, and `None` if there is no tree.
+    pub head: Option<usize>,
+    pub relation: Option<String>,
+    pub nuclearity: Option<Role>,
+    pub order: Option<usize>,
+    pub confidence: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub head_relation: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub features: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct NodeRecord {
+    pub id: usize,
+    /// 0 for a root.
+    pub parent: usize,
+    pub first: usize,
+    pub last: usize,
+    pub role: Role,
+    pub relation: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct EdgeRecord {
+    pub source: Span,
+    pub target: Span,
+    pub relation: String,
+}
+
+/// A signal has either `node` or `edge`.
+#[derive(Serialize, Deserialize)]
+pub struct SignalRecord {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub node: Option<Span>,
+    /// Its place in [`File::secondary_edges`], from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edge: Option<usize>,
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub subtype: String,
+    /// The start and the end of each token.
+    pub tokens: Vec<(usize, usize)>,
+    pub status: Option<String>,
+}

@@ -1,0 +1,47 @@
+//! The public methods by which an [`Analysis`] is read and written.
+
+use std::path::Path;
+
+use super::dispatch;
+use super::format::Format;
+use super::sources::{Reader, treebank};
+use crate::error::Result;
+use crate::render::{Style, View};
+use crate::tree::Analysis;
+
+impl Analysis {
+    /// Reads the documents in a file's bytes. Whatever had to be guessed or repaired is added to
+    /// `warnings`.
+    pub fn read(bytes: &[u8], format: Format, warnings: &mut Vec<String>) -> Result<Vec<Self>> {
+        dispatch::read_bytes(bytes, format, warnings)
+    }
+
+    /// Reads a file, or the treebank in a folder, as the command line does: without `format`, each
+    /// file's extension names its format, and a CoNLL-U file of the same name beside a tree file or
+    /// in `layout` gives it its text.
+    pub fn open(
+        path: impl AsRef<Path>,
+        format: Option<Format>,
+        layout: Option<&Path>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Self>> {
+        let sources = treebank(path.as_ref(), format)?;
+        let reader = Reader::new(layout)?;
+        let documents = reader.read_all(&sources, &mut |warning| warnings.push(warning));
+        documents.into_iter().collect()
+    }
+
+    /// The document as the contents of a file. What the format has no place for is left out.
+    pub fn write(&self, format: Format) -> Result<String> {
+        dispatch::write(self, format, Style::default())
+    }
+
+    /// A picture of the tree, as SVG. Writing [`Format::Svg`] draws [`View::Constituents`].
+    pub fn draw(&self, view: View) -> Result<String> {
+        let style = Style {
+            view,
+            ..Style::default()
+        };
+        dispatch::write(self, Format::Svg, style)
+    }
+}

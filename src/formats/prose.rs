@@ -1,0 +1,34 @@
+//! Formats without annotation: plain text, Markdown and web pages.
+
+use crate::text::Document;
+use crate::text::markup::{self, Source};
+use crate::text::paragraphs::Paragraphs;
+use crate::tree::Analysis;
+
+pub fn read_plain(text: &str, paragraphs: Paragraphs) -> Analysis {
+    Document::plain(text, paragraphs).into()
+}
+
+pub fn read_markdown(text: &str) -> Analysis {
+    let (document, source) = markup::from_markdown(text);
+    with_source(document, source)
+}
+
+pub fn read_html(text: &str) -> Analysis {
+    let (document, source) = markup::from_html(text);
+    with_source(document, source)
+}
+
+/// The prose of a marked-up file, with the file that its offsets map back to.
+fn with_source(document: Document, source: Source) -> Analysis {
+    let mut analysis = Analysis::from(document);
+    analysis.extras.source = Some(source);
+    analysis
+}
+
+/// The text without any markup, ending in a line break.
+pub fn write(analysis: &Analysis) -> String {
+    let text = analysis.text();
+    let ending = if text.ends_with('\n') { "" } else { "\n" };
+    format!("{text}{ending}")
+}

@@ -1,0 +1,86 @@
+//! Finds the files to read at a path.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::source::Source;
+use crate::error::{Result, invalid};
+use crate::files;
+use crate::formats::format::Format;
+
+/// A file, or the readable files below a folder. `from` is the format to read them in. In a folder
+/// it also picks the files with its extension, if there are any.
+pub fn find(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
+    if !path.is_dir() {
+        return Ok(vec![file_source(path.to_owned(), path, from)]);
+    }
+    let mut paths = files::list(path)?;
+    if from.is_none() {
+        paths.retain(|file| Format::of_path(file).is_some_and(|format| !format.is_output_only()));
+    } else if paths.iter().any(|file| Format::of_path(file) == from) {
+        paths.retain(|file| Format::of_path(file) == from);
+    }
+    remove_layouts(&mut paths);
+    if paths.is_empty() {
+        return Err(invalid!(
+            "{}: the folder has no file with an extension that rhetor reads; \
+             name a format with --from",
+            path.display()
+        ));
+    }
+    let sources = paths.into_iter().map(|file| file_source(file, path, from));
+    Ok(sources.collect())
+}
+
+/// `root` is the path that was asked for: the file itself, or a folder above it.
+fn file_source(file: PathBuf, root: &Path, from: Option<Format>) -> Source {
+    let relative = match file.strip_prefix(root) {
+        Ok(below) if !below.as_os_str().is_empty() => below.to_owned(),
+        _ => file.file_name().unwrap_or_default().into(),
+    };
+    Source {
+        format: from.or(Format::of_path(&file)),
+        path: file,
+        relative,
+        contents: None,
+    }
+}
+
+/// A CoNLL-U file beside a tree file of the same name is its layout, and not another document.
+fn remove_layouts(paths: &mut Vec<PathBuf>) {
+    let layouts: HashSet<_> = paths
+        .iter()
+        .filter(|file| Format::of_path(file).is_some_and(Format::holds_tree))
+        .map(|file| file.with_extension("conllu"))
+        .collect();
+    paths.retain(|file| !layouts.contains(file));
+}
+
+/// As [`find`], without what lies beside a treebank: notes and raw texts, and the EDUs of a
+/// document that has a tree.
+pub fn treebank(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
+    let mut sources = find(path, from)?;
+    if sources.iter().any(is_annotated) {
+        sources.retain(is_annotated);
+    }
+    let stems_with_tree: HashSet<_> = sources
+        .iter()
+        .filter(|source| has_tree(source))
+        .map(stem)
+        .collect();
+    sources.retain(|source| has_tree(source) || !stems_with_tree.contains(&stem(source)));
+    Ok(sources)
+}
+
+fn is_annotated(source: &Source) -> bool {
+    !source.format.is_some_and(Format::is_prose)
+}
+
+fn has_tree(source: &Source) -> bool {
+    source.format.is_some_and(Format::holds_tree)
+}
+
+/// The path without its extension, which all files of one document share.
+fn stem(source: &Source) -> PathBuf {
+    source.path.with_extension("")
+}

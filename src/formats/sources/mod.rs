@@ -1,0 +1,12 @@
+//! From paths to documents: folders, extensions, names, and the layouts of tree files.
+//!
+//! A tree file has only EDUs. Its layout is a CoNLL-U file of the same name, which gives it the
+//! running text with its tokens, sentences and paragraphs.
+
+mod find;
+mod reader;
+mod source;
+
+pub use find::{find, treebank};
+pub use reader::Reader;
+pub use source::Source;

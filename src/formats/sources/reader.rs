@@ -1,0 +1,259 @@
+//! Reads sources within the limits, and gives their documents names and layouts.
+
+use std::fs;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
+
+use super::source::Source;
+use crate::error::{Error, Result, invalid};
+use crate::files;
+use crate::formats::dispatch::{self, ReadOptions};
+use crate::formats::format::Format;
+use crate::formats::records::Fields;
+use crate::limits::Limits;
+use crate::text::decode::{Charset, decode_as};
+use crate::text::paragraphs::Paragraphs;
+use crate::tree::{Analysis, Tree};
+
+/// The most bytes that are reserved for a file before it is read.
+const MAX_RESERVED_BYTES: usize = 1 << 24;
+
+/// No encoding takes more bytes than this for one byte of UTF-8.
+const MAX_BYTES_PER_UTF8_BYTE: usize = 4;
+/// Room for a byte-order mark and one more character, so that a text cut off there is too long.
+const SPARE_BYTES: usize = 8;
+
+/// The settings with which sources are read.
+#[derive(Default)]
+pub struct Reader<'a> {
+    /// Where layouts are looked for first.
+    layout_folder: Option<&'a Path>,
+    pub paragraphs: Paragraphs,
+    /// `None` detects it.
+    pub charset: Option<Charset>,
+    pub fields: Fields,
+    pub limits: Limits,
+    /// Whether the limit on texts applies, so that a huge one can be refused unread.
+    pub for_parsing: bool,
+    /// Whether a tree file also takes its layout's tags and syntax.
+    pub syntax: bool,
+}
+
+/// What reading one source gave.
+struct Outcome {
+    documents: Result<Vec<Analysis>>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Reader<'a> {
+    /// Fails if the folder of layouts cannot be listed.
+    pub fn new(layout_folder: Option<&'a Path>) -> Result<Self> {
+        if let Some(folder) = layout_folder {
+            fs::read_dir(folder).map_err(Error::io(folder))?;
+        }
+        Ok(Self {
+            layout_folder,
+            ..Self::default()
+        })
+    }
+
+    /// Reads many files in parallel, and returns their documents in order. A document that is alone
+    /// in its file takes the file's name, unless it is a jsonl record.
+    pub fn read_all(
+        &self,
+        sources: &[Source],
+        warn: &mut dyn FnMut(String),
+    ) -> Vec<Result<Analysis>> {
+        let outcomes: Vec<_> = sources
+            .par_iter()
+            .map(|source| self.outcome(source))
+            .collect();
+
+        let mut results = Vec::new();
+        for (source, outcome) in sources.iter().zip(outcomes) {
+            for warning in outcome.warnings {
+                warn(format!("{}: {warning}", source.path.display()));
+            }
+            match outcome.documents {
+                Ok(mut documents) => {
+                    if documents.len() == 1 && source.format != Some(Format::Jsonl) {
+                        documents[0].set_id(source.name());
+                    }
+                    results.extend(documents.into_iter().map(Ok));
+                }
+                Err(error) => results.push(Err(error)),
+            }
+        }
+        results
+    }
+
+    fn outcome(&self, source: &Source) -> Outcome {
+        let mut warnings = Vec::new();
+        let documents = self.read(source, &mut warnings);
+        Outcome {
+            documents,
+            warnings,
+        }
+    }
+
+    /// A file's documents. Errors name the file; warnings do not.
+    pub fn read(&self, source: &Source, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+        self.read_documents(source, warnings)
+            .map_err(|error| error.at(source.path.display()))
+    }
+
+    fn read_documents(&self, source: &Source, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+        let text = decode_as(&self.read_bytes(source)?, self.charset, warnings)?;
+        let format = source
+            .format
+            .ok_or_else(|| invalid!("its extension names no format; rename it, or give --from"))?;
+        let options = ReadOptions {
+            paragraphs: self.paragraphs,
+            fields: &self.fields,
+            limits: self.limits,
+        };
+        let mut documents = dispatch::read(&text, format, &options, warnings)?;
+        let has_several = documents.len() > 1;
+        for (index, analysis) in documents.iter_mut().enumerate() {
+            let number = has_several.then_some(index + 1);
+            self.complete(analysis, source, number, warnings)?;
+        }
+        Ok(documents)
+    }
+
+    /// A source's bytes. Plain text for parsing is read only until it is sure to be too long.
+    fn read_bytes(&self, source: &Source) -> Result<Vec<u8>> {
+        let input = source.open()?;
+        if !self.for_parsing || source.format != Some(Format::Text) {
+            return self.take(input, &source.path);
+        }
+        let cutoff = self
+            .limits
+            .max_text
+            .saturating_mul(MAX_BYTES_PER_UTF8_BYTE)
+            .saturating_add(SPARE_BYTES);
+        let bytes = self.take(input.take(cutoff as u64), &source.path)?;
+        if bytes.len() >= cutoff {
+            self.limits.check_text(cutoff)?;
+        }
+        Ok(bytes)
+    }
+
+    /// All bytes of `input`, which comes from `path`, or an error if they pass the limit on files.
+    pub fn take(&self, input: impl Read, path: &Path) -> Result<Vec<u8>> {
+        let known_size = match fs::metadata(path) {
+            Ok(metadata) if metadata.is_file() => metadata.len() as usize,
+            _ => 0,
+        };
+        self.limits.check_file(known_size)?;
+
+        let mut bytes = Vec::with_capacity(known_size.min(MAX_RESERVED_BYTES) + 1);
+        // One byte past the limit shows that a stream is too long.
+        let cutoff = self.limits.max_file.saturating_add(1);
+        input
+            .take(cutoff as u64)
+            .read_to_end(&mut bytes)
+            .map_err(Error::io(path))?;
+        self.limits.check_file(bytes.len())?;
+        Ok(bytes)
+    }
+
+    /// Checks a document's depth, and gives it a name and its layout. `number` is its place, from
+    /// 1, if its file has several.
+    pub fn complete(
+        &self,
+        analysis: &mut Analysis,
+        source: &Source,
+        number: Option<usize>,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        if let Some(tree) = &analysis.tree {
+            self.check_depth(tree)?;
+        }
+        if analysis.id().is_empty() {
+            analysis.document.id = match number {
+                Some(number) => format!("{}-{number}", source.name()),
+                None => source.name(),
+            };
+        }
+        if source.format.is_some_and(Format::holds_tree) && analysis.document.edus.is_some() {
+            let name = match number {
+                Some(_) => analysis.id().to_owned(),
+                None => source.name(),
+            };
+            self.lay_out(analysis, source, &name, warnings)?;
+        }
+        Ok(())
+    }
+
+    fn check_depth(&self, tree: &Tree) -> Result<()> {
+        // A tree is never deeper than it has EDUs.
+        if tree.len() <= self.limits.max_depth {
+            return Ok(());
+        }
+        let nodes = tree.constituents().preorder();
+        let depth = nodes.into_iter().map(|(_, depth)| depth).max();
+        self.limits.check_depth(depth.unwrap_or(0))
+    }
+
+    /// The layout of the document `name` of a tree file. It is looked for in the matching subfolder
+    /// of the layout folder, then in that folder itself, and then beside the tree file.
+    pub fn layout_of(&self, source: &Source, name: &str) -> Option<PathBuf> {
+        let file_name = format!("{}.conllu", files::safe_name(name));
+        let mut candidates = Vec::new();
+        if let Some(folder) = self.layout_folder {
+            if let Some(subfolder) = source.relative.parent() {
+                candidates.push(folder.join(subfolder).join(&file_name));
+            }
+            candidates.push(folder.join(&file_name));
+        }
+        if source.is_file()
+            && let Some(folder) = source.path.parent()
+        {
+            candidates.push(folder.join(&file_name));
+        }
+        candidates.into_iter().find(|path| path.is_file())
+    }
+
+    /// Applies the document's layout, if it has one.
+    fn lay_out(
+        &self,
+        analysis: &mut Analysis,
+        source: &Source,
+        name: &str,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let Some(path) = self.layout_of(source, name) else {
+            if let Some(folder) = self.layout_folder {
+                warnings.push(format!("no layout for it in {}", folder.display()));
+            }
+            return Ok(());
+        };
+        self.apply_layout(analysis, &path, warnings)
+            .map_err(|error| error.at(format_args!("its layout {}", path.display())))
+    }
+
+    fn apply_layout(
+        &self,
+        analysis: &mut Analysis,
+        path: &Path,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let documents = dispatch::read_bytes(&files::read(path)?, Format::Conllu, warnings)?;
+        let [layout] = &documents[..] else {
+            return Err(invalid!("it holds several documents"));
+        };
+        let differences = analysis.lay_out(&layout.document)?;
+        if differences > 0 {
+            warnings.push(format!(
+                "its text differs from its layout's, which is used (characters: {differences})"
+            ));
+        }
+        if self.syntax {
+            analysis.extras.conllu.clone_from(&layout.extras.conllu);
+        }
+        Ok(())
+    }
+}
