@@ -1,117 +1,152 @@
-//! `rhetor convert`.
+//! `rhetor convert`: writes treebank files in another format, and may reshape or relabel them.
 
 use std::collections::BTreeSet;
 
-use super::batch::Files;
-use super::{Failure, Outcome};
+use super::batch::{Batch, FileArguments, Task};
+use super::failure::{Failure, Outcome};
+use super::help::heading;
+use crate::error::Result;
 use crate::formats::{Format, losses, sources};
+use crate::limits::Limits;
 use crate::tree::relations::RelationMap;
-use crate::tree::{Analysis, DependencyScheme, Side};
+use crate::tree::{Analysis, DependencyScheme, Side, Tree};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    files: Files,
-    /// Where the nuclei of a multinuclear relation attach, for dependency formats
-    #[arg(long, default_value = "tree")]
-    heads: DependencyScheme,
-    /// Split flat nodes into binary ones
-    #[arg(
-        long,
-        alias = "binarize",
-        value_name = "SIDE",
-        conflicts_with = "flatten"
-    )]
-    binarise: Option<Side>,
-    /// Make one flat node of each right-branching chain of one multinuclear relation
-    #[arg(long)]
-    flatten: bool,
-    /// Lift crossing arcs, so that no node is discontinuous
-    #[arg(long)]
-    projective: bool,
-    /// Replace labels by their classes: gum, rst-dt, scidtb, or a file with a label and its class on each line
-    #[arg(long, value_name = "MAP")]
-    relations: Option<String>,
-}
+    files: FileArguments,
 
-fn relabel(analysis: &mut Analysis, map: &RelationMap, warnings: &mut Vec<String>) {
-    let mut unknown = BTreeSet::new();
-    let mut rename = |label: &str| {
-        unknown.extend(map.class(label).is_none().then(|| label.to_owned()));
-        RelationMap::apply(Some(map), label)
-    };
-    analysis
-        .tree
-        .iter_mut()
-        .for_each(|tree| tree.relabel(&mut rename));
-    analysis
-        .extras
-        .edges
-        .iter_mut()
-        .for_each(|edge| edge.relation = rename(&edge.relation));
-    let declared: BTreeSet<_> = analysis
-        .extras
-        .relations
-        .iter()
-        .map(|(name, both)| (RelationMap::apply(Some(map), name), *both))
-        .collect();
-    analysis.extras.relations = declared.into_iter().collect();
-    analysis
-        .extras
-        .root_labels
-        .iter_mut()
-        .for_each(|root| root.1 = RelationMap::apply(Some(map), &root.1));
-    if !unknown.is_empty() {
-        warnings.push(format!(
-            "labels that the {} map lacks are kept: {}",
-            map.name,
-            Vec::from_iter(unknown).join(", ")
-        ));
-    }
+    /// In dependency formats, where the equal parts (nuclei) of a relation such as a list attach
+    #[arg(long, default_value = "tree", help_heading = heading::TREE_CHANGES)]
+    heads: DependencyScheme,
+
+    /// Split each node with more than two children into binary nodes that branch to this side
+    #[arg(long, alias = "binarize", value_name = "SIDE", help_heading = heading::TREE_CHANGES)]
+    #[arg(conflicts_with = "flatten")]
+    binarise: Option<Side>,
+
+    /// Merge right-branching nuclei of one relation into one node, so A (B C) becomes A B C
+    #[arg(long, help_heading = heading::TREE_CHANGES)]
+    flatten: bool,
+
+    /// Move each crossing arc to a higher head, so that every node covers a span without gaps
+    #[arg(long, help_heading = heading::TREE_CHANGES)]
+    projective: bool,
+
+    /// Replace each relation by its broader class. MAP is gum, rst-dt, scidtb, or a file with a
+    /// relation and its class on each line
+    #[arg(long, value_name = "MAP", help_heading = heading::TREE_CHANGES)]
+    relations: Option<String>,
+
+    #[command(flatten)]
+    limits: Limits,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let format = arguments
-        .files
-        .format()?
-        .ok_or_else(|| Failure::Usage("give the output format with --to".into()))?;
-    if arguments.heads == DependencyScheme::Hirao
-        && !matches!(
-            format,
-            Format::Rsd | Format::Dep | Format::Json | Format::Jsonl
-        )
-    {
-        return Err(Failure::Usage(
-            "--heads hirao has no constituency tree: write rsd, dep or json".into(),
+    let Some(format) = arguments.files.output_format()? else {
+        return Err(Failure::usage("give the output format with --to"));
+    };
+    let holds_dependencies = matches!(
+        format,
+        Format::Rsd | Format::Dep | Format::Json | Format::Jsonl
+    );
+    if arguments.heads == DependencyScheme::Hirao && !holds_dependencies {
+        return Err(Failure::usage(
+            "--heads hirao has no constituency tree: write rsd, dep or json",
         ));
     }
-    let map = arguments
-        .relations
-        .as_deref()
-        .map(RelationMap::open)
-        .transpose()?;
-    arguments
-        .files
-        .batch(format, None, sources::treebank)?
-        .run(|mut analysis, warnings| {
-            if let Some(tree) = &mut analysis.tree {
-                if arguments.projective {
-                    let continuous = tree.projective();
-                    warnings
-                        .extend((continuous != *tree).then(|| "crossing arcs were lifted".into()));
-                    *tree = continuous;
-                }
-                if let Some(side) = arguments.binarise {
-                    *tree = tree.binarised(side);
-                }
-                if arguments.flatten {
-                    *tree = tree.flattened();
-                }
-                *tree = tree.with_scheme(arguments.heads);
-            }
-            map.iter()
-                .for_each(|map| relabel(&mut analysis, map, warnings));
-            warnings.extend(losses::of(&analysis, format));
-            Ok(vec![analysis])
-        })
+    let map = match &arguments.relations {
+        Some(name) => Some(RelationMap::open(name)?),
+        None => None,
+    };
+
+    let reader = arguments.files.reader(arguments.limits)?;
+    let mut batch = Batch::new(&arguments.files, reader, format);
+    batch.add_inputs(sources::treebank)?;
+    batch.run(&Conversion {
+        arguments,
+        map,
+        format,
+    })
+}
+
+struct Conversion<'a> {
+    arguments: &'a Arguments,
+    map: Option<RelationMap>,
+    format: Format,
+}
+
+impl Task for Conversion<'_> {
+    fn apply(&self, mut analysis: Analysis, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+        if let Some(tree) = &mut analysis.tree {
+            reshape(tree, self.arguments, warnings);
+        }
+        if let Some(map) = &self.map {
+            warnings.extend(relabel_arcs(&mut analysis, map));
+            relabel_declarations_and_roots(&mut analysis, map);
+        }
+        warnings.extend(losses::of(&analysis, self.format));
+        Ok(vec![analysis])
+    }
+}
+
+fn reshape(tree: &mut Tree, arguments: &Arguments, warnings: &mut Vec<String>) {
+    if arguments.projective {
+        let projective = tree.projective();
+        if projective != *tree {
+            warnings.push("crossing arcs were lifted".into());
+        }
+        *tree = projective;
+    }
+    if let Some(side) = arguments.binarise {
+        *tree = tree.binarised(side);
+    }
+    if arguments.flatten {
+        *tree = tree.flattened();
+    }
+    *tree = tree.with_scheme(arguments.heads);
+}
+
+/// Replaces the relations of the tree and of the secondary edges by their classes. Returns a
+/// warning if some have none.
+fn relabel_arcs(analysis: &mut Analysis, map: &RelationMap) -> Option<String> {
+    let mut unknown = BTreeSet::new();
+    if let Some(tree) = &mut analysis.tree {
+        tree.relabel(&mut |label: &str| class_or_label(label, map, &mut unknown));
+    }
+    for edge in &mut analysis.extras.edges {
+        edge.relation = class_or_label(&edge.relation, map, &mut unknown);
+    }
+
+    if unknown.is_empty() {
+        return None;
+    }
+    let unknown = Vec::from_iter(unknown).join(", ");
+    Some(format!(
+        "labels that the {} map lacks are kept: {unknown}",
+        map.name
+    ))
+}
+
+/// The label's class. A label that has none is kept, and added to `unknown`.
+fn class_or_label(label: &str, map: &RelationMap, unknown: &mut BTreeSet<String>) -> String {
+    if let Some(class) = map.class(label) {
+        return class.to_owned();
+    }
+    unknown.insert(label.to_owned());
+    label.to_owned()
+}
+
+fn relabel_declarations_and_roots(analysis: &mut Analysis, map: &RelationMap) {
+    let extras = &mut analysis.extras;
+    for (relation, _) in &mut extras.relations {
+        *relation = RelationMap::apply(Some(map), relation);
+    }
+    // Several relations may now be one class, which is declared once.
+    extras.relations.sort();
+    extras.relations.dedup();
+
+    for (_, label) in &mut extras.root_labels {
+        *label = RelationMap::apply(Some(map), label);
+    }
 }

@@ -1,227 +1,261 @@
-//! `rhetor eval`.
+//! `rhetor eval`: scores predictions against gold, and prints a report.
 
 use std::path::{Path, PathBuf};
 
-use super::{Failure, Outcome, messages};
+use super::failure::{Failure, Outcome, fail_if_any};
+use super::help::heading;
+use super::messages;
 use crate::eval::collection::Collection;
 use crate::eval::comparison::Comparison;
 use crate::eval::{Settings, report};
+use crate::files;
 use crate::formats::Format;
 use crate::formats::sources::{self, Reader};
 use crate::limits::Limits;
 use crate::tree::relations::RelationMap;
 use crate::tree::{DependencyScheme, Side};
 
+/// How many names a warning lists before it breaks off.
+const MAX_LISTED_NAMES: usize = 5;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The correct trees: a file or a folder
+    gold: PathBuf,
+
+    /// The trees to score: files or folders, whose documents are paired with gold's by name
+    #[arg(required = true, value_name = "PRED")]
+    predictions: Vec<PathBuf>,
+
+    /// A folder of CoNLL-U files that give the gold documents their sentences and paragraphs
+    #[arg(long, value_name = "DIR", help_heading = heading::INPUT)]
+    layout: Option<PathBuf>,
+
+    /// Also print the scores for each relation, and the confusion matrix
+    #[arg(long, help_heading = heading::OUTPUT)]
+    by_relation: bool,
+
+    /// Print all scores as JSON, one line for each prediction
+    #[arg(long, help_heading = heading::OUTPUT)]
+    json: bool,
+
+    /// Also write a web page with the tables, a confusion heat map, and the trees side by side
+    #[arg(long, value_name = "FILE.html", help_heading = heading::OUTPUT)]
+    report: Option<PathBuf>,
+
+    /// How closely relations must match
+    #[arg(long, default_value = "coarse", help_heading = heading::SCORING)]
+    labels: Labels,
+
+    /// The classes for coarse labels: gum, rst-dt, scidtb, or a file with a relation and its class
+    /// on each line [default: the built-in map that fits gold]
+    #[arg(long, value_name = "MAP", help_heading = heading::SCORING)]
+    relations: Option<String>,
+
+    /// For UAS and LAS, where the equal parts (nuclei) of a relation such as a list attach
+    #[arg(long, default_value = "tree", help_heading = heading::SCORING)]
+    heads: DependencyScheme,
+
+    /// For Parseval, how nodes with more than two children are split
+    #[arg(long, alias = "binarize", value_name = "SIDE", help_heading = heading::SCORING)]
+    #[arg(default_value = "right")]
+    binarise: Binarisation,
+
+    #[command(flatten)]
+    limits: Limits,
+}
+
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Labels {
-    /// Compare classes of relations
+    /// Two relations match if they are in the same class
     Coarse,
-    /// Compare labels as they are written
+    /// Two relations match if they are written the same
     Fine,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Binarisation {
+    /// A B C becomes A (B C)
     Right,
+    /// A B C becomes (A B) C
     Left,
+    /// A B C stays one node
     None,
 }
 
-#[derive(clap::Args)]
-pub struct Arguments {
-    /// A file or a folder
-    gold: PathBuf,
-    /// Files or folders, whose documents are paired with gold's by name
-    #[arg(required = true, value_name = "PRED")]
-    predictions: Vec<PathBuf>,
-    /// Which labels must match
-    #[arg(long, default_value = "coarse")]
-    labels: Labels,
-    /// The classes for coarse labels: gum, rst-dt, scidtb or a file [default: the one that fits gold]
-    #[arg(long, value_name = "MAP")]
-    relations: Option<String>,
-    /// How dependencies are derived, on both sides
-    #[arg(long, default_value = "tree")]
-    heads: DependencyScheme,
-    /// How flat nodes are split for the constituency metrics
-    #[arg(long, alias = "binarize", value_name = "SIDE", default_value = "right")]
-    binarise: Binarisation,
-    /// A folder of CoNLL-U files that give gold its sentences and paragraphs
-    #[arg(long, value_name = "DIR")]
-    layout: Option<PathBuf>,
-    /// Add scores for each relation and the confusion matrix
-    #[arg(long)]
-    by_relation: bool,
-    /// Print all scores as one line of JSON for each prediction
-    #[arg(long)]
-    json: bool,
-    /// Also write a page with the tables, a confusion heat map, and the trees side by side
-    #[arg(long, value_name = "FILE.html")]
-    report: Option<PathBuf>,
-    #[command(flatten)]
-    limits: Limits,
-}
-
-fn collect(
-    path: &Path,
-    layout: Option<&Path>,
-    limits: Limits,
-    failed: &mut bool,
-) -> Result<Collection, Failure> {
-    let mut reader = Reader::new(layout)?;
-    reader.limits = limits;
-    let read = reader.read_all(&sources::treebank(path, None)?, &mut |warning| {
-        messages::warning(warning)
-    });
-    let count = read.len();
-    let documents: Vec<_> = read
-        .into_iter()
-        .filter_map(|document| document.map_err(messages::error).ok())
-        .collect();
-    *failed |= documents.len() < count;
-    if documents.is_empty() {
-        Err(Failure::Reported)
-    } else {
-        Ok(Collection::new(path.display().to_string(), documents)?)
-    }
-}
-
-/// The first few of many names.
-fn some<T: AsRef<str>>(names: &[T]) -> String {
-    let shown: Vec<_> = names.iter().take(5).map(T::as_ref).collect();
-    format!(
-        "{}{}",
-        shown.join(", "),
-        if names.len() > shown.len() {
-            ", ..."
-        } else {
-            ""
-        }
-    )
-}
-
-fn relation_map(
-    arguments: &Arguments,
-    gold: &Collection,
-    predictions: &[Collection],
-) -> Result<Option<RelationMap>, Failure> {
-    if arguments.labels == Labels::Fine || gold.labels().is_empty() {
-        return Ok(None);
-    }
-    let Some(map) = arguments
-        .relations
-        .as_deref()
-        .map(RelationMap::open)
-        .transpose()?
-        .or_else(|| RelationMap::detect(&gold.labels()))
-    else {
-        messages::warning(
-            "no built-in map has classes for gold's labels, so they are compared as written; see --relations",
-        );
-        return Ok(None);
-    };
-    for side in predictions.iter().chain([gold]) {
-        let unknown: Vec<_> = side
-            .labels()
-            .into_iter()
-            .filter(|label| map.class(label).is_none())
-            .collect();
-        if !unknown.is_empty() {
-            messages::warning(format_args!(
-                "{}: labels that the {} map lacks are compared as written: {}",
-                side.name,
-                map.name,
-                some(&unknown)
-            ));
+impl Binarisation {
+    fn side(self) -> Option<Side> {
+        match self {
+            Self::Right => Some(Side::Right),
+            Self::Left => Some(Side::Left),
+            Self::None => None,
         }
     }
-    Ok(Some(map))
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
     // Any other name could be one of the inputs.
-    if arguments
-        .report
-        .as_ref()
-        .is_some_and(|path| Format::of_path(path) != Some(Format::Html))
+    if let Some(path) = &arguments.report
+        && Format::of_path(path) != Some(Format::Html)
     {
-        return Err(Failure::Usage(
-            "--report writes a page: give a name that ends in .html".into(),
+        return Err(Failure::usage(
+            "--report writes a page: give a name that ends in .html",
         ));
     }
-    let mut failed = false;
-    let gold = collect(
-        &arguments.gold,
-        arguments.layout.as_deref(),
-        arguments.limits,
-        &mut failed,
-    )?;
+
+    let mut reader = CollectionReader {
+        limits: arguments.limits,
+        failures: 0,
+    };
+    let gold = reader.read(&arguments.gold, arguments.layout.as_deref())?;
     let mut predictions = Vec::new();
     for path in &arguments.predictions {
-        let mut side = collect(path, None, arguments.limits, &mut failed)?;
-        // Two files with a document each are a pair whatever they are called.
-        if arguments.gold.is_file()
-            && path.is_file()
-            && gold.documents.len() == 1
-            && side.documents.len() == 1
-        {
-            side.documents = gold
-                .documents
-                .keys()
-                .cloned()
-                .zip(side.documents.into_values())
-                .collect();
+        let mut prediction = reader.read(path, None)?;
+        if arguments.gold.is_file() && path.is_file() {
+            pair_single_documents(&gold, &mut prediction);
         }
-        predictions.push(side);
+        predictions.push(prediction);
     }
-    let binarise = match arguments.binarise {
-        Binarisation::Right => Some(Side::Right),
-        Binarisation::Left => Some(Side::Left),
-        Binarisation::None => None,
-    };
+
     let settings = Settings {
         map: relation_map(arguments, &gold, &predictions)?,
         heads: arguments.heads,
-        binarise,
+        binarise: arguments.binarise.side(),
     };
     let comparison = Comparison::new(&gold, &predictions, settings)?;
-    comparison
-        .failed
-        .iter()
-        .for_each(|failure| messages::error(&failure.error));
-    for outcome in &comparison.predictions {
-        for (names, lacking) in [
-            (&outcome.missing, &outcome.name),
-            (&outcome.extra, &gold.name),
-        ]
-        .into_iter()
-        .filter(|part| !part.0.is_empty())
-        {
-            messages::warning(format_args!(
-                "missing from {lacking}, and not scored ({}): {}",
-                names.len(),
-                some(names)
-            ));
-        }
-    }
+    report_unscored_documents(&comparison);
+
     if !comparison.scored.is_empty() {
         if let Some(path) = &arguments.report {
-            crate::files::write(
-                path,
-                report::html::write(&comparison, &gold, &predictions)?.as_bytes(),
-            )?;
+            let page = report::html::write(&comparison, &gold, &predictions)?;
+            files::write(path, page.as_bytes())?;
         }
-        messages::print(&if arguments.json {
-            report::json::write(&comparison)
-        } else if arguments.by_relation {
-            report::text::write_with_relations(&comparison)
-        } else {
-            report::text::write(&comparison)
-        })?;
+        messages::print(&printed_report(arguments, &comparison))?;
     }
-    if failed || !comparison.failed.is_empty() {
-        Err(Failure::Reported)
+    fail_if_any(reader.failures + comparison.failed.len())
+}
+
+/// Reads treebanks. It reports and counts the documents that cannot be read, and keeps the rest.
+struct CollectionReader {
+    limits: Limits,
+    failures: usize,
+}
+
+impl CollectionReader {
+    fn read(&mut self, path: &Path, layout: Option<&Path>) -> Outcome<Collection> {
+        let mut reader = Reader::new(layout)?;
+        reader.limits = self.limits;
+        let sources = sources::treebank(path, None)?;
+
+        let mut documents = Vec::new();
+        for result in reader.read_all(&sources, &mut messages::warning) {
+            match result {
+                Ok(document) => documents.push(document),
+                Err(error) => {
+                    messages::error(error);
+                    self.failures += 1;
+                }
+            }
+        }
+        if documents.is_empty() {
+            return Err(Failure::Reported);
+        }
+        Ok(Collection::new(path.display().to_string(), documents)?)
+    }
+}
+
+/// If each side has one document, gives the prediction's the name of gold's, so that they are a
+/// pair whatever they were called.
+fn pair_single_documents(gold: &Collection, prediction: &mut Collection) {
+    if gold.documents.len() == 1 && prediction.documents.len() == 1 {
+        let names = gold.documents.keys().cloned();
+        let documents = std::mem::take(&mut prediction.documents).into_values();
+        prediction.documents = names.zip(documents).collect();
+    }
+}
+
+/// The classes that labels are compared by, or `None` to compare them as written.
+fn relation_map(
+    arguments: &Arguments,
+    gold: &Collection,
+    predictions: &[Collection],
+) -> Outcome<Option<RelationMap>> {
+    let gold_labels = gold.labels();
+    if arguments.labels == Labels::Fine || gold_labels.is_empty() {
+        return Ok(None);
+    }
+    let map = match &arguments.relations {
+        Some(name) => Some(RelationMap::open(name)?),
+        None => RelationMap::detect(&gold_labels),
+    };
+    let Some(map) = map else {
+        messages::warning(
+            "no built-in map has classes for gold's labels, so they are compared as written; \
+             see --relations",
+        );
+        return Ok(None);
+    };
+    for collection in predictions.iter().chain([gold]) {
+        warn_of_labels_without_class(collection, &map);
+    }
+    Ok(Some(map))
+}
+
+fn warn_of_labels_without_class(collection: &Collection, map: &RelationMap) {
+    let unknown: Vec<&str> = collection
+        .labels()
+        .into_iter()
+        .filter(|label| map.class(label).is_none())
+        .collect();
+    if !unknown.is_empty() {
+        messages::warning(format_args!(
+            "{}: labels that the {} map lacks are compared as written: {}",
+            collection.name,
+            map.name,
+            abridged_list(&unknown)
+        ));
+    }
+}
+
+fn report_unscored_documents(comparison: &Comparison) {
+    for document in &comparison.failed {
+        messages::error(&document.error);
+    }
+    for prediction in &comparison.predictions {
+        warn_of_missing_documents(&prediction.missing, &prediction.name);
+        warn_of_missing_documents(&prediction.extra, &comparison.gold);
+    }
+}
+
+fn warn_of_missing_documents(names: &[String], collection_name: &str) {
+    if !names.is_empty() {
+        messages::warning(format_args!(
+            "missing from {collection_name}, and not scored ({}): {}",
+            names.len(),
+            abridged_list(names)
+        ));
+    }
+}
+
+/// The first few names, and `...` if there are more.
+fn abridged_list(names: &[impl AsRef<str>]) -> String {
+    let mut listed: Vec<&str> = names
+        .iter()
+        .take(MAX_LISTED_NAMES)
+        .map(AsRef::as_ref)
+        .collect();
+    if names.len() > MAX_LISTED_NAMES {
+        listed.push("...");
+    }
+    listed.join(", ")
+}
+
+fn printed_report(arguments: &Arguments, comparison: &Comparison) -> String {
+    if arguments.json {
+        report::json::write(comparison)
+    } else if arguments.by_relation {
+        report::text::write_with_relations(comparison)
     } else {
-        Ok(())
+        report::text::write(comparison)
     }
 }

@@ -1,46 +1,47 @@
-//! Results on standard output; errors, warnings and progress bars on standard error.
+//! Prints results on standard output, and errors, warnings and progress bars on standard error.
 
 use std::fmt::Display;
-use std::io::{IsTerminal, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::Path;
 use std::sync::{LazyLock, Mutex};
 
 use console::style;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::{Failure, Outcome};
+use super::failure::{Failure, Outcome};
 use crate::error::Error;
 
-/// It draws only on a terminal.
+/// All progress bars. They are drawn only on a terminal, and hidden while anything else is printed.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
-/// Control characters become visible, but for tabs and line ends.
-fn disarmed(text: &str) -> String {
-    text.replace("\r\n", "\n").replace(
-        |c: char| c.is_control() && !matches!(c, '\n' | '\t'),
-        "\u{fffd}",
-    )
-}
-
-/// A terminal must not take the text for commands. A file or a pipe gets it unchanged.
+/// Prints a result. A terminal gets it without control characters, which it would take for
+/// commands. A file or a pipe gets it unchanged.
 pub fn print(text: &str) -> Outcome {
     if std::io::stdout().is_terminal() {
-        print_styled(&disarmed(text))
+        print_verbatim(&replace_control_characters(text))
     } else {
-        print_styled(text)
+        print_verbatim(text)
     }
 }
 
-pub fn print_styled(text: &str) -> Outcome {
-    let mut out = std::io::stdout().lock();
-    match BARS.suspend(|| out.write_all(text.as_bytes()).and_then(|()| out.flush())) {
-        Err(cause) if cause.kind() == std::io::ErrorKind::BrokenPipe => Err(Failure::Closed),
-        other => Ok(other.map_err(Error::io(Path::new("standard output")))?),
+/// Prints a result whose control characters are meant for the terminal, such as colours.
+pub fn print_verbatim(text: &str) -> Outcome {
+    let mut stdout = std::io::stdout().lock();
+    let result = BARS.suspend(|| {
+        stdout.write_all(text.as_bytes())?;
+        stdout.flush()
+    });
+    match result {
+        Ok(()) => Ok(()),
+        Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Err(Failure::OutputClosed),
+        Err(cause) => Err(Error::io(Path::new("standard output"))(cause).into()),
     }
 }
 
-pub fn note(message: impl Display) {
-    let _ = BARS.suspend(|| writeln!(std::io::stderr(), "{message}"));
+/// Makes control characters visible, except for tabs and line ends.
+fn replace_control_characters(text: &str) -> String {
+    let is_replaced = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
+    text.replace("\r\n", "\n").replace(is_replaced, "\u{fffd}")
 }
 
 /// Messages quote the input, which must not break the line or steer the terminal.
@@ -48,63 +49,61 @@ pub fn one_line(message: impl Display) -> String {
     message.to_string().replace(char::is_control, " ")
 }
 
+/// Prints a line on standard error.
+pub fn note(message: impl Display) {
+    // If this fails, there is nowhere left to say so.
+    let _ = BARS.suspend(|| writeln!(std::io::stderr(), "{message}"));
+}
+
 pub fn warning(message: impl Display) {
-    note(format_args!(
-        "{} {}",
-        style("warning:").yellow().for_stderr(),
-        one_line(message)
-    ));
+    let prefix = style("warning:").yellow().for_stderr();
+    note(format_args!("{prefix} {}", one_line(message)));
 }
 
 pub fn error(message: impl Display) {
-    note(format_args!(
-        "{} {}",
-        style("error:").red().for_stderr(),
-        one_line(message)
-    ));
+    let prefix = style("error:").red().for_stderr();
+    note(format_args!("{prefix} {}", one_line(message)));
 }
 
-/// A bar that clears itself when dropped. `counter` is an indicatif template.
-pub fn bar(length: u64, counter: &str) -> ProgressBar {
-    let template =
-        ProgressStyle::with_template(&format!("{{msg}} {{wide_bar}} {counter}, {{eta}} left"));
-    BARS.add(
-        ProgressBar::new(length)
-            .with_style(template.expect("the template is valid"))
-            .with_finish(ProgressFinish::AndClear),
-    )
+/// A bar that clears itself when dropped. `counter` is an indicatif template for the text after it.
+pub fn progress_bar(length: u64, counter: &str) -> ProgressBar {
+    let template = format!("{{msg}} {{wide_bar}} {counter}, {{eta}} left");
+    show_progress(ProgressBar::new(length), &template)
 }
 
-/// The same where the length is not known.
-pub fn counter(template: &str) -> ProgressBar {
-    let template = ProgressStyle::with_template(template).expect("the template is valid");
-    BARS.add(
-        ProgressBar::no_length()
-            .with_style(template)
-            .with_finish(ProgressFinish::AndClear),
-    )
+/// A count without a bar, for work of unknown length. It clears itself when dropped.
+pub fn progress_counter(template: &str) -> ProgressBar {
+    show_progress(ProgressBar::no_length(), template)
 }
 
-pub fn download(file: &str, done: u64, all: u64) {
+fn show_progress(bar: ProgressBar, template: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).expect("the template is valid");
+    BARS.add(bar.with_style(style).with_finish(ProgressFinish::AndClear))
+}
+
+/// Shows a bar for the file that is being downloaded, until all its bytes have come.
+pub fn download_progress(file: &str, received_bytes: u64, total_bytes: u64) {
     static CURRENT: Mutex<Option<ProgressBar>> = Mutex::new(None);
     let mut current = CURRENT.lock().expect("no panic holds the lock");
-    if done >= all {
+    if received_bytes >= total_bytes {
         *current = None;
-    } else {
-        current
-            .get_or_insert_with(|| {
-                bar(all, "{bytes}/{total_bytes}").with_message(format!("downloading {file}"))
-            })
-            .set_position(done);
+        return;
     }
+    let bar = current.get_or_insert_with(|| {
+        progress_bar(total_bytes, "{bytes}/{total_bytes}")
+            .with_message(format!("downloading {file}"))
+    });
+    bar.set_position(received_bytes);
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
     fn no_command_reaches_a_terminal() {
         assert_eq!(
-            super::disarmed("a\u{1b}]0;b\u{7}\u{9b}2J\rc\td\r\n"),
+            replace_control_characters("a\u{1b}]0;b\u{7}\u{9b}2J\rc\td\r\n"),
             "a\u{fffd}]0;b\u{fffd}\u{fffd}2J\u{fffd}c\td\n"
         );
     }

@@ -1,8 +1,11 @@
-//! `rhetor models`.
+//! `rhetor models`: describes models, or lists the features of a feature-based one.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::{Failure, Outcome, messages};
+use super::failure::{Failure, Outcome};
+use super::help::heading;
+use super::messages;
 use crate::linear::model::Model;
 use crate::linear::settings::Method;
 use crate::model::folder::SHIPPED;
@@ -10,67 +13,77 @@ use crate::model::summary::Summary;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A built-in model, or the folder of a trained one [default: all that are built in]
+    /// A built-in model, or the folder of a trained one [default: all built-in models]
     #[arg(value_name = "NAME|DIR")]
     model: Option<PathBuf>,
-    /// List the N heaviest features for each relation of a feature-based model
-    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "10", requires = "model")]
+
+    /// List the N features that weigh most for each relation, 10 unless N is given. The model must
+    /// be feature-based: see --method in `rhetor train`
+    #[arg(long, value_name = "N", requires = "model", help_heading = heading::OUTPUT)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "10")]
     features: Option<usize>,
 }
 
-fn describe(model: &Path) -> Outcome {
-    let (summary, mut lines) = (Summary::read(model)?, vec![model.display().to_string()]);
-    lines.extend(
-        summary
-            .facts()
-            .map(|(name, fact)| format!("  {:10} {fact}", name.to_lowercase())),
-    );
-    lines.push("  parsers    dev scores: coarse labels, original Parseval".into());
-    for (parser, scores) in &summary.dev_scores {
-        let [full, uas, edus, raw] = ["full", "uas", "segmentation", "raw_full"]
-            .map(|name| scores.get(name).unwrap_or(&f64::NAN));
-        let mark = if *parser == summary.default_parser {
-            "  (default)"
-        } else {
-            ""
-        };
-        lines.push(format!(
-            "    {parser:12}  gold EDUs: Full F1 {full:.1}, UAS {uas:.1}; raw text: EDU F1 {edus:.1}, Full F1 {raw:.1}{mark}"
-        ));
+pub fn run(arguments: &Arguments) -> Outcome {
+    let Some(model) = &arguments.model else {
+        for shipped in SHIPPED {
+            describe(Path::new(shipped.name))?;
+        }
+        return Ok(());
+    };
+    match arguments.features {
+        Some(count) => list_features(model, count),
+        None => describe(model),
     }
-    messages::print(&(lines.join("\n") + "\n"))
 }
 
-fn list_features(model: &Path, count: usize) -> Outcome {
-    if Summary::read(model)?.method == Method::Neural {
-        let model = model.display();
-        return Err(Failure::Usage(format!(
-            "{model} is neural, and has no features to list; train one with --method"
+fn describe(name: &Path) -> Outcome {
+    let summary = Summary::read(name)?;
+    let mut text = format!("{}\n", name.display());
+    for (title, fact) in summary.facts() {
+        text += &format!("  {:10} {fact}\n", title.to_lowercase());
+    }
+    text += "  parsers    dev scores: coarse labels, original Parseval\n";
+    for (parser, scores) in &summary.dev_scores {
+        text += &format!("    {parser:12}  {}", describe_scores(scores));
+        if *parser == summary.default_parser {
+            text += "  (default)";
+        }
+        text += "\n";
+    }
+    messages::print(&text)
+}
+
+fn describe_scores(scores: &BTreeMap<String, f64>) -> String {
+    let score = |name: &str| scores.get(name).copied().unwrap_or(f64::NAN);
+    format!(
+        "gold EDUs: Full F1 {:.1}, UAS {:.1}; raw text: EDU F1 {:.1}, Full F1 {:.1}",
+        score("full"),
+        score("uas"),
+        score("segmentation"),
+        score("raw_full"),
+    )
+}
+
+/// Prints the `count` features with the largest weights for each relation.
+fn list_features(name: &Path, count: usize) -> Outcome {
+    if Summary::read(name)?.method == Method::Neural {
+        return Err(Failure::usage(format!(
+            "{} is neural, and has no features to list; train one with --method",
+            name.display()
         )));
     }
-    let (model, mut out) = (Model::open(model)?, String::new());
+    let model = Model::open(name)?;
+    let mut text = String::new();
     for (relation, features) in model.heaviest(count) {
-        out += &format!("{relation}\n");
-        for (weight, classifier, name) in features {
-            out += &format!(
-                "  {weight:6.3}  {name}{}\n",
-                if classifier.is_empty() {
-                    classifier
-                } else {
-                    format!("  [{classifier}]")
-                }
-            );
+        text += &format!("{relation}\n");
+        for (weight, classifier, feature) in features {
+            text += &format!("  {weight:6.3}  {feature}");
+            if !classifier.is_empty() {
+                text += &format!("  [{classifier}]");
+            }
+            text += "\n";
         }
     }
-    messages::print(&out)
-}
-
-pub fn run(Arguments { model, features }: Arguments) -> Outcome {
-    match (model, features) {
-        (Some(model), Some(count)) => list_features(&model, count),
-        (Some(model), None) => describe(&model),
-        (None, _) => SHIPPED
-            .iter()
-            .try_for_each(|shipped| describe(Path::new(shipped.name))),
-    }
+    messages::print(&text)
 }

@@ -1,136 +1,164 @@
-//! `rhetor parse` and `rhetor segment`.
+//! `rhetor parse`: builds the tree of each input. `rhetor segment` shares its options.
 
 use std::path::PathBuf;
 
-use super::batch::Files;
-use super::{Failure, Outcome, messages};
+use super::batch::{Batch, FileArguments, Task};
+use super::failure::{Failure, Outcome};
+use super::hardware::Hardware;
+use super::help::heading;
+use super::messages;
+use crate::error::Result;
 use crate::formats::{Format, losses, sources};
-use crate::{Algorithm, Device, Options, Paragraphs, Parser};
+use crate::limits::Limits;
+use crate::model::algorithm::Algorithm;
+use crate::parser::{Options, Parser};
+use crate::text::paragraphs::Paragraphs;
+use crate::tree::Analysis;
+
+pub const MISUSED_BEST: &str = "--best needs `rhetor parse`, the chart parser and jsonl";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    #[command(flatten)]
-    files: Files,
-    /// The text itself, instead of a file
-    #[arg(long, conflicts_with = "inputs", allow_hyphen_values = true)]
+    /// Read this text instead of a file
+    #[arg(long, help_heading = heading::INPUT)]
+    #[arg(conflicts_with = "inputs", allow_hyphen_values = true)]
     text: Option<String>,
-    /// A built-in model, or the folder of a trained one
-    #[arg(long, value_name = "NAME|DIR", default_value = "small")]
-    model: PathBuf,
-    /// How the tree is built [default: the model's own]
-    #[arg(long, value_name = "NAME")]
-    parser: Option<Algorithm>,
-    /// Write the K most probable trees of the chart parser, as jsonl
-    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u16).range(1..=10_000))]
-    best: Option<u16>,
-    /// Build a tree for each sentence, and none above
-    #[arg(long)]
-    sentences: bool,
+
+    #[command(flatten)]
+    files: FileArguments,
+
     /// What separates paragraphs in plain text
-    #[arg(long, value_name = "RULE", default_value = "auto")]
+    #[arg(long, value_name = "RULE", default_value = "auto", help_heading = heading::INPUT)]
     paragraphs: Paragraphs,
+
+    /// A built-in model (`rhetor models` lists them), or the folder of a trained one
+    #[arg(long, value_name = "NAME|DIR", default_value = "small", help_heading = heading::MODEL)]
+    model: PathBuf,
+
+    /// The algorithm that builds the tree [default: the one that the model names]
+    #[arg(long, value_name = "NAME", help_heading = heading::PARSING)]
+    parser: Option<Algorithm>,
+
+    /// Write the K most probable trees instead of one. This uses the chart parser and writes jsonl
+    #[arg(long, value_name = "K", help_heading = heading::PARSING)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=10_000))]
+    pub best: Option<u16>,
+
+    /// Build a separate tree for each sentence instead of one for the whole text
+    #[arg(long, help_heading = heading::PARSING)]
+    sentences: bool,
+
+    #[command(flatten)]
+    limits: Limits,
+
     #[command(flatten)]
     pub hardware: Hardware,
 }
 
-#[derive(clap::Args)]
-pub struct Hardware {
-    /// auto, cpu, cuda, cuda:N or metal
-    #[arg(long, default_value = "auto")]
-    pub device: Device,
-    /// Run the encoder in f32 on a CPU too, with the ops that GPUs use; several times slower
-    #[arg(long)]
-    pub full_precision: bool,
+impl Arguments {
+    /// The format that the call names, or else jsonl for `--best` and `default` otherwise.
+    pub fn output_format(&self, default: Format) -> Outcome<Format> {
+        Ok(match self.files.output_format()? {
+            Some(format) => format,
+            None if self.best.is_some() => Format::Jsonl,
+            None => default,
+        })
+    }
+
+    /// Finds the inputs. Those of unknown format are taken for plain text.
+    pub fn batch(&self, format: Format) -> Outcome<Batch<'_>> {
+        let mut reader = self.files.reader(self.limits)?;
+        reader.paragraphs = self.paragraphs;
+        reader.for_parsing = true;
+
+        let mut batch = Batch::new(&self.files, reader, format);
+        match &self.text {
+            Some(text) => batch.add_text(text),
+            None => batch.add_inputs(sources::find)?,
+        }
+        batch.set_default_input_format(Format::Text);
+        Ok(batch)
+    }
+
+    pub fn load_parser(&self) -> Result<Parser> {
+        let options = Options {
+            algorithm: self.algorithm(),
+            device: self.hardware.device,
+            paragraphs: self.paragraphs,
+            full_precision: self.hardware.full_precision,
+            sentences: self.sentences,
+            max_text: Some(self.limits.max_text),
+        };
+        Parser::load_reporting(&self.model, &options, messages::download_progress)
+    }
+
+    /// `None` leaves the choice to the model.
+    fn algorithm(&self) -> Option<Algorithm> {
+        if self.parser.is_none() && self.best.is_some() {
+            return Some(Algorithm::Chart);
+        }
+        self.parser
+    }
 }
 
-impl Hardware {
-    pub fn warn_if_gpu_is_passed_over(&self) {
-        if let Some(cause) = self.device.gpu_passed_over() {
-            messages::warning(format_args!("running on the CPU: {cause}"));
-        }
+pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.hardware.warn_if_gpu_is_unused();
+    let format = arguments.output_format(Format::Tree)?;
+    let can_rank_trees = format == Format::Jsonl && arguments.algorithm() == Some(Algorithm::Chart);
+    if arguments.best.is_some() && !can_rank_trees {
+        return Err(Failure::usage(MISUSED_BEST));
     }
-}
 
-pub fn run(arguments: Arguments, with_tree: bool) -> Outcome {
-    arguments.hardware.warn_if_gpu_is_passed_over();
-    let Arguments {
-        files,
-        text,
-        model,
-        parser,
-        best,
-        sentences,
-        paragraphs,
-        hardware,
-    } = arguments;
-    let (
-        Hardware {
-            device,
-            full_precision,
-        },
-        algorithm,
-    ) = (hardware, parser.or(best.map(|_| Algorithm::Chart)));
-    let usual = if with_tree {
-        Format::Tree
-    } else {
-        Format::Edus
-    };
-    let format = files
-        .format()?
-        .unwrap_or(if best.is_some() { Format::Jsonl } else { usual });
-    if best.is_some()
-        && !(with_tree && format == Format::Jsonl && algorithm == Some(Algorithm::Chart))
-    {
-        return Err(Failure::Usage(
-            "--best needs `rhetor parse`, the chart parser and jsonl".into(),
-        ));
-    }
-    if !with_tree && format.shows_tree() && !matches!(format, Format::Json | Format::Jsonl) {
-        return Err(Failure::Usage(format!(
-            "{format} needs a tree: use `rhetor parse`, or write edus, conllu, tok, json or jsonl"
-        )));
-    }
-    let mut batch = files.batch(format, text.as_deref(), sources::find)?;
-    batch.reader.paragraphs = paragraphs;
-    batch.reader.for_parsing = true;
-    batch
-        .sources
-        .iter_mut()
-        .for_each(|source| source.format = source.format.or(Some(Format::Text)));
-    let parser = Parser::load_reporting(
-        &model,
-        &Options {
-            algorithm,
-            device,
-            paragraphs,
-            full_precision,
-            sentences,
-            max_text: Some(files.limits.max_text),
-        },
-        messages::download,
-    )?;
-    batch.run(|input, warnings| {
-        warnings.extend(parser.language_warning(input.text()));
-        if let Some(count) = best {
-            return parser.best(&input, count.into());
-        }
-        let mut analysis = if with_tree && format.shows_tree() {
-            parser.reparse(&input)
-        } else {
-            parser.resegment(&input)
-        }?;
-        if let (Some(tree), Format::Dis | Format::Tree | Format::Rs3 | Format::Rs4) =
-            (&mut analysis.tree, format)
-        {
-            let continuous = tree.projective();
-            if std::mem::replace(tree, continuous) != *tree {
-                warnings.push(format!(
-                    "crossing arcs were lifted to write {format}; json, rsd and dep keep them"
-                ));
-            }
-        }
-        warnings
-            .extend(losses::of_conllu(&analysis, format).or(losses::of_picture(&analysis, format)));
-        Ok(vec![analysis])
+    let batch = arguments.batch(format)?;
+    batch.run(&Parsing {
+        parser: arguments.load_parser()?,
+        format,
+        best: arguments.best,
     })
+}
+
+struct Parsing {
+    parser: Parser,
+    format: Format,
+    /// How many ranked trees are wanted, instead of one.
+    best: Option<u16>,
+}
+
+impl Task for Parsing {
+    fn apply(&self, input: Analysis, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+        warnings.extend(self.parser.language_warning(input.text()));
+        if let Some(count) = self.best {
+            return self.parser.best(&input, count.into());
+        }
+        let mut analysis = if self.format.shows_tree() {
+            self.parser.reparse(&input)?
+        } else {
+            self.parser.resegment(&input)?
+        };
+        lift_crossing_arcs(&mut analysis, self.format, warnings);
+        warnings.extend(loss_warning(&analysis, self.format));
+        Ok(vec![analysis])
+    }
+}
+
+/// Makes the tree projective if it is to be written as constituents.
+fn lift_crossing_arcs(analysis: &mut Analysis, format: Format, warnings: &mut Vec<String>) {
+    let needs_projective_tree = matches!(
+        format,
+        Format::Dis | Format::Tree | Format::Rs3 | Format::Rs4
+    );
+    if needs_projective_tree && let Some(tree) = &mut analysis.tree {
+        let projective = tree.projective();
+        if projective != *tree {
+            warnings.push(format!(
+                "crossing arcs were lifted to write {format}; json, rsd and dep keep them"
+            ));
+        }
+        *tree = projective;
+    }
+}
+
+/// What a model's output loses in this format, if anything.
+pub fn loss_warning(analysis: &Analysis, format: Format) -> Option<String> {
+    losses::of_conllu(analysis, format).or(losses::of_picture(analysis, format))
 }

@@ -1,110 +1,81 @@
-//! `rhetor train`.
+//! `rhetor train`: makes a recipe of the options, and trains one model or cross-validates.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
-use indicatif::HumanDuration;
-
-use super::parse::Hardware;
-use super::{Failure, Outcome, messages};
-use crate::Options;
+use super::failure::{Failure, Outcome};
+use super::hardware::Hardware;
+use super::help::heading;
+use super::messages;
+use super::training_progress::TrainingProgress;
+use crate::error::Result;
 use crate::linear::settings::Method;
 use crate::nn::backend::Backend;
 use crate::nn::cpu::pack::Number;
 use crate::nn::cpu::process::keep_freed_memory;
 use crate::nn::encoder::Tuning;
+use crate::parser::Options;
 use crate::train::corpus::Corpus;
 use crate::train::folds::cross_validate;
 use crate::train::recipe::Recipe;
-use crate::train::{Event, Report, linear, train};
+use crate::train::{Report, linear, train};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A TOML recipe; the options override it
+    /// A TOML file of training settings. The options override it
     recipe: Option<PathBuf>,
-    /// The treebank: a folder or a file
-    #[arg(long, value_name = "PATH")]
+
+    /// The treebank to learn from: a folder or a file
+    #[arg(long, value_name = "PATH", help_heading = heading::INPUT)]
     train: Option<PathBuf>,
-    /// The documents that choose the best pass [default: a tenth of the treebank]
-    #[arg(long, value_name = "PATH")]
+
+    /// Held-out documents on which the best epoch is chosen [default: a tenth of the treebank]
+    #[arg(long, value_name = "PATH", help_heading = heading::INPUT)]
     dev: Option<PathBuf>,
-    /// A folder of CoNLL-U files that give tree files their text, sentences and paragraphs
-    #[arg(long, value_name = "DIR")]
+
+    /// A folder of CoNLL-U files that give the trees of the same name their text, sentences and
+    /// paragraphs
+    #[arg(long, value_name = "DIR", help_heading = heading::INPUT)]
     layout: Option<PathBuf>,
-    /// The neural parsers, or a paper's own features and learner, which need no encoder
-    #[arg(long, value_name = "NAME")]
+
+    /// The folder for the model and its checkpoint. Run the same command again to resume from there
+    #[arg(short, long, value_name = "DIR", help_heading = heading::OUTPUT)]
+    output: PathBuf,
+
+    /// The kind of model: neural, or the features and learner of a paper, which need no encoder
+    #[arg(long, value_name = "NAME", help_heading = heading::MODEL)]
     method: Option<Method>,
-    /// A BERT, RoBERTa or XLM-R checkpoint, on the Hugging Face hub or in a folder
-    #[arg(long, value_name = "NAME|DIR")]
+
+    /// The pretrained BERT, RoBERTa or XLM-R encoder to start from, on the Hugging Face hub or in a
+    /// folder
+    #[arg(long, value_name = "NAME|DIR", help_heading = heading::MODEL)]
     encoder: Option<String>,
-    /// A model to adapt to the treebank and its relations, instead of a bare encoder
-    #[arg(long, value_name = "MODEL", conflicts_with = "encoder")]
+
+    /// Start from this rhetor model instead of an encoder, and adapt it to the treebank and its
+    /// relations
+    #[arg(long, value_name = "MODEL", conflicts_with = "encoder", help_heading = heading::MODEL)]
     init: Option<PathBuf>,
-    /// Cross-validate: train K models, and score each on the documents that it left out
-    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u16).range(2..))]
-    folds: Option<u16>,
-    /// Passes over the treebank
-    #[arg(long, value_name = "N")]
+
+    /// How many times training goes through the treebank
+    #[arg(long, value_name = "N", help_heading = heading::TRAINING)]
     epochs: Option<usize>,
-    /// The same seed gives the same model
-    #[arg(long, value_name = "N")]
+
+    /// The random seed. The same seed gives the same model
+    #[arg(long, value_name = "N", help_heading = heading::TRAINING)]
     seed: Option<u64>,
+
+    /// Cross-validate: train K models, and score each on the documents that it left out
+    #[arg(long, value_name = "K", help_heading = heading::TRAINING)]
+    #[arg(value_parser = clap::value_parser!(u16).range(2..))]
+    folds: Option<u16>,
+
     #[command(flatten)]
     pub hardware: Hardware,
-    /// The folder for the model and its checkpoint; the same command resumes from there
-    #[arg(short, long, value_name = "DIR")]
-    output: PathBuf,
 }
 
-fn recipe(arguments: &Arguments) -> Result<Recipe, Failure> {
-    if arguments.recipe.is_none() && arguments.train.is_none() {
-        return Err(Failure::Usage(
-            "give a recipe, or a treebank with --train".into(),
-        ));
-    }
-    let mut recipe = arguments
-        .recipe
-        .as_deref()
-        .map(Recipe::read)
-        .transpose()?
-        .unwrap_or_default();
-    let data = &mut recipe.data;
-    if arguments.train.is_some() {
-        // A recipe's other paths describe the treebank that it named.
-        (data.train, data.dev, data.layout, data.splits) =
-            (arguments.train.clone(), None, None, None);
-    }
-    (data.dev, data.layout) = (
-        arguments.dev.clone().or(data.dev.take()),
-        arguments.layout.clone().or(data.layout.take()),
-    );
-    recipe.method = arguments.method.unwrap_or(recipe.method);
-    if recipe.method != Method::Neural
-        && (arguments.encoder.is_some() || !arguments.hardware.device.allows_cpu())
-    {
-        return Err(Failure::Usage(format!(
-            "{} takes no encoder, and runs on the CPU",
-            recipe.method
-        )));
-    }
-    if let Some(name) = arguments.encoder.clone() {
-        (recipe.encoder.name, recipe.encoder.revision) = (name, None);
-    }
-    recipe.training.epochs = arguments.epochs.unwrap_or(recipe.training.epochs);
-    recipe.training.seed = arguments.seed.unwrap_or(recipe.training.seed);
-    recipe.training.init = arguments.init.clone().or(recipe.training.init);
-    recipe.check()?;
-    Ok(recipe)
-}
-
-pub fn run(arguments: Arguments) -> Outcome {
-    let recipe = recipe(&arguments)?;
-    arguments.hardware.warn_if_gpu_is_passed_over();
-    let backend = Backend::new(
-        arguments.hardware.device,
-        (!arguments.hardware.full_precision).then_some(Number::Bf16),
-    )?;
-
+pub fn run(arguments: &Arguments) -> Outcome {
+    let recipe = recipe(arguments)?;
+    arguments.hardware.warn_if_gpu_is_unused();
+    let backend = backend(&arguments.hardware)?;
     if recipe.method == Method::Neural
         && backend.tuned.is_some()
         && recipe.encoder.tuning != Tuning::Full
@@ -112,117 +83,144 @@ pub fn run(arguments: Arguments) -> Outcome {
         keep_freed_memory();
     }
 
-    let (place, epochs) = (
-        format!("{:?}", backend.device.location()).to_lowercase(),
-        recipe.training.epochs,
-    );
-    let (mut bar, mut started) = (indicatif::ProgressBar::hidden(), (Instant::now(), 0));
-    let report = &mut |event| {
-        match event {
-            Event::Warning(warning) => messages::warning(warning),
-            Event::Stage(stage) => messages::note(stage),
-            Event::Started {
-                train,
-                dev,
-                weights,
-                step,
-                steps,
-            } => {
-                messages::note(format_args!(
-                    "training {weights} weights on {place}: {train} documents, {dev} for dev, {epochs} passes"
-                ));
-                if step > 0 {
-                    messages::note(format_args!("resuming at step {step} of {steps}"));
-                }
-                (bar, started) = (
-                    messages::bar(steps as u64, "step {pos}/{len}").with_position(step as u64),
-                    (Instant::now(), step),
-                );
-                bar.reset_eta();
-            }
-            Event::Step { step } => bar.set_position(step as u64),
-            Event::Pass {
-                pass,
-                loss,
-                scores,
-                best,
-            } => {
-                let (done, all) = (bar.position() as f64, bar.length().unwrap_or(0) as f64);
-                let left = HumanDuration(
-                    started
-                        .0
-                        .elapsed()
-                        .mul_f64((all - done) / (done - started.1 as f64)),
-                );
-                messages::note(format_args!(
-                    "pass {pass}/{epochs}: loss {loss:.3}; dev: {scores}{}; {left} left",
-                    if best { " (best)" } else { "" }
-                ));
-            }
-            Event::Final {
-                pass,
-                parser,
-                saved,
-                scores,
-            } => {
-                bar.finish_and_clear();
-                messages::note(format_args!(
-                    "pass {pass} {}, {parser}: {scores}",
-                    if saved { "as saved" } else { "in f32" }
-                ));
-            }
-            Event::Fold {
-                fold: Some(fold),
-                scores,
-            } => messages::note(format_args!("fold {fold}, held out: {scores}")),
-            Event::Fold { fold: None, scores } => {
-                messages::note(format_args!("all folds, held out: {scores}"))
-            }
-        }
+    let device_name = format!("{:?}", backend.device.location()).to_lowercase();
+    let mut progress = TrainingProgress::new(device_name, recipe.training.epochs);
+    let report: Report<'_> = &mut |event| {
+        progress.show(event);
         Ok(())
     };
-    let learn = |corpus, folder: &Path, report: Report<'_>| match recipe.method {
-        Method::Neural => train(
-            &recipe,
-            corpus,
-            backend.clone(),
-            folder,
-            messages::download,
-            report,
-        ),
-        _ => linear::train(&recipe, &corpus, folder, report),
-    };
+
     let corpus = Corpus::read(&recipe.data, &mut messages::warning)?;
-    if let Some(folds) = arguments.folds {
-        let Hardware {
-            device,
-            full_precision,
-        } = arguments.hardware;
-        let options = Options {
-            device,
-            full_precision,
-            ..Options::default()
-        };
-        cross_validate(
-            &corpus,
-            folds.into(),
-            (&arguments.output, &options),
-            report,
-            learn,
-        )?;
-        messages::note(format_args!(
-            "the models, their predictions and folds.json are in {}",
-            arguments.output.display()
-        ));
-        return Ok(());
+    let trainer = Trainer { recipe, backend };
+    match arguments.folds {
+        Some(folds) => train_folds(&trainer, &corpus, folds.into(), arguments, report),
+        None => train_one_model(&trainer, corpus, &arguments.output, report),
     }
-    learn(
-        corpus.with_dev(&mut messages::warning)?,
-        &arguments.output,
+}
+
+/// The recipe in the file, or the default one, with the options applied.
+fn recipe(arguments: &Arguments) -> Outcome<Recipe> {
+    if arguments.recipe.is_none() && arguments.train.is_none() {
+        return Err(Failure::usage("give a recipe, or a treebank with --train"));
+    }
+    let mut recipe = match &arguments.recipe {
+        Some(path) => Recipe::read(path)?,
+        None => Recipe::default(),
+    };
+    override_data(&mut recipe, arguments);
+    override_model_and_training(&mut recipe, arguments);
+
+    let has_neural_options = arguments.encoder.is_some() || !arguments.hardware.device.allows_cpu();
+    if recipe.method != Method::Neural && has_neural_options {
+        return Err(Failure::usage(format!(
+            "{} takes no encoder, and runs on the CPU",
+            recipe.method
+        )));
+    }
+    recipe.check()?;
+    Ok(recipe)
+}
+
+fn override_data(recipe: &mut Recipe, arguments: &Arguments) {
+    let data = &mut recipe.data;
+    if let Some(train) = &arguments.train {
+        data.train = Some(train.clone());
+        // The recipe's other paths describe the treebank that it named.
+        data.dev = None;
+        data.layout = None;
+        data.splits = None;
+    }
+    if let Some(dev) = &arguments.dev {
+        data.dev = Some(dev.clone());
+    }
+    if let Some(layout) = &arguments.layout {
+        data.layout = Some(layout.clone());
+    }
+}
+
+fn override_model_and_training(recipe: &mut Recipe, arguments: &Arguments) {
+    if let Some(method) = arguments.method {
+        recipe.method = method;
+    }
+    if let Some(encoder) = &arguments.encoder {
+        recipe.encoder.name = encoder.clone();
+        recipe.encoder.revision = None;
+    }
+    if let Some(init) = &arguments.init {
+        recipe.training.init = Some(init.clone());
+    }
+    if let Some(epochs) = arguments.epochs {
+        recipe.training.epochs = epochs;
+    }
+    if let Some(seed) = arguments.seed {
+        recipe.training.seed = seed;
+    }
+}
+
+fn backend(hardware: &Hardware) -> Result<Backend> {
+    let fused_precision = if hardware.full_precision {
+        None
+    } else {
+        Some(Number::Bf16)
+    };
+    Backend::new(hardware.device, fused_precision)
+}
+
+/// Trains models of the kind that the recipe asks for.
+struct Trainer {
+    recipe: Recipe,
+    backend: Backend,
+}
+
+impl Trainer {
+    fn train(&self, corpus: Corpus, folder: &Path, report: Report<'_>) -> Result<()> {
+        if self.recipe.method != Method::Neural {
+            return linear::train(&self.recipe, &corpus, folder, report);
+        }
+        train(
+            &self.recipe,
+            corpus,
+            self.backend.clone(),
+            folder,
+            messages::download_progress,
+            report,
+        )
+    }
+}
+
+fn train_one_model(
+    trainer: &Trainer,
+    corpus: Corpus,
+    folder: &Path,
+    report: Report<'_>,
+) -> Outcome {
+    let corpus = corpus.with_dev(&mut messages::warning)?;
+    trainer.train(corpus, folder, report)?;
+    messages::note(format_args!("the model is in {}", folder.display()));
+    Ok(())
+}
+
+fn train_folds(
+    trainer: &Trainer,
+    corpus: &Corpus,
+    folds: usize,
+    arguments: &Arguments,
+    report: Report<'_>,
+) -> Outcome {
+    let parser_options = Options {
+        device: arguments.hardware.device,
+        full_precision: arguments.hardware.full_precision,
+        ..Options::default()
+    };
+    cross_validate(
+        corpus,
+        folds,
+        (&arguments.output, &parser_options),
         report,
+        |corpus, folder, report| trainer.train(corpus, folder, report),
     )?;
     messages::note(format_args!(
-        "the model is in {}",
+        "the models, their predictions and folds.json are in {}",
         arguments.output.display()
     ));
     Ok(())

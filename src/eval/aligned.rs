@@ -1,4 +1,5 @@
-//! Places the EDUs of both sides in the gold text, so that tokenisation and segmentation may differ.
+//! Places the EDUs of both sides in the gold text, so that tokenisation and segmentation may
+//! differ.
 
 use crate::error::Result;
 use crate::text::align::Alignment;

@@ -166,8 +166,8 @@ impl Scores {
         };
         self.levels = original.counts_by_level(&layout);
 
-        // Joty et al. 2012 score the sentences that are one subtree in gold. RST-Parseval leaves out
-        // the root of each, as it does that of a document.
+        // Joty et al. 2012 score the sentences that are one subtree in gold. RST-Parseval leaves
+        // out the root of each, as it does that of a document.
         let sentences = layout.sentences_covered_by(original.gold.iter().chain(&rst.gold));
         self.sentence_parseval = original.counts_where(|node| layout.is_inside(node, &sentences));
         self.sentence_rst_parseval = rst.counts_where(|node| {

@@ -1,0 +1,77 @@
+//! The program's subcommands and global options. Doc comments on them are the help text.
+
+use std::num::NonZeroUsize;
+
+use super::help::{examples, heading};
+use super::{completions, convert, eval, models, parse, segment, train};
+
+/// Find the clauses of a text and the rhetorical relations between them
+///
+/// rhetor follows Rhetorical Structure Theory (RST). It cuts a text into elementary discourse units
+/// (EDUs), which are roughly clauses, and joins them into a tree. Each join has a relation, such as
+/// cause or contrast. Its main part is called the nucleus, and a supporting part a satellite.
+#[derive(clap::Parser)]
+#[command(name = "rhetor", version, after_help = examples::GENERAL)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// How many CPU threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", help_heading = heading::HARDWARE)]
+    pub threads: Option<NonZeroUsize>,
+}
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Build the discourse tree of a text
+    ///
+    /// The text is cut into elementary discourse units (EDUs), which are roughly clauses, unless
+    /// the input already has them. They are then joined into a tree. In the drawing, N marks a
+    /// nucleus, the main part of a relation, and S marks a satellite, which supports it.
+    #[command(after_help = examples::PARSE)]
+    Parse(parse::Arguments),
+
+    /// Cut a text into elementary discourse units (EDUs), which are roughly clauses
+    #[command(after_help = examples::SEGMENT)]
+    Segment(segment::Arguments),
+
+    /// Convert files of discourse trees to another format, or draw them
+    ///
+    /// This needs no model. It keeps all that the output format can hold, and warns of what it
+    /// drops or repairs.
+    #[command(after_help = examples::CONVERT)]
+    Convert(convert::Arguments),
+
+    /// Score predicted trees against gold ones, or one annotator against another
+    ///
+    /// Gold trees are those taken to be correct. The report scores the cuts between clauses (EDUs),
+    /// the tree's nodes (Parseval), and the attachment of each EDU to another (UAS and LAS). In the
+    /// Parseval tables, S counts the nodes that cover the right span of text. N also requires the
+    /// right nuclearity (which part is the main one), R the right relation, and F both.
+    #[command(after_help = examples::EVAL)]
+    Eval(eval::Arguments),
+
+    /// Train a model on a treebank, a collection of texts with their discourse trees
+    #[command(after_help = examples::TRAIN)]
+    Train(train::Arguments),
+
+    /// List the built-in models, or describe a trained one
+    #[command(after_help = examples::MODELS)]
+    Models(models::Arguments),
+
+    /// Print a script that completes rhetor's options in a shell
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions(completions::Arguments),
+}
+
+impl Command {
+    /// Whether the call has `--full-precision`.
+    pub fn is_full_precision(&self) -> bool {
+        match self {
+            Self::Parse(arguments) => arguments.hardware.full_precision,
+            Self::Segment(arguments) => arguments.shared.hardware.full_precision,
+            Self::Train(arguments) => arguments.hardware.full_precision,
+            Self::Convert(_) | Self::Eval(_) | Self::Models(_) | Self::Completions(_) => false,
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Reports a batch's warnings and errors as they come, and sums them up at the end.
+
+use std::collections::BTreeMap;
+use std::io::IsTerminal;
+
+use crate::cli::failure::{Failure, Outcome, fail_if_any};
+use crate::cli::messages;
+use crate::error::Error;
+use crate::formats::sources::Source;
+
+/// How often the same warning is printed before it is only counted.
+const MAX_REPEATS: usize = 3;
+
+/// How many inputs ended each way, and how often each warning came.
+#[derive(Default)]
+pub struct Tally {
+    done: usize,
+    failed: usize,
+    skipped: usize,
+    warnings: BTreeMap<String, usize>,
+}
+
+impl Tally {
+    /// Counts an input as done or failed. Only a failure that must end the whole batch is returned.
+    pub fn record(&mut self, outcome: Outcome) -> Outcome {
+        match outcome {
+            Ok(()) => self.done += 1,
+            Err(Failure::Reported) => self.failed += 1,
+            Err(Failure::Error(error)) => self.fail(error),
+            Err(fatal @ (Failure::Usage(_) | Failure::OutputClosed)) => return Err(fatal),
+        }
+        Ok(())
+    }
+
+    /// Reports an input's error, and counts the input as failed.
+    pub fn fail(&mut self, error: Error) {
+        messages::error(error);
+        self.failed += 1;
+    }
+
+    /// Counts an input whose result is already there.
+    pub fn skip(&mut self) {
+        self.skipped += 1;
+    }
+
+    pub fn warn(&mut self, source: &Source, warnings: Vec<String>) {
+        for warning in warnings {
+            let count = self.warnings.entry(warning.clone()).or_default();
+            *count += 1;
+            if *count <= MAX_REPEATS {
+                messages::warning(format_args!("{}: {warning}", source.path.display()));
+            }
+        }
+    }
+
+    /// Prints what was only counted, and fails if any input did.
+    pub fn finish(self) -> Outcome {
+        for (warning, &count) in &self.warnings {
+            if count > MAX_REPEATS {
+                let unprinted = count - MAX_REPEATS;
+                messages::warning(format_args!("{unprinted} more files: {warning}"));
+            }
+        }
+        let inputs = self.done + self.failed + self.skipped;
+        // A run that went as planned is silent in scripts.
+        if inputs > 1 && (self.done < inputs || std::io::stderr().is_terminal()) {
+            messages::note(self.summary());
+        }
+        fail_if_any(self.failed)
+    }
+
+    fn summary(&self) -> String {
+        let mut summary = format!("{} done, {} failed", self.done, self.failed);
+        if self.skipped > 0 {
+            summary += &format!(", {} already there", self.skipped);
+        }
+        summary
+    }
+}

@@ -1,0 +1,25 @@
+//! The options that say where a model runs.
+
+use super::help::heading;
+use super::messages;
+use crate::nn::backend::Device;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = heading::HARDWARE)]
+pub struct Hardware {
+    /// Where the model runs: auto, cpu, cuda, cuda:N or metal
+    #[arg(long, default_value = "auto")]
+    pub device: Device,
+
+    /// Run the encoder in 32-bit floats on a CPU, as it runs on a GPU. This is several times slower
+    #[arg(long)]
+    pub full_precision: bool,
+}
+
+impl Hardware {
+    pub fn warn_if_gpu_is_unused(&self) {
+        if let Some(cause) = self.device.gpu_passed_over() {
+            messages::warning(format_args!("running on the CPU: {cause}"));
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Runs the program: from its arguments, through a subcommand, to an exit status.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use super::arguments::{Arguments, Command};
+use super::failure::{Failure, Outcome};
+use super::{completions, convert, eval, messages, models, parse, segment, train};
+use crate::nn::cpu::process::start_threads;
+
+const EXIT_SUCCESS: u8 = 0;
+const EXIT_FAILURE: u8 = 1;
+/// The status that clap also gives for a wrong call.
+const EXIT_USAGE: u8 = 2;
+
+/// Runs the program and returns its exit status.
+pub fn main() -> ExitCode {
+    run(std::env::args_os().collect()).into()
+}
+
+/// Runs the program with these arguments, its name first, and returns its exit status. It can be
+/// called once in a process.
+pub fn run(arguments: Vec<OsString>) -> u8 {
+    match run_in_thread_pool(Arguments::parse_from(arguments)) {
+        Ok(()) | Err(Failure::OutputClosed) => EXIT_SUCCESS,
+        Err(Failure::Reported) => EXIT_FAILURE,
+        Err(Failure::Error(error)) => {
+            messages::error(error);
+            EXIT_FAILURE
+        }
+        Err(Failure::Usage(message)) => {
+            messages::error(message);
+            EXIT_USAGE
+        }
+    }
+}
+
+fn run_in_thread_pool(arguments: Arguments) -> Outcome {
+    // Zero asks for a thread for each core.
+    let threads = arguments.threads.map_or(0, NonZeroUsize::get);
+    let uses_fused_encoder = !arguments.command.is_full_precision();
+    start_threads(threads, uses_fused_encoder)
+        .map_err(|cause| Failure::usage(format!("cannot start the threads: {cause}")))?;
+    // The command runs inside the pool, so that its thread is one of those counted.
+    rayon::scope(|_| run_command(&arguments.command))
+}
+
+fn run_command(command: &Command) -> Outcome {
+    match command {
+        Command::Parse(arguments) => parse::run(arguments),
+        Command::Segment(arguments) => segment::run(arguments),
+        Command::Convert(arguments) => convert::run(arguments),
+        Command::Eval(arguments) => eval::run(arguments),
+        Command::Train(arguments) => train::run(arguments),
+        Command::Models(arguments) => models::run(arguments),
+        Command::Completions(arguments) => completions::run(arguments, Arguments::command()),
+    }
+}
