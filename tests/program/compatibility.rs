@@ -1,96 +1,66 @@
-//! What each format version stored must open for ever. Never regenerate `tests/fixtures/v1` or `v2`.
+//! What each format version stored must open for ever. Never regenerate `tests/fixtures/v1` or
+//! `v2`.
 
-use crate::{Scratch, column, rhetor};
+use std::fs;
 
-const FOLDERS: [&str; 2] = ["tests/fixtures/v1", "tests/fixtures/v2"];
+use serde_json::Value;
 
-fn stored(file: &str) -> serde_json::Value {
-    std::fs::read_to_string(file).unwrap().parse().unwrap()
-}
+use crate::support::{
+    LINEAR_METHODS, Scratch, columns, edus, parse_text, read_json, read_text, rhetor,
+};
 
+const VERSION_FOLDERS: [&str; 2] = ["tests/fixtures/v1", "tests/fixtures/v2"];
+
+/// Parses the text of a stored result again, asserts that the tree is the same, and returns the
+/// new result.
 #[track_caller]
-fn assert_parses_as_it_did(folder: &str, model: &str) {
-    let stored = stored(&format!("{folder}/parsed.json"));
-    let parsed = rhetor(&[
-        "parse",
-        "--text",
-        stored["text"].as_str().unwrap(),
-        "--model",
-        model,
-        "--to",
-        "json",
-    ])
-    .json();
-    assert_eq!(
-        (
-            column(&parsed, &["text", "head", "relation"]),
-            &parsed["nodes"]
-        ),
-        (
-            column(&stored, &["text", "head", "relation"]),
-            &stored["nodes"]
-        )
-    );
+fn assert_parses_as_stored(model: &str, stored: &Value) -> Value {
+    let parsed = parse_text(stored["text"].as_str().unwrap(), &["--model", model]);
+    let keys = ["text", "head", "relation"];
+    assert_eq!(columns(&parsed, &keys), columns(stored, &keys));
+    assert_eq!(parsed["nodes"], stored["nodes"]);
+    parsed
 }
 
 #[test]
 fn a_model_of_each_version_parses_as_it_did() {
-    for folder in FOLDERS {
+    for folder in VERSION_FOLDERS {
         let model = format!("{folder}/model");
-        assert_parses_as_it_did(folder, &model);
-        for parser in stored(&format!("{model}/config.json"))["parsers"]
-            .as_object()
-            .unwrap()
-            .keys()
-        {
-            rhetor(&[
-                "parse",
-                "data/sample.txt",
-                "--model",
-                &model,
-                "--parser",
-                parser,
-            ])
-            .ok();
+        assert_parses_as_stored(&model, &read_json(format!("{folder}/parsed.json")));
+        let config = read_json(format!("{model}/config.json"));
+        let text = "data/sample.txt";
+        for parser in config["parsers"].as_object().unwrap().keys() {
+            rhetor(&["parse", text, "--model", &model, "--parser", parser]).ok();
         }
     }
 }
 
-/// Confidence moves with every weight, so this notices a feature that is no longer found under its stored name.
+fn without_edu_marks(conllu: &str) -> String {
+    conllu.replace("B-seg", "O")
+}
+
 #[test]
 fn a_model_of_each_feature_based_method_parses_as_it_did() {
-    for method in ["li2014", "joty2012", "wang2017", "sagae2009", "morey2018"] {
+    let stored_conllu = read_text("tests/fixtures/v2/tagged.conllu");
+    for method in LINEAR_METHODS {
         let model = format!("tests/fixtures/v2/{method}");
-        assert_parses_as_it_did(&model, &model);
-        let stored = stored(&format!("{model}/parsed.json"));
-        let parse = |format| {
-            rhetor(&[
-                "parse",
-                "--text",
-                stored["text"].as_str().unwrap(),
-                "--model",
-                &model,
-                "--to",
-                format,
-            ])
-        };
-        for (now, then) in parse("json").json()["edus"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .zip(stored["edus"].as_array().unwrap())
-        {
-            assert!(
-                (now["confidence"].as_f64().unwrap() - then["confidence"].as_f64().unwrap()).abs()
-                    < 0.002,
-                "{method}"
-            );
+        let stored = read_json(format!("{model}/parsed.json"));
+        let parsed = assert_parses_as_stored(&model, &stored);
+
+        // Confidence moves with every weight, so this notices a feature that is no longer found
+        // under its stored name.
+        for (edu, stored_edu) in edus(&parsed).iter().zip(edus(&stored)) {
+            let confidence = edu["confidence"].as_f64().unwrap();
+            let stored_confidence = stored_edu["confidence"].as_f64().unwrap();
+            assert!((confidence - stored_confidence).abs() < 0.002, "{method}");
         }
+
         // The methods share their syntax, but not their EDUs.
-        let tagged = std::fs::read_to_string("tests/fixtures/v2/tagged.conllu").unwrap();
+        let text = stored["text"].as_str().unwrap();
+        let conllu = rhetor(&["parse", "--text", text, "--model", &model, "--to", "conllu"]).ok();
         assert_eq!(
-            parse("conllu").ok().replace("B-seg", "O"),
-            tagged.replace("B-seg", "O")
+            without_edu_marks(&conllu),
+            without_edu_marks(&stored_conllu)
         );
     }
 }
@@ -99,44 +69,36 @@ fn a_model_of_each_feature_based_method_parses_as_it_did() {
 fn stored_json_opens_whole() {
     for name in ["v1/parsed", "v1/annotated", "v2/parsed", "v2/markup"] {
         let file = format!("tests/fixtures/{name}.json");
-        assert_eq!(
-            rhetor(&["convert", &file, "--to", "json"]).json(),
-            stored(&file)
-        );
+        let converted = rhetor(&["convert", &file, "--to", "json"]).json();
+        assert_eq!(converted, read_json(&file));
     }
 }
 
 #[test]
 fn a_checkpoint_of_each_version_resumes_and_saves_its_model() {
-    for folder in FOLDERS {
+    for folder in VERSION_FOLDERS {
         let scratch = Scratch::new();
-        let run = scratch.copy(&format!("{folder}/model"), "run");
-        std::fs::remove_file(format!("{run}/model.safetensors")).unwrap();
-        let ran = rhetor(&["train", &format!("{folder}/recipe.toml"), "-o", &run]);
-        assert!(
-            ran.status == 0 && ran.err.contains("resuming at step 600 of 600"),
-            "{ran:?}"
-        );
-        assert_parses_as_it_did(folder, &run);
+        let model = scratch.copy(&format!("{folder}/model"), "run");
+        fs::remove_file(format!("{model}/model.safetensors")).unwrap();
+        let recipe = format!("{folder}/recipe.toml");
+        rhetor(&["train", &recipe, "-o", &model]).reports(0, &["resuming at step 600 of 600"]);
+        assert_parses_as_stored(&model, &read_json(format!("{folder}/parsed.json")));
     }
+}
+
+/// A file of version 1 that claims to be of version 99.
+fn with_later_version(file: &str) -> String {
+    let contents = read_text(format!("tests/fixtures/v1/{file}"));
+    contents.replace(r#""format_version": 1"#, r#""format_version": 99"#)
 }
 
 #[test]
 fn later_versions_are_refused_with_advice() {
     let scratch = Scratch::new();
-    let later = |file: &str| {
-        std::fs::read_to_string(format!("tests/fixtures/v1/{file}"))
-            .unwrap()
-            .replace(r#""format_version": 1"#, r#""format_version": 99"#)
-    };
-    rhetor(&[
-        "convert",
-        &scratch.write("a.json", later("parsed.json")),
-        "--to",
-        "rsd",
-    ])
-    .fails(1, &["version 99", "upgrade"]);
-    scratch.write("model/config.json", later("model/config.json"));
-    rhetor(&["parse", "--text", "x", "--model", &scratch.path("model")])
-        .fails(1, &["version 99", "upgrade"]);
+    let document = scratch.write("a.json", with_later_version("parsed.json"));
+    rhetor(&["convert", &document, "--to", "rsd"]).fails(1, &["version 99", "upgrade"]);
+
+    scratch.write("model/config.json", with_later_version("model/config.json"));
+    let model = scratch.path("model");
+    rhetor(&["parse", "--text", "x", "--model", &model]).fails(1, &["version 99", "upgrade"]);
 }

@@ -3,151 +3,164 @@
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use rhetor::{Analysis, Format};
-use serde_json::json;
+use serde_json::Value;
 
-use crate::{Scratch, files, rhetor, run};
+use crate::support::{
+    PROGRAM, Scratch, files, read_analysis, read_bytes, read_json, read_text, rhetor, rhetor_with,
+    run,
+};
 
 fn corpus(path: &str) -> String {
-    format!(
-        "{}/{path}",
-        std::env::var("RHETOR_CORPORA").expect("RHETOR_CORPORA names the corpora")
-    )
+    let corpora = std::env::var("RHETOR_CORPORA").expect("RHETOR_CORPORA names the corpora");
+    format!("{corpora}/{path}")
 }
 
-fn read(path: &Path) -> rhetor::Result<Vec<Analysis>> {
-    Analysis::read(
-        &std::fs::read(path).unwrap(),
-        Format::of_path(path).unwrap(),
-        &mut Vec::new(),
-    )
+fn read_documents(file: &Path) -> rhetor::Result<Vec<Analysis>> {
+    let format = Format::of_path(file).unwrap();
+    Analysis::read(&read_bytes(file), format, &mut Vec::new())
+}
+
+fn evaluate(gold: &str, predicted: &str, labels: &str) -> Value {
+    rhetor(&["eval", gold, predicted, "--json", "--labels", labels]).json()
+}
+
+/// Asserts a metric's counts. `correct` is for span, nuclearity, relation and full, and each side
+/// has `nodes` nodes.
+#[track_caller]
+fn assert_counts(metric: &Value, nodes: usize, correct: [usize; 4]) {
+    let criteria = ["span", "nuclearity", "relation", "full"];
+    for (criterion, correct) in criteria.into_iter().zip(correct) {
+        assert_eq!(metric[criterion]["correct"], correct, "{criterion}");
+        assert_eq!(metric[criterion]["gold"], nodes, "{criterion}");
+        assert_eq!(metric[criterion]["predicted"], nodes, "{criterion}");
+    }
 }
 
 #[test]
 #[ignore = "needs RHETOR_CORPORA, and checks/parseval beside it"]
 fn parseval_counts_are_those_of_the_isanlp_scorer() {
-    let answers = [
-        (
-            "coarse",
-            [[2944, 2125, 1854, 1837], [6548, 5490, 4786, 4786]],
-        ),
-        ("fine", [[2944, 2125, 1796, 1792], [6548, 5490, 4731, 4731]]),
-    ];
-    for gold in ["lisp_binary", "lisp_nary", "rstweb", "dependencies"] {
-        for (labels, answers) in answers {
-            let report = rhetor(&[
-                "eval",
-                &corpus(&format!("gum/rst/{gold}")),
-                &corpus("../checks/parseval"),
-                "--json",
-                "--labels",
-                labels,
-            ])
-            .json();
-            for ((metric, nodes), correct) in [("parseval", 3604), ("rst_parseval", 7208)]
-                .into_iter()
-                .zip(answers)
-            {
-                let counts = |key: &str| {
-                    json!(
-                        ["span", "nuclearity", "relation", "full"]
-                            .map(|criterion| &report[metric][criterion][key])
-                    )
-                };
-                assert_eq!(
-                    [counts("correct"), counts("gold"), counts("predicted")],
-                    [correct, [nodes; 4], [nodes; 4]].map(|row| json!(row))
-                );
-            }
-        }
+    let predicted = corpus("../checks/parseval");
+    for folder in ["lisp_binary", "lisp_nary", "rstweb", "dependencies"] {
+        let gold = corpus(&format!("gum/rst/{folder}"));
+
+        let coarse = evaluate(&gold, &predicted, "coarse");
+        assert_counts(&coarse["parseval"], 3604, [2944, 2125, 1854, 1837]);
+        assert_counts(&coarse["rst_parseval"], 7208, [6548, 5490, 4786, 4786]);
+
+        let fine = evaluate(&gold, &predicted, "fine");
+        assert_counts(&fine["parseval"], 3604, [2944, 2125, 1796, 1792]);
+        assert_counts(&fine["rst_parseval"], 7208, [6548, 5490, 4731, 4731]);
     }
 }
 
 #[test]
 #[ignore = "needs RHETOR_CORPORA"]
 fn scidtb_annotators_agree_as_published() {
-    let report = rhetor(&[
-        "eval",
-        &corpus("scidtb/test/gold"),
-        &corpus("scidtb/test/second_annotate"),
-        "--json",
-        "--labels",
-        "fine",
-    ])
-    .json();
-    let scores = ["uas", "las", "edus"]
-        .map(|key| format!("{:.1}", report["dependency"][key].as_f64().unwrap()));
-    assert_eq!(scores, ["80.2", "62.2", "2118.0"]);
+    let first_annotation = corpus("scidtb/test/gold");
+    let second_annotation = corpus("scidtb/test/second_annotate");
+    let report = evaluate(&first_annotation, &second_annotation, "fine");
+    for (key, published) in [("uas", "80.2"), ("las", "62.2"), ("edus", "2118.0")] {
+        let score = report["dependency"][key].as_f64().unwrap();
+        assert_eq!(format!("{score:.1}"), published, "{key}");
+    }
+}
+
+/// Whether GUM's own formats agree on a document's text. They differ in Reddit's masks, and in one
+/// letter of two other documents.
+fn has_one_text(file: &Path) -> bool {
+    let path = file.to_string_lossy();
+    let exceptions = ["reddit", "conversation_artist", "court_property"];
+    !exceptions.iter().any(|name| path.contains(name))
+}
+
+/// The part of a line of a dis file that is compared.
+fn dis_fields(line: &str, with_text: bool) -> Vec<&str> {
+    match line.split_once("(text") {
+        Some((before_text, _)) if !with_text => vec![before_text.trim()],
+        _ => vec![line.trim()],
+    }
+}
+
+/// The columns of a line of an rsd file that are compared.
+fn rsd_fields(line: &str, with_text: bool) -> Vec<&str> {
+    let columns: Vec<&str> = line.split('\t').collect();
+    let [id, text, order, _, _, _, head, relation, ..] = columns[..] else {
+        panic!("too few columns in {line:?}");
+    };
+    let mut fields = vec![id, order, head, relation];
+    if with_text {
+        fields.push(text);
+    }
+    fields
+}
+
+/// Converts GUM's rs4 files, and compares the results with one of the corpus's folders.
+fn assert_converts_to(folder: &str, options: &[&str], fields: fn(&str, bool) -> Vec<&str>) {
+    let scratch = Scratch::new();
+    let output = scratch.path(folder);
+    let rs4_folder = corpus("gum/rst/rstweb");
+    rhetor_with(&["convert", &rs4_folder, "-o", &output], options).ok();
+
+    let our_files = files(output);
+    let gum_files = files(corpus(&format!("gum/rst/{folder}")));
+    assert_eq!(our_files.len(), 255);
+    assert_eq!(gum_files.len(), 255);
+    for (our_file, gum_file) in our_files.iter().zip(&gum_files) {
+        let with_text = has_one_text(gum_file);
+        let ours = read_text(our_file);
+        let gums = read_text(gum_file);
+        let our_lines = ours.trim().lines().map(|line| fields(line, with_text));
+        let gum_lines = gums.trim().lines().map(|line| fields(line, with_text));
+        assert_eq!(
+            Vec::from_iter(our_lines),
+            Vec::from_iter(gum_lines),
+            "{gum_file:?}"
+        );
+    }
 }
 
 #[test]
 #[ignore = "needs RHETOR_CORPORA"]
 fn gum_rs4_converts_to_the_corpus_own_files() {
-    let (scratch, rs4) = (Scratch::new(), corpus("gum/rst/rstweb"));
-    for (folder, options) in [
-        ("dependencies", &["--to", "rsd"][..]),
-        ("lisp_nary", &["--to", "dis"]),
-        ("lisp_binary", &["--to", "dis", "--binarise", "right"]),
-    ] {
-        rhetor(&[&["convert", &rs4, "-o", &scratch.path(folder)], options].concat()).ok();
-        let (ours, theirs) = (
-            files(scratch.path(folder)),
-            files(corpus(&format!("gum/rst/{folder}"))),
-        );
-        assert_eq!((ours.len(), theirs.len()), (255, 255));
-        for (ours, theirs) in ours.iter().zip(&theirs) {
-            // The corpus's own formats differ in Reddit's masks, and in one letter of two other documents.
-            let masked = ["reddit", "conversation_artist", "court_property"]
-                .iter()
-                .any(|name| theirs.to_string_lossy().contains(name));
-            let [a, b] = [ours, theirs].map(|file| {
-                let text = std::fs::read_to_string(file).unwrap();
-                let fields = |line: &str| match folder {
-                    "dependencies" => [0, 2, 6, 7, usize::from(!masked)]
-                        .map(|column| line.split('\t').nth(column).unwrap())
-                        .join(" "),
-                    _ => if masked {
-                        line.split("(text").next().unwrap()
-                    } else {
-                        line
-                    }
-                    .trim()
-                    .to_owned(),
-                };
-                text.trim().lines().map(fields).collect::<Vec<_>>()
-            });
-            assert_eq!(a, b, "{theirs:?}");
-        }
+    assert_converts_to("dependencies", &["--to", "rsd"], rsd_fields);
+    assert_converts_to("lisp_nary", &["--to", "dis"], dis_fields);
+    let binarised = ["--to", "dis", "--binarise", "right"];
+    assert_converts_to("lisp_binary", &binarised, dis_fields);
+
+    let rs4_files = files(corpus("gum/rst/rstweb"));
+    let rsd_files = files(corpus("gum/rst/dependencies"));
+    for (rs4, rsd) in rs4_files.iter().zip(&rsd_files) {
+        let from_rs4 = read_documents(rs4).unwrap();
+        let from_rsd = read_documents(rsd).unwrap();
+        assert_eq!(from_rs4[0].nodes(), from_rsd[0].nodes(), "{rsd:?}");
     }
-    for (rs4, rsd) in files(rs4).iter().zip(files(corpus("gum/rst/dependencies"))) {
-        assert_eq!(
-            read(rs4).unwrap()[0].nodes(),
-            read(&rsd).unwrap()[0].nodes(),
-            "{rsd:?}"
-        );
-    }
+}
+
+/// Each signal of an rs4 file from its type on, which leaves out the id of its source.
+fn signals(rs4: &str) -> Vec<&str> {
+    rs4.lines()
+        .filter(|line| line.contains("<signal "))
+        .map(|line| &line[line.find(" type=").unwrap()..])
+        .collect()
+}
+
+fn secondary_edge_count(rs4: &str) -> usize {
+    rs4.matches("<secedge ").count()
 }
 
 #[test]
 #[ignore = "needs RHETOR_CORPORA"]
 fn rs4_keeps_every_signal_and_secondary_edge() {
     for file in files(corpus("gum/rst/rstweb")) {
-        let (before, after) = (
-            std::fs::read_to_string(&file).unwrap(),
-            read(&file).unwrap()[0].write(Format::Rs4).unwrap(),
-        );
-        let [before, after] = [&before, &after].map(|text| {
-            let signals = text
-                .lines()
-                .filter(|line| line.contains("<signal "))
-                .map(|line| line.split_once(" type=").unwrap().1);
-            (
-                signals.collect::<Vec<_>>(),
-                text.matches("<secedge ").count(),
-            )
-        });
-        assert_eq!(before, after, "{file:?}");
+        let original = read_text(&file);
+        let analysis = read_analysis(&original, Format::Rs4).unwrap();
+        let rewritten = analysis.write(Format::Rs4).unwrap();
+        assert_eq!(signals(&original), signals(&rewritten), "{file:?}");
+        let edges = secondary_edge_count(&original);
+        assert_eq!(secondary_edge_count(&rewritten), edges, "{file:?}");
     }
 }
 
@@ -196,15 +209,10 @@ fn treebank_files() -> Vec<PathBuf> {
         .collect()
 }
 
-fn read_back(contents: &str, format: Format) -> rhetor::Result<Analysis> {
-    let mut documents = Analysis::read(contents.as_bytes(), format, &mut Vec::new())?;
-    Ok(documents.remove(0))
-}
-
 /// Writes a document in `format` and in JSON and reads it back, and says what that changed.
 fn check_round_trips(original: &Analysis, format: Format) -> Result<(), Box<dyn Error>> {
     let written = original.write(format)?;
-    let copy = read_back(&written, format)?;
+    let copy = read_analysis(&written, format)?;
     if copy.text() != original.text() {
         return Err("the text changes".into());
     }
@@ -221,7 +229,7 @@ fn check_round_trips(original: &Analysis, format: Format) -> Result<(), Box<dyn 
         return Err("the copy is written differently".into());
     }
     let json = original.write(Format::Json)?;
-    if read_back(&json, Format::Json)?.write(Format::Json)? != json {
+    if read_analysis(&json, Format::Json)?.write(Format::Json)? != json {
         return Err("it changes through JSON".into());
     }
     Ok(())
@@ -233,7 +241,7 @@ fn check_file_survives(file: &Path) -> Result<(), Box<dyn Error>> {
         Format::Rs2 => Format::Rs3,
         other => other,
     };
-    for document in read(file)? {
+    for document in read_documents(file)? {
         check_round_trips(&document, format)?;
     }
     Ok(())
@@ -247,7 +255,7 @@ fn every_file_survives_json_and_its_own_format() {
         let refused: Vec<_> = files.extract_if(.., |file| file.ends_with(name)).collect();
         assert!(!refused.is_empty(), "{name} is missing");
         for file in refused {
-            let error = read(&file).unwrap_err().to_string();
+            let error = read_documents(&file).unwrap_err().to_string();
             assert!(error.contains(cause), "{file:?}: {error}");
         }
     }
@@ -262,46 +270,34 @@ fn every_file_survives_json_and_its_own_format() {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
+/// Parses one form of GUM dev, and asserts that the trees score above `min_f1` and near
+/// `stored_f1`, and that their confidence is calibrated.
+#[track_caller]
+fn assert_dev_scores(scratch: &Scratch, input: &str, min_f1: f64, stored_f1: &Value) {
+    let parsed = scratch.path(&format!("parsed-{input}"));
+    rhetor(&["parse", &scratch.path(input), "--to", "json", "-o", &parsed]).ok();
+    let report = rhetor(&["eval", &scratch.path("gold"), &parsed, "--json"]).json();
+
+    let f1 = report["parseval"]["full"]["f1"].as_f64().unwrap();
+    assert!(f1 > min_f1, "{f1}");
+    // Other processors round differently.
+    assert!((f1 - stored_f1.as_f64().unwrap()).abs() < 0.7, "{f1}");
+    let calibration_error = report["dependency"]["calibration_error"].as_f64().unwrap();
+    assert!(calibration_error < 0.05, "{calibration_error}");
+}
+
 #[test]
 #[ignore = "needs RHETOR_CORPORA"]
 fn the_built_in_model_has_the_dev_scores_of_its_config_and_honest_confidence() {
     let scratch = Scratch::new();
-    let mut inputs = std::process::Command::new("bash");
-    run(
-        inputs
-            .args(["scripts/gum-inputs.sh", "dev", &scratch.path("")])
-            .env("RHETOR", env!("CARGO_BIN_EXE_rhetor")),
-        "",
-    )
-    .ok();
-    let config: serde_json::Value = std::fs::read_to_string("models/small/config.json")
-        .unwrap()
-        .parse()
-        .unwrap();
-    for (input, key, floor) in [("edus", "full", 46.5), ("raw", "raw_full", 41.0)] {
-        rhetor(&[
-            "parse",
-            &scratch.path(input),
-            "--to",
-            "json",
-            "-o",
-            &scratch.path(key),
-        ])
-        .ok();
-        let report = rhetor(&["eval", &scratch.path("gold"), &scratch.path(key), "--json"]).json();
-        let [got, error] = [
-            &report["parseval"]["full"]["f1"],
-            &report["dependency"]["calibration_error"],
-        ]
-        .map(|score| score.as_f64().unwrap());
-        assert!(
-            got > floor && error < 0.05,
-            "{input}: {got}, calibration error {error}"
-        );
-        // Other processors round differently.
-        assert!(
-            (got - config["dev_scores"]["combined"][key].as_f64().unwrap()).abs() < 0.7,
-            "{input}: {got}"
-        );
-    }
+    let mut make_inputs = Command::new("bash");
+    make_inputs
+        .args(["scripts/gum-inputs.sh", "dev", &scratch.path("")])
+        .env("RHETOR", PROGRAM);
+    run(&mut make_inputs, "").ok();
+
+    let config = read_json("models/small/config.json");
+    let stored = &config["dev_scores"]["combined"];
+    assert_dev_scores(&scratch, "edus", 46.5, &stored["full"]);
+    assert_dev_scores(&scratch, "raw", 41.0, &stored["raw_full"]);
 }

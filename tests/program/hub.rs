@@ -1,243 +1,286 @@
-//! Downloading an encoder, from a stand-in for the hub on the loopback interface.
+//! Downloading an encoder, from a mock of the hub on the loopback interface.
 #![cfg(feature = "hub")]
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
+use std::path::Path;
+use std::process::Command;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
+use std::{fs, thread};
 
-use crate::{Ran, Scratch, command, run};
+use crate::support::{Outcome, Scratch, assert_contains, command, read_text, run};
 
 const COMMIT: &str = "0123456789abcdef0123456789abcdef01234567";
 
-/// How the first few downloads of the weights go wrong.
+/// The model leaves its encoder out, so that using it needs the hub's cache.
+const RECIPE: &str = "\
+[network]
+window = 64
+context = 4
+hidden = 8
+[output]
+include_encoder = false
+";
+
+/// How a download of the weights goes wrong, halfway through.
 #[derive(Clone, Copy, PartialEq)]
 enum Fault {
-    /// The connection closes halfway through the announced length.
+    /// The connection closes before the announced length.
     Cut,
-    /// The same without an announced length, so that it looks whole.
-    Unannounced,
+    /// The connection closes, and no length was announced, so that the file looks whole.
+    CutWithoutLength,
+    /// Nothing more arrives.
     Stall,
+    /// The rest arrives a second later.
     Slow,
 }
 
-fn respond(
-    mut stream: TcpStream,
-    log: &Mutex<Vec<String>>,
-    fault: Fault,
-    times: usize,
-) -> std::io::Result<()> {
-    let lines: Vec<_> = BufReader::new(&stream)
-        .lines()
-        .map_while(Result::ok)
-        .take_while(|line| !line.is_empty())
-        .collect();
-    let (path, is_weights) = (lines[0].split(' ').nth(1).unwrap(), |request: &str| {
-        request.starts_with("GET") && request.contains("safetensors")
-    });
-    let name = path.rsplit('/').next().unwrap();
-    let body = std::fs::read(format!("tests/fixtures/encoder/{name}"))
-        .ok()
-        .filter(|_| path.starts_with("/test/tiny/resolve/"));
-    let (status, body) = body.map_or(("404 Not Found", Vec::new()), |body| ("200 OK", body));
-    let earlier = log
-        .lock()
-        .unwrap()
-        .iter()
-        .filter(|request| is_weights(request))
-        .count();
-    let fault = (is_weights(&lines[0]) && earlier < times).then_some(fault);
-    log.lock().unwrap().push(lines.join("\n"));
-    let length = if fault == Some(Fault::Unannounced) {
-        String::new()
-    } else {
-        format!("Content-Length: {}\r\n", body.len())
-    };
-    write!(
-        stream,
-        "HTTP/1.1 {status}\r\nETag: \"{name}\"\r\nX-Repo-Commit: {COMMIT}\r\n{length}Connection: close\r\n\r\n"
-    )?;
-    let (first, second) = body.split_at(body.len() / 2);
-    if lines[0].starts_with("GET") {
-        stream.write_all(first)?;
-        match fault {
-            Some(Fault::Cut | Fault::Unannounced) => return Ok(()),
-            Some(Fault::Stall) => std::thread::sleep(Duration::from_secs(600)),
-            Some(Fault::Slow) => std::thread::sleep(Duration::from_secs(1)),
-            None => {}
+struct Request {
+    method: String,
+    path: String,
+    headers: String,
+}
+
+impl Request {
+    fn read(stream: &TcpStream) -> Self {
+        let lines: Vec<String> = BufReader::new(stream)
+            .lines()
+            .map_while(Result::ok)
+            .take_while(|line| !line.is_empty())
+            .collect();
+        let mut words = lines[0].split(' ');
+        Self {
+            method: words.next().unwrap().to_owned(),
+            path: words.next().unwrap().to_owned(),
+            headers: lines[1..].join("\n"),
         }
-        stream.write_all(second)?;
     }
-    Ok(())
-}
 
-/// Serves the tiny encoder as `test/tiny`. Returns its address and the requests that it has seen.
-fn serve(fault: Fault, times: usize) -> (String, Arc<Mutex<Vec<String>>>) {
-    let (listener, seen) = (
-        TcpListener::bind("127.0.0.1:0").unwrap(),
-        Arc::new(Mutex::new(Vec::new())),
-    );
-    let (address, log) = (
-        format!("http://{}", listener.local_addr().unwrap()),
-        Arc::clone(&seen),
-    );
-    std::thread::spawn(move || {
-        for stream in listener.incoming().map(Result::unwrap) {
-            let log = Arc::clone(&log);
-            std::thread::spawn(move || respond(stream, &log, fault, times));
+    fn is_download(&self) -> bool {
+        self.method == "GET"
+    }
+
+    fn file_name(&self) -> &str {
+        self.path.rsplit('/').next().unwrap()
+    }
+
+    /// The contents of the file that is asked for, if the hub has it.
+    fn file(&self) -> Option<Vec<u8>> {
+        if !self.path.starts_with("/test/tiny/resolve/") {
+            return None;
         }
-    });
-    (address, seen)
+        fs::read(format!("tests/fixtures/encoder/{}", self.file_name())).ok()
+    }
 }
 
-const RECIPE: &str =
-    "[network]\nwindow = 64\ncontext = 4\nhidden = 8\n[output]\ninclude_encoder = false\n";
+/// Serves the tiny encoder as `test/tiny`.
+struct MockHub {
+    url: String,
+    /// The faults that are left, one for each of the next downloads of the weights.
+    faults: Mutex<Vec<Fault>>,
+    requests: Mutex<Vec<Request>>,
+}
 
-fn at_hub(address: &str, scratch: &Scratch, arguments: &[&str], variable: (&str, &str)) -> Ran {
-    let variables = [
-        ("HF_ENDPOINT", address),
-        ("HF_TOKEN", "secret"),
-        ("HF_HOME", &scratch.path("home")),
-        ONLINE,
-        variable,
-    ];
-    run(
-        command(arguments)
+impl MockHub {
+    fn start(faults: &[Fault]) -> Arc<Self> {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let hub = Arc::new(Self {
+            url: url_of(&listener),
+            faults: Mutex::new(faults.to_vec()),
+            requests: Mutex::default(),
+        });
+        let server = Arc::clone(&hub);
+        thread::spawn(move || {
+            for stream in listener.incoming() {
+                let server = Arc::clone(&server);
+                thread::spawn(move || server.respond(stream.unwrap()));
+            }
+        });
+        hub
+    }
+
+    /// The requests that have come since the last call.
+    fn take_requests(&self) -> Vec<Request> {
+        std::mem::take(&mut self.requests.lock().unwrap())
+    }
+
+    fn next_fault(&self, request: &Request) -> Option<Fault> {
+        if request.is_download() && request.path.contains("safetensors") {
+            self.faults.lock().unwrap().pop()
+        } else {
+            None
+        }
+    }
+
+    fn respond(&self, mut stream: TcpStream) -> io::Result<()> {
+        let request = Request::read(&stream);
+        let fault = self.next_fault(&request);
+        let file = request.file();
+        let status = if file.is_some() {
+            "200 OK"
+        } else {
+            "404 Not Found"
+        };
+        let body = file.unwrap_or_default();
+
+        let mut head = format!("HTTP/1.1 {status}\r\n");
+        head += &format!("ETag: \"{}\"\r\n", request.file_name());
+        head += &format!("X-Repo-Commit: {COMMIT}\r\n");
+        if fault != Some(Fault::CutWithoutLength) {
+            head += &format!("Content-Length: {}\r\n", body.len());
+        }
+        head += "Connection: close\r\n\r\n";
+
+        let is_download = request.is_download();
+        self.requests.lock().unwrap().push(request);
+        stream.write_all(head.as_bytes())?;
+        if is_download {
+            send_body(&mut stream, &body, fault)?;
+        }
+        Ok(())
+    }
+}
+
+fn send_body(stream: &mut TcpStream, body: &[u8], fault: Option<Fault>) -> io::Result<()> {
+    let (first_half, second_half) = body.split_at(body.len() / 2);
+    stream.write_all(first_half)?;
+    match fault {
+        Some(Fault::Cut | Fault::CutWithoutLength) => return Ok(()),
+        Some(Fault::Stall) => thread::sleep(Duration::from_secs(600)),
+        Some(Fault::Slow) => thread::sleep(Duration::from_secs(1)),
+        None => {}
+    }
+    stream.write_all(second_half)
+}
+
+fn url_of(listener: &TcpListener) -> String {
+    format!("http://{}", listener.local_addr().unwrap())
+}
+
+/// A user of the hub at `url`, whose cache starts empty.
+struct Client {
+    url: String,
+    scratch: Scratch,
+}
+
+impl Client {
+    fn new(url: &str) -> Self {
+        Self {
+            url: url.to_owned(),
+            scratch: Scratch::new(),
+        }
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = command(arguments);
+        command
             .env_remove("HF_HUB_CACHE")
             .env("NO_PROXY", "127.0.0.1")
-            .envs(variables),
-        "",
-    )
+            .env("HF_ENDPOINT", &self.url)
+            .env("HF_TOKEN", "secret")
+            .env("HF_HOME", self.scratch.path("home"))
+            .env("HF_HUB_OFFLINE", "0");
+        command
+    }
+
+    /// Trains on `encoder`, into the scratch folder `model`.
+    fn train_command(&self, encoder: &str, model: &str) -> Command {
+        let recipe = self.scratch.write(&format!("{model}.toml"), RECIPE);
+        let mut command = self.command(&["train", &recipe]);
+        command
+            .args(["--epochs", "1", "--encoder", encoder])
+            .args(["-o", &self.scratch.path(model)])
+            .args(["--train", "data/toy/train", "--dev", "data/toy/dev"]);
+        command
+    }
+
+    fn train(&self, encoder: &str, model: &str) -> Outcome {
+        run(&mut self.train_command(encoder, model), "")
+    }
+
+    fn cached_encoder(&self) -> String {
+        self.scratch.path("home/hub/models--test--tiny")
+    }
 }
 
-fn train(
-    address: &str,
-    scratch: &Scratch,
-    encoder: &str,
-    folder: &str,
-    variable: (&str, &str),
-) -> Ran {
-    let (recipe, model) = (
-        scratch.write(&format!("{folder}.toml"), RECIPE),
-        scratch.path(folder),
-    );
-    let data = ["--train", "data/toy/train", "--dev", "data/toy/dev"];
-    at_hub(
-        address,
-        scratch,
-        &[
-            &[
-                "train",
-                &recipe,
-                "--epochs",
-                "1",
-                "--encoder",
-                encoder,
-                "-o",
-                &model,
-            ],
-            &data[..],
-        ]
-        .concat(),
-        variable,
-    )
+fn run_offline(mut command: Command) -> Outcome {
+    run(command.env("HF_HUB_OFFLINE", "1"), "")
 }
-
-const ONLINE: (&str, &str) = ("HF_HUB_OFFLINE", "0");
-const OFFLINE: (&str, &str) = ("HF_HUB_OFFLINE", "1");
 
 #[test]
 fn the_endpoint_token_home_and_offline_switch_are_honoured() {
-    let ((address, seen), scratch) = (serve(Fault::Cut, 0), Scratch::new());
-    train(&address, &scratch, "test/tiny", "model", OFFLINE)
+    let hub = MockHub::start(&[]);
+    let client = Client::new(&hub.url);
+    run_offline(client.train_command("test/tiny", "model"))
         .fails(1, &["test/tiny", "HF_HUB_OFFLINE"]);
-    assert!(seen.lock().unwrap().is_empty());
-    train(&address, &scratch, "test/absent", "model", ONLINE)
-        .fails(1, &["test/absent", "cannot download"]);
-    train(&address, &scratch, "test/tiny", "model", ONLINE).ok();
-    assert!(
-        std::fs::read_to_string(scratch.path("model/config.json"))
-            .unwrap()
-            .contains(COMMIT)
-    );
-    assert!(
-        std::path::Path::new(&scratch.path("home/hub/models--test--tiny/snapshots"))
-            .join(COMMIT)
-            .is_dir()
-    );
-    assert!(
-        seen.lock()
-            .unwrap()
-            .drain(..)
-            .all(|request| request.contains("Bearer secret"))
-    );
-    assert_eq!(
-        at_hub(
-            &address,
-            &scratch,
-            &[
-                "segment",
-                "--text",
-                "Hello",
-                "--model",
-                &scratch.path("model")
-            ],
-            OFFLINE
-        )
-        .ok(),
-        "Hello\n"
-    );
-    assert!(seen.lock().unwrap().is_empty());
+    assert!(hub.take_requests().is_empty());
+
+    let absent = client.train("test/absent", "model");
+    absent.fails(1, &["test/absent", "cannot download"]);
+    client.train("test/tiny", "model").ok();
+    let model = client.scratch.path("model");
+    assert_contains(&read_text(format!("{model}/config.json")), COMMIT);
+    let snapshot = format!("{}/snapshots/{COMMIT}", client.cached_encoder());
+    assert!(Path::new(&snapshot).is_dir());
+    for request in hub.take_requests() {
+        assert_contains(&request.headers, "Bearer secret");
+    }
+
+    let segment = client.command(&["segment", "--text", "Hello", "--model", &model]);
+    assert_eq!(run_offline(segment).ok(), "Hello\n");
+    assert!(hub.take_requests().is_empty());
 }
 
 #[test]
-fn a_broken_download_is_tried_again_and_leaves_no_stump() {
-    for fault in [Fault::Cut, Fault::Unannounced] {
-        let ((address, _), scratch) = (serve(fault, 4), Scratch::new());
-        train(&address, &scratch, "test/tiny", "model", ONLINE)
-            .fails(1, &["model.safetensors", "run again"]);
-        train(&address, &scratch, "test/tiny", "model", ONLINE).ok();
-        let cached = scratch.path("home/hub/models--test--tiny");
-        std::fs::write(format!("{cached}/blobs/model.safetensors"), "spoilt").unwrap();
-        train(&address, &scratch, "test/tiny", "other", ONLINE)
-            .fails(1, &[&format!("delete {cached} to download it again")]);
+fn a_broken_download_is_tried_again_and_leaves_no_partial_file() {
+    for fault in [Fault::Cut, Fault::CutWithoutLength] {
+        // The first run gives up before the faults end, and the second outlasts them.
+        let hub = MockHub::start(&[fault; 4]);
+        let client = Client::new(&hub.url);
+        let first_run = client.train("test/tiny", "model");
+        first_run.fails(1, &["model.safetensors", "run again"]);
+        client.train("test/tiny", "model").ok();
+
+        let cached = client.cached_encoder();
+        fs::write(format!("{cached}/blobs/model.safetensors"), "spoilt").unwrap();
+        let advice = format!("delete {cached} to download it again");
+        client.train("test/tiny", "other").fails(1, &[&advice]);
     }
 }
 
 #[test]
-fn a_hub_that_stalls_or_is_not_there_ends_in_advice() {
-    let ((address, _), scratch) = (serve(Fault::Stall, 1), Scratch::new());
-    train(
-        &address,
-        &scratch,
-        "test/tiny",
-        "model",
-        ("HF_HUB_DOWNLOAD_TIMEOUT", "3"),
-    )
-    .fails(1, &["nothing arrived for 3 seconds"]);
-    // This listener hangs up on every request.
+fn a_hub_that_stalls_ends_in_advice() {
+    let hub = MockHub::start(&[Fault::Stall]);
+    let client = Client::new(&hub.url);
+    let mut train = client.train_command("test/tiny", "model");
+    train.env("HF_HUB_DOWNLOAD_TIMEOUT", "3");
+    run(&mut train, "").fails(1, &["nothing arrived for 3 seconds"]);
+}
+
+#[test]
+fn a_hub_that_hangs_up_ends_in_advice() {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let deaf = format!("http://{}", listener.local_addr().unwrap());
-    std::thread::spawn(move || listener.incoming().for_each(drop));
-    train(&deaf, &scratch, "test/tiny", "model", ONLINE)
-        .fails(1, &["cannot download", "Check the name and the network"]);
+    let client = Client::new(&url_of(&listener));
+    thread::spawn(move || {
+        for connection in listener.incoming() {
+            drop(connection);
+        }
+    });
+    let outcome = client.train("test/tiny", "model");
+    outcome.fails(1, &["cannot download", "Check the name and the network"]);
 }
 
 #[test]
 fn two_first_runs_at_once_share_one_download() {
-    let ((address, seen), scratch) = (serve(Fault::Slow, 9), Scratch::new());
-    let (address, scratch) = (&address, &scratch);
-    std::thread::scope(|scope| {
-        for folder in ["one", "two"] {
-            scope.spawn(move || train(address, scratch, "test/tiny", folder, ONLINE).ok());
-        }
+    let hub = MockHub::start(&[Fault::Slow; 9]);
+    let client = Client::new(&hub.url);
+    thread::scope(|scope| {
+        scope.spawn(|| client.train("test/tiny", "one").ok());
+        scope.spawn(|| client.train("test/tiny", "two").ok());
     });
-    assert_eq!(
-        seen.lock()
-            .unwrap()
-            .iter()
-            .filter(|request| request.starts_with("GET"))
-            .count(),
-        3
-    );
+    // One each for the config, the tokenizer and the weights.
+    let requests = hub.take_requests();
+    let downloads = requests.iter().filter(|request| request.is_download());
+    assert_eq!(downloads.count(), 3);
 }

@@ -1,218 +1,133 @@
 //! `train --method`, and its models at the command line.
 
-use crate::{Scratch, files, rhetor};
+use std::fs;
 
-fn train<'a>(method: &'a str, folder: &'a str, more: &[&'a str]) -> Vec<&'a str> {
-    [
-        &[
-            "train",
-            "--train",
-            "data/toy/train",
-            "--dev",
-            "data/toy/dev",
-            "--method",
-            method,
-            "-o",
-            folder,
-        ],
-        more,
-    ]
-    .concat()
+use crate::support::{
+    LINEAR_METHODS, Outcome, Scratch, assert_contains, edus, files, read_bytes, read_json, rhetor,
+    rhetor_with, truncate_file,
+};
+
+const TOY_DATA: [&str; 4] = ["--train", "data/toy/train", "--dev", "data/toy/dev"];
+const TOY_LAYOUT: [&str; 2] = ["--layout", "data/toy/layout"];
+
+fn train(method: &str, model: &str, options: &[&str]) -> Outcome {
+    let arguments = ["train", "--method", method, "-o", model];
+    rhetor_with(&arguments, &[&TOY_DATA, options].concat())
+}
+
+fn parse_a_word(model: &str, options: &[&str]) -> Outcome {
+    rhetor_with(&["parse", "--text", "x", "--model", model], options)
+}
+
+/// The `count` lines after a relation's heading in a listing of features.
+fn features_of(listing: &str, relation: &str, count: usize) -> String {
+    let from_heading = listing.lines().skip_while(|line| *line != relation);
+    from_heading.skip(1).take(count).collect()
 }
 
 #[test]
 fn a_method_trains_without_syntax_says_so_and_shows_its_features() {
     let scratch = Scratch::new();
-    let folder = scratch.path("model");
-    let ran = rhetor(&train("li2014", &folder, &[]));
-    assert!(
-        ran.status == 0 && ran.err.contains("no CoNLL-U files with tags or syntax"),
-        "{ran:?}"
-    );
-    assert!(
-        rhetor(&[
-            "parse",
-            "data/sample.txt",
-            "--model",
-            &folder,
-            "--parser",
-            "mst"
-        ])
-        .ok()
-        .contains("[2]")
-    );
-    rhetor(&[
-        "parse", "--text", "x", "--model", &folder, "--parser", "chart",
-    ])
-    .fails(1, &["no chart", "eisner, mst"]);
-    rhetor(&[
-        "parse", "--text", "x", "--model", &folder, "--device", "cuda",
-    ])
-    .fails(1, &["CPU only"]);
-    assert!(
-        rhetor(&["models", &folder])
-            .ok()
-            .contains("method     li2014")
-    );
-    let listed = rhetor(&["models", &folder, "--features=40"]).ok();
-    let under = |relation: &str| {
-        listed
-            .lines()
-            .skip_while(|line| *line != relation)
-            .skip(1)
-            .take(40)
-            .collect::<String>()
-    };
-    assert!(
-        under("contingency-condition").contains("dependent first word: if / head last"),
-        "{listed}"
-    );
+    let model = scratch.path("model");
+    train("li2014", &model, &[]).reports(0, &["no CoNLL-U files with tags or syntax"]);
+
+    let text = "data/sample.txt";
+    let drawing = rhetor(&["parse", text, "--model", &model, "--parser", "mst"]).ok();
+    assert_contains(&drawing, "[2]");
+    parse_a_word(&model, &["--parser", "chart"]).fails(1, &["no chart", "eisner, mst"]);
+    parse_a_word(&model, &["--device", "cuda"]).fails(1, &["CPU only"]);
+
+    assert_contains(&rhetor(&["models", &model]).ok(), "method     li2014");
+    let listing = rhetor(&["models", &model, "--features=40"]).ok();
+    let features = features_of(&listing, "contingency-condition", 40);
+    assert_contains(&features, "dependent first word: if / head last");
     rhetor(&["models", "small", "--features"]).fails(2, &["neural"]);
+}
+
+/// Trains into the scratch folder `METHOD-THREADS`, and returns the contents of its files.
+fn train_on_threads(scratch: &Scratch, method: &str, threads: &str) -> Vec<Vec<u8>> {
+    let model = scratch.path(&format!("{method}-{threads}"));
+    let options = [TOY_LAYOUT, ["--threads", threads]].concat();
+    train(method, &model, &options).ok();
+    files(model).iter().map(read_bytes).collect()
 }
 
 #[test]
 fn a_run_gives_the_same_model_on_any_number_of_threads_and_never_overwrites_one() {
     let scratch = Scratch::new();
-    for method in ["li2014", "joty2012", "wang2017", "sagae2009", "morey2018"] {
-        let [one, three] = ["1", "3"].map(|threads| {
-            let folder = scratch.path(&format!("{method}-{threads}"));
-            rhetor(&train(
-                method,
-                &folder,
-                &["--layout", "data/toy/layout", "--threads", threads],
-            ))
-            .ok();
-            files(folder)
-                .into_iter()
-                .map(|file| std::fs::read(file).unwrap())
-                .collect::<Vec<_>>()
-        });
-        assert!(one == three, "{method}");
+    for method in LINEAR_METHODS {
+        let on_one_thread = train_on_threads(&scratch, method, "1");
+        let on_three_threads = train_on_threads(&scratch, method, "3");
+        assert!(on_one_thread == on_three_threads, "{method}");
     }
-    let (folder, layout) = (scratch.path("li2014-1"), ["--layout", "data/toy/layout"]);
-    assert!(
-        rhetor(&train("li2014", &folder, &layout))
-            .err
-            .contains("already finished")
-    );
-    rhetor(&train("wang2017", &folder, &[])).fails(1, &["holds another model"]);
-    let ran = rhetor(&[
-        "train",
-        "--train",
-        "data/toy/train",
-        "--init",
-        &folder,
-        "-o",
-        &scratch.path("adapted"),
-    ]);
-    assert!(
-        ran.status == 1 && ran.err.contains("needs a neural model"),
-        "{ran:?}"
-    );
 
-    let (weights, parse) = (
-        format!("{folder}/model.safetensors"),
-        ["parse", "--text", "x", "--model", &folder],
-    );
-    std::fs::copy(scratch.path("wang2017-1/model.safetensors"), &weights).unwrap();
-    rhetor(&parse).fails(1, &["do not belong", "config.json"]);
-    std::fs::write(&weights, &std::fs::read(&weights).unwrap()[..9000]).unwrap();
-    rhetor(&parse).fails(1, &["model.safetensors", "damaged"]);
+    let model = scratch.path("li2014-1");
+    let repeated = train("li2014", &model, &TOY_LAYOUT);
+    assert_contains(&repeated.stderr, "already finished");
+    train("wang2017", &model, &[]).fails(1, &["holds another model"]);
+
+    let adapted = scratch.path("adapted");
+    let data = "data/toy/train";
+    rhetor(&["train", "--train", data, "--init", &model, "-o", &adapted])
+        .reports(1, &["needs a neural model"]);
+
+    let weights = format!("{model}/model.safetensors");
+    fs::copy(scratch.path("wang2017-1/model.safetensors"), &weights).unwrap();
+    parse_a_word(&model, &[]).fails(1, &["do not belong", "config.json"]);
+    truncate_file(&weights, 9000);
+    parse_a_word(&model, &[]).fails(1, &["model.safetensors", "damaged"]);
+}
+
+fn train_with_recipe(method: &str, recipe: &str) -> Outcome {
+    let scratch = Scratch::new();
+    let recipe = scratch.write("recipe.toml", recipe);
+    train(method, &scratch.path("model"), &[&recipe])
 }
 
 #[test]
 fn settings_of_another_method_are_refused() {
+    train_with_recipe("li2014", "[linear]\nsimplified = 2")
+        .fails(1, &["linear.simplified does not apply"]);
+    train_with_recipe("wang2017", "[linear]\nsimplified = 4").fails(1, &["1, 2 or 3"]);
+    train_with_recipe("li2014", "[linear]\nwithout = ['dominance']")
+        .fails(1, &["linear.without does not apply"]);
+    train_with_recipe("neural", "[linear]\ncoarse = true")
+        .fails(1, &["linear.coarse does not apply"]);
+    train_with_recipe("morey2018", "[output]\nparser = 'chart'").fails(1, &["dep-chain, dep-tree"]);
+    train_with_recipe("sagae2009", "[training]\ninit = 'small'").fails(1, &["starts afresh"]);
+
     let scratch = Scratch::new();
-    let folder = scratch.path("model");
-    for (recipe, method, words) in [
-        (
-            "[linear]\nsimplified = 2",
-            "li2014",
-            "linear.simplified does not apply",
-        ),
-        ("[linear]\nsimplified = 4", "wang2017", "1, 2 or 3"),
-        (
-            "[linear]\nwithout = ['dominance']",
-            "li2014",
-            "linear.without does not apply",
-        ),
-        (
-            "[linear]\ncoarse = true",
-            "neural",
-            "linear.coarse does not apply",
-        ),
-        (
-            "[output]\nparser = 'chart'",
-            "morey2018",
-            "dep-chain, dep-tree",
-        ),
-        ("[training]\ninit = 'small'", "sagae2009", "starts afresh"),
-    ] {
-        rhetor(&train(
-            method,
-            &folder,
-            &[&scratch.write("recipe.toml", recipe)],
-        ))
-        .fails(1, &[words]);
-    }
-    rhetor(&train("joty2012", &folder, &["--encoder", "roberta-base"])).fails(2, &["no encoder"]);
+    let model = scratch.path("model");
+    train("joty2012", &model, &["--encoder", "roberta-base"]).fails(2, &["no encoder"]);
 }
 
 #[test]
-fn classes_and_folds() {
+fn cross_validation_with_coarse_labels_predicts_classes_for_every_document() {
     let scratch = Scratch::new();
-    let (recipe, folder) = (
-        scratch.write("r.toml", "method = 'li2014'\n[linear]\ncoarse = true"),
-        scratch.path("run"),
-    );
-    rhetor(&[
-        "train",
-        &recipe,
-        "--train",
-        "data/toy/train",
-        "--folds",
-        "2",
-        "-o",
-        &folder,
-    ])
-    .ok();
-    let predictions = files(format!("{folder}/predictions"));
+    let recipe = scratch.write("r.toml", "method = 'li2014'\n[linear]\ncoarse = true");
+    let output = scratch.path("run");
+    let options = ["--train", "data/toy/train", "--folds", "2"];
+    rhetor_with(&["train", &recipe, "-o", &output], &options).ok();
+
+    let predictions = files(format!("{output}/predictions"));
     assert_eq!(predictions.len(), 6);
-    let parsed: serde_json::Value = std::fs::read_to_string(&predictions[0])
-        .unwrap()
-        .parse()
-        .unwrap();
-    assert!(
-        parsed["edus"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .all(|edu| !edu["relation"].as_str().unwrap().contains('-'))
-    );
+    // GUM's fine labels are a class, a hyphen and a subtype.
+    for edu in edus(&read_json(&predictions[0])) {
+        let relation = edu["relation"].as_str().unwrap();
+        assert!(!relation.contains('-'), "{relation}");
+    }
 }
 
 #[test]
 #[ignore = "needs the corpora"]
 fn corpora_a_method_holds_its_scores_on_gum_dev() {
     let scratch = Scratch::new();
-    rhetor(&[
-        "train",
-        "data/recipes/gum-linear.toml",
-        "--method",
-        "sagae2009",
-        "-o",
-        &scratch.path("run"),
-    ])
-    .ok();
-    let config: serde_json::Value = std::fs::read_to_string(scratch.path("run/config.json"))
-        .unwrap()
-        .parse()
-        .unwrap();
-    for (key, floor) in [("full", 30.5), ("segmentation", 88.5)] {
-        assert!(
-            config["dev_scores"]["shift-reduce"][key].as_f64().unwrap() > floor,
-            "{}",
-            config["dev_scores"]
-        );
-    }
+    let model = scratch.path("run");
+    let recipe = "data/recipes/gum-linear.toml";
+    rhetor(&["train", recipe, "--method", "sagae2009", "-o", &model]).ok();
+
+    let config = read_json(format!("{model}/config.json"));
+    let scores = &config["dev_scores"]["shift-reduce"];
+    assert!(scores["full"].as_f64().unwrap() > 30.5, "{scores}");
+    assert!(scores["segmentation"].as_f64().unwrap() > 88.5, "{scores}");
 }

@@ -1,295 +1,203 @@
-//! `parse`, `segment` and `models`, with the built-in model.
+//! `parse` and `segment`, with the built-in model.
 
+use rhetor::{Analysis, Format, Parser};
 use serde_json::{Value, json};
 
-use crate::{Scratch, column, command, files, input, rhetor, run};
+use crate::support::{
+    Outcome, PARSERS, Scratch, assert_contains, columns, command, edus, input_fixture, parse_file,
+    parse_text, read_text, rhetor, rhetor_with, round_trip, run, tree_columns,
+};
 
-const PARSERS: [&str; 8] = [
-    "combined",
-    "two-stage",
-    "shift-reduce",
-    "chart",
-    "eisner",
-    "mst",
-    "dep-chain",
-    "dep-tree",
-];
-
-fn parse(file: &str, options: &[&str]) -> Value {
-    rhetor(&[&["parse", file, "--to", "json"], options].concat()).json()
+fn pipe(arguments: &[&str], input: &str) -> Outcome {
+    run(&mut command(arguments), input)
 }
 
-fn words(document: &Value) -> Vec<String> {
-    let squeeze = |text: &Value| {
-        text.as_str()
-            .unwrap()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
-    column(document, &["text"])
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(squeeze)
-        .collect()
+/// Each EDU's text, with single spaces between its words.
+fn normalised_texts(document: &Value) -> Vec<String> {
+    let mut texts = Vec::new();
+    for edu in edus(document) {
+        let words: Vec<&str> = edu["text"].as_str().unwrap().split_whitespace().collect();
+        texts.push(words.join(" "));
+    }
+    texts
+}
+
+fn last_edu(document: &Value) -> &Value {
+    edus(document).last().unwrap()
 }
 
 #[test]
 fn every_parser_gives_the_documented_json() {
+    let expected = json!({
+        "format_version": 1,
+        "id": "text",
+        "text": "We left because it rained.",
+        "edus": [
+            {
+                "id": 1, "start": 0, "end": 7, "text": "We left",
+                "sentence": 1, "paragraph": 1,
+                "head": 0, "relation": "root", "nuclearity": "nucleus", "order": 0
+            },
+            {
+                "id": 2, "start": 8, "end": 26, "text": "because it rained.",
+                "sentence": 1, "paragraph": 1,
+                "head": 1, "relation": "causal-cause", "nuclearity": "satellite", "order": 0
+            }
+        ],
+        "nodes": [
+            {"id": 1, "parent": 0, "first": 1, "last": 2, "role": "root", "relation": null},
+            {"id": 2, "parent": 1, "first": 1, "last": 1, "role": "nucleus", "relation": "span"},
+            {
+                "id": 3, "parent": 1, "first": 2, "last": 2,
+                "role": "satellite", "relation": "causal-cause"
+            }
+        ]
+    });
     for parser in PARSERS {
-        let mut document = rhetor(&[
-            "parse",
-            "--text",
-            "We left because it rained.",
-            "--to",
-            "json",
-            "--parser",
-            parser,
-        ])
-        .json();
+        let mut document = parse_text("We left because it rained.", &["--parser", parser]);
         for edu in document["edus"].as_array_mut().unwrap() {
-            assert!(
-                (0.0..=1.0).contains(
-                    &edu.as_object_mut()
-                        .unwrap()
-                        .remove("confidence")
-                        .unwrap()
-                        .as_f64()
-                        .unwrap()
-                )
-            );
+            let confidence = edu.as_object_mut().unwrap().remove("confidence").unwrap();
+            assert!((0.0..=1.0).contains(&confidence.as_f64().unwrap()));
         }
-        let expected = json!({"format_version": 1, "id": "text", "text": "We left because it rained.",
-            "edus": [
-                {"id": 1, "start": 0, "end": 7, "text": "We left", "sentence": 1, "paragraph": 1,
-                 "head": 0, "relation": "root", "nuclearity": "nucleus", "order": 0},
-                {"id": 2, "start": 8, "end": 26, "text": "because it rained.", "sentence": 1, "paragraph": 1,
-                 "head": 1, "relation": "causal-cause", "nuclearity": "satellite", "order": 0}],
-            "nodes": [
-                {"id": 1, "parent": 0, "first": 1, "last": 2, "role": "root", "relation": null},
-                {"id": 2, "parent": 1, "first": 1, "last": 1, "role": "nucleus", "relation": "span"},
-                {"id": 3, "parent": 1, "first": 2, "last": 2, "role": "satellite", "relation": "causal-cause"}]});
         assert_eq!(document, expected, "{parser}");
     }
 }
 
 #[test]
 fn layout_and_encoding_do_not_change_the_tree() {
-    let keys = [
-        "sentence",
-        "paragraph",
-        "head",
-        "relation",
-        "order",
-        "confidence",
-    ];
-    let clean = parse(&input("clean.txt"), &[]);
-    assert_eq!(words(&clean)[0], "Footbridge to reopen");
-    assert_eq!(
-        column(&clean, &["paragraph"])
-            .as_array()
-            .unwrap()
-            .last()
-            .unwrap(),
-        3
-    );
+    let clean = parse_file(&input_fixture("clean.txt"), &[]);
+    assert_eq!(normalised_texts(&clean)[0], "Footbridge to reopen");
+    assert_eq!(last_edu(&clean)["paragraph"], 3);
     for name in [
-        "hard-wrapped",
-        "many-blank-lines",
-        "notepad-utf16",
-        "paragraph-per-line",
+        "same-hard-wrapped.txt",
+        "same-many-blank-lines.txt",
+        "same-notepad-utf16.txt",
+        "same-paragraph-per-line.txt",
     ] {
-        let same = parse(&input(&format!("same-{name}.txt")), &[]);
+        let variant = parse_file(&input_fixture(name), &[]);
         assert_eq!(
-            (words(&same), column(&same, &keys)),
-            (words(&clean), column(&clean, &keys)),
+            normalised_texts(&variant),
+            normalised_texts(&clean),
             "{name}"
         );
+        assert_eq!(tree_columns(&variant), tree_columns(&clean), "{name}");
     }
-    assert_eq!(
-        words(&parse(&input("windows-1252.txt"), &[]))[0],
-        "Zoë’s café closed early"
-    );
+    let legacy = parse_file(&input_fixture("windows-1252.txt"), &[]);
+    assert_eq!(normalised_texts(&legacy)[0], "Zoë’s café closed early");
 }
 
 #[test]
 fn the_best_trees_are_ranked_and_the_first_is_the_charts() {
-    let lines = rhetor(&["parse", "data/notice.txt", "--best", "5"]).ok();
-    let trees: Vec<Value> = lines.lines().map(|line| line.parse().unwrap()).collect();
-    assert!(
-        trees
-            .iter()
-            .map(|tree| tree["rank"].as_u64().unwrap())
-            .eq(1..=5)
-    );
-    let probabilities: Vec<_> = trees
+    let trees = rhetor(&["parse", "data/notice.txt", "--best", "5"]).json_lines();
+    let ranks: Vec<&Value> = trees.iter().map(|tree| &tree["rank"]).collect();
+    assert_eq!(ranks, [1, 2, 3, 4, 5]);
+
+    let probabilities: Vec<f64> = trees
         .iter()
         .map(|tree| tree["probability"].as_f64().unwrap())
         .collect();
-    assert!(
-        probabilities.is_sorted_by(|a, b| a >= b)
-            && probabilities[4] > 0.0
-            && probabilities.iter().sum::<f64>() <= 1.0
-    );
-    assert_eq!(
-        trees[0]["edus"],
-        parse("data/notice.txt", &["--parser", "chart"])["edus"]
-    );
-    assert_eq!(
-        rhetor(&["parse", "--text", "Hello", "--best", "3"])
-            .ok()
-            .lines()
-            .count(),
-        1
-    );
+    assert!(probabilities.iter().rev().is_sorted());
+    assert!(probabilities[4] > 0.0);
+    assert!(probabilities.iter().sum::<f64>() <= 1.0);
+
+    let chart = parse_file("data/notice.txt", &["--parser", "chart"]);
+    assert_eq!(trees[0]["edus"], chart["edus"]);
+
+    let trees_of_one_edu = rhetor(&["parse", "--text", "Hello", "--best", "3"]).json_lines();
+    assert_eq!(trees_of_one_edu.len(), 1);
     rhetor(&["parse", "--text", "x", "--best", "2", "--parser", "mst"]).fails(2, &["chart"]);
 }
 
 #[test]
 fn sentences_get_a_tree_each() {
     for parser in PARSERS {
-        let document = parse("data/sample.txt", &["--sentences", "--parser", parser]);
-        let roots = document["edus"]
-            .as_array()
-            .unwrap()
+        let document = parse_file("data/sample.txt", &["--sentences", "--parser", parser]);
+        let sentence_count = last_edu(&document)["sentence"].as_u64().unwrap();
+        assert!(sentence_count > 3, "{parser}");
+        let sentences_of_roots: Vec<u64> = edus(&document)
             .iter()
-            .filter(|edu| edu["head"] == 0);
-        let last = column(&document, &["sentence"])
-            .as_array()
-            .unwrap()
-            .last()
-            .unwrap()
-            .as_u64()
-            .unwrap();
-        assert!(
-            last > 3
-                && roots
-                    .map(|edu| edu["sentence"].as_u64().unwrap())
-                    .eq(1..=last),
-            "{parser}"
-        );
+            .filter(|edu| edu["head"] == 0)
+            .map(|edu| edu["sentence"].as_u64().unwrap())
+            .collect();
+        let all_sentences: Vec<u64> = (1..=sentence_count).collect();
+        assert_eq!(sentences_of_roots, all_sentences, "{parser}");
     }
+}
+
+fn edu_texts(analysis: &Analysis) -> Vec<&str> {
+    analysis.edus().iter().map(|edu| edu.text).collect()
 }
 
 #[test]
 fn tiny_and_awkward_texts_read_back_from_every_format() {
-    let parser = rhetor::Parser::new().unwrap();
+    let extensions = [
+        "edus", "conllu", "tok", "json", "jsonl", "rs3", "rs4", "dis", "rsd", "dep",
+    ];
+    let parser = Parser::new().unwrap();
     for name in ["one-word.txt", "one-edu.txt", "markup.txt"] {
-        let analysis = parser
-            .parse(&std::fs::read_to_string(input(name)).unwrap())
-            .unwrap();
+        let analysis = parser.parse(&read_text(input_fixture(name))).unwrap();
         assert_eq!(analysis.edus().len() == 1, name.starts_with("one"));
-        for format in [
-            "edus", "conllu", "tok", "json", "jsonl", "rs3", "rs4", "dis", "rsd", "dep",
-        ] {
-            let format = rhetor::Format::of_path(format!("x.{format}")).unwrap();
-            let back = rhetor::Analysis::read(
-                analysis.write(format).unwrap().as_bytes(),
-                format,
-                &mut Vec::new(),
-            )
-            .unwrap();
-            assert!(
-                back[0]
-                    .edus()
-                    .iter()
-                    .map(|edu| edu.text)
-                    .eq(analysis.edus().iter().map(|edu| edu.text)),
-                "{name} as {format}"
-            );
+        for extension in extensions {
+            let format = Format::of_path(format!("x.{extension}")).unwrap();
+            let copy = round_trip(&analysis, format);
+            assert_eq!(edu_texts(&copy), edu_texts(&analysis), "{name} as {format}");
         }
     }
-    assert_eq!(
-        rhetor(&["parse", &input("one-word.txt")]).ok(),
-        "[1] Hello\n"
-    );
+    let drawing = rhetor(&["parse", &input_fixture("one-word.txt")]).ok();
+    assert_eq!(drawing, "[1] Hello\n");
 }
 
 #[test]
 fn given_boundaries_are_kept() {
-    let odd = "We\nleft because it\nrained.\n";
+    let odd_edus = "We\nleft because it\nrained.\n";
+    let document = pipe(&["parse", "--from", "edus", "--to", "json"], odd_edus).json();
     assert_eq!(
-        words(
-            &run(
-                &mut command(&["parse", "--from", "edus", "--to", "json"]),
-                odd
-            )
-            .json()
-        ),
+        normalised_texts(&document),
         ["We", "left because it", "rained."]
     );
-    let conllu = run(
-        &mut command(&["convert", "--from", "edus", "--to", "conllu"]),
-        odd,
-    )
-    .ok();
-    assert_eq!(
-        run(&mut command(&["segment", "--from", "conllu"]), &conllu).ok(),
-        odd
-    );
+
+    let conllu = pipe(&["convert", "--from", "edus", "--to", "conllu"], odd_edus).ok();
+    let segmented = pipe(&["segment", "--from", "conllu"], &conllu).ok();
+    assert_eq!(segmented, odd_edus);
+
+    // CoNLL-U without marks is segmented, and keeps its lemma and its other attributes.
     let unmarked = conllu
         .replace("Seg=B-seg", "A=1")
         .replace("Seg=O", "A=1")
         .replace("We\t_", "We\twe");
-    let marked = run(
-        &mut command(&["segment", "-", "--from", "conllu", "--to", "conllu"]),
-        &unmarked,
-    )
-    .ok();
-    assert!(
-        marked.contains("We\twe\t")
-            && marked.contains("because\t_\t_\t_\t_\t_\t_\t_\tA=1|Seg=B-seg"),
-        "{marked}"
-    );
+    let segment = ["segment", "-", "--from", "conllu", "--to", "conllu"];
+    let marked = pipe(&segment, &unmarked).ok();
+    assert_contains(&marked, "We\twe\t");
+    assert_contains(&marked, "because\t_\t_\t_\t_\t_\t_\t_\tA=1|Seg=B-seg");
 }
 
 #[test]
-fn the_tree_depends_on_neither_threads_nor_company() {
+fn the_tree_depends_on_neither_threads_nor_other_inputs() {
     let scratch = Scratch::new();
-    let long = scratch.write(
-        "long.txt",
-        std::fs::read_to_string("data/sample.txt")
-            .unwrap()
-            .repeat(12),
-    );
+    let long = scratch.write("long.txt", read_text("data/sample.txt").repeat(12));
     let alone = rhetor(&["parse", &long, "--to", "jsonl", "--threads", "1"]).ok();
-    let among_others = rhetor(&[
-        "parse",
-        "data/notice.txt",
-        &long,
-        "data/sample.txt",
-        "--to",
-        "jsonl",
-        "--threads",
-        "5",
-    ])
-    .ok();
+    let parse_three = ["parse", "data/notice.txt", &long, "data/sample.txt"];
+    let among_others = rhetor_with(&parse_three, &["--to", "jsonl", "--threads", "5"]).ok();
     assert!(among_others.lines().nth(1) == Some(alone.trim_end()));
 }
 
 #[test]
 fn full_precision_agrees_on_a_plain_sentence() {
-    let [fast, full] = [&[][..], &["--full-precision"]].map(|options| {
-        column(
-            &parse(&input("windows-1252.txt"), options),
-            &["text", "head", "relation"],
-        )
-    });
-    assert_eq!(fast, full);
+    let file = input_fixture("windows-1252.txt");
+    let fast = parse_file(&file, &[]);
+    let full_precision = parse_file(&file, &["--full-precision"]);
+    let keys = ["text", "head", "relation"];
+    assert_eq!(columns(&fast, &keys), columns(&full_precision, &keys));
 }
 
 #[test]
 fn the_drawing_keeps_to_the_width() {
-    let drawn = run(
-        command(&["parse", "data/sample.txt"]).env("COLUMNS", "50"),
-        "",
-    )
-    .ok();
-    assert!(
-        drawn.lines().all(|line| line.chars().count() <= 50) && drawn.contains("borrow."),
-        "{drawn}"
-    );
+    let mut parse = command(&["parse", "data/sample.txt"]);
+    let drawing = run(parse.env("COLUMNS", "50"), "").ok();
+    for line in drawing.lines() {
+        assert!(line.chars().count() <= 50, "{drawing}");
+    }
+    assert_contains(&drawing, "borrow.");
 }
 
 #[test]
@@ -297,111 +205,13 @@ fn errors_are_one_line_that_names_the_cause() {
     let scratch = Scratch::new();
     rhetor(&["parse", "absent.txt"]).fails(1, &["absent.txt", "os error 2"]);
     rhetor(&["parse", &scratch.write("empty.txt", "")]).fails(1, &["empty.txt", "no text"]);
-    rhetor(&["parse", "--text", "x", "--model", "huge"]).fails(1, &["unknown model huge", "small"]);
-    rhetor(&["parse", "--text", "x", "--model", "tests/fixtures/encoder"])
-        .fails(1, &["not a rhetor model"]);
     rhetor(&["segment", "--text", "x", "--to", "dis"]).fails(2, &["needs a tree"]);
-    rhetor(&[
-        "parse",
-        "data/sample.txt",
-        "data/notice.txt",
-        "--to",
-        "json",
-    ])
-    .fails(2, &["jsonl"]);
-    for (device, _) in [
-        ("cuda", cfg!(feature = "cuda")),
-        ("metal", cfg!(feature = "metal")),
-    ]
-    .into_iter()
-    .filter(|device| !device.1)
-    {
-        rhetor(&["parse", "--text", "x", "--device", device])
-            .fails(1, &[&format!("--features {device}")]);
+    let parse_two = ["parse", "data/sample.txt", "data/notice.txt"];
+    rhetor_with(&parse_two, &["--to", "json"]).fails(2, &["jsonl"]);
+    if !cfg!(feature = "cuda") {
+        rhetor(&["parse", "--text", "x", "--device", "cuda"]).fails(1, &["--features cuda"]);
     }
-    for file in ["config.json", "model.safetensors", "tokenizer.json"] {
-        let model = scratch.copy("tests/fixtures/v1/model", "model");
-        scratch.write(
-            &format!("model/{file}"),
-            &std::fs::read(format!("{model}/{file}")).unwrap()[..900],
-        );
-        rhetor(&["parse", "--text", "x", "--model", &model])
-            .fails(1, &[file, "copy the model's whole folder"]);
+    if !cfg!(feature = "metal") {
+        rhetor(&["parse", "--text", "x", "--device", "metal"]).fails(1, &["--features metal"]);
     }
-    let model = scratch.copy("tests/fixtures/v2/model", "mixed");
-    scratch.write(
-        "mixed/model.safetensors",
-        std::fs::read("tests/fixtures/v1/model/model.safetensors").unwrap(),
-    );
-    rhetor(&["parse", "--text", "x", "--model", &model])
-        .fails(1, &["is missing", "copy the model's whole folder"]);
-    rhetor(&[
-        "train",
-        &scratch.write("r.toml", "[training]\nepoch = 3\n"),
-        "-o",
-        &scratch.path("run"),
-    ])
-    .fails(1, &["r.toml: line 2", "epoch"]);
-}
-
-#[test]
-fn the_built_in_model_is_listed_and_whole() {
-    let listing = rhetor(&["models"]).ok();
-    assert!(
-        listing.starts_with("small\n")
-            && listing.contains("non-commercial")
-            && PARSERS.iter().all(|parser| listing.contains(parser))
-    );
-    assert!(
-        files("models/small")
-            .iter()
-            .map(|file| file.metadata().unwrap().len())
-            .sum::<u64>()
-            <= 40_000_000
-    );
-    assert!(
-        files("models")
-            .iter()
-            .map(|file| file.metadata().unwrap().len())
-            .sum::<u64>()
-            < 64_000_000
-    );
-    // Loading it as a folder verifies its checksum.
-    assert_eq!(
-        parse("data/notice.txt", &["--model", "models/small"]),
-        parse("data/notice.txt", &[])
-    );
-}
-
-#[test]
-#[ignore = "needs the model hub"]
-fn hub_the_base_model_fetches_its_encoder_and_parses() {
-    let document = rhetor(&[
-        "parse",
-        "--model",
-        "base",
-        "--text",
-        "We left because it rained.",
-        "--to",
-        "json",
-    ])
-    .json();
-    assert_eq!(
-        column(&document, &["head", "relation"]),
-        json!([[0, "root"], [1, "causal-cause"]])
-    );
-}
-
-#[test]
-#[ignore = "needs the model hub"]
-fn hub_the_scidtb_model_parses_an_abstract() {
-    let text = "We propose a new method to parse scientific abstracts. Experiments show that it beats strong baselines.";
-    let document = rhetor(&["parse", "--model", "scidtb", "--text", text, "--to", "json"]).json();
-    let expected = json!([
-        [0, "root"],
-        [1, "enablement"],
-        [4, "attribution"],
-        [1, "evaluation"]
-    ]);
-    assert_eq!(column(&document, &["head", "relation"]), expected);
 }

@@ -1,187 +1,205 @@
 //! Huge trees go through, and what is past a limit is refused.
 
-use rhetor::{Analysis, Format, View};
+use rhetor::{Analysis, Format, Options, Parser, View};
 
-use crate::{Scratch, rhetor};
+use crate::support::{
+    Scratch, TINY_MODEL, assert_contains, read_analysis, read_text, rhetor, round_trip,
+};
 
-const EDUS: usize = 50_000;
+const HUGE_TREE_EDUS: usize = 50_000;
 
-/// An rsd file in which each EDU but the first has this head, label and rank.
-fn rsd(edus: usize, arc: impl Fn(usize) -> (usize, &'static str, usize)) -> String {
-    let line = |edu: usize| {
-        let (head, label, rank) = if edu == 1 { (0, "ROOT", 0) } else { arc(edu) };
-        format!("{edu}\tw{edu}\t{rank}\t_\t_\t_\t{head}\t{label}\t_\t_\n")
-    };
-    (1..=edus).map(line).collect()
+/// An EDU's attachment in an rsd file, where EDUs count from 1.
+struct Attachment {
+    head: usize,
+    relation: &'static str,
+    order: usize,
 }
 
-fn goes_through(rsd: &str) {
-    let analysis = Analysis::read(rsd.as_bytes(), Format::Rsd, &mut Vec::new())
-        .unwrap()
-        .remove(0);
-    let heads = |analysis: &Analysis| {
-        analysis
-            .edus()
-            .iter()
-            .map(|edu| edu.head)
-            .collect::<Vec<_>>()
-    };
+const ROOT: Attachment = Attachment {
+    head: 0,
+    relation: "ROOT",
+    order: 0,
+};
+
+/// Each EDU is a satellite of the one before.
+fn chain(edu: usize) -> Attachment {
+    Attachment {
+        head: edu - 1,
+        relation: "cause_r",
+        order: 0,
+    }
+}
+
+/// Each EDU is a satellite of the first, a level above the one before.
+fn stack(edu: usize) -> Attachment {
+    Attachment {
+        head: 1,
+        relation: "cause_r",
+        order: edu - 2,
+    }
+}
+
+/// All EDUs are nuclei of one node.
+fn flat_list(_edu: usize) -> Attachment {
+    Attachment {
+        head: 1,
+        relation: "list_m",
+        order: 0,
+    }
+}
+
+/// An rsd file whose first EDU is the root, and whose others are attached by `shape`.
+fn rsd(edu_count: usize, shape: fn(usize) -> Attachment) -> String {
+    let mut contents = String::new();
+    for edu in 1..=edu_count {
+        let Attachment {
+            head,
+            relation,
+            order,
+        } = if edu == 1 { ROOT } else { shape(edu) };
+        contents += &format!("{edu}\tw{edu}\t{order}\t_\t_\t_\t{head}\t{relation}\t_\t_\n");
+    }
+    contents
+}
+
+fn heads(analysis: &Analysis) -> Vec<Option<usize>> {
+    analysis.edus().iter().map(|edu| edu.head).collect()
+}
+
+/// Asserts that a huge tree goes through every reader, writer and metric.
+fn assert_huge_tree_goes_through(shape: fn(usize) -> Attachment) {
+    let contents = rsd(HUGE_TREE_EDUS, shape);
+    let analysis = read_analysis(&contents, Format::Rsd).unwrap();
+
+    // `assert_eq!` and `assert_contains` would print the whole tree.
+    let expected_heads = heads(&analysis);
     for format in [
         Format::Json,
         Format::Rs4,
         Format::Dis,
         Format::Rsd,
         Format::Dep,
-        Format::Edus,
-        Format::Conllu,
     ] {
-        let back = Analysis::read(
-            analysis.write(format).unwrap().as_bytes(),
-            format,
-            &mut Vec::new(),
-        )
-        .unwrap()
-        .remove(0);
-        let has_tree = !matches!(format, Format::Edus | Format::Conllu);
-        assert!(
-            heads(&back)
-                == if has_tree {
-                    heads(&analysis)
-                } else {
-                    vec![None; EDUS]
-                },
-            "{format}"
-        );
+        let copy = round_trip(&analysis, format);
+        assert!(heads(&copy) == expected_heads, "{format}");
     }
-    let pictures = [Format::Tree, Format::Svg, Format::Html].map(|format| analysis.write(format));
-    assert!(
-        pictures
-            .into_iter()
-            .chain([analysis.draw(View::Dependencies)])
-            .all(|picture| picture.unwrap().contains("w50000"))
-    );
+    for format in [Format::Edus, Format::Conllu] {
+        let copy = round_trip(&analysis, format);
+        assert!(heads(&copy) == vec![None; HUGE_TREE_EDUS], "{format}");
+    }
+
+    let last_word = "w50000";
+    for format in [Format::Tree, Format::Svg, Format::Html] {
+        let picture = analysis.write(format).unwrap();
+        assert!(picture.contains(last_word), "{format}");
+    }
+    let picture = analysis.draw(View::Dependencies).unwrap();
+    assert!(picture.contains(last_word));
+
     let scratch = Scratch::new();
-    let file = scratch.write("a.rsd", rsd);
-    assert_eq!(
-        rhetor(&["eval", &file, &file, "--json"]).json()["parseval"]["full"]["correct"],
-        EDUS - 1
-    );
+    let file = scratch.write("a.rsd", contents);
+    let report = rhetor(&["eval", &file, &file, "--json"]).json();
+    assert_eq!(report["parseval"]["full"]["correct"], HUGE_TREE_EDUS - 1);
 }
 
 #[test]
-fn a_chain_of_50_000_edus_goes_through_every_reader_writer_and_metric() {
-    goes_through(&rsd(EDUS, |edu| (edu - 1, "cause_r", 0)));
+fn a_chain_of_50_000_edus_goes_through() {
+    assert_huge_tree_goes_through(chain);
 }
 
 #[test]
-fn so_does_one_head_with_all_the_others_stacked_on_it() {
-    goes_through(&rsd(EDUS, |edu| (1, "cause_r", edu - 2)));
+fn a_stack_of_50_000_edus_on_one_head_goes_through() {
+    assert_huge_tree_goes_through(stack);
 }
 
 #[test]
-fn so_does_one_flat_list() {
-    goes_through(&rsd(EDUS, |_| (1, "list_m", 0)));
+fn a_flat_list_of_50_000_edus_goes_through() {
+    assert_huge_tree_goes_through(flat_list);
 }
 
-#[test]
 #[cfg(target_os = "linux")]
-fn what_is_past_a_limit_is_refused_in_little_memory() {
-    let scratch = Scratch::new();
-    // Threads' stacks and the allocator's reserve count towards the cap.
-    let capped = |arguments: &[&str]| {
-        crate::limited(
-            "ulimit -d 1500000",
-            &[arguments, &["--threads", "1"]].concat(),
-        )
-    };
-    let huge = scratch.write("huge.txt", "");
-    std::fs::File::create(&huge)
-        .unwrap()
-        .set_len(5 << 30)
-        .unwrap();
-    capped(&["parse", &huge]).fails(1, &["huge.txt", "--max-"]);
-    capped(&["convert", &huge, "--from", "rs3", "--to", "rsd"])
-        .fails(1, &["larger than 250000000 bytes", "--max-file"]);
-    capped(&["parse", "/dev/zero"]).fails(1, &["longer than 6000000 bytes", "--max-text"]);
-    capped(&[
-        "parse",
-        &scratch.write("long.md", "word ".repeat(1_300_000)),
-    ])
-    .fails(1, &["--max-text"]);
-    let brackets = scratch.write("deep.dis", "(Nucleus".repeat(15_000_000));
-    capped(&["convert", &brackets, "--to", "rsd"])
-        .fails(1, &["deep.dis", "200000 levels", "--max-depth"]);
-    capped(&[
-        "convert",
-        &scratch.write("deep.json", "[".repeat(5_000_000)),
-        "--to",
-        "rsd",
-    ])
-    .fails(1, &["deep.json"]);
-    let divs = scratch.write("deep.html", "<div>".repeat(300_000) + "Hello");
-    assert_eq!(capped(&["convert", &divs, "--to", "text"]).ok(), "Hello\n");
+mod memory_cap {
+    use std::fs::File;
+
+    use crate::support::{Outcome, Scratch, rhetor_under_limit};
+
+    /// Runs in 1.5 GB and on one thread, since stacks and the allocator's reserve count too.
+    fn capped(arguments: &[&str]) -> Outcome {
+        let arguments = [arguments, &["--threads", "1"]].concat();
+        rhetor_under_limit("ulimit -d 1500000", &arguments)
+    }
+
+    #[test]
+    fn what_is_past_a_limit_is_refused_in_little_memory() {
+        let scratch = Scratch::new();
+        let huge = scratch.path("huge.txt");
+        File::create(&huge).unwrap().set_len(5 << 30).unwrap();
+        capped(&["parse", &huge]).fails(1, &["huge.txt", "--max-"]);
+        capped(&["convert", &huge, "--from", "rs3", "--to", "rsd"])
+            .fails(1, &["larger than 250000000 bytes", "--max-file"]);
+        capped(&["parse", "/dev/zero"]).fails(1, &["longer than 6000000 bytes", "--max-text"]);
+
+        let long_markdown = scratch.write("long.md", "word ".repeat(1_300_000));
+        capped(&["parse", &long_markdown]).fails(1, &["--max-text"]);
+
+        let deep_dis = scratch.write("deep.dis", "(Nucleus".repeat(15_000_000));
+        capped(&["convert", &deep_dis, "--to", "rsd"])
+            .fails(1, &["deep.dis", "200000 levels", "--max-depth"]);
+
+        let deep_json = scratch.write("deep.json", "[".repeat(5_000_000));
+        capped(&["convert", &deep_json, "--to", "rsd"]).fails(1, &["deep.json"]);
+
+        let deep_html = scratch.write("deep.html", "<div>".repeat(300_000) + "Hello");
+        let text = capped(&["convert", &deep_html, "--to", "text"]).ok();
+        assert_eq!(text, "Hello\n");
+    }
 }
 
 #[test]
 fn the_limits_can_be_set() {
     let scratch = Scratch::new();
-    let chain = scratch.write("a.rsd", rsd(6, |edu| (edu - 1, "cause_r", 0)));
+    let five_levels = scratch.write("a.rsd", rsd(6, chain));
     for format in ["rsd", "rs3", "dis", "json"] {
-        let file = scratch.write(
-            &format!("b.{format}"),
-            rhetor(&["convert", &chain, "--to", format]).ok(),
-        );
+        let contents = rhetor(&["convert", &five_levels, "--to", format]).ok();
+        let file = scratch.write(&format!("b.{format}"), contents);
         rhetor(&["convert", &file, "--to", "rsd", "--max-depth", "4"]).fails(1, &["4 levels"]);
         rhetor(&["convert", &file, "--to", "rsd", "--max-depth", "5"]).ok();
     }
+
     rhetor(&["parse", "--text", "We left.", "--max-text", "7"]).fails(1, &["longer than 7 bytes"]);
     rhetor(&["parse", "--text", "We left.", "--max-text", "8"]).ok();
-    let records = scratch.write(
-        "a.jsonl",
-        format!(
-            "{{\"text\": \"{}\"}}\n{{\"text\": \"No.\"}}\n",
-            "a ".repeat(900)
-        ),
-    );
-    let ran = rhetor(&["segment", &records, "--to", "jsonl", "--max-file", "1K"]);
-    assert!(
-        ran.out
-            .lines()
-            .map(|line| line.contains("--max-file"))
-            .eq([true, false]),
-        "{ran:?}"
-    );
+
+    // In a stream, `--max-file` limits each record.
+    let long_record = format!(r#"{{"text": "{}"}}"#, "a ".repeat(900));
+    let short_record = r#"{"text": "No."}"#;
+    let records = scratch.write("a.jsonl", format!("{long_record}\n{short_record}\n"));
+    let outcome = rhetor(&["segment", &records, "--to", "jsonl", "--max-file", "1K"]);
+    let answers: Vec<&str> = outcome.stdout.lines().collect();
+    assert_eq!(answers.len(), 2, "{outcome:?}");
+    assert_contains(answers[0], "--max-file");
+    assert!(!answers[1].contains("--max-file"), "{outcome:?}");
 }
 
 #[test]
 fn entities_are_neither_expanded_nor_fetched() {
     let scratch = Scratch::new();
     let secret = scratch.write("secret", "SECRET");
-    let declared =
+    let entities =
         format!(r#"<!ENTITY a "ha"><!ENTITY b "&a;&a;&a;"><!ENTITY c SYSTEM "file://{secret}">"#);
-    let file = scratch.write(
-        "a.rs3",
-        format!(r#"<!DOCTYPE rst [{declared}]><rst><body><segment id="1">&b; &c;</segment></body></rst>"#),
-    );
-    assert_eq!(
-        rhetor(&["convert", &file, "--to", "edus"]).ok(),
-        "&b; &c;\n"
-    );
+    let tree = r#"<rst><body><segment id="1">&b; &c;</segment></body></rst>"#;
+    let file = scratch.write("a.rs3", format!("<!DOCTYPE rst [{entities}]>{tree}"));
+    let edus = rhetor(&["convert", &file, "--to", "edus"]).ok();
+    assert_eq!(edus, "&b; &c;\n");
 }
 
 #[test]
 fn a_text_of_many_sections_or_of_one_huge_word_is_one_tree() {
-    let parser =
-        rhetor::Parser::load("tests/fixtures/v2/model", &rhetor::Options::default()).unwrap();
-    let sample = std::fs::read_to_string("data/sample.txt")
-        .unwrap()
-        .repeat(40);
-    for text in [
-        sample.replace('\n', " "),
-        sample.replace(|c: char| !c.is_alphabetic(), " "),
-        "é".repeat(100_000),
-        sample,
-    ] {
+    let parser = Parser::load(TINY_MODEL, &Options::default()).unwrap();
+    let prose = read_text("data/sample.txt").repeat(40);
+    let one_paragraph = prose.replace('\n', " ");
+    let unpunctuated = prose.replace(|character: char| !character.is_alphabetic(), " ");
+    let one_word = "é".repeat(100_000);
+    for text in [one_paragraph, unpunctuated, one_word, prose] {
         let analysis = parser.parse(&text).unwrap();
         assert_eq!(analysis.nodes()[0].edus, 0..analysis.edus().len());
     }

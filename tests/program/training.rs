@@ -1,240 +1,222 @@
 //! `train`, with the tiny encoder.
 
-use std::process::Stdio;
-use std::time::Duration;
+use std::process::{Command, Stdio};
+use std::time::{Duration, SystemTime};
+use std::{fs, thread};
 
-use crate::{Scratch, command, files, input, rhetor};
+use crate::support::{
+    Outcome, Scratch, assert_contains, command, files, input_fixture, parse_file, read_bytes,
+    read_json, read_text, replace_in_file, rhetor, rhetor_with, run,
+};
 
-const TINY: &str = "[network]\nwindow = 32\ncontext = 4\nhidden = 12\ndilations = [1]\n";
+const TINY_ENCODER: &str = "tests/fixtures/encoder";
+const TINY_NETWORK: &str = "[network]\nwindow = 32\ncontext = 4\nhidden = 12\ndilations = [1]\n";
+const TOY_TREEBANK: &str = "data/toy/train";
 
-fn train<'a>(recipe: &'a str, data: &'a str, folder: &'a str, epochs: &'a str) -> Vec<&'a str> {
-    vec![
-        "train",
-        recipe,
-        "--encoder",
-        "tests/fixtures/encoder",
-        "--train",
-        data,
-        "--epochs",
-        epochs,
-        "-o",
-        folder,
-    ]
+/// The paths of one training run.
+struct Training {
+    recipe: String,
+    data: String,
+    model: String,
+}
+
+impl Training {
+    /// A tiny network on the toy treebank, into the scratch folder `name`.
+    fn new(scratch: &Scratch, name: &str) -> Self {
+        Self {
+            recipe: scratch.write("r.toml", TINY_NETWORK),
+            data: TOY_TREEBANK.to_owned(),
+            model: scratch.path(name),
+        }
+    }
+
+    fn command(&self, epochs: usize) -> Command {
+        let mut command = command(&["train", &self.recipe]);
+        command
+            .args(["--encoder", TINY_ENCODER, "--train", &self.data])
+            .args(["--epochs", &epochs.to_string(), "-o", &self.model]);
+        command
+    }
+
+    fn run(&self, epochs: usize) -> Outcome {
+        run(&mut self.command(epochs), "")
+    }
+
+    /// The path of a file in the model's folder.
+    fn file(&self, name: &str) -> String {
+        format!("{}/{name}", self.model)
+    }
+}
+
+/// Kills a command after `delay`, and says whether it had finished by then.
+fn finishes_within(mut command: Command, delay: Duration) -> bool {
+    let mut child = command.stderr(Stdio::null()).spawn().unwrap();
+    thread::sleep(delay);
+    child.kill().unwrap();
+    let status = child.wait().unwrap();
+    let was_killed = status.code().is_none();
+    assert!(status.success() || was_killed, "{status}");
+    status.success()
 }
 
 #[test]
 fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
+    let epochs = 12;
     let scratch = Scratch::new();
-    let (recipe, [whole, broken]) = (
-        scratch.write("r.toml", TINY),
-        ["whole", "broken"].map(|name| scratch.path(name)),
-    );
-    rhetor(&train(&recipe, "data/toy/train", &whole, "12")).ok();
+    let unbroken = Training::new(&scratch, "whole");
+    unbroken.run(epochs).ok();
+
     // Each attempt gets longer, so that on any machine one of them finishes.
-    let finishes = |attempt: &u32| {
-        let mut child = command(&train(&recipe, "data/toy/train", &broken, "12"))
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        std::thread::sleep(Duration::from_millis(10).mul_f64(1.3f64.powi(*attempt as i32)));
-        child.kill().unwrap();
-        let status = child.wait().unwrap();
-        assert!(status.success() || status.code().is_none(), "{status}");
-        status.success()
-    };
-    assert!((0..).find(finishes).unwrap() > 0);
-    for file in [
+    let broken = Training::new(&scratch, "broken");
+    let mut delay = Duration::from_millis(10);
+    let mut kills = 0;
+    while !finishes_within(broken.command(epochs), delay) {
+        delay = delay.mul_f64(1.3);
+        kills += 1;
+    }
+    assert!(kills > 0);
+
+    for name in [
         "model.safetensors",
         "config.json",
         "curves.jsonl",
         "curves.svg",
     ] {
-        assert!(
-            std::fs::read(format!("{whole}/{file}")).unwrap()
-                == std::fs::read(format!("{broken}/{file}")).unwrap(),
-            "{file}"
-        );
+        let expected = read_bytes(unbroken.file(name));
+        assert!(read_bytes(broken.file(name)) == expected, "{name}");
     }
-    assert_eq!(
-        std::fs::read_to_string(format!("{whole}/curves.jsonl"))
-            .unwrap()
-            .lines()
-            .count(),
-        12
-    );
+    let curves = read_text(unbroken.file("curves.jsonl"));
+    assert_eq!(curves.lines().count(), epochs);
+}
+
+fn modification_time(file: &str) -> SystemTime {
+    fs::metadata(file).unwrap().modified().unwrap()
 }
 
 #[test]
 fn a_finished_model_is_left_alone_and_other_settings_or_data_are_refused() {
     let scratch = Scratch::new();
-    let (recipe, data, folder) = (
-        scratch.write("r.toml", TINY),
-        scratch.copy("data/toy/train", "data"),
-        scratch.path("run"),
-    );
-    let said = |epochs: &str| rhetor(&train(&recipe, &data, &folder, epochs)).err;
-    said("1");
-    let written = || {
-        std::fs::metadata(format!("{folder}/model.safetensors"))
-            .unwrap()
-            .modified()
-            .unwrap()
+    let training = Training {
+        data: scratch.copy(TOY_TREEBANK, "data"),
+        ..Training::new(&scratch, "run")
     };
-    let first = written();
-    assert!(
-        said("1").contains("already finished")
-            && said("2").contains("training.epochs was 1 and is now 2")
+    training.run(1).ok();
+    let weights = training.file("model.safetensors");
+    let first_written = modification_time(&weights);
+
+    assert_contains(&training.run(1).stderr, "already finished");
+    assert_contains(
+        &training.run(2).stderr,
+        "training.epochs was 1 and is now 2",
     );
-    let file = &files(&data)[0];
-    std::fs::write(
-        file,
-        std::fs::read_to_string(file)
-            .unwrap()
-            .replace("</segment>", " too</segment>"),
-    )
-    .unwrap();
-    assert!(said("1").contains("data.checksum was"));
-    std::fs::remove_file(format!("{folder}/checkpoint.safetensors")).unwrap();
-    assert!(said("1").contains("holds a model and no checkpoint") && written() == first);
+
+    replace_in_file(&files(&training.data)[0], "</segment>", " too</segment>");
+    assert_contains(&training.run(1).stderr, "data.checksum was");
+
+    fs::remove_file(training.file("checkpoint.safetensors")).unwrap();
+    assert_contains(&training.run(1).stderr, "holds a model and no checkpoint");
+    assert_eq!(modification_time(&weights), first_written);
+}
+
+#[test]
+fn an_unknown_key_in_a_recipe_is_named_with_its_line() {
+    let scratch = Scratch::new();
+    let recipe = scratch.write("r.toml", "[training]\nepoch = 3\n");
+    rhetor(&["train", &recipe, "-o", &scratch.path("run")]).fails(1, &["r.toml: line 2", "epoch"]);
 }
 
 #[test]
 fn a_treebank_of_bare_dependencies_gives_the_parsers_that_it_can_teach() {
     let scratch = Scratch::new();
-    let (recipe, data, folder) = (
-        scratch.write("r.toml", TINY),
-        scratch.path("data"),
-        scratch.path("run"),
-    );
-    rhetor(&[
-        "convert",
-        "data/toy/train",
-        &input("discontinuous.rs3"),
-        "--to",
-        "dep",
-        "-o",
-        &data,
-    ])
-    .ok();
-    rhetor(&train(&recipe, &data, &folder, "1")).ok();
-    let parse = |parser: &str| {
-        rhetor(&[
-            "parse",
-            "data/sample.txt",
-            "--model",
-            &folder,
-            "--parser",
-            parser,
-            "--to",
-            "json",
-        ])
+    let training = Training {
+        data: scratch.path("data"),
+        ..Training::new(&scratch, "run")
     };
-    assert_eq!(parse("mst").json()["inferred"][0], "order");
-    parse("chart").fails(
-        1,
-        &["no chart parser", "it has eisner, mst, dep-chain, dep-tree"],
-    );
+    let convert = ["convert", TOY_TREEBANK, &input_fixture("discontinuous.rs3")];
+    rhetor_with(&convert, &["--to", "dep", "-o", &training.data]).ok();
+    training.run(1).ok();
+
+    let text = "data/sample.txt";
+    let model = &training.model;
+    let document = parse_file(text, &["--model", model, "--parser", "mst"]);
+    assert_eq!(document["inferred"][0], "order");
+
+    let parse = ["parse", text, "--to", "json"];
+    let available = "it has eisner, mst, dep-chain, dep-tree";
+    rhetor_with(&parse, &["--model", model, "--parser", "chart"])
+        .fails(1, &["no chart parser", available]);
 }
 
 #[test]
 fn cross_validation_scores_every_document_once() {
     let scratch = Scratch::new();
-    let (recipe, folder) = (scratch.write("r.toml", TINY), scratch.path("run"));
-    let ran = rhetor(
-        &[
-            &train(&recipe, "data/toy/train", &folder, "1")[..],
-            &["--folds", "2"],
-        ]
-        .concat(),
-    );
-    assert!(
-        ran.status == 0 && ran.err.contains("all folds, held out"),
-        "{ran:?}"
-    );
-    let summary: serde_json::Value = std::fs::read_to_string(format!("{folder}/folds.json"))
-        .unwrap()
-        .parse()
-        .unwrap();
-    let scored = rhetor(&[
-        "eval",
-        "data/toy/train",
-        &format!("{folder}/predictions"),
-        "--json",
-    ])
-    .json();
-    assert_eq!(scored["documents"], files("data/toy/train").len());
-    assert!(
-        (scored["parseval"]["span"]["f1"].as_f64().unwrap()
-            - summary["pooled"]["span"].as_f64().unwrap())
-        .abs()
-            < 0.01
-    );
+    let training = Training::new(&scratch, "run");
+    let outcome = run(training.command(1).args(["--folds", "2"]), "");
+    outcome.reports(0, &["all folds, held out"]);
+
+    let predictions = training.file("predictions");
+    let report = rhetor(&["eval", TOY_TREEBANK, &predictions, "--json"]).json();
+    assert_eq!(report["documents"], files(TOY_TREEBANK).len());
+
+    let summary = read_json(training.file("folds.json"));
+    let pooled_f1 = summary["pooled"]["span"].as_f64().unwrap();
+    let evaluated_f1 = report["parseval"]["span"]["f1"].as_f64().unwrap();
+    assert!((evaluated_f1 - pooled_f1).abs() < 0.01);
 }
 
-/// The recipe with a tiny network, in another folder.
-fn shrunk(scratch: &Scratch, name: &str) -> String {
-    let mut recipe: toml::Table = std::fs::read_to_string(format!("data/recipes/{name}"))
-        .unwrap()
-        .parse()
-        .unwrap();
-    recipe.extend(TINY.parse::<toml::Table>().unwrap());
+/// Copies a shipped recipe to the scratch folder, with the tiny network in place of its own.
+fn shrink_recipe(scratch: &Scratch, name: &str) -> String {
+    let mut recipe: toml::Table = read_text(format!("data/recipes/{name}")).parse().unwrap();
+    let tiny_network: toml::Table = TINY_NETWORK.parse().unwrap();
+    recipe.extend(tiny_network);
     scratch.write(name, recipe.to_string())
 }
 
-#[test]
-fn the_recipes_for_rst_dt_and_for_a_gpu_run() {
-    let (scratch, tree) = (
-        Scratch::new(),
-        std::fs::read(input("treebank-style.out.dis")).unwrap(),
-    );
-    for name in [
+/// Lays out four copies of one tree as the RST Discourse Treebank does, with the other files that
+/// lie beside each tree there.
+fn write_mock_rst_dt(scratch: &Scratch) {
+    let tree = read_bytes(input_fixture("treebank-style.out.dis"));
+    for document in [
         "TRAINING/wsj_0600.out",
         "TRAINING/wsj_0601.out",
         "TRAINING/file1",
         "TEST/wsj_0602.out",
     ] {
-        let file = |extension: &str, contents: &[u8]| {
-            scratch.write(
-                &format!("RSTtrees-WSJ-main-1.0/{name}{extension}"),
-                contents,
-            )
-        };
-        let edus = rhetor(&["convert", &file(".dis", &tree), "--to", "edus"]).ok();
-        [".edus", "", ".rst/0001.rst"]
-            .into_iter()
-            .for_each(|extension| drop(file(extension, edus.as_bytes())));
+        let stem = format!("RSTtrees-WSJ-main-1.0/{document}");
+        let tree_file = scratch.write(&format!("{stem}.dis"), &tree);
+        let edus = rhetor(&["convert", &tree_file, "--to", "edus"]).ok();
+        for ending in [".edus", "", ".rst/0001.rst"] {
+            scratch.write(&format!("{stem}{ending}"), &edus);
+        }
     }
-    let (model, test, parsed) = (
-        scratch.path("run"),
-        scratch.path("RSTtrees-WSJ-main-1.0/TEST"),
-        scratch.path("parsed"),
-    );
-    let arguments = [
-        "train",
-        &shrunk(&scratch, "rst-dt.toml"),
-        "--encoder",
-        "tests/fixtures/encoder",
-        "--epochs",
-        "1",
-        "-o",
-        &model,
-    ];
-    let ran = crate::run(command(&arguments).env("RST_DT", scratch.path("")), "");
-    assert!(
-        ran.status == 0 && ran.err.contains("2 documents, 1 for dev"),
-        "{ran:?}"
-    );
-    rhetor(&[
-        "parse", &test, "--from", "dis", "--model", &model, "--to", "json", "-o", &parsed,
-    ])
-    .ok();
-    let scored = rhetor(&["eval", &test, &parsed, "--json"]).json();
-    assert!(scored["documents"] == 1 && scored["relation_map"] == "rst-dt");
-    rhetor(&train(
-        &shrunk(&scratch, "gpu.toml"),
-        "data/toy/train",
-        &scratch.path("full"),
-        "1",
-    ))
-    .ok();
+}
+
+#[test]
+fn the_recipe_for_rst_dt_runs() {
+    let scratch = Scratch::new();
+    write_mock_rst_dt(&scratch);
+    let model = scratch.path("run");
+    let mut train = command(&["train", &shrink_recipe(&scratch, "rst-dt.toml")]);
+    train
+        .args(["--encoder", TINY_ENCODER, "--epochs", "1", "-o", &model])
+        .env("RST_DT", scratch.path(""));
+    run(&mut train, "").reports(0, &["2 documents, 1 for dev"]);
+
+    let test_set = scratch.path("RSTtrees-WSJ-main-1.0/TEST");
+    let parsed = scratch.path("parsed");
+    let parse = ["parse", &test_set, "--from", "dis", "--model", &model];
+    rhetor_with(&parse, &["--to", "json", "-o", &parsed]).ok();
+    let report = rhetor(&["eval", &test_set, &parsed, "--json"]).json();
+    assert_eq!(report["documents"], 1);
+    assert_eq!(report["relation_map"], "rst-dt");
+}
+
+#[test]
+fn the_recipe_for_a_gpu_runs() {
+    let scratch = Scratch::new();
+    let training = Training {
+        recipe: shrink_recipe(&scratch, "gpu.toml"),
+        ..Training::new(&scratch, "run")
+    };
+    training.run(1).ok();
 }
