@@ -1,33 +1,50 @@
-//! Times rhetor's internals and prints JSON. `scripts/compare_speed.py` sets the results beside its peers'.
+//! Times rhetor's internals and prints JSON. `scripts/compare_speed.py` sets the results beside
+//! those of its peers.
 //!
-//!     cargo bench --features bench -- [products | encode ENCODER FILE | step RECIPE tuned|stock RUNS]
-
-use std::error::Error;
+//!     cargo bench --features bench -- [products]
+//!     cargo bench --features bench -- encode ENCODER FILE
+//!     cargo bench --features bench -- step RECIPE tuned|stock RUNS
 
 use rhetor::bench;
+use serde_json::Value;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-fn main() -> Result<(), Box<dyn Error + Send + Sync>> {
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+fn run_benchmark(arguments: &[&str]) -> Result<Value> {
+    match *arguments {
+        [] | ["products"] => Ok(bench::products()?),
+        ["encode", encoder, file] => {
+            let text = std::fs::read_to_string(file)?;
+            Ok(bench::encode(encoder, &text)?)
+        }
+        ["step", recipe, kernels, runs] => {
+            bench::keep_freed_memory();
+            let tuned = kernels == "tuned";
+            Ok(bench::step(recipe.as_ref(), tuned, runs.parse()?)?)
+        }
+        _ => Err("unknown arguments; see benches/speed.rs".into()),
+    }
+}
+
+fn main() -> Result<()> {
+    // `cargo bench` adds `--bench`.
     let arguments: Vec<String> = std::env::args()
         .skip(1)
         .filter(|argument| argument != "--bench")
         .collect();
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
-    let products = matches!(arguments[..], [] | ["products"]);
-    bench::start_threads(products.into(), !arguments.contains(&"stock"))?;
-    let result = rayon::scope(|_| -> Result<_, Box<dyn Error + Send + Sync>> {
-        Ok(match arguments[..] {
-            _ if products => bench::products()?,
-            ["encode", encoder, file] => bench::encode(encoder, &std::fs::read_to_string(file)?)?,
-            ["step", recipe, path, runs] => {
-                bench::keep_freed_memory();
-                bench::step(recipe.as_ref(), path == "tuned", runs.parse()?)?
-            }
-            _ => return Err("unknown arguments; see benches/speed.rs".into()),
-        })
-    })?;
-    println!("{result}");
+
+    // Matrix products are timed on one thread. 0 asks for the default number.
+    let times_products = matches!(arguments[..], [] | ["products"]);
+    let threads = if times_products { 1 } else { 0 };
+    let tuned = !arguments.contains(&"stock");
+    bench::start_threads(threads, tuned)?;
+
+    // The scope moves the work on to a thread of the pool.
+    let timings = rayon::scope(|_| run_benchmark(&arguments))?;
+    println!("{timings}");
     Ok(())
 }

@@ -6,14 +6,17 @@ use rhetor::{Parser, Role};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = std::env::args().nth(1).ok_or("give a text file")?;
-    let analysis = Parser::new()?.parse(&std::fs::read_to_string(path)?)?;
+    let parser = Parser::new()?;
+    let text = std::fs::read_to_string(path)?;
+    let analysis = parser.parse(&text)?;
+    let edus = analysis.edus();
 
-    let (edus, mut central) = (analysis.edus(), Vec::new());
-    // Parents come before their children.
+    // Parents come before their children, so a parent's entry is there when its child needs it.
+    let mut node_is_central = Vec::new();
     for node in analysis.nodes() {
-        let is_central =
-            node.role != Role::Satellite && node.parent.is_none_or(|parent| central[parent]);
-        central.push(is_central);
+        let parent_is_central = node.parent.is_none_or(|parent| node_is_central[parent]);
+        let is_central = parent_is_central && node.role != Role::Satellite;
+        node_is_central.push(is_central);
         if is_central && node.edus.len() == 1 {
             println!("{}", edus[node.edus.start].text);
         }
