@@ -8,29 +8,49 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
+
+SPEED_PEERS = Path(__file__).with_name("speed_peers.py")
+XML_FORMATS = ["rs3", "rs4"]
 
 
-def arcs(path: Path) -> list[tuple[str, str, str]]:
-    """Each EDU's rank, head and relation."""
+class Arc(NamedTuple):
+    """An EDU's attachment in an rsd file."""
+
+    order: str
+    head: str
+    relation: str
+
+
+def read_arcs(path: Path) -> list[Arc]:
     rows = [line.split("\t") for line in path.read_text().split("\n") if line.strip()]
-    return [(row[2], row[6], row[7]) for row in rows]
+    return [Arc(order=row[2], head=row[6], relation=row[7]) for row in rows]
+
+
+def run_rst2dep(source: Path, out: Path) -> None:
+    threads = "1"
+    command = [sys.executable, str(SPEED_PEERS), "rst2dep", threads, str(source), str(out)]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
 
 
 def main() -> None:
     rhetor, *treebanks = sys.argv[1:]
-    with tempfile.TemporaryDirectory() as scratch:
-        out, checked, wrong = Path(scratch), 0, []
-        for form in ["rsd", "rs3", "rs4"]:
-            subprocess.run([rhetor, "convert", *treebanks, "--to", form, "-o", out / form], check=True)
-        for form in ["rs3", "rs4"]:
-            peer = [sys.executable, str(Path(__file__).with_name("speed_peers.py")), "rst2dep", "1"]
-            subprocess.run([*peer, out / form, out / "theirs" / form], check=True, stdout=subprocess.DEVNULL)
-            for ours in sorted((out / "rsd").glob("*.rsd")):
+    checked = 0
+    disagreements = []
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        for format in ["rsd", *XML_FORMATS]:
+            subprocess.run([rhetor, "convert", *treebanks, "--to", format, "-o", scratch / format], check=True)
+        for format in XML_FORMATS:
+            theirs = scratch / "theirs" / format
+            run_rst2dep(scratch / format, theirs)
+            for ours in sorted((scratch / "rsd").glob("*.rsd")):
                 checked += 1
-                if arcs(ours) != arcs(out / "theirs" / form / ours.name):
-                    wrong.append(f"{ours.stem}.{form}")
-    print(f"rst2dep agrees on {checked - len(wrong)} of {checked} files", *wrong, sep="\n")
-    sys.exit(bool(wrong) or not checked)
+                if read_arcs(ours) != read_arcs(theirs / ours.name):
+                    disagreements.append(f"{ours.stem}.{format}")
+    print(f"rst2dep agrees on {checked - len(disagreements)} of {checked} files", *disagreements, sep="\n")
+    if disagreements or not checked:
+        sys.exit(1)
 
 
 if __name__ == "__main__":

@@ -14,39 +14,63 @@ import shutil
 import sys
 import tempfile
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from measure import GUM, RHETOR, Run, run, typical
+from measure import GUM, RHETOR, Run, median_run, run
 from speed_peers import ROBERTA
 
-# Three windows of RoBERTa, which the portable path takes as one batch without recomputing anything.
+SPEED_PEERS = Path(__file__).with_name("speed_peers.py")
+
+# Each is a method of `Comparison`.
+PARTS = ["parse", "start", "encoder", "step", "memory", "convert", "products"]
+
+# The portable path takes this many windows of RoBERTa as one batch, without recomputing anything.
+MAX_STEP_WINDOWS = 3
+# A document of that many windows.
 STEP_DOCUMENT = "GUM_news_clock"
+# How many documents the bare encoder is timed on.
+ENCODER_DOCUMENTS = 8
 
 
-def report(work: str, ours: float, peer: str, theirs: float, note: str = "") -> None:
-    print(f"| {work} | {ours:.3g} s{note} | {peer}: {theirs:.3g} s | {theirs / ours:.1f} |", flush=True)
+def print_row(work: str, our_seconds: float, peer: str, peer_seconds: float, note: str = "") -> None:
+    speedup = peer_seconds / our_seconds
+    print(f"| {work} | {our_seconds:.3g} s{note} | {peer}: {peer_seconds:.3g} s | {speedup:.1f} |", flush=True)
 
 
 @dataclass
 class Comparison:
+    """The parts of the comparison. `scratch` holds GUM test, as gum-inputs.sh leaves it."""
+
     threads: int
     scratch: Path
 
-    def rhetor(self, *arguments: object) -> Run:
+    @property
+    def windows_file(self) -> Path:
+        """The subword ids that the last benchmark ran on, for the peer to run on too."""
+        return self.scratch / "windows.json"
+
+    def run_rhetor(self, *arguments: object) -> Run:
         return run(RHETOR, *arguments, "--threads", self.threads)
 
-    def peer(self, name: str, *arguments: object) -> Run:
-        return run(sys.executable, Path(__file__).with_name("speed_peers.py"), name, self.threads, *arguments)
+    def run_peer(self, name: str, *arguments: object) -> Run:
+        return run(sys.executable, SPEED_PEERS, name, self.threads, *arguments)
 
-    def bench(self, *arguments: object) -> Any:
-        """Also leaves the windows that it ran in windows.json, for the peer."""
-        result = run("cargo", "bench", "-q", "--features", "bench", "--bench", "speed", "--", *arguments).result()
-        (self.scratch / "windows.json").write_text(json.dumps(result.get("windows")))
+    def peer_seconds(self, name: str, *arguments: object) -> float:
+        """The time that a peer reports for its work, without starting and loading."""
+        return self.run_peer(name, *arguments).json()["seconds"]
+
+    def run_bench(self, *arguments: object) -> Any:
+        """Runs benches/speed.rs, and writes `windows_file`."""
+        result = run("cargo", "bench", "-q", "--features", "bench", "--bench", "speed", "--", *arguments).json()
+        self.windows_file.write_text(json.dumps(result.get("windows")))
         return result
 
-    def recipe(self, document: str, tuning: str) -> Path:
-        tree, path = GUM / f"rst/dependencies/{document}.rsd", self.scratch / "recipe.toml"
+    def write_recipe(self, document: str, tuning: str) -> Path:
+        """A recipe that trains RoBERTa on one document of GUM."""
+        tree = GUM / f"rst/dependencies/{document}.rsd"
+        path = self.scratch / "recipe.toml"
         path.write_text(
             f'data = {{train = "{tree}", dev = "{Path.cwd()}/data/toy/dev", layout = "{GUM}/dep"}}\n'
             f'encoder = {{name = "{ROBERTA}", tuning = "{tuning}"}}\n'
@@ -55,76 +79,89 @@ class Comparison:
         )
         return path
 
+    def convert_to_new_folder(self, source: Path, threads: int) -> Run:
+        out = tempfile.mkdtemp(dir=self.scratch)
+        return run(RHETOR, "convert", source, "--to", "rsd", "--threads", threads, "-o", out)
+
     def parse(self) -> None:
-        self.rhetor("convert", self.scratch / "edus", "--to", "edus", "-o", self.scratch / "lines")
-        dipo = self.peer("dipo", self.scratch / "lines")
+        edus = self.scratch / "edus"
+        edu_lines = self.scratch / "lines"
+        self.run_rhetor("convert", edus, "--to", "edus", "-o", edu_lines)
+        dipo = self.run_peer("dipo", edu_lines)
+        peer = f"dipo ({dipo.megabytes:.0f} MB)"
         for model, runs in [("small", 3), ("base", 1)]:
-            call = ("parse", self.scratch / "edus", "--model", model, "--to", "jsonl")
-            ours = typical(runs, lambda: self.rhetor(*call))  # noqa: B023
-            peer, note = f"dipo ({dipo.megabytes:.0f} MB)", f", {ours.megabytes:.0f} MB"
-            report(f"Parsing GUM test, `{model}`", ours.seconds, peer, dipo.result()["seconds"], note)
+            ours = median_run(runs, partial(self.run_rhetor, "parse", edus, "--model", model, "--to", "jsonl"))
+            memory = f", {ours.megabytes:.0f} MB"
+            print_row(f"Parsing GUM test, `{model}`", ours.seconds, peer, dipo.json()["seconds"], memory)
 
     def start(self) -> None:
-        (self.scratch / "one").mkdir()
-        (self.scratch / "one/one.edus").write_text("We left\nbecause it rained.\n")
-        ours = typical(9, lambda: self.rhetor("parse", "--text", "We left because it rained."))
-        dipo = typical(3, lambda: self.peer("dipo", self.scratch / "one"))
-        report("Process start to one sentence's tree", ours.seconds, "dipo", dipo.seconds)
+        folder = self.scratch / "one"
+        folder.mkdir()
+        (folder / "one.edus").write_text("We left\nbecause it rained.\n")
+        ours = median_run(9, partial(self.run_rhetor, "parse", "--text", "We left because it rained."))
+        dipo = median_run(3, partial(self.run_peer, "dipo", folder))
+        print_row("Process start to one sentence's tree", ours.seconds, "dipo", dipo.seconds)
 
     def encoder(self) -> None:
-        text = self.scratch / "text.txt"
-        text.write_text("".join(path.read_text() for path in sorted((self.scratch / "raw").iterdir())[:8]))
-        ours = self.bench("encode", "all-MiniLM-L6-v2", text)["seconds"]
-        for name, model in [("int8", "model_quantized.onnx"), ("f32", "model.onnx")]:
-            theirs = self.peer("onnx", self.scratch / "windows.json", model).result()["seconds"]
-            report("The bare MiniLM-L6 encoder", ours, f"ONNX Runtime {name}", theirs)
+        documents = sorted((self.scratch / "raw").iterdir())[:ENCODER_DOCUMENTS]
+        text_file = self.scratch / "text.txt"
+        text_file.write_text("".join(path.read_text() for path in documents))
+        ours = self.run_bench("encode", "all-MiniLM-L6-v2", text_file)["seconds"]
+        for precision, model in [("int8", "model_quantized.onnx"), ("f32", "model.onnx")]:
+            theirs = self.peer_seconds("onnx", self.windows_file, model)
+            print_row("The bare MiniLM-L6 encoder", ours, f"ONNX Runtime {precision}", theirs)
 
     def step(self) -> None:
-        recipe, work = self.recipe(STEP_DOCUMENT, "adapters"), "A training step with adapters, RoBERTa-base"
-        ours = self.bench("step", recipe, "tuned", 5)
-        if len(ours["windows"]) > 3:
+        work = "A training step with adapters, RoBERTa-base"
+        recipe = self.write_recipe(STEP_DOCUMENT, "adapters")
+        ours = self.run_bench("step", recipe, "tuned", 5)
+        if len(ours["windows"]) > MAX_STEP_WINDOWS:
             raise SystemExit("the stock path would recompute windows, which is unfair to it")
-        theirs = self.peer("pytorch", self.scratch / "windows.json").result()["seconds"]
-        report(work, ours["seconds"], "PyTorch bf16", theirs)
-        report(work, ours["seconds"], "stock candle", self.bench("step", recipe, "stock", 1)["seconds"])
+        pytorch_seconds = self.peer_seconds("pytorch", self.windows_file)
+        print_row(work, ours["seconds"], "PyTorch bf16", pytorch_seconds)
+        stock = self.run_bench("step", recipe, "stock", 1)
+        print_row(work, ours["seconds"], "stock candle", stock["seconds"])
 
     def memory(self) -> None:
         longest = max((GUM / "dep").iterdir(), key=lambda path: path.read_text().count("\n")).stem
+        model = self.scratch / "model"
         for tuning in ["adapters", "full"]:
-            peak = self.rhetor("train", self.recipe(longest, tuning), "-o", self.scratch / "model").megabytes
-            shutil.rmtree(self.scratch / "model")
-            print(f"| Training RoBERTa-base ({tuning}) on {longest} | {peak:.0f} MB | | |", flush=True)
+            training = self.run_rhetor("train", self.write_recipe(longest, tuning), "-o", model)
+            shutil.rmtree(model)
+            print(f"| Training RoBERTa-base ({tuning}) on {longest} | {training.megabytes:.0f} MB | | |", flush=True)
 
     def convert(self) -> None:
         source = GUM / "rst/rstweb"
-        theirs = self.peer("rst2dep", source, self.scratch / "theirs").result()["seconds"]
+        theirs = self.peer_seconds("rst2dep", source, self.scratch / "theirs")
         for threads in sorted({1, self.threads}):
-            call = (RHETOR, "convert", source, "--to", "rsd", "--threads", threads, "-o")
-            ours = typical(5, lambda: run(*call, self.fresh()))  # noqa: B023
-            report(f"Converting GUM from rs4 to rsd, threads: {threads}", ours.seconds, "rst2dep, one thread", theirs)
+            ours = median_run(5, partial(self.convert_to_new_folder, source, threads))
+            work = f"Converting GUM from rs4 to rsd, threads: {threads}"
+            print_row(work, ours.seconds, "rst2dep, one thread", theirs)
 
     def products(self) -> None:
-        for kernel, speed in self.bench("products").items():
+        for kernel, speed in self.run_bench("products").items():
             print(f"| Matrix product, one thread: {kernel} | {speed:.0f} GOPS | | |")
 
-    def fresh(self) -> str:
-        return tempfile.mkdtemp(dir=self.scratch)
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--threads", type=int, default=os.cpu_count())
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"unknown parts: {', '.join(unknown)}")
+    return arguments
 
 
 def main() -> None:
-    parts = ["parse", "start", "encoder", "step", "memory", "convert", "products"]
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--threads", type=int, default=os.cpu_count())
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"unknown parts: {', '.join(unknown)}")
-    os.environ["RAYON_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = str(arguments.threads)
+    arguments = parse_arguments()
+    for variable in ["RAYON_NUM_THREADS", "OMP_NUM_THREADS"]:
+        os.environ[variable] = str(arguments.threads)
     with tempfile.TemporaryDirectory() as scratch:
         run("scripts/gum-inputs.sh", "test", scratch)
         comparison = Comparison(arguments.threads, Path(scratch))
         print("| Work | rhetor | Peer | Times as fast |\n|---|---|---|---|")
-        for part in arguments.parts or parts:
+        for part in arguments.parts or PARTS:
             getattr(comparison, part)()
 
 

@@ -17,50 +17,86 @@ from tokenizers import Tokenizer, models, normalizers, pre_tokenizers, processor
 from transformers import AutoModel, AutoTokenizer, BertConfig, BertModel, PreTrainedTokenizerFast
 
 ROOT = Path(__file__).resolve().parent.parent
-TINY = "tests/fixtures/encoder"
-HUB = ["sentence-transformers/all-MiniLM-L6-v2", "FacebookAI/roberta-base", "FacebookAI/xlm-roberta-base"]
+TINY_ENCODER = "tests/fixtures/encoder"
+HUB_ENCODERS = ["sentence-transformers/all-MiniLM-L6-v2", "FacebookAI/roberta-base", "FacebookAI/xlm-roberta-base"]
 TEXT = "Zoë's café closed early, because the oven wouldn't light."
+# How many columns of each hidden state are recorded.
 COLUMNS = 12
 
 
-def make_tiny(folder: Path) -> None:
-    toy = " ".join(re.sub("<[^>]*>", " ", path.read_text()) for path in sorted(ROOT.glob("data/toy/train/*.rs3")))
-    letters = list(string.ascii_lowercase)
-    pieces = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", ".", ",", *letters, *(f"##{letter}" for letter in letters)]
-    pieces += sorted(set(re.findall("[a-z]{2,}", toy.lower())))
-    tokenizer = Tokenizer(models.WordPiece({piece: index for index, piece in enumerate(pieces)}, unk_token="[UNK]"))
+def tiny_vocabulary() -> list[str]:
+    """Special tokens, single letters, and the words of the toy treebank."""
+    trees = sorted(ROOT.glob("data/toy/train/*.rs3"))
+    text = " ".join(re.sub("<[^>]*>", " ", path.read_text()) for path in trees)
+    words = sorted(set(re.findall("[a-z]{2,}", text.lower())))
+    continuations = [f"##{letter}" for letter in string.ascii_lowercase]
+    return ["[PAD]", "[UNK]", "[CLS]", "[SEP]", ".", ",", *string.ascii_lowercase, *continuations, *words]
+
+
+def tiny_tokenizer(vocabulary: list[str]) -> Tokenizer:
+    ids = {subword: index for index, subword in enumerate(vocabulary)}
+    tokenizer = Tokenizer(models.WordPiece(ids, unk_token="[UNK]"))
     tokenizer.normalizer = normalizers.BertNormalizer()
     tokenizer.pre_tokenizer = pre_tokenizers.BertPreTokenizer()
-    tokenizer.post_processor = processors.BertProcessing(("[SEP]", 3), ("[CLS]", 2))
+    tokenizer.post_processor = processors.BertProcessing(("[SEP]", ids["[SEP]"]), ("[CLS]", ids["[CLS]"]))
+    return tokenizer
+
+
+def tiny_model(vocabulary_size: int) -> BertModel:
     torch.manual_seed(1)
-    sizes = {"hidden_size": 24, "num_hidden_layers": 2, "num_attention_heads": 2, "intermediate_size": 40}
-    config = BertConfig.from_dict({"vocab_size": len(pieces), "max_position_embeddings": 128, **sizes})
-    model = BertModel(config, add_pooling_layer=False)
+    sizes = {
+        "vocab_size": vocabulary_size,
+        "max_position_embeddings": 128,
+        "hidden_size": 24,
+        "num_hidden_layers": 2,
+        "num_attention_heads": 2,
+        "intermediate_size": 40,
+    }
+    model = BertModel(BertConfig.from_dict(sizes), add_pooling_layer=False)
     with torch.no_grad():
-        # Noise on every weight, so that a forgotten bias or norm shows.
+        # Noise on every weight, so that a forgotten bias or layer norm shows.
         for name, weight in model.named_parameters():
-            weight += torch.randn_like(weight) * (0.5 if "word_embeddings" in name else 0.12)
-    model.save_pretrained(folder)
-    tokenizer.save(str(folder / "tokenizer.json"), pretty=False)
+            deviation = 0.5 if "word_embeddings" in name else 0.12
+            weight += torch.randn_like(weight) * deviation
+    return model
 
 
-def record(source: str, tokenizer: Any) -> dict[str, Any]:
+def make_tiny_encoder(folder: Path) -> None:
+    vocabulary = tiny_vocabulary()
+    tiny_model(len(vocabulary)).save_pretrained(folder)
+    tiny_tokenizer(vocabulary).save(str(folder / "tokenizer.json"), pretty=False)
+
+
+def sample_columns(states: torch.Tensor, step: int) -> list[float]:
+    """Every `step`th column of states of the shape (1, subwords, hidden), row after row."""
+    return [round(value, 5) for value in states[0, :, ::step].flatten().tolist()]
+
+
+def record_states(source: str, tokenizer: Any) -> dict[str, Any]:
     """The ids, and evenly spaced columns of the first and the last layer's states."""
     ids = tokenizer(TEXT)["input_ids"]
     with torch.no_grad():
-        states = AutoModel.from_pretrained(source).eval()(torch.tensor([ids]), output_hidden_states=True).hidden_states
-    step = states[1].shape[-1] // COLUMNS
-    first, last = ([round(x, 5) for x in state[0, :, ::step].flatten().tolist()] for state in (states[1], states[-1]))
-    return {"text": TEXT, "ids": ids, "step": step, "first": first, "last": last}
+        model = AutoModel.from_pretrained(source).eval()
+        _embeddings, *layers = model(torch.tensor([ids]), output_hidden_states=True).hidden_states
+    step = layers[0].shape[-1] // COLUMNS
+    return {
+        "text": TEXT,
+        "ids": ids,
+        "step": step,
+        "first": sample_columns(layers[0], step),
+        "last": sample_columns(layers[-1], step),
+    }
 
 
 def main() -> None:
-    if not (ROOT / TINY).exists():
-        make_tiny(ROOT / TINY)
-    tiny = PreTrainedTokenizerFast(tokenizer_file=str(ROOT / TINY / "tokenizer.json"))
-    records = {TINY: record(str(ROOT / TINY), tiny)}
-    records |= {name: record(name, AutoTokenizer.from_pretrained(name)) for name in HUB}
-    lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(values)}" for name, values in records.items())
+    folder = ROOT / TINY_ENCODER
+    if not folder.exists():
+        make_tiny_encoder(folder)
+    tokenizer = PreTrainedTokenizerFast(tokenizer_file=str(folder / "tokenizer.json"))
+    records = {TINY_ENCODER: record_states(str(folder), tokenizer)}
+    for name in HUB_ENCODERS:
+        records[name] = record_states(name, AutoTokenizer.from_pretrained(name))
+    lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(record)}" for name, record in records.items())
     (ROOT / "tests/fixtures/encoder-states.json").write_text(f"{{\n{lines}\n}}\n")
 
 

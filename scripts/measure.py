@@ -17,35 +17,53 @@ GUM = CORPORA / "gum"
 
 @dataclass
 class Run:
+    """A finished process: its wall time, processor time, peak resident memory and output."""
+
     seconds: float
     processor_seconds: float
     megabytes: float
-    out: str
-    err: str
+    stdout: str
+    stderr: str
 
-    def result(self) -> Any:
-        return json.loads(self.out.splitlines()[-1])
+    @property
+    def gigabytes(self) -> float:
+        return self.megabytes / 1e3
+
+    def json(self) -> Any:
+        """The last line of output, parsed."""
+        return json.loads(self.stdout.splitlines()[-1])
 
 
 def run(*command: object) -> Run:
-    """Wall time, processor time and peak resident memory of a whole process."""
-    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
+    """Runs a process to its end, and ends the script if it fails."""
+    with tempfile.TemporaryFile("w+") as stdout, tempfile.TemporaryFile("w+") as stderr:
         start = time.perf_counter()
-        process = subprocess.Popen([str(word) for word in command], stdout=out, stderr=err)
+        process = subprocess.Popen([str(word) for word in command], stdout=stdout, stderr=stderr)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
-        out.seek(0)
-        err.seek(0)
+        stdout.seek(0)
+        stderr.seek(0)
         if status != 0:
-            raise SystemExit(f"{command} failed:\n{err.read()}")
-        return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, out.read(), err.read())
+            raise SystemExit(f"{command} failed:\n{stderr.read()}")
+        return Run(
+            seconds=seconds,
+            processor_seconds=usage.ru_utime + usage.ru_stime,
+            # Linux counts in KiB.
+            megabytes=usage.ru_maxrss * 1024 / 1e6,
+            stdout=stdout.read(),
+            stderr=stderr.read(),
+        )
 
 
-def typical(runs: int, call: Callable[[], Run]) -> Run:
-    return sorted((call() for _ in range(runs)), key=lambda one: one.seconds)[runs // 2]
+def median_run(count: int, call: Callable[[], Run]) -> Run:
+    """Of `count` runs, the one with the median wall time."""
+    runs = [call() for _ in range(count)]
+    runs.sort(key=lambda timed: timed.seconds)
+    return runs[count // 2]
 
 
-def fastest(rounds: int, commands: list[list[object]]) -> list[Run]:
+def fastest_runs(rounds: int, commands: list[list[object]]) -> list[Run]:
     """Each command's fastest run. They take turns, so that a slow spell of the machine hits them alike."""
-    runs = [[run(*command) for command in commands] for _ in range(rounds)]
-    return [min(own, key=lambda one: one.seconds) for own in zip(*runs, strict=True)]
+    runs_by_round = [[run(*command) for command in commands] for _ in range(rounds)]
+    runs_by_command = zip(*runs_by_round, strict=True)
+    return [min(runs, key=lambda timed: timed.seconds) for runs in runs_by_command]

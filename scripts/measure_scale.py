@@ -13,8 +13,15 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from measure import RHETOR, fastest, run
+from measure import RHETOR, fastest_runs, run
+
+SHORT_WORDS = 10_000
+LONG_WORDS = 100_000
+# Each text is made of this many passages, from the same places, so that both have the same mix of genres.
+PASSAGES = 10
+WARM_UP_RECORDS = 200
 
 SHAPES: dict[str, Callable[[str], str]] = {
     "Prose": lambda text: text,
@@ -25,49 +32,82 @@ SHAPES: dict[str, Callable[[str], str]] = {
 }
 
 
-def growth(name: str, book: str, scratch: Path, *options: str, shape: str = "Prose") -> None:
-    # The short text is a tenth of each tenth of the long one, so that both have the same mix of genres.
-    starts, calls = [word.start() for word in re.finditer(r"\S+", book)], []
-    for words in [10_000, 100_000]:
-        parts = (book[starts[first] : starts[first + words // 10]] for first in range(0, 100_000, 10_000))
-        (scratch / f"{words}.txt").write_text(SHAPES[shape]("".join(parts)))
-        calls.append([RHETOR, "parse", scratch / f"{words}.txt", "--to", "jsonl", *options])
-    short, long = fastest(2, calls)
-    if sum(edu["head"] == 0 for edu in long.result()["edus"]) != 1:
+def excerpt(book: str, words: int) -> str:
+    """So many words, in passages that are evenly spaced over the book's first `LONG_WORDS`."""
+    word_starts = [word.start() for word in re.finditer(r"\S+", book)]
+    passages = []
+    for first_word in range(0, LONG_WORDS, LONG_WORDS // PASSAGES):
+        start = word_starts[first_word]
+        end = word_starts[first_word + words // PASSAGES]
+        passages.append(book[start:end])
+    return "".join(passages)
+
+
+def measure_growth(name: str, book: str, scratch: Path, *options: str, shape: str = "Prose") -> None:
+    """Prints the time and memory for a short and a long text, and their ratios."""
+    commands: list[list[object]] = []
+    for words in [SHORT_WORDS, LONG_WORDS]:
+        path = scratch / f"{words}.txt"
+        path.write_text(SHAPES[shape](excerpt(book, words)))
+        commands.append([RHETOR, "parse", path, "--to", "jsonl", *options])
+    short, long = fastest_runs(2, commands)
+    roots = sum(edu["head"] == 0 for edu in long.json()["edus"])
+    if roots != 1:
         raise SystemExit(f"{name}: not one tree")
-    cells = [f"{one.seconds:.2f} s, {one.megabytes:.0f} MB" for one in (short, long)]
+    costs = " | ".join(f"{timed.seconds:.2f} s, {timed.megabytes:.0f} MB" for timed in [short, long])
     ratios = f"{long.seconds / short.seconds:.1f} | {long.megabytes / short.megabytes:.1f}"
-    print(f"| {name} | {' | '.join(cells)} | {ratios} |", flush=True)
+    print(f"| {name} | {costs} | {ratios} |", flush=True)
 
 
-def cost(name: str, texts: list[str], seconds: float, note: str = "") -> None:
+def print_cost(name: str, texts: list[str], seconds: float, note: str = "") -> None:
     words = sum(len(text.split()) for text in texts)
     print(f"| {name} | {len(texts)} records, {words} words | {seconds * 1e6 / words:.0f} s a million words{note} |")
 
 
-def stream(paragraphs: list[str], scratch: Path) -> None:
-    for texts in [paragraphs[: len(paragraphs) // 10], paragraphs]:
-        (scratch / "in.jsonl").write_text("".join(json.dumps({"text": text}) + "\n" for text in texts))
-        result = run(RHETOR, "parse", scratch / "in.jsonl", "-o", scratch / "out.jsonl")
-        cost("Streamed jsonl", texts, result.seconds, f", {result.megabytes:.0f} MB")
+def measure_stream(paragraphs: list[str], scratch: Path) -> None:
+    records = scratch / "in.jsonl"
+    a_tenth = paragraphs[: len(paragraphs) // 10]
+    for texts in [a_tenth, paragraphs]:
+        records.write_text("".join(json.dumps({"text": text}) + "\n" for text in texts))
+        timed = run(RHETOR, "parse", records, "-o", scratch / "out.jsonl")
+        print_cost("Streamed jsonl", texts, timed.seconds, f", {timed.megabytes:.0f} MB")
 
 
-def spark(paragraphs: list[str]) -> None:
+def start_spark(executors: int | None) -> Any:
+    """A session on a local cluster whose executors are processes with a core and 1024 MB each."""
     import pyspark
 
+    home = Path(pyspark.__file__).parent
+    # The jar is named spark-core_SCALA-SPARK.jar, by the two versions.
+    core_jar = next(home.glob("jars/spark-core_*"))
+    scala_version = core_jar.name.split("_")[1].split("-")[0]
+    os.environ.update(
+        SPARK_HOME=str(home),
+        SPARK_SCALA_VERSION=scala_version,
+        PYSPARK_PYTHON=sys.executable,
+        SPARK_LOCAL_IP="127.0.0.1",
+        SPARK_LOCAL_HOSTNAME="127.0.0.1",
+    )
+    builder = pyspark.sql.SparkSession.builder.master(f"local-cluster[{executors},1,1024]")
+    return builder.config("spark.ui.enabled", "false").getOrCreate()
+
+
+def time_spark_job(session: Any, texts: list[str]) -> float:
     import rhetor.spark
 
-    home, cores = Path(pyspark.__file__).parent, os.cpu_count()
-    scala = next(home.glob("jars/spark-core_*")).name.split("_")[1].split("-")[0]
-    os.environ.update(SPARK_HOME=str(home), SPARK_SCALA_VERSION=scala, PYSPARK_PYTHON=sys.executable)
-    os.environ.update(SPARK_LOCAL_IP="127.0.0.1", SPARK_LOCAL_HOSTNAME="127.0.0.1")
-    builder = pyspark.sql.SparkSession.builder.master(f"local-cluster[{cores},1,1024]")
-    session = builder.config("spark.ui.enabled", "false").getOrCreate()
-    # The first job starts the workers, which a long one would not notice.
-    for texts in [paragraphs[:200], paragraphs]:
-        frame, start = session.createDataFrame([(text,) for text in texts], "body string"), time.perf_counter()
-        rhetor.spark.parse(frame.repartition(8), "body").write.format("noop").mode("overwrite").save()
-    cost(f"Spark, {cores} executors", paragraphs, time.perf_counter() - start)
+    frame = session.createDataFrame([(text,) for text in texts], "body string")
+    start = time.perf_counter()
+    parsed = rhetor.spark.parse(frame.repartition(8), "body")
+    parsed.write.format("noop").mode("overwrite").save()
+    return time.perf_counter() - start
+
+
+def measure_spark(paragraphs: list[str]) -> None:
+    cores = os.cpu_count()
+    session = start_spark(cores)
+    # The first job starts the workers, a cost that a long job would not notice.
+    time_spark_job(session, paragraphs[:WARM_UP_RECORDS])
+    print_cost(f"Spark, {cores} executors", paragraphs, time_spark_job(session, paragraphs))
     session.stop()
 
 
@@ -77,16 +117,18 @@ def main() -> None:
         scratch = Path(folder)
         run("scripts/gum-inputs.sh", "train", scratch)
         book = "\n".join(path.read_text() for path in sorted((scratch / "raw").iterdir()))
-        print("| Text | 10,000 words | 100,000 words | Time, times | Memory, times |\n|---|---|---|---|---|")
-        for shape in SHAPES if "books" in parts else []:
-            growth(shape, book, scratch, shape=shape)
-        for parser in ["two-stage", "chart", "mst"] if "parsers" in parts else []:
-            growth(f"Prose, `{parser}`", book, scratch, "--parser", parser)
         paragraphs = [text for text in book.split("\n\n") if text.strip()]
+        print("| Text | 10,000 words | 100,000 words | Time, times | Memory, times |\n|---|---|---|---|---|")
+        if "books" in parts:
+            for shape in SHAPES:
+                measure_growth(shape, book, scratch, shape=shape)
+        if "parsers" in parts:
+            for parser in ["two-stage", "chart", "mst"]:
+                measure_growth(f"Prose, `{parser}`", book, scratch, "--parser", parser)
         if "stream" in parts:
-            stream(paragraphs, scratch)
+            measure_stream(paragraphs, scratch)
         if "spark" in parts:
-            spark(paragraphs)
+            measure_spark(paragraphs)
 
 
 if __name__ == "__main__":

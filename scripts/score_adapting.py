@@ -7,31 +7,39 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 from measure import RHETOR, run
-from score_model import interval, parseval, table
+from score_model import Row, full_interval, parseval_f1, print_table
 
-STARTS = [["--init", "small"], [], ["--method", "wang2017"]]
+# Each is a way to train, as options of `rhetor train`.
+SETUPS = [["--init", "small"], [], ["--method", "wang2017"]]
+
+
+def split_treebank(treebank: Path, train: Path, test: Path) -> None:
+    """Copies every third file to `train`, and the others to `test`."""
+    for index, path in enumerate(sorted(treebank.iterdir())):
+        folder = train if index % 3 == 0 else test
+        folder.mkdir(exist_ok=True)
+        shutil.copy(path, folder)
 
 
 def main() -> None:
     if len(sys.argv) != 2:
         raise SystemExit(__doc__)
-    rows: list[list[Any]] = []
+    rows: list[Row] = []
     with tempfile.TemporaryDirectory() as scratch:
-        train, test = Path(scratch, "train"), Path(scratch, "test")
-        for number, path in enumerate(sorted(Path(sys.argv[1]).iterdir())):
-            (folder := test if number % 3 else train).mkdir(exist_ok=True)
-            shutil.copy(path, folder)
-        for number, options in enumerate(STARTS):
-            model, parsed = Path(scratch, f"model-{number}"), Path(scratch, f"parsed-{number}")
-            trained = run(RHETOR, "train", "--train", train, *options, "-o", model)
+        train = Path(scratch, "train")
+        test = Path(scratch, "test")
+        split_treebank(Path(sys.argv[1]), train, test)
+        for index, options in enumerate(SETUPS):
+            model = Path(scratch, f"model-{index}")
+            parsed = Path(scratch, f"parsed-{index}")
+            training = run(RHETOR, "train", "--train", train, *options, "-o", model)
             run(RHETOR, "parse", test, "--model", model, "--to", "json", "-o", parsed)
-            scores = run(RHETOR, "eval", test, parsed, "--labels", "fine", "--json").result()
+            report = run(RHETOR, "eval", test, parsed, "--labels", "fine", "--json").json()
             title = f"`{' '.join(options)}`" if options else "The bare encoder of `small`"
-            rows.append([title, *parseval(scores["parseval"]), interval(scores), round(trained.seconds)])
-    table("Start | S | N | R | F | 95% interval of F | Training, seconds", rows)
+            rows.append([title, *parseval_f1(report["parseval"]), full_interval(report), round(training.seconds)])
+    print_table("Start | S | N | R | F | 95% interval of F | Training, seconds", rows)
 
 
 if __name__ == "__main__":

@@ -13,149 +13,227 @@ import re
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from measure import CORPORA, GUM, RHETOR, fastest, run
+from measure import CORPORA, GUM, RHETOR, fastest_runs, run
 
-ORDER = ["combined", "two-stage", "shift-reduce", "chart", "eisner", "mst", "dep-chain", "dep-tree"]
+# In the order of the tables.
+PARSERS = ["combined", "two-stage", "shift-reduce", "chart", "eisner", "mst", "dep-chain", "dep-tree"]
+
+# What `rhetor eval --json` prints.
+Report = dict[str, Any]
+# The cells of a table's row. A float is printed with one decimal.
+Row = list[object]
 
 
-def table(header: str, rows: list[list[Any]]) -> None:
-    print(f"| {header} |\n|{'---|' * (header.count('|') + 1)}")
+class ParsevalF1(NamedTuple):
+    span: float
+    nuclearity: float
+    relation: float
+    full: float
+
+
+class RawTextScores(NamedTuple):
+    """F1 of the EDUs, and of the trees over them."""
+
+    segmentation: float
+    full: float
+
+
+def print_table(header: str, rows: list[Row]) -> None:
+    columns = header.count("|") + 1
+    print(f"| {header} |")
+    print("|" + "---|" * columns)
     for row in rows:
-        print("| " + " | ".join(f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
+        cells = [f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row]
+        print(f"| {' | '.join(cells)} |")
     print(flush=True)
 
 
-def parseval(scores: dict[str, Any]) -> list[float]:
-    return [scores[key]["f1"] for key in ["span", "nuclearity", "relation", "full"]]
+def parseval_f1(scores: dict[str, Any]) -> ParsevalF1:
+    return ParsevalF1(*(scores[criterion]["f1"] for criterion in ParsevalF1._fields))
 
 
-def interval(scores: dict[str, Any]) -> str:
-    return "{:.1f} to {:.1f}".format(*scores["intervals"]["full"])
+def raw_text_scores(report: Report) -> RawTextScores:
+    return RawTextScores(segmentation=report["segmentation"]["f1"], full=report["parseval"]["full"]["f1"])
 
 
-def calibration_error(scores: dict[str, Any]) -> str:
-    return f"{scores['dependency']['calibration_error']:.3f}"
+def full_interval(report: Report) -> str:
+    low, high = report["intervals"]["full"]
+    return f"{low:.1f} to {high:.1f}"
 
 
-def with_gold_edus(scores: dict[str, Any]) -> list[Any]:
-    arcs = scores["dependency"]
-    return [*parseval(scores["parseval"]), arcs["uas"], arcs["las"], calibration_error(scores)]
+def calibration_error(report: Report) -> str:
+    return f"{report['dependency']['calibration_error']:.3f}"
 
 
-def from_raw_text(scores: dict[str, Any]) -> list[float]:
-    return [scores["segmentation"]["f1"], scores["parseval"]["full"]["f1"]]
+def gold_edu_cells(report: Report) -> Row:
+    """S, N, R, F, UAS, LAS and ECE."""
+    dependency = report["dependency"]
+    return [*parseval_f1(report["parseval"]), dependency["uas"], dependency["las"], calibration_error(report)]
 
 
 @dataclass
 class Scorer:
+    """Parses and scores with one model. `scratch` holds a split of GUM, as gum-inputs.sh leaves it."""
+
     model: str
     split: str
     scratch: Path
 
-    def available(self) -> list[str]:
-        folder = Path("models", self.model) if Path("models", self.model).is_dir() else Path(self.model)
-        return [name for name in ORDER if name in json.loads((folder / "config.json").read_text())["parsers"]]
+    def available_parsers(self) -> list[str]:
+        shipped = Path("models", self.model)
+        folder = shipped if shipped.is_dir() else Path(self.model)
+        config = json.loads((folder / "config.json").read_text())
+        return [parser for parser in PARSERS if parser in config["parsers"]]
 
     def parse(self, source: Path, *options: str) -> Path:
+        """Returns the folder of predictions."""
         out = self.scratch / "-".join(["parsed", source.name, *options])
         run(RHETOR, "parse", source, "--model", self.model, "--to", "json", "-o", out, *options)
         return out
 
-    def score(self, *parsed: Path, gold: str = "gold") -> Any:
+    def evaluate(self, *predictions: Path, gold: str = "gold") -> Report:
         """The scores of the last prediction, tested against the first."""
-        return run(RHETOR, "eval", self.scratch / gold, *parsed, "--layout", GUM / "dep", "--json").result()
+        return run(RHETOR, "eval", self.scratch / gold, *predictions, "--layout", GUM / "dep", "--json").json()
 
-    def parsers(self) -> None:
-        raw, names, parsed = self.scratch / "raw", self.available(), {}
-        rows: list[list[Any]] = []
-        common = [raw, "--model", self.model, "--to", "jsonl"]
-        calls = [[RHETOR, "segment", *common], *([RHETOR, "parse", *common, "--parser", name] for name in names)]
-        bare, *timed = fastest(5, calls)
-        words = sum(len(path.read_text().split()) for path in raw.iterdir())
-        for name, whole in zip(names, timed, strict=True):
-            parsed[name] = self.parse(self.scratch / "edus", "--parser", name)
-            (self.scratch / "from-raw.jsonl").write_text(whole.out)
-            scores = [
-                *with_gold_edus(self.score(parsed[name])),
-                from_raw_text(self.score(self.scratch / "from-raw.jsonl"))[1],
-            ]
-            speed = [f"{round(words / whole.seconds, -2):,.0f}", f"{1 - bare.seconds / whole.seconds:.0%}"]
-            rows.append([f"`{name}`", *scores, *speed])
-        table("Parser | S | N | R | F | UAS | LAS | ECE | F from raw text | Words a second | Decoding", rows)
-        first, second = (row[0].strip("`") for row in sorted(rows, key=lambda row: -row[4])[:2])
-        print(
-            f"F of {first} against {second}: p = {self.score(parsed[second], parsed[first])['p_values']['full']:.3f}\n"
-        )
 
-    def default(self) -> None:
-        given, raw = (self.parse(self.scratch / name) for name in ["edus", "raw"])
-        genres = sorted({path.name.split("_")[1] for path in (self.scratch / "gold").iterdir()})
-        for path in (self.scratch / "gold").iterdir():
-            (self.scratch / path.name.split("_")[1]).mkdir(exist_ok=True)
-            shutil.copy(path, self.scratch / path.name.split("_")[1])
-        scores, from_raw = self.score(given), self.score(raw)
-        rows = [[*with_gold_edus(scores), *from_raw_text(from_raw), calibration_error(from_raw)]]
-        table("S | N | R | F | UAS | LAS | ECE | EDUs from raw text | F from raw text | ECE from raw text", rows)
-        print(f"F with gold EDUs, 95% interval: {interval(scores)}\n")
-        by_level = [[level.replace("_", " "), *parseval(own)] for level, own in reversed(scores["by_level"].items())]
-        table("Level | S | N | R | F", by_level)
-        rows = [
-            [
-                genre,
-                *parseval(self.score(given, gold=genre)["parseval"])[::3],
-                *from_raw_text(self.score(raw, gold=genre)),
-            ]
-            for genre in genres
-        ]
-        table("Genre | S | F | EDUs from raw text | F from raw text", rows)
+def score_parsers(scorer: Scorer) -> None:
+    raw = scorer.scratch / "raw"
+    parsers = scorer.available_parsers()
+    arguments = [raw, "--model", scorer.model, "--to", "jsonl"]
+    commands = [[RHETOR, "segment", *arguments]]
+    commands += [[RHETOR, "parse", *arguments, "--parser", parser] for parser in parsers]
+    segmenting, *parsing_runs = fastest_runs(5, commands)
+    words = sum(len(path.read_text().split()) for path in raw.iterdir())
 
-    def spellings(self) -> None:
-        tokenised, rows = self.scratch / "tokenised", []
-        tokenised.mkdir()
-        for path in (self.scratch / "edus").iterdir():
-            paragraphs = [re.findall(r"^\d+\t([^\t]+)", part, re.M) for part in path.read_text().split("# newpar\n")]
-            (tokenised / f"{path.stem}.txt").write_text("\n\n".join(" ".join(words) for words in paragraphs if words))
-        for name, respell in [("unparagraphed", lambda text: " ".join(text.split())), ("lower-case", str.lower)]:
-            (self.scratch / name).mkdir()
-            for path in (self.scratch / "raw").iterdir():
-                (self.scratch / name / path.name).write_text(respell(path.read_text()))
-        # Scoring aligns the characters, so lower-case text needs lower-case gold, and no layout.
-        for path in (self.scratch / "gold").iterdir():
-            (self.scratch / "lower-gold").mkdir(exist_ok=True)
-            (self.scratch / "lower-gold" / path.name).write_text(path.read_text().lower())
-        for name in ["raw", "tokenised", "unparagraphed", "lower-case"]:
-            gold = self.scratch / ("lower-gold" if name == "lower-case" else "gold")
-            scores = run(RHETOR, "eval", gold, self.parse(self.scratch / name), "--json").result()
-            rows.append([name, *from_raw_text(scores), calibration_error(scores)])
-        table("Text | EDUs | F | ECE", rows)
+    predictions = {}
+    full_f1 = {}
+    rows: list[Row] = []
+    for parser, parsing in zip(parsers, parsing_runs, strict=True):
+        predictions[parser] = scorer.parse(scorer.scratch / "edus", "--parser", parser)
+        from_edus = scorer.evaluate(predictions[parser])
+        full_f1[parser] = parseval_f1(from_edus["parseval"]).full
+        raw_predictions = scorer.scratch / "from-raw.jsonl"
+        raw_predictions.write_text(parsing.stdout)
+        from_raw = raw_text_scores(scorer.evaluate(raw_predictions))
+        speed = f"{round(words / parsing.seconds, -2):,.0f}"
+        decoding_time = f"{1 - segmenting.seconds / parsing.seconds:.0%}"
+        rows.append([f"`{parser}`", *gold_edu_cells(from_edus), from_raw.full, speed, decoding_time])
+    print_table("Parser | S | N | R | F | UAS | LAS | ECE | F from raw text | Words a second | Decoding", rows)
 
-    def scidtb(self) -> None:
-        gold, texts, rows = CORPORA / "scidtb" / self.split / "gold", self.scratch / "abstracts", []
-        for name in self.available():
-            call = (RHETOR, "eval", gold, self.parse(gold, "--parser", name), "--json", "--labels")
-            fine, coarse = (run(*call, labels).result() for labels in ["fine", "coarse"])
-            arcs = fine["dependency"]
-            rows.append([f"`{name}`", arcs["uas"], arcs["las"], coarse["dependency"]["las"], calibration_error(coarse)])
-        table("Parser | UAS | LAS, fine | LAS, coarse | ECE", rows)
-        run(RHETOR, "convert", gold, "--to", "text", "-o", texts)
-        scores = run(RHETOR, "eval", gold, self.parse(texts), "--json").result()
-        arcs = scores["dependency"]
-        row = [scores["segmentation"]["f1"], arcs["uas"], arcs["las"], calibration_error(scores)]
-        table("EDUs | UAS | LAS, coarse | ECE", [row])
+    best, runner_up, *_ = sorted(parsers, key=lambda parser: -full_f1[parser])
+    p_value = scorer.evaluate(predictions[runner_up], predictions[best])["p_values"]["full"]
+    print(f"F of {best} against {runner_up}: p = {p_value:.3f}\n")
+
+
+def split_gold_by_genre(scratch: Path) -> list[str]:
+    """Copies each gold tree to a folder named for its genre, and returns the genres."""
+    genres = set()
+    for path in (scratch / "gold").iterdir():
+        # The name is GUM_genre_title.
+        genre = path.name.split("_")[1]
+        genres.add(genre)
+        (scratch / genre).mkdir(exist_ok=True)
+        shutil.copy(path, scratch / genre)
+    return sorted(genres)
+
+
+def score_default_parser(scorer: Scorer) -> None:
+    edu_predictions = scorer.parse(scorer.scratch / "edus")
+    raw_predictions = scorer.parse(scorer.scratch / "raw")
+    from_edus = scorer.evaluate(edu_predictions)
+    from_raw = scorer.evaluate(raw_predictions)
+    overall = [*gold_edu_cells(from_edus), *raw_text_scores(from_raw), calibration_error(from_raw)]
+    print_table("S | N | R | F | UAS | LAS | ECE | EDUs from raw text | F from raw text | ECE from raw text", [overall])
+    print(f"F with gold EDUs, 95% interval: {full_interval(from_edus)}\n")
+
+    level_rows: list[Row] = []
+    for level, scores in reversed(from_edus["by_level"].items()):
+        level_rows.append([level.replace("_", " "), *parseval_f1(scores)])
+    print_table("Level | S | N | R | F", level_rows)
+
+    genre_rows: list[Row] = []
+    for genre in split_gold_by_genre(scorer.scratch):
+        f1 = parseval_f1(scorer.evaluate(edu_predictions, gold=genre)["parseval"])
+        raw_scores = raw_text_scores(scorer.evaluate(raw_predictions, gold=genre))
+        genre_rows.append([genre, f1.span, f1.full, *raw_scores])
+    print_table("Genre | S | F | EDUs from raw text | F from raw text", genre_rows)
+
+
+def write_tokenised_texts(conllu_folder: Path, out: Path) -> None:
+    """Writes each document with spaces between all its tokens, and keeps its paragraphs."""
+    out.mkdir()
+    for path in conllu_folder.iterdir():
+        paragraphs = []
+        for conllu in path.read_text().split("# newpar\n"):
+            if tokens := re.findall(r"^\d+\t([^\t]+)", conllu, re.MULTILINE):
+                paragraphs.append(" ".join(tokens))
+        (out / f"{path.stem}.txt").write_text("\n\n".join(paragraphs))
+
+
+def write_respelt_files(source: Path, out: Path, respell: Callable[[str], str]) -> None:
+    out.mkdir()
+    for path in source.iterdir():
+        (out / path.name).write_text(respell(path.read_text()))
+
+
+def score_spellings(scorer: Scorer) -> None:
+    scratch = scorer.scratch
+    write_tokenised_texts(scratch / "edus", scratch / "tokenised")
+    write_respelt_files(scratch / "raw", scratch / "unparagraphed", lambda text: " ".join(text.split()))
+    write_respelt_files(scratch / "raw", scratch / "lower-case", str.lower)
+    # Scoring aligns the characters, so lower-case text needs lower-case gold, and no layout.
+    write_respelt_files(scratch / "gold", scratch / "lower-gold", str.lower)
+    rows: list[Row] = []
+    for spelling in ["raw", "tokenised", "unparagraphed", "lower-case"]:
+        gold = scratch / ("lower-gold" if spelling == "lower-case" else "gold")
+        report = run(RHETOR, "eval", gold, scorer.parse(scratch / spelling), "--json").json()
+        rows.append([spelling, *raw_text_scores(report), calibration_error(report)])
+    print_table("Text | EDUs | F | ECE", rows)
+
+
+def score_scidtb(scorer: Scorer) -> None:
+    gold = CORPORA / "scidtb" / scorer.split / "gold"
+    rows: list[Row] = []
+    for parser in scorer.available_parsers():
+        predictions = scorer.parse(gold, "--parser", parser)
+        fine = run(RHETOR, "eval", gold, predictions, "--json", "--labels", "fine").json()
+        coarse = run(RHETOR, "eval", gold, predictions, "--json", "--labels", "coarse").json()
+        attachment = [fine["dependency"]["uas"], fine["dependency"]["las"], coarse["dependency"]["las"]]
+        rows.append([f"`{parser}`", *attachment, calibration_error(coarse)])
+    print_table("Parser | UAS | LAS, fine | LAS, coarse | ECE", rows)
+
+    abstracts = scorer.scratch / "abstracts"
+    run(RHETOR, "convert", gold, "--to", "text", "-o", abstracts)
+    report = run(RHETOR, "eval", gold, scorer.parse(abstracts), "--json").json()
+    dependency = report["dependency"]
+    row = [report["segmentation"]["f1"], dependency["uas"], dependency["las"], calibration_error(report)]
+    print_table("EDUs | UAS | LAS, coarse | ECE", [row])
+
+
+PARTS = {
+    "parsers": score_parsers,
+    "default": score_default_parser,
+    "spellings": score_spellings,
+    "scidtb": score_scidtb,
+}
 
 
 def main() -> None:
-    if len(sys.argv) < 3 or not set(sys.argv[3:]) <= {"parsers", "default", "spellings", "scidtb"}:
+    if len(sys.argv) < 3 or not set(sys.argv[3:]) <= set(PARTS):
         raise SystemExit(__doc__)
     model, split, *parts = sys.argv[1:]
+    if not parts:
+        parts = ["scidtb" if model == "scidtb" else "default"]
     with tempfile.TemporaryDirectory() as scratch:
         run("scripts/gum-inputs.sh", split, scratch)
-        for part in parts or (["scidtb"] if model == "scidtb" else ["default"]):
-            getattr(Scorer(model, split, Path(scratch)), part)()
+        scorer = Scorer(model, split, Path(scratch))
+        for part in parts:
+            PARTS[part](scorer)
 
 
 if __name__ == "__main__":
