@@ -7,7 +7,8 @@ from . import _native
 
 
 def main() -> None:
-    # Python's own handler would only take note of Ctrl-C until the command had finished. A background job has none.
+    # Python's handler would defer Ctrl-C until the native command had finished. A background job
+    # inherits an ignored SIGINT in place of that handler, and keeps it.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     sys.exit(_native.main(["rhetor", *sys.argv[1:]]))

@@ -8,15 +8,16 @@ from typing import Any, Literal, TypedDict
 
 from . import _native
 
-# A longer tree is a picture too large for a notebook.
-MOST_DRAWN = 500
+# The picture of a longer tree is too large for a notebook.
+MAX_DRAWN_EDUS = 500
 
 
-class _Prose(TypedDict, total=False):
+class _OptionalEduKeys(TypedDict, total=False):
+    # The EDU's text without its markup, if the input had markup.
     plain: str
 
 
-class Edu(_Prose):
+class Edu(_OptionalEduKeys):
     """An elementary discourse unit. Ids count from 1, and `head` is 0 for a root and None without a tree."""
 
     id: int
@@ -98,10 +99,12 @@ class Analysis:
         return self.to("tree" if self.nodes else "edus")
 
     def _repr_html_(self) -> str | None:
-        if len(self.edus) > MOST_DRAWN:
+        if len(self.edus) > MAX_DRAWN_EDUS:
             return None
-        if self.edus[0]["head"] is None:
-            return f"<ol>{''.join('<li>' + html.escape(edu['text']) + '</li>' for edu in self.edus)}</ol>"
+        has_tree = self.edus[0]["head"] is not None
+        if not has_tree:
+            items = "".join(f"<li>{html.escape(edu['text'])}</li>" for edu in self.edus)
+            return f"<ol>{items}</ol>"
         picture = self.to("svg", view="constituents" if self.nodes else "dependencies")
         # Notebooks would shrink the picture to the page.
         return f'<div style="overflow: auto; max-height: 80vh"><div style="width: max-content">{picture}</div></div>'

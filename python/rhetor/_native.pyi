@@ -1,4 +1,6 @@
+from collections.abc import Sequence
 from os import PathLike
+from typing import TypedDict, type_check_only
 
 VERSION: str
 
@@ -6,6 +8,11 @@ class Analysis:
     @property
     def id(self) -> str: ...
     def write(self, format: str, view: str) -> str: ...
+
+@type_check_only
+class Outcome(TypedDict):
+    analyses: list[Analysis]
+    warnings: list[str]
 
 class Parser:
     def __init__(
@@ -19,12 +26,10 @@ class Parser:
         max_text: int | None,
     ) -> None: ...
     def analyse(
-        self, inputs: list[tuple[str, str, str]], tree: bool, best: int | None
-    ) -> list[tuple[list[Analysis], list[str]] | Exception]: ...
+        self, inputs: Sequence[tuple[str, str, str]], tree: bool, best: int | None
+    ) -> list[Outcome | Exception]: ...
 
-def open(
-    path: str | PathLike[str], format: str | None, layout: str | PathLike[str] | None
-) -> tuple[list[Analysis], list[str]]: ...
+def open(path: str | PathLike[str], format: str | None, layout: str | PathLike[str] | None) -> Outcome: ...
 def from_json(json: str) -> Analysis: ...
 def evaluate(pairs: list[tuple[Analysis, Analysis]], fine_labels: bool, chain: bool) -> str: ...
 def main(arguments: list[str]) -> int: ...

@@ -2,15 +2,38 @@
 
 import json
 import os
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from . import _native
 from ._analysis import Analysis
+from ._outcome import unpack
 
 Markup = Literal["text", "markdown", "html"]
+
+# How many texts `parse_many` takes at a time, for each thread.
+_BATCH_TEXTS_PER_THREAD = 16
+
+
+class _Settings(NamedTuple):
+    """The arguments of `_native.Parser`. Pickles store them in this order."""
+
+    model: str
+    device: str
+    parser: str | None
+    paragraphs: str
+    sentences: bool
+    threads: int | None
+    max_text: int | None
+
+
+class _Input(NamedTuple):
+    """A document for `_native.Parser.analyse`. An empty id leaves the document's id as it is."""
+
+    text: str
+    format: str
+    id: str = ""
 
 
 class Parser:
@@ -31,71 +54,77 @@ class Parser:
         threads: int | None = None,
         max_text: int | None = None,
     ) -> None:
-        self.__setstate__((os.fspath(model), device, parser, paragraphs, sentences, threads, max_text))
+        self._load(_Settings(os.fspath(model), device, parser, paragraphs, sentences, threads, max_text))
+
+    def _load(self, settings: _Settings) -> None:
+        # candle's own thread pool would only spin beside rhetor's.
+        os.environ.setdefault("CANDLE_NUM_THREADS", "1")
+        self._native = _native.Parser(*settings)
+        self._settings = settings
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self._settings
+        # A plain tuple, so that a pickle names no private class.
+        return tuple(self._settings)
 
-    def __setstate__(self, settings: tuple[Any, ...]) -> None:
-        # The tensor library's second thread pool only spins beside rhetor's own.
-        os.environ.setdefault("CANDLE_NUM_THREADS", "1")
-        self._settings, self._native = settings, _native.Parser(*settings)
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._load(_Settings(*state))
 
     def __repr__(self) -> str:
-        return f"rhetor.Parser(model={self._settings[0]!r}, device={self._settings[1]!r})"
-
-    def _one(self, text: str, format: str, id: str, tree: bool = True, best: int | None = None) -> list[Analysis]:
-        return _unpack(self._native.analyse([(text, format, id)], tree, best)[0], stacklevel=4)
+        return f"rhetor.Parser(model={self._settings.model!r}, device={self._settings.device!r})"
 
     def parse(self, text: str, *, format: Markup = "text", id: str = "") -> Analysis:
         """Finds the EDUs of a text and the tree over them."""
-        return self._one(text, format, id)[0]
+        return self._analyse(_Input(text, format, id))[0]
 
     def segment(self, text: str, *, format: Markup = "text", id: str = "") -> Analysis:
         """Finds the EDUs, sentences and paragraphs, and no tree."""
-        return self._one(text, format, id, tree=False)[0]
+        return self._analyse(_Input(text, format, id), tree=False)[0]
 
     def parse_edus(self, edus: Iterable[str], *, id: str = "") -> Analysis:
         """Builds the tree over exactly these EDUs. The text is the EDUs with a space between them."""
-        texts, start = list(_strings(edus, "parse_edus")), 0
-        records: list[dict[str, int]] = []
-        for text in texts:
-            if not text.strip():
-                raise ValueError(f"EDU {len(records) + 1} has no text")
-            records.append({"id": len(records) + 1, "start": start, "end": start + len(text)})
-            start += len(text) + 1
-        return self._one(json.dumps({"text": " ".join(texts), "edus": records}), "json", id)[0]
+        document = _join_edus(list(_iterate_strings(edus, "parse_edus")))
+        return self._analyse(_Input(json.dumps(document), "json", id))[0]
 
     def reparse(self, analysis: Analysis) -> Analysis:
         """Builds a new tree over the EDUs, sentences and paragraphs of an analysis, such as a treebank's."""
-        return self._one(analysis.to("jsonl"), "json", "")[0]
+        return self._analyse(_Input(analysis.to("jsonl"), "json"))[0]
 
     def best(self, text: str, count: int, *, format: Markup = "text", id: str = "") -> list[Analysis]:
         """The most probable trees, with `rank` and `probability` in `to_dict()`. It needs `parser="chart"`."""
-        return self._one(text, format, id, best=count)
+        return self._analyse(_Input(text, format, id), best=count)
 
     def parse_many(self, texts: Iterable[str], *, format: Markup = "text") -> Iterator[Analysis]:
         """Parses several texts at a time, and yields the results in order. A bad text raises when its turn comes."""
-        rest = _strings(texts, "parse_many")
-        size = 16 * (self._settings[5] or os.cpu_count() or 1)
+        # This is no generator itself, so that a bad argument raises at the call.
+        return self._parse_in_batches(_iterate_strings(texts, "parse_many"), format)
 
-        def results() -> Iterator[Analysis]:
-            while batch := [(text, str(format), "") for text in islice(rest, size)]:
-                for result in self._native.analyse(batch, True, None):
-                    yield _unpack(result, stacklevel=3)[0]
+    def _analyse(self, document: _Input, *, tree: bool = True, best: int | None = None) -> list[Analysis]:
+        [outcome] = self._native.analyse([document], tree, best)
+        return unpack(outcome, stacklevel=4)
 
-        return results()
+    def _parse_in_batches(self, texts: Iterator[str], format: Markup) -> Iterator[Analysis]:
+        threads = self._settings.threads or os.cpu_count() or 1
+        batch_size = _BATCH_TEXTS_PER_THREAD * threads
+        while batch := [_Input(text, str(format)) for text in islice(texts, batch_size)]:
+            for outcome in self._native.analyse(batch, tree=True, best=None):
+                yield unpack(outcome, stacklevel=3)[0]
 
 
-def _strings(texts: Iterable[str], caller: str) -> Iterator[str]:
+def _iterate_strings(texts: Iterable[str], caller: str) -> Iterator[str]:
+    """Refuses a single string, which would be iterated by character."""
     if isinstance(texts, str):
         raise TypeError(f"{caller} takes several strings, not one")
     return iter(texts)
 
 
-def _unpack(result: tuple[list[_native.Analysis], list[str]] | Exception, stacklevel: int) -> list[Analysis]:
-    if isinstance(result, Exception):
-        raise result
-    for warning in result[1]:
-        warnings.warn(warning, stacklevel=stacklevel)
-    return [Analysis(native) for native in result[0]]
+def _join_edus(texts: list[str]) -> dict[str, Any]:
+    """A document in rhetor's JSON that has these EDUs, with a space between them."""
+    edus = []
+    start = 0
+    for edu_id, text in enumerate(texts, start=1):
+        if not text.strip():
+            raise ValueError(f"EDU {edu_id} has no text")
+        end = start + len(text)
+        edus.append({"id": edu_id, "start": start, "end": end})
+        start = end + 1
+    return {"text": " ".join(texts), "edus": edus}

@@ -10,26 +10,33 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span
 from spacy.util import minibatch
 
-from . import Analysis, Edu, Parser
+from . import Edu, Parser
 
 
-def _record(span: Span) -> Edu | None:
-    """An EDU's span has its number as `id_`, which survives serialising."""
-    records = span.doc._.edus or []
-    return records[int(span.id_) - 1] if span.id_.isdigit() and 0 < int(span.id_) <= len(records) else None
+def _edu_of(span: Span) -> Edu | None:
+    """The record of an EDU's span, found by the span's `id_`, which survives serialising."""
+    if not span.id_.isdigit():
+        return None
+    edus = span.doc._.edus or []
+    edu_id = int(span.id_)
+    return edus[edu_id - 1] if 0 < edu_id <= len(edus) else None
 
 
-def _head(span: Span) -> Span | None:
-    record = _record(span)
-    return span.doc.spans["edus"][record["head"] - 1] if record and record["head"] else None
+def _head_of(span: Span) -> Span | None:
+    edu = _edu_of(span)
+    if not edu or not edu["head"]:
+        return None
+    return span.doc.spans["edus"][edu["head"] - 1]
 
 
 Doc.set_extension("edus", default=None, force=True)
-Span.set_extension("edu", getter=_record, force=True)
-Span.set_extension("edu_head", getter=_head, force=True)
+Span.set_extension("edu", getter=_edu_of, force=True)
+Span.set_extension("edu_head", getter=_head_of, force=True)
 
 
 class Component:
+    """Annotates documents with their EDUs. A blank document gets none."""
+
     def __init__(self, parser: Parser) -> None:
         self.parser = parser
 
@@ -38,23 +45,27 @@ class Component:
 
     def pipe(self, docs: Iterable[Doc], batch_size: int = 64) -> Iterator[Doc]:
         for batch in minibatch(docs, batch_size):
-            analyses = self.parser.parse_many([doc.text for doc in batch if doc.text.strip()])
+            analyses = self.parser.parse_many([doc.text for doc in batch if _has_text(doc)])
             for doc in batch:
-                yield _annotate(doc, next(analyses) if doc.text.strip() else None)
+                edus = next(analyses).edus if _has_text(doc) else []
+                yield _annotate(doc, edus)
+
+
+def _has_text(doc: Doc) -> bool:
+    return bool(doc.text.strip())
 
 
 def _span(doc: Doc, edu: Edu) -> Span:
     """An EDU that starts inside one of spaCy's tokens shares that token with its neighbour."""
-    span = doc.char_span(
-        edu["start"], edu["end"], edu["relation"] or "", alignment_mode="expand", span_id=str(edu["id"])
-    )
+    label = edu["relation"] or ""
+    span = doc.char_span(edu["start"], edu["end"], label, alignment_mode="expand", span_id=str(edu["id"]))
     assert span is not None, "an EDU lies within the text"
     return span
 
 
-def _annotate(doc: Doc, analysis: Analysis | None) -> Doc:
-    doc._.edus = analysis.edus if analysis else []
-    doc.spans["edus"] = [_span(doc, edu) for edu in doc._.edus]
+def _annotate(doc: Doc, edus: list[Edu]) -> Doc:
+    doc._.edus = edus
+    doc.spans["edus"] = [_span(doc, edu) for edu in edus]
     return doc
 
 

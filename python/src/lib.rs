@@ -2,6 +2,7 @@
 
 mod pool;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -9,9 +10,9 @@ use clap::ValueEnum;
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use rhetor::{Error, Format, Options, Scoring};
+use rhetor::{Error, Format, Options, Scoring, View, interrupt};
 
-use crate::pool::Pool;
+use crate::pool::{Pool, StopFlag};
 
 // As in the program: the system allocator faults large buffers in again after each use.
 #[global_allocator]
@@ -30,17 +31,20 @@ fn exception(error: Error) -> PyErr {
     }
 }
 
-fn choice<T: ValueEnum>(what: &str, name: &str) -> PyResult<T> {
-    T::from_str(name, true).map_err(|_| {
-        let known: Vec<_> = T::value_variants()
-            .iter()
-            .filter_map(|one| Some(one.to_possible_value()?.get_name().to_owned()))
-            .collect();
-        PyValueError::new_err(format!(
-            "unknown {what} {name:?}; choose among {}",
-            known.join(", ")
-        ))
-    })
+/// Parses one of the command line's names, in any case. `kind` says in the error what was named.
+fn parse_choice<T: ValueEnum>(kind: &str, name: &str) -> PyResult<T> {
+    if let Ok(value) = T::from_str(name, true) {
+        return Ok(value);
+    }
+    let known_names: Vec<String> = T::value_variants()
+        .iter()
+        .filter_map(T::to_possible_value)
+        .map(|value| value.get_name().to_owned())
+        .collect();
+    Err(PyValueError::new_err(format!(
+        "unknown {kind} {name:?}; choose among {}",
+        known_names.join(", ")
+    )))
 }
 
 #[pyclass(frozen)]
@@ -54,60 +58,115 @@ impl Analysis {
     }
 
     fn write(&self, python: Python<'_>, format: &str, view: &str) -> PyResult<String> {
-        let (format, view) = (choice("format", format)?, choice("view", view)?);
-        python
-            .detach(|| {
-                if format == Format::Svg {
-                    self.0.draw(view)
-                } else {
-                    self.0.write(format)
-                }
-            })
-            .map_err(exception)
+        let format: Format = parse_choice("format", format)?;
+        let view: View = parse_choice("view", view)?;
+        let contents = python.detach(|| match format {
+            Format::Svg => self.0.draw(view),
+            _ => self.0.write(format),
+        });
+        contents.map_err(exception)
     }
 }
 
-type Warned<T> = (T, Vec<String>);
+/// The results for one input, with the warnings that Python is to issue. Python gets a dict.
+#[derive(IntoPyObject)]
+struct Outcome {
+    analyses: Vec<Analysis>,
+    warnings: Vec<String>,
+}
+
+impl Outcome {
+    fn new(analyses: Vec<rhetor::Analysis>, warnings: Vec<String>) -> Self {
+        Self {
+            analyses: analyses.into_iter().map(Analysis).collect(),
+            warnings,
+        }
+    }
+}
+
+/// One document to analyse.
+struct Input {
+    text: String,
+    format: Format,
+    /// Replaces the document's id, unless it is empty.
+    id: String,
+}
+
+impl Input {
+    /// Plain text is read by the parser, which has its own rule for paragraphs.
+    fn read(
+        self,
+        parser: &rhetor::Parser,
+        warnings: &mut Vec<String>,
+    ) -> rhetor::Result<rhetor::Analysis> {
+        let mut document = if self.format == Format::Text {
+            parser.read(&self.text)?
+        } else {
+            let mut documents =
+                rhetor::Analysis::read(self.text.as_bytes(), self.format, warnings)?;
+            if documents.len() != 1 {
+                return Err(Error::Input("it holds several documents".into()));
+            }
+            documents.remove(0)
+        };
+        if !self.id.is_empty() {
+            document.set_id(self.id);
+        }
+        Ok(document)
+    }
+}
+
+/// What to make of each input.
+#[derive(Clone, Copy)]
+enum Task {
+    Segment,
+    Parse,
+    KBest { count: usize },
+}
+
+fn analyse_one(parser: &rhetor::Parser, input: Input, task: Task) -> rhetor::Result<Outcome> {
+    let mut warnings = Vec::new();
+    let document = input.read(parser, &mut warnings)?;
+    if let Some(warning) = parser.language_warning(document.text()) {
+        warnings.push(warning);
+    }
+    let analyses = match task {
+        Task::Segment => vec![parser.resegment(&document)?],
+        Task::Parse => vec![parser.reparse(&document)?],
+        Task::KBest { count } => parser.best(&document, count)?,
+    };
+    Ok(Outcome::new(analyses, warnings))
+}
+
+/// Analyses the inputs in parallel, each as a job of its own, and keeps their order.
+fn analyse_all(
+    parser: &rhetor::Parser,
+    inputs: Vec<Input>,
+    task: Task,
+    stop: &StopFlag,
+) -> Vec<rhetor::Result<Outcome>> {
+    inputs
+        .into_par_iter()
+        .with_max_len(1)
+        .map(|input| interrupt::until(stop, || analyse_one(parser, input, task)))
+        .collect()
+}
+
+/// An error becomes an exception object, which Python raises when that input's turn comes.
+fn outcome_or_exception(
+    python: Python<'_>,
+    result: rhetor::Result<Outcome>,
+) -> PyResult<Py<PyAny>> {
+    match result {
+        Ok(outcome) => Ok(outcome.into_pyobject(python)?.into_any().unbind()),
+        Err(error) => Ok(exception(error).into_value(python).into_any()),
+    }
+}
 
 #[pyclass(frozen)]
 struct Parser {
     parser: Arc<rhetor::Parser>,
     pool: Pool,
-}
-
-/// A text and its format, which is `None` for plain text by the parser's own rule for paragraphs; and its id.
-type Input = (String, Option<Format>, String);
-
-fn analyse(
-    parser: &rhetor::Parser,
-    (text, format, id): Input,
-    tree: bool,
-    best: Option<usize>,
-) -> rhetor::Result<Warned<Vec<Analysis>>> {
-    let mut warnings = Vec::new();
-    let mut input = match format {
-        None => parser.read(&text)?,
-        Some(format) => <[_; 1]>::try_from(rhetor::Analysis::read(
-            text.as_bytes(),
-            format,
-            &mut warnings,
-        )?)
-        .map(|[one]| one)
-        .map_err(|_| Error::Input("it holds several documents".into()))?,
-    };
-    if !id.is_empty() {
-        input.set_id(id);
-    }
-    warnings.extend(parser.language_warning(input.text()));
-    let results = match best {
-        Some(count) => parser.best(&input, count)?,
-        None => vec![if tree {
-            parser.reparse(&input)
-        } else {
-            parser.resegment(&input)
-        }?],
-    };
-    Ok((results.into_iter().map(Analysis).collect(), warnings))
 }
 
 #[pymethods]
@@ -124,13 +183,16 @@ impl Parser {
         threads: Option<usize>,
         max_text: Option<usize>,
     ) -> PyResult<Self> {
-        let (mut options, pool) = (Options::default(), Pool::new(threads.unwrap_or(0)));
-        options.algorithm = parser.map(|name| choice("parser", name)).transpose()?;
-        (options.device, options.paragraphs) = (
-            device.parse().map_err(exception)?,
-            choice("paragraph rule", paragraphs)?,
-        );
-        (options.sentences, options.max_text) = (sentences, max_text);
+        let mut options = Options::default();
+        if let Some(name) = parser {
+            options.algorithm = Some(parse_choice("parser", name)?);
+        }
+        options.device = device.parse().map_err(exception)?;
+        options.paragraphs = parse_choice("paragraph rule", paragraphs)?;
+        options.sentences = sentences;
+        options.max_text = max_text;
+
+        let pool = Pool::new(threads.unwrap_or(0));
         let parser = pool
             .run(python, move |_| rhetor::Parser::load(model, &options))?
             .map_err(exception)?;
@@ -140,7 +202,7 @@ impl Parser {
         })
     }
 
-    /// For each input, its results and warnings, or its exception.
+    /// For each input of text, format and id, its outcome or its exception.
     fn analyse(
         &self,
         python: Python<'_>,
@@ -148,30 +210,24 @@ impl Parser {
         tree: bool,
         best: Option<usize>,
     ) -> PyResult<Vec<Py<PyAny>>> {
-        let input = |(text, format, id): (String, String, String)| {
-            Ok((
-                text,
-                Some(choice("format", &format)?).filter(|&format| format != Format::Text),
-                id,
-            ))
+        let task = match best {
+            Some(count) => Task::KBest { count },
+            None if tree => Task::Parse,
+            None => Task::Segment,
         };
-        let (inputs, parser) = (
-            inputs
-                .into_iter()
-                .map(input)
-                .collect::<PyResult<Vec<Input>>>()?,
-            Arc::clone(&self.parser),
-        );
-        let results: Vec<_> = self.pool.run(python, move |stop| {
-            let one =
-                |input| rhetor::interrupt::until(stop, || analyse(&parser, input, tree, best));
-            inputs.into_par_iter().with_max_len(1).map(one).collect()
-        })?;
-        let object = |result: rhetor::Result<Warned<Vec<Analysis>>>| match result {
-            Ok(found) => Ok(found.into_pyobject(python)?.into_any().unbind()),
-            Err(error) => Ok(exception(error).into_value(python).into_any()),
-        };
-        results.into_iter().map(object).collect()
+        let mut batch = Vec::with_capacity(inputs.len());
+        for (text, format, id) in inputs {
+            let format = parse_choice("format", &format)?;
+            batch.push(Input { text, format, id });
+        }
+        let parser = Arc::clone(&self.parser);
+        let results = self
+            .pool
+            .run(python, move |stop| analyse_all(&parser, batch, task, stop))?;
+        results
+            .into_iter()
+            .map(|result| outcome_or_exception(python, result))
+            .collect()
     }
 }
 
@@ -181,14 +237,16 @@ fn open(
     path: PathBuf,
     format: Option<&str>,
     layout: Option<PathBuf>,
-) -> PyResult<Warned<Vec<Analysis>>> {
-    let format = format.map(|name| choice("format", name)).transpose()?;
-    let read = Pool::default().run(python, move |_| {
+) -> PyResult<Outcome> {
+    let format = format
+        .map(|name| parse_choice("format", name))
+        .transpose()?;
+    let outcome = Pool::default().run(python, move |_| {
         let mut warnings = Vec::new();
         let documents = rhetor::Analysis::open(path, format, layout.as_deref(), &mut warnings)?;
-        Ok((documents.into_iter().map(Analysis).collect(), warnings))
-    });
-    read?.map_err(exception)
+        Ok(Outcome::new(documents, warnings))
+    })?;
+    outcome.map_err(exception)
 }
 
 #[pyfunction]
@@ -198,6 +256,7 @@ fn from_json(json: &str) -> PyResult<Analysis> {
     Ok(Analysis(documents.swap_remove(0)))
 }
 
+/// Scores pairs of a gold and a predicted analysis, and returns the report as JSON.
 #[pyfunction]
 fn evaluate(
     python: Python<'_>,
@@ -205,21 +264,21 @@ fn evaluate(
     fine_labels: bool,
     chain: bool,
 ) -> PyResult<String> {
-    let (pairs, mut scoring) = (
-        pairs
-            .iter()
-            .map(|[gold, predicted]| (gold.0.clone(), predicted.0.clone()))
-            .collect(),
-        Scoring::default(),
-    );
-    (scoring.fine_labels, scoring.chain) = (fine_labels, chain);
+    let pairs = pairs
+        .iter()
+        .map(|[gold, predicted]| (gold.0.clone(), predicted.0.clone()))
+        .collect();
+    let mut scoring = Scoring::default();
+    scoring.fine_labels = fine_labels;
+    scoring.chain = chain;
     Pool::default()
         .run(python, move |_| rhetor::evaluate(pairs, &scoring))?
         .map_err(exception)
 }
 
+/// Runs the command line, and returns its exit status.
 #[pyfunction]
-fn main(python: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+fn main(python: Python<'_>, arguments: Vec<OsString>) -> u8 {
     python.detach(|| rhetor::run_arguments(arguments))
 }
 

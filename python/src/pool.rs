@@ -1,26 +1,36 @@
-//! Runs work on threads of its own while Python's lock is free, and gives up when a signal arrives.
+//! A thread pool that works while Python's lock (the GIL) is free, and stops when a signal arrives.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use rhetor::interrupt;
 
 /// How often Python gets to look for Ctrl-C.
-const PATIENCE: Duration = Duration::from_millis(50);
+const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
-pub type Stop = Arc<AtomicBool>;
+const STACK_BYTES: usize = 16 << 20;
 
+/// Set when the caller no longer waits for the work.
+pub type StopFlag = Arc<AtomicBool>;
+
+/// Starts its threads on first use, and again after a fork.
 #[derive(Default)]
 pub struct Pool {
-    /// 0 for one a core.
+    /// 0 means a thread for each core.
     threads: usize,
-    /// With the process that started it, since threads do not survive a fork.
-    started: Mutex<Option<(u32, Arc<ThreadPool>)>>,
+    started: Mutex<Option<StartedPool>>,
+}
+
+struct StartedPool {
+    /// The process that started the threads, which do not survive a fork.
+    process_id: u32,
+    pool: Arc<ThreadPool>,
 }
 
 impl Pool {
@@ -31,48 +41,73 @@ impl Pool {
         }
     }
 
-    fn get(&self) -> PyResult<Arc<ThreadPool>> {
-        let mut started = self.started.lock().expect("no panic holds the lock");
-        if let Some((_, pool)) = started
-            .as_ref()
-            .filter(|(process, _)| *process == std::process::id())
-        {
-            return Ok(Arc::clone(pool));
-        }
-        let pool = ThreadPoolBuilder::new()
-            .num_threads(self.threads)
-            .stack_size(16 << 20)
-            .build();
-        let pool = Arc::new(pool.map_err(|cause| PyRuntimeError::new_err(cause.to_string()))?);
-        // A parent's pool must not be woken, even to be dropped.
-        std::mem::forget(started.replace((std::process::id(), Arc::clone(&pool))));
-        Ok(pool)
-    }
-
+    /// Runs `work` on the pool and waits for it. If a signal handler raises meanwhile, this sets
+    /// the flag that `work` is given, and returns the exception at once.
     pub fn run<T: Send + 'static>(
         &self,
         python: Python<'_>,
-        work: impl FnOnce(&Stop) -> T + Send + 'static,
+        work: impl FnOnce(&StopFlag) -> T + Send + 'static,
     ) -> PyResult<T> {
-        let ((sender, mut receiver), stop) = (channel(), Stop::default());
-        let seen = Arc::clone(&stop);
-        self.get()?.spawn(move || {
+        let (sender, receiver) = channel();
+        let stop = StopFlag::default();
+        let worker_stop = Arc::clone(&stop);
+        self.thread_pool()?.spawn(move || {
             // A panic would abort the interpreter. Dropping the sender reports it instead.
             let result = catch_unwind(AssertUnwindSafe(|| {
-                rhetor::interrupt::until(&seen, || work(&seen))
+                interrupt::until(&worker_stop, || work(&worker_stop))
             }));
-            let _ = result.map(|result| sender.send(result));
+            if let Ok(value) = result {
+                // Sending fails only if the caller was interrupted and has left.
+                let _ = sender.send(value);
+            }
         });
-        loop {
-            let waiting = &mut receiver;
-            match python.detach(move || waiting.recv_timeout(PATIENCE)) {
-                Ok(result) => return Ok(result),
-                Err(RecvTimeoutError::Timeout) => python
-                    .check_signals()
-                    .inspect_err(|_| stop.store(true, Ordering::Relaxed))?,
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(PyRuntimeError::new_err("rhetor failed unexpectedly"));
+        wait_for_result(python, receiver, &stop)
+    }
+
+    /// This process's threads, which are started if need be.
+    fn thread_pool(&self) -> PyResult<Arc<ThreadPool>> {
+        let process_id = std::process::id();
+        let mut started = self.started.lock().expect("no panic holds the lock");
+        if let Some(started) = started.as_ref()
+            && started.process_id == process_id
+        {
+            return Ok(Arc::clone(&started.pool));
+        }
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(self.threads)
+            .stack_size(STACK_BYTES)
+            .build()
+            .map_err(|cause| PyRuntimeError::new_err(cause.to_string()))?;
+        let pool = Arc::new(pool);
+        let inherited = started.replace(StartedPool {
+            process_id,
+            pool: Arc::clone(&pool),
+        });
+        // Dropping a parent process's pool would try to wake threads that this one lacks.
+        std::mem::forget(inherited);
+        Ok(pool)
+    }
+}
+
+/// Waits without the GIL, and takes it at intervals to run Python's signal handlers.
+fn wait_for_result<T: Send>(
+    python: Python<'_>,
+    mut receiver: Receiver<T>,
+    stop: &StopFlag,
+) -> PyResult<T> {
+    loop {
+        // `detach` needs `Send`, which only an exclusive reference to a receiver is.
+        let receiver = &mut receiver;
+        match python.detach(move || receiver.recv_timeout(SIGNAL_CHECK_INTERVAL)) {
+            Ok(result) => return Ok(result),
+            Err(RecvTimeoutError::Timeout) => {
+                if let Err(exception) = python.check_signals() {
+                    stop.store(true, Ordering::Relaxed);
+                    return Err(exception);
                 }
+            }
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(PyRuntimeError::new_err("rhetor failed unexpectedly"));
             }
         }
     }

@@ -16,7 +16,8 @@ def command():
     """Runs the installed `rhetor` command and returns its output."""
 
     def run(*arguments, input="", check=True):
-        words = [sys.executable, "-m", "rhetor", *map(str, arguments)]
-        return subprocess.run(words, input=input, capture_output=True, text=True, check=check).stdout
+        command_line = [sys.executable, "-m", "rhetor", *map(str, arguments)]
+        process = subprocess.run(command_line, input=input, capture_output=True, text=True, check=check)
+        return process.stdout
 
     return run

@@ -19,7 +19,8 @@ SAMPLE = Path("data/sample.txt").read_text()
 def test_a_result_is_the_command_lines_json(parser, command):
     analysis = parser.parse(SAMPLE, id="text")
     assert analysis.to_dict() == json.loads(command("parse", "--text", SAMPLE, "--to", "json"))
-    assert (analysis.edus, analysis.nodes) == (analysis.to_dict()["edus"], analysis.to_dict()["nodes"])
+    assert analysis.edus == analysis.to_dict()["edus"]
+    assert analysis.nodes == analysis.to_dict()["nodes"]
     assert analysis.to("rs3") == command("parse", "--text", SAMPLE, "--to", "rs3")
     assert set(analysis.edus[0]) == rhetor.Edu.__required_keys__
     assert set(analysis.nodes[0]) == rhetor.Node.__required_keys__
@@ -43,7 +44,9 @@ def test_given_edus_are_kept(parser):
 
 def test_many_texts_come_lazily_and_in_order(parser):
     endless = (f"We left at {hour}." for hour in itertools.count())
-    assert [one.text for one in itertools.islice(parser.parse_many(endless), 70)][-1] == "We left at 69."
+    analyses = list(itertools.islice(parser.parse_many(endless), 70))
+    assert analyses[-1].text == "We left at 69."
+
     results = parser.parse_many([TEXT, ""])
     assert next(results) == parser.parse(TEXT)
     with pytest.raises(ValueError, match="no text"):
@@ -51,7 +54,8 @@ def test_many_texts_come_lazily_and_in_order(parser):
 
 
 def test_the_best_trees_are_ranked():
-    assert [one.to_dict()["rank"] for one in rhetor.Parser(parser="chart").best(TEXT, 3)] == [1, 2, 3]
+    trees = rhetor.Parser(parser="chart").best(TEXT, 3)
+    assert [tree.to_dict()["rank"] for tree in trees] == [1, 2, 3]
 
 
 def test_errors_are_ordinary_exceptions(parser):
@@ -68,9 +72,12 @@ def test_errors_are_ordinary_exceptions(parser):
         (ValueError, "cycle", lambda: rhetor.read("tests/fixtures/input/cycle.rs3")),
         (ValueError, "read_all", lambda: rhetor.read("data/toy/dev")),
     ]
-    for kind, words, call in calls:
-        with pytest.raises(kind, match=words):
+    for exception, message, call in calls:
+        with pytest.raises(exception, match=message):
             call()
+
+
+def test_another_language_is_an_ordinary_warning(parser):
     with pytest.warns(UserWarning, match="German"):
         parser.parse("Die Stadt hat die Brücke repariert, weil das Hochwasser ihre Pfeiler gelockert hatte.")
 
@@ -79,7 +86,8 @@ def test_treebanks_are_read_and_scored_as_on_the_command_line(parser, command, t
     gold = rhetor.read_all("data/toy/dev")
     command("parse", "data/toy/dev", "--to", "json", "-o", tmp_path)
     expected = json.loads(command("eval", "data/toy/dev", tmp_path, "--json"))["parseval"]
-    assert rhetor.evaluate(gold, [parser.reparse(one) for one in reversed(gold)])["parseval"] == expected
+    out_of_order = [parser.reparse(document) for document in reversed(gold)]
+    assert rhetor.evaluate(gold, out_of_order)["parseval"] == expected
     assert rhetor.evaluate("data/toy/dev", tmp_path)["parseval"] == expected
     assert rhetor.evaluate(gold[0], gold[0], labels="fine")["dependency"]["las"] == 100
     with pytest.raises(ValueError, match="differ"):
@@ -94,7 +102,8 @@ def test_results_and_parsers_pickle(parser):
 
 @pytest.mark.filterwarnings("ignore:.*fork")
 def test_a_used_parser_works_after_a_fork(parser):
-    expected, context = parser.parse(TEXT), multiprocessing.get_context("fork")
+    expected = parser.parse(TEXT)
+    context = multiprocessing.get_context("fork")
     queue = context.Queue()
     context.Process(target=lambda: queue.put(parser.parse(TEXT)), daemon=True).start()
     assert queue.get(timeout=120) == expected
@@ -107,29 +116,31 @@ def test_a_notebook_gets_a_picture_in_which_text_is_no_markup(parser):
 
 
 @pytest.fixture
-def interrupts():
-    """A shell's background job starts with SIGINT ignored, and Python then leaves it so."""
+def default_sigint_handler():
+    """Installs Python's handler, which is missing if the tests run as a shell's background job."""
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, inherited)
 
 
-def test_other_threads_run_during_a_parse_and_can_interrupt_it(interrupts):
+def test_other_threads_run_during_a_parse_and_can_interrupt_it(default_sigint_handler):
     """The timer can fire only while the lock is free, and the book would take far longer than the test may."""
-    parser, main = rhetor.Parser(threads=1), threading.main_thread().ident
-    threading.Timer(0.2, signal.pthread_kill, (main, signal.SIGINT)).start()
+    parser = rhetor.Parser(threads=1)
+    book = SAMPLE * (5_000_000 // len(SAMPLE))
+    main_thread = threading.main_thread().ident
+    threading.Timer(0.2, signal.pthread_kill, (main_thread, signal.SIGINT)).start()
     finished = []
     with pytest.raises(KeyboardInterrupt):
-        finished.append(parser.parse(SAMPLE * (5_000_000 // len(SAMPLE))))
+        finished.append(parser.parse(book))
     assert not finished
     assert len(parser.parse(TEXT).edus) == 2
 
 
 @pytest.mark.parametrize(("inherited", "status"), [(signal.SIG_DFL, -signal.SIGINT), (signal.SIG_IGN, 0)])
-def test_ctrl_c_stops_the_command_unless_it_is_a_background_job(interrupts, inherited, status):
+def test_ctrl_c_stops_the_command_unless_it_is_a_background_job(default_sigint_handler, inherited, status):
     signal.signal(signal.SIGINT, inherited)
-    words = [sys.executable, "-m", "rhetor", "parse", "--from", "jsonl", "--to", "jsonl"]
-    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
+    command_line = [sys.executable, "-m", "rhetor", "parse", "--from", "jsonl", "--to", "jsonl"]
+    with subprocess.Popen(command_line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
         print(json.dumps({"text": TEXT}), file=child.stdin, flush=True)
         assert json.loads(child.stdout.readline())["text"] == TEXT
         child.send_signal(signal.SIGINT)

@@ -1,5 +1,6 @@
 """The HTML pages and the SVG pictures, in headless Chromium."""
 
+import itertools
 import os
 import shutil
 from pathlib import Path
@@ -11,6 +12,9 @@ import rhetor
 playwright = pytest.importorskip("playwright.sync_api")
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+# Boxes whose middles are at least this many pixels apart are on different lines.
+LINE_DISTANCE = 11
 
 
 @pytest.fixture(scope="module")
@@ -24,28 +28,42 @@ def browser():
 @pytest.fixture
 def show(browser, tmp_path):
     """Opens a file with these contents, and fails if it raises an error or asks for anything else."""
-    page, faults = browser.new_page(viewport={"width": 1200, "height": 700}), []
+    page = browser.new_page(viewport={"width": 1200, "height": 700})
+    faults = []
+
+    def note_outside_request(request):
+        if not request.url.startswith(tmp_path.as_uri()):
+            faults.append(request.url)
+
     page.on("pageerror", faults.append)
     page.on("console", lambda message: faults.append(message.text))
-    page.on("request", lambda request: request.url.startswith(tmp_path.as_uri()) or faults.append(request.url))
+    page.on("request", note_outside_request)
 
-    def open(contents, name="page.html"):
+    def open_page(contents, name="page.html"):
         (tmp_path / name).write_text(contents)
         page.goto((tmp_path / name).as_uri())
         return page
 
-    yield open
+    yield open_page
     page.close()
     assert faults == []
 
 
-def document(texts, heads=None, confidence=0.9):
-    """Each EDU is a satellite of its head, which defaults to the one before."""
-    edus, start = [], 0
+def document(texts, heads=None):
+    """Each EDU is a satellite of its head, which defaults to the one before. Only one with "rained" is unsure."""
+    edus = []
+    start = 0
     for index, text in enumerate(texts):
-        head = index if heads is None else heads[index]
-        edu = {"id": index + 1, "start": start, "end": start + len(text), "head": head, "relation": "causal-cause"}
-        edus.append(edu | {"order": index, "confidence": 0.2 if "rained" in text else confidence})
+        edu = {
+            "id": index + 1,
+            "start": start,
+            "end": start + len(text),
+            "head": index if heads is None else heads[index],
+            "relation": "causal-cause",
+            "order": index,
+            "confidence": 0.2 if "rained" in text else 0.9,
+        }
+        edus.append(edu)
         start += len(text) + 1
     return rhetor.Analysis.from_dict({"text": " ".join(texts), "edus": edus})
 
@@ -57,15 +75,28 @@ def texts(page, selector):
     return page.locator(selector).all_inner_texts()
 
 
+def background_colour(page):
+    return page.evaluate("getComputedStyle(document.body).backgroundColor")
+
+
+def boxes_overlap(first, second):
+    shared_width = min(first["right"], second["right"]) - max(first["left"], second["left"])
+    first_middle = (first["top"] + first["bottom"]) / 2
+    second_middle = (second["top"] + second["bottom"]) / 2
+    return shared_width > 0 and abs(first_middle - second_middle) < LINE_DISTANCE
+
+
 def test_hover_links_the_text_and_the_tree(show):
     page = show(SHORT.to("html"))
     page.hover(".edu >> nth=1")
     assert texts(page, ".row.lit .range") == ["2–3"]
     assert texts(page, ".edu.partner") == ["We left"]
-    assert "brings the nucleus about" in page.inner_text("#status") and "20%" in page.inner_text("#status")
+    assert "brings the nucleus about" in page.inner_text("#status")
+    assert "20%" in page.inner_text("#status")
     page.hover(".row >> nth=-1")
     assert texts(page, ".edu.lit") == ["So they said."]
-    assert texts(page, ".edu.unsure") == ["because it rained"] and page.locator(".row .doubt").count() == 1
+    assert texts(page, ".edu.unsure") == ["because it rained"]
+    assert page.locator(".row .doubt").count() == 1
 
 
 def test_the_keyboard_moves_folds_and_searches(show):
@@ -77,7 +108,8 @@ def test_the_keyboard_moves_folds_and_searches(show):
     assert page.get_attribute(".row.chosen", "aria-expanded") == "false"
     page.keyboard.press("/")
     page.keyboard.type("FRONT")
-    assert texts(page, ".row.chosen .range") == ["3"] and texts(page, ".edu.match") == ["as a front came in."]
+    assert texts(page, ".row.chosen .range") == ["3"]
+    assert texts(page, ".edu.match") == ["as a front came in."]
     page.click("#legend summary")
     page.click("#relations button")
     page.press("#search", "Enter")
@@ -97,15 +129,11 @@ def test_the_slider_fades_the_text_down_to_its_nuclei(show):
 
 def test_light_and_dark(show):
     page = show(SHORT.to("html"))
-
-    def paper():
-        return page.evaluate("getComputedStyle(document.body).backgroundColor")
-
-    light = paper()
+    light = background_colour(page)
     page.emulate_media(color_scheme="dark")
-    assert paper() != light
+    assert background_colour(page) != light
     page.click("#theme")
-    assert paper() == light
+    assert background_colour(page) == light
 
 
 def test_text_is_never_markup(show, command, tmp_path):
@@ -114,10 +142,13 @@ def test_text_is_never_markup(show, command, tmp_path):
     record["edus"][1]["relation"] = "<img src=z>"
     analysis = rhetor.Analysis.from_dict(record)
     page = show(analysis.to("html"))
-    assert texts(page, ".edu") == nasty and page.title() == record["id"] and page.locator("img").count() == 0
+    assert texts(page, ".edu") == nasty
+    assert page.title() == record["id"]
+    assert page.locator("img").count() == 0
     for view in ["constituents", "dependencies"]:
         page = show(analysis.to("svg", view=view), "picture.svg")
-        assert page.locator("img, script, parsererror").count() == 0 and "&amp;" in page.text_content("svg")
+        assert page.locator("img, script, parsererror").count() == 0
+        assert "&amp;" in page.text_content("svg")
     (tmp_path / "a.json").write_text(analysis.to("json"))
     command("eval", tmp_path / "a.json", tmp_path / "a.json", "--report", tmp_path / "report.html")
     assert show((tmp_path / "report.html").read_text()).locator("img, script").count() == 0
@@ -126,7 +157,8 @@ def test_text_is_never_markup(show, command, tmp_path):
 def test_5000_edus_need_few_rows_however_deep(show):
     page = show(document([f"Clause number {index}." for index in range(5000)]).to("html"))
     page.press("#tree", "End")
-    assert texts(page, ".row.chosen .range") == ["5000"] and page.locator(".row").count() < 40
+    assert texts(page, ".row.chosen .range") == ["5000"]
+    assert page.locator(".row").count() < 40
     playwright.expect(page.locator(".row.chosen .words")).to_be_in_viewport()
     playwright.expect(page.locator(".edu.lit")).to_be_in_viewport()
 
@@ -137,14 +169,15 @@ def test_no_text_of_a_picture_overlaps_or_leaves_it(show, parser, view):
     chinese = document(["我们很早就离开了那个地方，", "因为雨下得实在太大了。"])
     for analysis in [parser.parse(Path("data/sample.txt").read_text()), arabic, chinese]:
         page = show(analysis.to("svg", view=view), "picture.svg")
-        boxes = page.evaluate(
+        background, *boxes = page.evaluate(
             "[...document.querySelectorAll('rect, text')].map(e => e.getBoundingClientRect().toJSON())"
         )
-        for index, a in enumerate(boxes[1:], 2):
-            assert a["left"] >= 0 and a["right"] <= boxes[0]["right"] and a["bottom"] <= boxes[0]["bottom"]
-            for b in boxes[index:]:
-                across = min(a["right"], b["right"]) - max(a["left"], b["left"])
-                assert across <= 0 or abs(a["top"] + a["bottom"] - b["top"] - b["bottom"]) / 2 >= 11, (a, b)
+        for box in boxes:
+            assert box["left"] >= 0
+            assert box["right"] <= background["right"]
+            assert box["bottom"] <= background["bottom"]
+        for first, second in itertools.combinations(boxes, 2):
+            assert not boxes_overlap(first, second)
 
 
 def test_the_report_marks_what_differs(show, command, tmp_path):
@@ -154,5 +187,7 @@ def test_the_report_marks_what_differs(show, command, tmp_path):
     command("eval", tmp_path / "gold.json", tmp_path / "predicted.json", "--report", tmp_path / "report.html")
     page = show((tmp_path / "report.html").read_text())
     assert "66.7" in page.inner_text("table >> nth=1")
-    assert texts(page, ".heat td.right") == ["2"] and texts(page, ".heat td.wrong") == ["1", "1"]
-    assert page.locator("svg").count() == 2 and page.locator('svg path[stroke-width="3"]').count() == 2
+    assert texts(page, ".heat td.right") == ["2"]
+    assert texts(page, ".heat td.wrong") == ["1", "1"]
+    assert page.locator("svg").count() == 2
+    assert page.locator('svg path[stroke-width="3"]').count() == 2
