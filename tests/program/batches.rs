@@ -6,14 +6,14 @@ use std::process::Stdio;
 use serde_json::{Value, json};
 
 use crate::support::{
-    Outcome, Scratch, assert_contains, assert_ends_with, command, file_names, read_text, rhetor,
-    rhetor_with, run,
+    Outcome, Scratch, TINY_MODEL, assert_contains, assert_ends_with, command, file_names,
+    read_text, rhetor_tiny, run,
 };
 
 const PARSE_RECORDS: [&str; 5] = ["parse", "--from", "jsonl", "--to", "jsonl"];
 
 fn parse_folder(input: &str, output: &str, options: &[&str]) -> Outcome {
-    rhetor_with(&["parse", input, "--to", "dis", "-o", output], options)
+    rhetor_tiny(&["parse", input, "--to", "dis", "-o", output], options)
 }
 
 #[test]
@@ -49,9 +49,9 @@ fn no_result_replaces_an_input_or_another_result() {
     let first = scratch.write("one/a.txt", "It rained.");
     let second = scratch.write("two/a.md", "We left.");
     let output = scratch.path("out");
-    rhetor(&["segment", &first, "-o", &first]).fails(1, &["is an input"]);
+    rhetor_tiny(&["segment", &first], &["-o", &first]).fails(1, &["is an input"]);
     for options in [&[][..], &["--skip-existing"]] {
-        let outcome = rhetor_with(&["segment", &first, &second, "-o", &output], options);
+        let outcome = rhetor_tiny(&["segment", &first, &second, "-o", &output], options);
         outcome.reports(1, &["a.md: not written"]);
         assert_eq!(read_text(scratch.path("out/a.edus")), "It rained.\n");
     }
@@ -65,7 +65,7 @@ fn no_id_of_a_record_leaves_the_folder_or_replaces_another_result() {
     let input = scratch.write("ids.jsonl", records.join("\n"));
     let output = scratch.path("deep/out/");
 
-    let outcome = rhetor(&["segment", &input, "--to", "edus", "-o", &output]);
+    let outcome = rhetor_tiny(&["segment", &input], &["--to", "edus", "-o", &output]);
     outcome.reports(1, &["x.edus is an input or another input's result"]);
     let expected = [
         "out/_..edus",
@@ -138,6 +138,7 @@ fn records_stream_in_order_with_their_fields_and_a_bad_one_is_an_error_record() 
 
     let mut parse = command(&PARSE_RECORDS);
     parse.args(["--text-field", "body", "--id-field", "key"]);
+    parse.args(["--model", TINY_MODEL]);
     let outcome = run(&mut parse, &lines.join("\n"));
     outcome.reports(1, &["line 4: not a JSON object"]);
     assert_ends_with(&outcome.stderr, "147 records done, 3 failed\n");

@@ -1,11 +1,11 @@
-//! `parse` and `segment`, with the built-in model.
+//! `parse` and `segment`, with the built-in model wherever its predictions matter.
 
 use rhetor::{Analysis, Format, Parser};
 use serde_json::{Value, json};
 
 use crate::support::{
-    Outcome, PARSERS, Scratch, assert_contains, columns, command, edus, input_fixture, parse_file,
-    parse_text, read_text, rhetor, rhetor_with, round_trip, run, tree_columns,
+    Outcome, PARSERS, Scratch, TINY_MODEL, assert_contains, columns, command, edus, input_fixture,
+    parse_file, parse_text, read_text, rhetor, rhetor_with, round_trip, run, tree_columns,
 };
 
 fn pipe(arguments: &[&str], input: &str) -> Outcome {
@@ -111,7 +111,8 @@ fn the_best_trees_are_ranked_and_the_first_is_the_charts() {
 #[test]
 fn sentences_get_a_tree_each() {
     for parser in PARSERS {
-        let document = parse_file("data/sample.txt", &["--sentences", "--parser", parser]);
+        let options = ["--model", TINY_MODEL, "--sentences", "--parser", parser];
+        let document = parse_file("data/sample.txt", &options);
         let sentence_count = last_edu(&document)["sentence"].as_u64().unwrap();
         assert!(sentence_count > 3, "{parser}");
         let sentences_of_roots: Vec<u64> = edus(&document)

@@ -110,6 +110,13 @@ pub fn rhetor_with(arguments: &[&str], options: &[&str]) -> Outcome {
     run(command(arguments).args(options), "")
 }
 
+/// Runs the program with the tiny model, for a check that holds whatever the model predicts.
+pub fn rhetor_tiny(arguments: &[&str], options: &[&str]) -> Outcome {
+    let mut command = command(arguments);
+    command.args(options).args(["--model", TINY_MODEL]);
+    run(&mut command, "")
+}
+
 /// Runs the program after a shell command that sets a resource limit.
 #[cfg(target_os = "linux")]
 pub fn rhetor_under_limit(set_limit: &str, arguments: &[&str]) -> Outcome {
