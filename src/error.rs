@@ -13,6 +13,7 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// What the system said.
+        #[source]
         cause: std::io::Error,
     },
     /// A text, treebank or recipe is broken, or cannot be expressed in the format asked for.
@@ -21,9 +22,23 @@ pub enum Error {
     /// A model or an encoder is unknown, unreachable or damaged.
     #[error("{0}")]
     Model(String),
-    /// The device is absent or not compiled in, or a computation on it failed.
+    /// The device is absent or not compiled in, or its driver reported a failure.
     #[error("{0}")]
     Device(String),
+    /// A tensor operation was refused, for example because two shapes do not fit. This is a bug in
+    /// rhetor, and no fault of the input or the device.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Tensor {
+        /// Where it happened, and the first line of the cause.
+        message: String,
+        /// What the tensor library said.
+        #[source]
+        cause: Box<dyn std::error::Error + Send + Sync>,
+    },
+    /// The caller stopped the work.
+    #[error("interrupted")]
+    Interrupted,
 }
 
 /// The result of anything in rhetor that can fail.
@@ -39,12 +54,22 @@ impl Error {
     }
 
     /// Puts the name of a file, a document or a line in front of the message.
-    pub(crate) fn at(self, place: impl Display) -> Self {
+    pub(crate) fn at(mut self, place: impl Display) -> Self {
+        match &mut self {
+            Self::Input(message)
+            | Self::Model(message)
+            | Self::Device(message)
+            | Self::Tensor { message, .. } => *message = format!("{place}: {message}"),
+            Self::Io { .. } | Self::Interrupted => {}
+        }
+        self
+    }
+
+    /// Adds what the user can do about a bad model. Other errors need other remedies, and stay.
+    pub(crate) fn with_model_advice(self, advice: impl Display) -> Self {
         match self {
-            Self::Input(message) => Self::Input(format!("{place}: {message}")),
-            Self::Model(message) => Self::Model(format!("{place}: {message}")),
-            Self::Device(message) => Self::Device(format!("{place}: {message}")),
-            named @ Self::Io { .. } => named,
+            Self::Model(message) => Self::Model(format!("{message}; {advice}")),
+            other => other,
         }
     }
 }
@@ -54,3 +79,9 @@ macro_rules! invalid {
     ($($message:tt)*) => { $crate::error::Error::Input(format!($($message)*)) };
 }
 pub(crate) use invalid;
+
+/// An [`Error::Model`] from a format string.
+macro_rules! bad_model {
+    ($($message:tt)*) => { $crate::error::Error::Model(format!($($message)*)) };
+}
+pub(crate) use bad_model;

@@ -27,7 +27,7 @@ pub(crate) fn check() -> Result<()> {
         None => false,
     });
     if is_stopped {
-        return Err(Error::Device("interrupted".into()));
+        return Err(Error::Interrupted);
     }
     Ok(())
 }

@@ -26,6 +26,7 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+mod api;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
@@ -35,18 +36,21 @@ mod error;
 mod eval;
 mod files;
 mod formats;
+mod hub;
 #[doc(hidden)]
 pub mod interrupt;
 mod limits;
 mod linear;
 mod model;
+mod neural;
 mod nn;
-mod parser;
+mod parse;
 mod render;
 mod text;
 mod train;
 mod tree;
 
+pub use api::{Options, Parser};
 /// The entry points of the binary and of the Python package's command; not part of the API.
 #[doc(hidden)]
 pub use cli::{main as run_command_line, run as run_arguments};
@@ -54,8 +58,12 @@ pub use error::{Error, Result};
 pub use eval::{Scoring, evaluate};
 pub use formats::Format;
 pub use model::algorithm::Algorithm;
-pub use nn::backend::Device;
-pub use parser::{Options, Parser};
+pub use nn::device::Device;
 pub use render::View;
 pub use text::paragraphs::Paragraphs;
 pub use tree::{Analysis, Edu, Node, Role};
+
+/// Runs the examples in the Rust guide as doctests.
+#[cfg(all(doctest, feature = "models"))]
+#[doc = include_str!("../docs/rust.md")]
+struct RustGuide;

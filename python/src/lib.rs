@@ -26,7 +26,9 @@ fn exception(error: Error) -> PyErr {
             cause.to_string(),
             path.into_os_string(),
         )),
-        Error::Device(cause) => PyRuntimeError::new_err(cause),
+        Error::Device(_) | Error::Tensor { .. } | Error::Interrupted => {
+            PyRuntimeError::new_err(error.to_string())
+        }
         other => PyValueError::new_err(other.to_string().replace("--max-text", "max_text")),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::help::heading;
 use super::messages;
-use crate::nn::backend::Device;
+use crate::nn::device::Device;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = heading::HARDWARE)]

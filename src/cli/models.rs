@@ -1,15 +1,15 @@
 //! `rhetor models`: describes models, or lists the features of a feature-based one.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Outcome};
 use super::help::heading;
 use super::messages;
-use crate::linear::model::Model;
-use crate::linear::settings::Method;
-use crate::model::folder::SHIPPED;
-use crate::model::summary::Summary;
+use crate::linear::model::LinearModel;
+use crate::model::about::NamedScores;
+use crate::model::folder::{BUILT_IN, ModelFiles};
+use crate::model::method::Method;
+use crate::model::summary::{Fact, Summary};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,8 +26,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let Some(model) = &arguments.model else {
-        for shipped in SHIPPED {
-            describe(Path::new(shipped.name))?;
+        for built_in in BUILT_IN {
+            describe(Path::new(built_in.name))?;
         }
         return Ok(());
     };
@@ -38,10 +38,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 fn describe(name: &Path) -> Outcome {
-    let summary = Summary::read(name)?;
+    let summary = Summary::read(ModelFiles::find(name)?)?;
     let mut text = format!("{}\n", name.display());
-    for (title, fact) in summary.facts() {
-        text += &format!("  {:10} {fact}\n", title.to_lowercase());
+    for Fact { name, value } in summary.facts() {
+        text += &format!("  {:10} {value}\n", name.to_lowercase());
     }
     text += "  parsers    dev scores: coarse labels, original Parseval\n";
     for (parser, scores) in &summary.dev_scores {
@@ -54,7 +54,7 @@ fn describe(name: &Path) -> Outcome {
     messages::print(&text)
 }
 
-fn describe_scores(scores: &BTreeMap<String, f64>) -> String {
+fn describe_scores(scores: &NamedScores) -> String {
     let score = |name: &str| scores.get(name).copied().unwrap_or(f64::NAN);
     format!(
         "gold EDUs: Full F1 {:.1}, UAS {:.1}; raw text: EDU F1 {:.1}, Full F1 {:.1}",
@@ -67,13 +67,14 @@ fn describe_scores(scores: &BTreeMap<String, f64>) -> String {
 
 /// Prints the `count` features with the largest weights for each relation.
 fn list_features(name: &Path, count: usize) -> Outcome {
-    if Summary::read(name)?.method == Method::Neural {
+    let files = ModelFiles::find(name)?;
+    if Summary::read(files)?.method == Method::Neural {
         return Err(Failure::usage(format!(
             "{} is neural, and has no features to list; train one with --method",
             name.display()
         )));
     }
-    let model = Model::open(name)?;
+    let model = LinearModel::open(files)?;
     let mut text = String::new();
     for (relation, features) in model.heaviest(count) {
         text += &format!("{relation}\n");

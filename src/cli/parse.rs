@@ -7,11 +7,11 @@ use super::failure::{Failure, Outcome};
 use super::hardware::Hardware;
 use super::help::heading;
 use super::messages;
+use crate::api::{Options, Parser};
 use crate::error::Result;
 use crate::formats::{Format, losses, sources};
 use crate::limits::Limits;
 use crate::model::algorithm::Algorithm;
-use crate::parser::{Options, Parser};
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::Analysis;
 

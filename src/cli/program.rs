@@ -9,7 +9,7 @@ use clap::{CommandFactory, Parser};
 use super::arguments::{Arguments, Command};
 use super::failure::{Failure, Outcome};
 use super::{completions, convert, eval, messages, models, parse, segment, train};
-use crate::nn::cpu::process::start_threads;
+use crate::nn::kernels::process::start_threads;
 
 const EXIT_SUCCESS: u8 = 0;
 const EXIT_FAILURE: u8 = 1;

@@ -4,9 +4,9 @@ use super::batch::Task;
 use super::failure::{Failure, Outcome};
 use super::format_parser::{FormatParser, is_writable};
 use super::parse::{self, MISUSED_BEST, loss_warning};
+use crate::api::Parser;
 use crate::error::Result;
 use crate::formats::Format;
-use crate::parser::Parser;
 use crate::tree::Analysis;
 
 // The options are those of `parse`, but `--to` lists fewer formats. clap would name a group after

@@ -7,17 +7,19 @@ use super::hardware::Hardware;
 use super::help::heading;
 use super::messages;
 use super::training_progress::TrainingProgress;
+use crate::api::{Options, Parser};
 use crate::error::Result;
-use crate::linear::settings::Method;
+use crate::model::method::Method;
 use crate::nn::backend::Backend;
-use crate::nn::cpu::pack::Number;
-use crate::nn::cpu::process::keep_freed_memory;
 use crate::nn::encoder::Tuning;
-use crate::parser::Options;
+use crate::nn::kernels::pack::Number;
+use crate::nn::kernels::process::keep_freed_memory;
 use crate::train::corpus::Corpus;
+use crate::train::event::Report;
 use crate::train::folds::cross_validate;
 use crate::train::recipe::Recipe;
-use crate::train::{Report, linear, train};
+use crate::train::train;
+use crate::tree::Analysis;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -77,7 +79,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     arguments.hardware.warn_if_gpu_is_unused();
     let backend = backend(&arguments.hardware)?;
     if recipe.method == Method::Neural
-        && backend.tuned.is_some()
+        && backend.fused.is_some()
         && recipe.encoder.tuning != Tuning::Full
     {
         keep_freed_memory();
@@ -166,7 +168,7 @@ fn backend(hardware: &Hardware) -> Result<Backend> {
     Backend::new(hardware.device, fused_precision)
 }
 
-/// Trains models of the kind that the recipe asks for.
+/// What every model of one call is trained with.
 struct Trainer {
     recipe: Recipe,
     backend: Backend,
@@ -174,9 +176,6 @@ struct Trainer {
 
 impl Trainer {
     fn train(&self, corpus: Corpus, folder: &Path, report: Report<'_>) -> Result<()> {
-        if self.recipe.method != Method::Neural {
-            return linear::train(&self.recipe, &corpus, folder, report);
-        }
         train(
             &self.recipe,
             corpus,
@@ -215,9 +214,13 @@ fn train_folds(
     cross_validate(
         corpus,
         folds,
-        (&arguments.output, &parser_options),
+        &arguments.output,
         report,
-        |corpus, folder, report| trainer.train(corpus, folder, report),
+        |corpus, folder, report| {
+            trainer.train(corpus, folder, report)?;
+            let parser = Parser::load(folder, &parser_options)?;
+            Ok(move |input: &Analysis| parser.reparse(input))
+        },
     )?;
     messages::note(format_args!(
         "the models, their predictions and folds.json are in {}",

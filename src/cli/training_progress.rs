@@ -5,7 +5,7 @@ use std::time::Instant;
 use indicatif::{HumanDuration, ProgressBar};
 
 use super::messages;
-use crate::train::Event;
+use crate::train::event::Event;
 
 pub struct TrainingProgress {
     device_name: String,
@@ -48,8 +48,8 @@ impl TrainingProgress {
                 self.start(step, steps);
             }
             Event::Step { step } => self.bar.set_position(step as u64),
-            Event::Pass {
-                pass: epoch,
+            Event::Epoch {
+                epoch,
                 loss,
                 scores,
                 best,
@@ -61,7 +61,7 @@ impl TrainingProgress {
                 ));
             }
             Event::Final {
-                pass: epoch,
+                epoch,
                 parser,
                 saved,
                 scores,

@@ -21,7 +21,7 @@
 
 use std::ops::Range;
 
-use super::ArcScores;
+use super::arc_scores::ArcScores;
 
 /// Each EDU's head in the best projective tree, and `None` for its root.
 pub fn decode(arcs: &ArcScores) -> Vec<Option<usize>> {

@@ -12,7 +12,7 @@
 
 use std::mem;
 
-use super::ArcScores;
+use super::arc_scores::ArcScores;
 
 /// Each EDU's head in the best tree, and `None` for its root.
 pub fn decode(arcs: &ArcScores) -> Vec<Option<usize>> {

@@ -1,31 +1,41 @@
-//! Cuts a document into parts that are decoded alone, so that cubic algorithms take linear time on a book.
+//! Cuts a document into parts that are decoded alone, so that cubic algorithms take linear time on
+//! a book.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::chart::Split;
-use crate::text::Positions;
+use crate::text::{Boundary, Positions};
 
-/// Runs of at most `most` of `units`, about equally long, cut where `strength` of the boundary before a unit is
-/// highest.
-pub fn cut(units: usize, most: usize, strength: impl Fn(usize) -> usize) -> Vec<Range<usize>> {
-    let (mut runs, mut start) = (Vec::new(), 0);
-    while units - start > most {
-        let even = (units - start) / (units - start).div_ceil(most);
-        let places = start + even.div_ceil(2).max(2)..=(start + most).min(units - even / 2);
-        let end =
-            places.max_by_key(|&at| (strength(at), std::cmp::Reverse(at.abs_diff(start + even))));
-        let end = end.unwrap_or(start + most);
-        runs.push(start..end);
+/// Cuts `units` into sections of about equal length, none longer than `max_length`. It cuts at the
+/// strongest boundaries; `strength` gives that of the one before a unit.
+pub fn cut<S: Ord>(
+    units: usize,
+    max_length: usize,
+    strength: impl Fn(usize) -> S,
+) -> Vec<Range<usize>> {
+    let mut sections = Vec::new();
+    let mut start = 0;
+    while units - start > max_length {
+        let remaining = units - start;
+        let even_length = remaining / remaining.div_ceil(max_length);
+        // Neither this section nor the rest may be much shorter than half the even length.
+        let earliest = start + even_length.div_ceil(2).max(2);
+        let latest = (start + max_length).min(units - even_length / 2);
+        let end = (earliest..=latest)
+            .max_by_key(|&end| (strength(end), Reverse(end.abs_diff(start + even_length))))
+            .unwrap_or(start + max_length);
+        sections.push(start..end);
         start = end;
     }
-    runs.push(start..units);
-    runs
+    sections.push(start..units);
+    sections
 }
 
-/// Finished subtrees that one chart joins.
+/// The units that one chart joins: EDUs, or subtrees that earlier charts have finished.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Block {
-    /// The first EDU of each, and then the end of the last.
+    /// The first EDU of each unit, and then the end of the last.
     pub edges: Vec<usize>,
     pub within_sentence: bool,
 }
@@ -40,7 +50,7 @@ impl Block {
     }
 
     /// A node over units, as one over EDUs.
-    pub fn place(&self, node: Split) -> Split {
+    pub fn to_edus(&self, node: Split) -> Split {
         Split {
             first: self.edges[node.first],
             split: self.edges[node.split],
@@ -49,34 +59,52 @@ impl Block {
     }
 }
 
-/// The charts that build one tree over `edus`: in each sentence, then over sentences, and wherever that would take more
-/// than `most` units, in sections and then over sections.
-pub fn blocks(positions: &Positions, edus: Range<usize>, most: usize) -> Vec<Block> {
+/// The charts that build one tree over `edus`, from the bottom up: one in each sentence, and then
+/// one over the sentences. Where a chart would have more than `max_units`, there is one in each
+/// section, and then one over the sections.
+pub fn blocks(positions: &Positions, edus: Range<usize>, max_units: usize) -> Vec<Block> {
+    let mut sentence_edges: Vec<usize> = edus
+        .clone()
+        .filter(|&edu| edu == edus.start || positions.boundary_before(edu) >= Boundary::Sentence)
+        .collect();
+    sentence_edges.push(edus.end);
+
     let mut blocks = Vec::new();
-    let mut join = |mut edges: Vec<usize>, within_sentence: bool| {
-        while edges.len() > 2 {
-            let runs = cut(edges.len() - 1, most, |unit| {
-                positions.boundary_before(edges[unit]) as usize
-            });
-            let joined = runs.iter().filter(|run| run.len() > 1);
-            blocks.extend(joined.map(|run| Block {
-                edges: edges[run.start..=run.end].to_vec(),
-                within_sentence,
-            }));
-            edges = runs
-                .iter()
-                .map(|run| edges[run.start])
-                .chain(edges.last().copied())
-                .collect();
-        }
+    for sentence in sentence_edges.windows(2) {
+        let block = Block {
+            edges: (sentence[0]..=sentence[1]).collect(),
+            within_sentence: true,
+        };
+        push_in_sections(&mut blocks, block, positions, max_units);
+    }
+    let block = Block {
+        edges: sentence_edges,
+        within_sentence: false,
     };
-    let starts = edus.clone().filter(|&edu| {
-        edu == edus.start || positions.boundary_before(edu) >= crate::text::Boundary::Sentence
-    });
-    let sentences: Vec<_> = starts.chain([edus.end]).collect();
-    sentences
-        .windows(2)
-        .for_each(|sentence| join((sentence[0]..=sentence[1]).collect(), true));
-    join(sentences, false);
+    push_in_sections(&mut blocks, block, positions, max_units);
     blocks
+}
+
+/// Adds the blocks of at most `max_units` that join all the units of `whole`.
+fn push_in_sections(
+    blocks: &mut Vec<Block>,
+    mut whole: Block,
+    positions: &Positions,
+    max_units: usize,
+) {
+    while whole.units() > 1 {
+        let edges = &whole.edges;
+        let sections = cut(whole.units(), max_units, |unit| {
+            positions.boundary_before(edges[unit])
+        });
+        for section in sections.iter().filter(|section| section.len() > 1) {
+            blocks.push(Block {
+                edges: edges[section.start..=section.end].to_vec(),
+                within_sentence: whole.within_sentence,
+            });
+        }
+        // The sections are the units of the next round.
+        let starts = sections.iter().map(|section| edges[section.start]);
+        whole.edges = starts.chain(edges.last().copied()).collect();
+    }
 }

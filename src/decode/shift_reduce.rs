@@ -1,8 +1,10 @@
-//! The four-action transition system that builds a bare tree: spans and nuclearity (Wang et al. 2017).
+//! The transition system of Wang et al. (2017), whose four actions build a bare tree: spans and
+//! nuclearity, without relations.
 
 use std::ops::Range;
 
 use super::chart::Split;
+use super::probability::softmax;
 use crate::tree::{Constituents, Nuclearity};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +21,7 @@ impl Action {
         Self::Reduce(Nuclearity::SN),
     ];
 
+    /// Its index in [`Self::ALL`].
     pub fn index(self) -> usize {
         match self {
             Self::Shift => 0,
@@ -27,17 +30,36 @@ impl Action {
     }
 }
 
-/// A finished subtree.
+/// A score for each of [`Action::ALL`].
+pub type ActionScores = [f32; 4];
+
+/// A finished subtree on the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Item {
     pub first: usize,
     pub last: usize,
+    /// The EDU that is reached by always descending to the first nucleus.
     pub head: usize,
     /// `None` for an EDU.
     pub nuclearity: Option<Nuclearity>,
 }
 
-/// One node of a bare tree.
+impl Item {
+    fn leaf(edu: usize) -> Self {
+        Self {
+            first: edu,
+            last: edu,
+            head: edu,
+            nuclearity: None,
+        }
+    }
+
+    pub fn edus(self) -> Range<usize> {
+        self.first..self.last + 1
+    }
+}
+
+/// One node of a bare tree, with its two children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Merge {
     pub left: Item,
@@ -46,23 +68,34 @@ pub struct Merge {
 }
 
 impl Merge {
+    /// The subtree that it makes.
     pub fn item(&self) -> Item {
-        let head = if self.nuclearity == Nuclearity::SN {
-            self.right.head
-        } else {
-            self.left.head
-        };
         Item {
             first: self.left.first,
             last: self.right.last,
-            head,
+            head: self.head(),
             nuclearity: Some(self.nuclearity),
         }
     }
 
-    /// The EDU that this node gives a head.
+    /// The head of the dependency arc that this node makes.
+    pub fn head(&self) -> usize {
+        match self.nuclearity {
+            Nuclearity::NN | Nuclearity::NS => self.left.head,
+            Nuclearity::SN => self.right.head,
+        }
+    }
+
+    /// The dependent of that arc.
     pub fn dependent(&self) -> usize {
-        self.left.head + self.right.head - self.item().head
+        match self.nuclearity {
+            Nuclearity::NN | Nuclearity::NS => self.right.head,
+            Nuclearity::SN => self.left.head,
+        }
+    }
+
+    pub fn is_multinuclear(&self) -> bool {
+        self.nuclearity == Nuclearity::NN
     }
 }
 
@@ -70,7 +103,7 @@ impl Merge {
 pub struct State {
     pub stack: Vec<Item>,
     pub queue: Range<usize>,
-    /// The nodes so far, children first.
+    /// The nodes so far, in post-order.
     pub merges: Vec<Merge>,
 }
 
@@ -85,138 +118,201 @@ impl State {
 
     /// The three items on top of the stack, the topmost first.
     pub fn top(&self) -> [Option<Item>; 3] {
-        [0, 1, 2].map(|depth| self.stack.iter().rev().nth(depth).copied())
+        std::array::from_fn(|depth| self.stack.iter().rev().nth(depth).copied())
+    }
+
+    pub fn can_reduce(&self) -> bool {
+        self.stack.len() > 1
     }
 
     pub fn allows(&self, action: Action) -> bool {
-        if action == Action::Shift {
-            !self.queue.is_empty()
-        } else {
-            self.stack.len() > 1
+        match action {
+            Action::Shift => !self.queue.is_empty(),
+            Action::Reduce(_) => self.can_reduce(),
         }
     }
 
     /// Does nothing if the action is not allowed.
     pub fn apply(&mut self, action: Action) {
-        match (action, &self.stack[..]) {
-            (Action::Shift, _) => self.stack.extend(self.queue.next().map(|edu| Item {
-                first: edu,
-                last: edu,
-                head: edu,
-                nuclearity: None,
-            })),
-            (Action::Reduce(nuclearity), &[.., left, right]) => {
-                let merge = Merge {
-                    left,
-                    right,
-                    nuclearity,
-                };
-                self.stack.splice(self.stack.len() - 2.., [merge.item()]);
-                self.merges.push(merge);
-            }
-            (Action::Reduce(_), _) => {}
+        match action {
+            Action::Shift => self.shift(),
+            Action::Reduce(nuclearity) => self.reduce(nuclearity),
         }
+    }
+
+    fn shift(&mut self) {
+        if let Some(edu) = self.queue.next() {
+            self.stack.push(Item::leaf(edu));
+        }
+    }
+
+    fn reduce(&mut self, nuclearity: Nuclearity) {
+        let [.., left, right] = self.stack[..] else {
+            return;
+        };
+        let merge = Merge {
+            left,
+            right,
+            nuclearity,
+        };
+        self.stack.truncate(self.stack.len() - 2);
+        self.stack.push(merge.item());
+        self.merges.push(merge);
     }
 }
 
-/// Acts until one tree is left, and returns its nodes. `choose` is asked whenever a reduction is possible, and must
-/// name an allowed action.
+/// Acts until one tree is left, and returns its nodes in post-order. `choose` is asked whenever a
+/// reduction is possible, and must name an allowed action.
 pub fn run(edus: usize, mut choose: impl FnMut(&State) -> Action) -> Vec<Merge> {
     let mut state = State::new(0..edus);
     while state.merges.len() + 1 < edus {
-        state.apply(if state.stack.len() < 2 {
-            Action::Shift
-        } else {
+        let action = if state.can_reduce() {
             choose(&state)
-        });
+        } else {
+            Action::Shift
+        };
+        state.apply(action);
     }
     state.merges
 }
 
-/// The actions that the state and `possible` allow, with their probabilities under `scores`.
-pub fn options(state: &State, scores: [f32; 4], possible: [bool; 3]) -> Vec<(Action, f32)> {
-    let is_open = |action: &Action| {
-        state.allows(*action) && (*action == Action::Shift || possible[action.index() - 1])
-    };
-    let (actions, mut scores): (Vec<_>, Vec<_>) = Action::ALL
-        .into_iter()
-        .filter(is_open)
-        .map(|action| (action, scores[action.index()]))
-        .unzip();
-    super::normalise(&mut scores);
-    actions.into_iter().zip(scores).collect()
+#[derive(Clone, Copy)]
+pub struct ActionProbability {
+    pub action: Action,
+    pub probability: f32,
 }
 
-/// Takes the best action at each step, with the `possible` nuclearities only. Returns the nodes, each with the
-/// probability of the reduction that made it and whatever else `score` said then.
-pub fn decode<T>(
-    edus: usize,
-    possible: [bool; 3],
-    mut score: impl FnMut(&State) -> ([f32; 4], T),
-) -> Vec<(Merge, f32, T)> {
-    let mut reductions = Vec::new();
-    let merges = run(edus, |state| {
-        let (scores, more) = score(state);
-        let best = options(state, scores, possible)
-            .into_iter()
-            .max_by(|a, b| a.1.total_cmp(&b.1));
-        let (action, probability) = best.expect("some nuclearity is possible");
-        reductions.extend((action != Action::Shift).then_some((probability, more)));
-        action
-    });
-    merges
-        .into_iter()
-        .zip(reductions)
-        .map(|(merge, (probability, more))| (merge, probability, more))
-        .collect()
-}
+/// The softmax over the actions that the state allows. Only reductions with one of `nuclearities`
+/// count, since a treebank may have no relation for the others.
+pub fn action_probabilities(
+    state: &State,
+    scores: ActionScores,
+    nuclearities: &[Nuclearity],
+) -> Vec<ActionProbability> {
+    let mut actions = vec![Action::Shift];
+    actions.extend(nuclearities.iter().copied().map(Action::Reduce));
+    actions.retain(|&action| state.allows(action));
 
-/// Builds the forest of these nodes, given in any order, and shows `visit` the state before each reduction.
-pub fn replay<T: Copy>(
-    edus: usize,
-    mut nodes: Vec<(Split, Nuclearity, T)>,
-    mut visit: impl FnMut(&State),
-) -> Vec<(Merge, T)> {
-    nodes.sort_by_key(|node| (node.0.end, std::cmp::Reverse(node.0.first)));
-    let mut state = State::new(0..edus);
-    for (node, nuclearity, _) in &nodes {
-        (state.queue.start..node.end).for_each(|_| state.apply(Action::Shift));
-        visit(&state);
-        state.apply(Action::Reduce(*nuclearity));
-    }
-    state
-        .merges
-        .into_iter()
-        .zip(nodes.into_iter().map(|node| node.2))
-        .collect()
-}
-
-/// The actions that build the continuous binary tree under `root`, each reduction with its relation.
-pub fn oracle(tree: &Constituents, root: usize) -> Vec<(Action, Option<&str>)> {
-    let (mut actions, mut pending) = (Vec::new(), vec![root]);
-    while let Some(node) = pending.pop().map(|node| &tree.nodes[node]) {
-        let pair = (!node.children.is_empty()).then(|| tree.pair(node));
-        actions.push(
-            pair.map_or((Action::Shift, None), |(nuclearity, relation)| {
-                (Action::Reduce(nuclearity), Some(relation))
-            }),
-        );
-        pending.extend(&node.children);
-    }
-    actions.reverse();
+    let mut probabilities: Vec<f32> = actions
+        .iter()
+        .map(|action| scores[action.index()])
+        .collect();
+    softmax(&mut probabilities);
     actions
+        .into_iter()
+        .zip(probabilities)
+        .map(|(action, probability)| ActionProbability {
+            action,
+            probability,
+        })
+        .collect()
 }
 
-/// The tree of these labelled nodes, children first.
+/// The most probable of [`action_probabilities`].
+pub fn best_action(
+    state: &State,
+    scores: ActionScores,
+    nuclearities: &[Nuclearity],
+) -> ActionProbability {
+    action_probabilities(state, scores, nuclearities)
+        .into_iter()
+        .max_by(|a, b| a.probability.total_cmp(&b.probability))
+        .expect("a reduction is possible, and some nuclearity has a relation")
+}
+
+/// A tree from greedy decoding.
+pub struct GreedyParse {
+    /// In post-order.
+    pub merges: Vec<Merge>,
+    /// For each merge, the probability of the reduction that made it.
+    pub probabilities: Vec<f32>,
+}
+
+/// Takes the best action at each step.
+pub fn decode(
+    edus: usize,
+    nuclearities: &[Nuclearity],
+    mut score: impl FnMut(&State) -> ActionScores,
+) -> GreedyParse {
+    let mut probabilities = Vec::new();
+    let merges = run(edus, |state| {
+        let best = best_action(state, score(state), nuclearities);
+        if best.action != Action::Shift {
+            probabilities.push(best.probability);
+        }
+        best.action
+    });
+    GreedyParse {
+        merges,
+        probabilities,
+    }
+}
+
+/// A node of a bare tree, as a chart gives it.
+#[derive(Clone, Copy)]
+pub struct BareNode {
+    pub node: Split,
+    pub nuclearity: Nuclearity,
+}
+
+/// Builds the forest of `nodes`, which are in [post-order](Split::post_order), and returns a merge
+/// for each. `visit` sees the state before each reduction.
+pub fn replay(
+    edus: usize,
+    nodes: impl IntoIterator<Item = BareNode>,
+    mut visit: impl FnMut(&State),
+) -> Vec<Merge> {
+    let mut state = State::new(0..edus);
+    for BareNode { node, nuclearity } in nodes {
+        for _ in state.queue.start..node.end {
+            state.shift();
+        }
+        visit(&state);
+        state.reduce(nuclearity);
+    }
+    state.merges
+}
+
+pub struct Transition<'a> {
+    pub action: Action,
+    /// The relation of a reduction.
+    pub relation: Option<&'a str>,
+}
+
+/// The transitions that build the continuous binary tree under `root`.
+pub fn oracle(tree: &Constituents, root: usize) -> Vec<Transition<'_>> {
+    // Parents first and right children before left ones is post-order backwards.
+    let mut transitions = Vec::new();
+    let mut pending = vec![root];
+    while let Some(index) = pending.pop() {
+        let node = &tree.nodes[index];
+        if node.children.is_empty() {
+            transitions.push(Transition {
+                action: Action::Shift,
+                relation: None,
+            });
+        } else {
+            let (nuclearity, relation) = tree.pair(node);
+            transitions.push(Transition {
+                action: Action::Reduce(nuclearity),
+                relation: Some(relation),
+            });
+            pending.extend(&node.children);
+        }
+    }
+    transitions.reverse();
+    transitions
+}
+
+/// The tree of these merges, given in post-order and each with its relation.
 pub fn build<'a>(edus: usize, merges: impl IntoIterator<Item = (Merge, &'a str)>) -> Constituents {
-    let (mut tree, mut top): (_, Vec<usize>) = (Constituents::leaves(edus), (0..edus).collect());
+    let mut tree = Constituents::leaves(edus);
+    // For each EDU, the highest node so far that starts there.
+    let mut highest: Vec<usize> = (0..edus).collect();
     for (merge, relation) in merges {
-        top[merge.left.first] = tree.join_pair(
-            top[merge.left.first],
-            top[merge.right.first],
-            merge.nuclearity,
-            relation,
-        );
+        let left = highest[merge.left.first];
+        let right = highest[merge.right.first];
+        highest[merge.left.first] = tree.join_pair(left, right, merge.nuclearity, relation);
     }
     tree
 }

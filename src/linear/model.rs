@@ -7,17 +7,19 @@ use rayon::prelude::*;
 use safetensors::Dtype;
 use serde::{Deserialize, Serialize};
 
-use super::settings::{Method, Settings};
+use super::settings::Settings;
 use super::store::{Index, Matrix, Table};
 use super::syntax::Tables;
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result};
 use crate::files;
+use crate::model::about::About;
 use crate::model::algorithm::Algorithm;
-use crate::model::confidence::Calibration;
-use crate::model::config::{About, parse_versioned};
-use crate::model::folder::{CONFIG, WEIGHTS, advised};
+use crate::model::calibration::Calibration;
+use crate::model::folder::{CONFIG, ModelFiles, WEIGHTS, advise_copying, write_config};
 use crate::model::labels::Labels;
-use crate::nn::weights::{Weights, serialise_raw};
+use crate::model::method::Method;
+use crate::model::version::parse_config;
+use crate::nn::weights::{RawTensor, Weights, serialise_raw};
 
 /// The tensor that ties the weights to their config.
 pub const SEAL: &str = "seal";
@@ -60,7 +62,7 @@ impl Config {
     }
 }
 
-pub struct Model {
+pub struct LinearModel {
     pub config: Config,
     pub tables: Tables,
 }
@@ -110,19 +112,16 @@ fn readable(name: &str) -> String {
         .to_owned()
 }
 
-impl Model {
-    pub fn open(folder: &Path) -> Result<Self> {
-        let path = folder.join(CONFIG);
-        let config: Config =
-            parse_versioned(&files::read(&path)?).map_err(|error| error.at(path.display()))?;
-        let file = Weights::open(&folder.join(WEIGHTS))
-            .and_then(Weights::verified)
-            .map_err(advised)?;
+impl LinearModel {
+    pub fn open(files: ModelFiles<'_>) -> Result<Self> {
+        let path = files.name().join(CONFIG);
+        let config: Config = files.config(parse_config)?;
+        let file = files.weights()?;
         let offered = config.linear.parsers(config.method);
         if file.read_bytes(SEAL, Dtype::U8).ok() != Some(config.seal())
             || !config.parsers.keys().all(|parser| offered.contains(parser))
         {
-            return Err(advised(file.error(format_args!(
+            return Err(advise_copying(file.error(format_args!(
                 "these weights do not belong to {}",
                 path.display()
             ))));
@@ -136,7 +135,7 @@ impl Model {
                 .par_iter()
                 .map(read)
                 .collect::<Result<_>>()
-                .map_err(advised)?,
+                .map_err(advise_copying)?,
             config,
         })
     }
@@ -164,16 +163,23 @@ impl Model {
                 )
             }));
         }
+        let tensors = tensors
+            .into_iter()
+            .map(|(name, dtype, shape, bytes)| RawTensor {
+                name,
+                dtype,
+                shape,
+                bytes,
+            })
+            .collect();
         files::write(&folder.join(WEIGHTS), &serialise_raw(tensors, None)?)?;
-        let json =
-            serde_json::to_string_pretty(&self.config).map_err(|cause| invalid!("{cause}"))?;
-        files::write(&folder.join(CONFIG), (json + "\n").as_bytes())
+        write_config(folder, &self.config)
     }
 
     pub fn table(&self, name: &str) -> Result<&Table> {
-        self.tables
-            .get(name)
-            .ok_or_else(|| advised(Error::Model(format!("the model lacks its table {name}"))))
+        self.tables.get(name).ok_or_else(|| {
+            advise_copying(Error::Model(format!("the model lacks its table {name}")))
+        })
     }
 
     /// For each relation, the `count` features that speak most for it: each one's weight, classifier and name.

@@ -1,5 +1,6 @@
-//! The parsers by name, and the heads that each needs.
+//! The parsers by name.
 
+use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 /// How a tree is built.
@@ -27,21 +28,6 @@ pub enum Algorithm {
     Combined,
 }
 
-/// A part of a network that not every model has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Head {
-    /// Each piece's case and spacing, added to its embedding.
-    Shapes,
-    /// With the relation heads.
-    Transitions,
-    LabelledTransitions,
-    Spans,
-    Arcs,
-    TreeArcs,
-    Order,
-}
-
 impl Algorithm {
     /// The default parser is the first that a model has.
     pub(crate) const ALL: [Self; 8] = [
@@ -55,34 +41,18 @@ impl Algorithm {
         Self::DepTree,
     ];
 
-    pub(crate) fn heads(self) -> &'static [Head] {
-        match self {
-            Self::TwoStage => &[Head::Transitions],
-            Self::ShiftReduce => &[Head::LabelledTransitions],
-            Self::Chart => &[Head::Spans],
-            Self::Eisner | Self::Mst | Self::DepChain => &[Head::Arcs],
-            Self::DepTree => &[Head::Arcs, Head::TreeArcs],
-            Self::Combined => &[
-                Head::Transitions,
-                Head::LabelledTransitions,
-                Head::Spans,
-                Head::Arcs,
-            ],
-        }
-    }
-
-    /// Whether a treebank without ranks can teach it.
+    /// Whether it needs only dependencies to learn from, and no constituents.
     pub(crate) fn is_dependency_based(self) -> bool {
-        self.heads()[0] == Head::Arcs
+        matches!(
+            self,
+            Self::Eisner | Self::Mst | Self::DepChain | Self::DepTree
+        )
     }
 }
 
 impl std::fmt::Display for Algorithm {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.pad(
-            clap::ValueEnum::to_possible_value(self)
-                .ok_or(std::fmt::Error)?
-                .get_name(),
-        )
+        let value = self.to_possible_value().ok_or(std::fmt::Error)?;
+        out.pad(value.get_name())
     }
 }

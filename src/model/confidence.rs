@@ -1,187 +1,167 @@
-//! Turns a parser's local probabilities, which run high, into the chance that an EDU's attachment is right.
-//! One logistic regression does so for given EDUs, and a second allows for the segmenter's errors. Both are fitted on
-//! the dev set when a model is saved.
+//! What is known about each EDU's attachment, from which its confidence is
+//! [calibrated](super::calibration).
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
+/// How many values [`AttachmentFeatures::to_vector`] has.
+pub const ATTACHMENT_FEATURES: usize = 9;
 
-const FEATURES: usize = 9;
-const EXTENT_FEATURES: usize = 3;
-
-/// What is known about one attachment.
+/// What the parser knows about one EDU's attachment.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Evidence {
-    parser: [f64; FEATURES],
-    /// The segmenter's probability that the EDU and its head have the right extents; `None` if they were given.
-    extents: Option<f64>,
+pub enum AttachmentFeatures {
+    Root {
+        /// How many EDUs the tree has.
+        edus: usize,
+        /// Whether the tree is a sentence's, and not the document's.
+        of_sentence: bool,
+    },
+    Arc {
+        /// Of the arc, or of the node that makes it.
+        structure_probability: f32,
+        class_probability: f32,
+        /// The EDUs in the node's two children; for a bare arc, 1 and its length.
+        span_sizes: [usize; 2],
+        /// The arc scorer's probability, where it is a second opinion.
+        arc_probability: Option<f32>,
+    },
 }
 
-/// The segmenter's probability for each EDU's extent. Empty if the EDUs were given.
-#[derive(Default)]
-pub struct Extents(Vec<f64>);
-
-impl Extents {
-    /// `doubts` has, by ascending offset, the probability of no boundary at each place that was open to choice.
-    pub fn new(edus: &[Range<usize>], doubts: &[(usize, f32)]) -> Self {
-        let mut extents = vec![1.0; edus.len()];
-        for &(offset, doubt) in doubts {
-            let Some(edu) = edus
-                .partition_point(|edu| edu.start <= offset)
-                .checked_sub(1)
-            else {
-                continue;
-            };
-            if edus[edu].start < offset {
-                extents[edu] *= f64::from(doubt);
-            } else if edu > 0 {
-                extents[edu - 1..=edu]
-                    .iter_mut()
-                    .for_each(|extent| *extent *= 1.0 - f64::from(doubt));
-            }
-        }
-        Self(extents)
-    }
-}
-
-fn logit(p: impl Into<f64>) -> f64 {
-    let p = Some(p.into())
-        .filter(|p| !p.is_nan())
-        .map_or(0.0, |p| p.clamp(0.0, 1.0));
-    ((p + 1e-4).ln() - (1.0 + 1e-4 - p).ln()) / 4.0
-}
-
-impl Evidence {
-    /// The probabilities of the attachment and of its class, and the EDUs (or the distance) on its two sides.
-    pub fn arc(attachment: f32, class: f32, sizes: [usize; 2]) -> Self {
-        let [near, far] = sizes.map(|size| (size as f64).ln());
-        Self {
-            parser: [
-                1.0,
-                logit(attachment),
-                logit(class),
-                near,
-                far,
-                0.0,
-                0.0,
-                0.0,
-                0.0,
-            ],
-            extents: None,
+impl AttachmentFeatures {
+    pub fn document_root(edus: usize) -> Self {
+        Self::Root {
+            edus,
+            of_sentence: false,
         }
     }
 
-    /// With another head's probability for the attachment.
-    pub fn seconded(mut self, attachment: f32) -> Self {
-        self.parser[6] = logit(attachment);
-        self
-    }
-
-    /// The root of so many EDUs, which are a document or, if only sentences are parsed, a sentence.
-    pub fn root(edus: usize, of_sentence: bool) -> Self {
-        let (size, flag) = ((edus as f64).ln(), f64::from(u8::from(of_sentence)));
-        Self {
-            parser: [1.0, 0.0, 0.0, 0.0, size, 1.0, 0.0, flag, flag * size],
-            extents: None,
-        }
-    }
-
-    /// With what the segmenter thought of the EDU and of its head.
-    pub fn between(self, extents: &Extents, edu: usize, head: Option<usize>) -> Self {
-        Self {
-            extents: extents
-                .0
-                .get(edu)
-                .map(|own| own * head.map_or(1.0, |head| extents.0[head])),
-            ..self
+    /// For an arc from a dependency parser.
+    pub fn dependency(
+        head: usize,
+        dependent: usize,
+        arc_probability: f32,
+        class_probability: f32,
+    ) -> Self {
+        Self::Arc {
+            structure_probability: arc_probability,
+            class_probability,
+            span_sizes: [1, head.abs_diff(dependent)],
+            arc_probability: None,
         }
     }
 
     /// A lone EDU can only be the root.
-    fn is_certain(&self) -> bool {
-        self.parser[5] == 1.0 && self.parser[4] == 0.0
+    pub fn is_certain(&self) -> bool {
+        matches!(self, Self::Root { edus: 1, .. })
+    }
+
+    /// Stored calibrations have a weight for each value, in this order.
+    pub fn to_vector(self) -> [f64; ATTACHMENT_FEATURES] {
+        const BIAS: usize = 0;
+        const STRUCTURE: usize = 1;
+        const CLASS: usize = 2;
+        const FIRST_SIZE: usize = 3;
+        const SECOND_SIZE: usize = 4;
+        const IS_ROOT: usize = 5;
+        const SECOND_OPINION: usize = 6;
+        const IS_SENTENCE_ROOT: usize = 7;
+        const SENTENCE_SIZE: usize = 8;
+
+        let mut vector = [0.0; ATTACHMENT_FEATURES];
+        vector[BIAS] = 1.0;
+        match self {
+            Self::Root { edus, of_sentence } => {
+                vector[IS_ROOT] = 1.0;
+                vector[SECOND_SIZE] = log_size(edus);
+                if of_sentence {
+                    vector[IS_SENTENCE_ROOT] = 1.0;
+                    vector[SENTENCE_SIZE] = log_size(edus);
+                }
+            }
+            Self::Arc {
+                structure_probability,
+                class_probability,
+                span_sizes,
+                arc_probability,
+            } => {
+                vector[STRUCTURE] = logit_feature(structure_probability);
+                vector[CLASS] = logit_feature(class_probability);
+                vector[FIRST_SIZE] = log_size(span_sizes[0]);
+                vector[SECOND_SIZE] = log_size(span_sizes[1]);
+                vector[SECOND_OPINION] = arc_probability.map_or(0.0, logit_feature);
+            }
+        }
+        vector
     }
 }
 
-fn predict(weights: &[f64], features: &[f64]) -> f64 {
-    1.0 / (1.0
-        + (-weights
-            .iter()
-            .zip(features)
-            .map(|(weight, x)| weight * x)
-            .sum::<f64>())
-        .exp())
+fn log_size(edus: usize) -> f64 {
+    (edus as f64).ln()
 }
 
-/// Newton steps on one weight at a time, under a unit Gaussian prior that keeps tiny dev sets finite.
-fn regress<const N: usize>(cases: &[([f64; N], bool)]) -> [f64; N] {
-    let mut weights = [0.0; N];
-    for feature in (0..N).cycle().take(200 * N) {
-        let (mut slope, mut curvature) = (weights[feature], 1.0);
-        for (features, right) in cases.iter().filter(|case| case.0[feature] != 0.0) {
-            let x = features[feature];
-            slope += (predict(&weights, features) - f64::from(u8::from(*right))) * x;
-            curvature += 0.25 * x * x;
-        }
-        weights[feature] -= slope / curvature;
-    }
-    weights
+/// Keeps the logs of probabilities finite.
+pub(super) const SMOOTHING: f64 = 1e-4;
+
+/// Divides logs and logits, to bring them to the scale of the other features.
+pub(super) const LOG_SCALE: f64 = 4.0;
+
+/// The log-odds, smoothed. A probability that is not a number counts as 0.
+pub(super) fn logit(probability: f64) -> f64 {
+    let probability = if probability.is_nan() {
+        0.0
+    } else {
+        probability.clamp(0.0, 1.0)
+    };
+    (probability + SMOOTHING).ln() - (1.0 + SMOOTHING - probability).ln()
 }
 
-/// The first regression's weights and then the second's. Older models have only the first six or nine, and so take
-/// their own EDUs as right.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Calibration(Vec<f64>);
+fn logit_feature(probability: f32) -> f64 {
+    logit(probability.into()) / LOG_SCALE
+}
 
-impl Calibration {
-    fn with_right_edus(&self, evidence: &Evidence) -> f64 {
-        if evidence.is_certain() {
-            1.0
-        } else {
-            predict(&self.0, &evidence.parser)
+/// All that an EDU's confidence is computed from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ConfidenceFeatures {
+    pub attachment: AttachmentFeatures,
+    /// The segmenter's probability that both the EDU and its head are cut right; `None` if the EDUs
+    /// were given.
+    pub segmentation_probability: Option<f64>,
+}
+
+/// A place where the segmenter was free to cut or not.
+#[derive(Clone, Copy)]
+pub struct BoundaryDecision {
+    pub offset: usize,
+    pub no_boundary_probability: f32,
+}
+
+/// The segmenter's probability that each EDU is cut right. It is empty if the EDUs were given.
+#[derive(Default)]
+pub struct EduProbabilities(Vec<f64>);
+
+impl EduProbabilities {
+    /// An EDU is right if it has a boundary at each end and none inside. `decisions` ascend.
+    pub fn new(edus: &[Range<usize>], decisions: &[BoundaryDecision]) -> Self {
+        let mut probabilities = vec![1.0; edus.len()];
+        for decision in decisions {
+            let no_boundary = f64::from(decision.no_boundary_probability);
+            let started = edus.partition_point(|edu| edu.start <= decision.offset);
+            let Some(edu) = started.checked_sub(1) else {
+                continue;
+            };
+            if edus[edu].start < decision.offset {
+                probabilities[edu] *= no_boundary;
+            } else if edu > 0 {
+                probabilities[edu - 1] *= 1.0 - no_boundary;
+                probabilities[edu] *= 1.0 - no_boundary;
+            }
         }
+        Self(probabilities)
     }
 
-    fn extent_features(&self, evidence: &Evidence) -> Option<[f64; EXTENT_FEATURES]> {
-        let extents = evidence.extents?;
-        Some([
-            1.0,
-            4.0 * logit(extents * self.with_right_edus(evidence)),
-            extents.max(1e-4).ln() / 4.0,
-        ])
-    }
-
-    pub fn confidence(&self, evidence: &Evidence) -> f64 {
-        match (
-            self.0.get(FEATURES..FEATURES + EXTENT_FEATURES),
-            self.extent_features(evidence),
-        ) {
-            (Some(weights), Some(features)) => predict(weights, &features),
-            _ => self.with_right_edus(evidence),
-        }
-    }
-
-    /// From attachments between given EDUs and between predicted ones, each with whether it was right.
-    pub fn fit(cases: &[(Evidence, bool)]) -> Self {
-        let given = cases
-            .iter()
-            .filter(|case| case.0.extents.is_none() && !case.0.is_certain());
-        let mut fitted = Self(
-            regress(
-                &given
-                    .map(|case| (case.0.parser, case.1))
-                    .collect::<Vec<_>>(),
-            )
-            .into(),
-        );
-        let found: Vec<_> = cases
-            .iter()
-            .filter_map(|case| Some((fitted.extent_features(&case.0)?, case.1)))
-            .collect();
-        if !found.is_empty() {
-            fitted.0.extend(regress(&found));
-        }
-        fitted
+    /// That both an EDU and its head are right; `None` if the EDUs were given.
+    pub fn of_arc(&self, edu: usize, head: Option<usize>) -> Option<f64> {
+        let edu_probability = self.0.get(edu)?;
+        Some(edu_probability * head.map_or(1.0, |head| self.0[head]))
     }
 }
 
@@ -190,38 +170,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn confidence_becomes_the_share_that_was_right() {
-        let (sure, unsure) = (
-            Evidence::arc(0.99, 0.99, [1, 1]),
-            Evidence::arc(0.9, 0.6, [4, 9]),
+    fn an_edu_needs_both_its_boundaries_and_none_between() {
+        let decisions = [(0, 0.5), (2, 0.75), (4, 0.25), (6, 0.5), (8, 0.125)].map(
+            |(offset, no_boundary_probability)| BoundaryDecision {
+                offset,
+                no_boundary_probability,
+            },
         );
-        let [clear, blurred] =
-            [0, 1].map(|head| sure.between(&Extents(vec![1.0, 0.7, 0.99]), 2, Some(head)));
-        let cases = |i: i32| {
-            [
-                (sure, i % 5 != 0),
-                (unsure, i % 5 == 0),
-                (clear, i % 10 < 7),
-                (blurred, i % 10 < 4),
-            ]
-        };
-        let mut fitted = Calibration::fit(&(0..2000).flat_map(cases).collect::<Vec<_>>());
-        for (evidence, share) in [(sure, 0.8), (unsure, 0.2), (clear, 0.7), (blurred, 0.4)] {
-            assert!(
-                (fitted.confidence(&evidence) - share).abs() < 0.01,
-                "{evidence:?}"
-            );
-        }
-        fitted.0.truncate(FEATURES);
-        assert_eq!(fitted.confidence(&blurred), fitted.confidence(&sure));
-    }
-
-    #[test]
-    fn an_extent_needs_both_its_boundaries_and_none_between() {
-        let doubts = [(0, 0.5), (2, 0.75), (4, 0.25), (6, 0.5), (8, 0.125)];
-        assert_eq!(
-            Extents::new(&[1..3, 4..7, 8..9], &doubts).0,
-            [0.75 * 0.75, 0.75 * 0.5 * 0.875, 0.875]
-        );
+        let probabilities = EduProbabilities::new(&[1..3, 4..7, 8..9], &decisions);
+        assert_eq!(probabilities.0, [0.75 * 0.75, 0.75 * 0.5 * 0.875, 0.875]);
     }
 }

@@ -3,30 +3,29 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use super::config::Config;
-use super::network::Network;
-use crate::error::{Error, Result};
+use serde::Serialize;
+
+use crate::error::{Error, Result, bad_model, invalid};
 use crate::files;
-use crate::nn::backend::Backend;
-use crate::nn::pretrained::{OnDownload, Pretrained};
 use crate::nn::weights::Weights;
 
 pub const CONFIG: &str = "config.json";
 pub const WEIGHTS: &str = "model.safetensors";
 pub const TOKENIZER: &str = "tokenizer.json";
 
-pub struct Shipped {
+/// The files of a model that ships inside the binary.
+pub struct BuiltIn {
     pub name: &'static str,
-    pub config: &'static [u8],
+    config: &'static [u8],
     weights: &'static [u8],
+    /// Empty for a model whose encoder comes from the hub.
     tokenizer: &'static [u8],
 }
 
-/// `$tokenizer` is empty for a model whose encoder comes from the hub.
 #[cfg(feature = "models")]
-macro_rules! shipped {
+macro_rules! built_in {
     ($name:literal, $tokenizer:expr) => {
-        Shipped {
+        BuiltIn {
             name: $name,
             config: include_bytes!(concat!("../../models/", $name, "/config.json")),
             weights: include_bytes!(concat!("../../models/", $name, "/model.safetensors")),
@@ -36,116 +35,90 @@ macro_rules! shipped {
 }
 
 #[cfg(feature = "models")]
-pub static SHIPPED: &[Shipped] = &[
-    shipped!("small", include_bytes!("../../models/small/tokenizer.json")),
-    shipped!("base", &[]),
-    shipped!("scidtb", &[]),
+pub static BUILT_IN: &[BuiltIn] = &[
+    built_in!("small", include_bytes!("../../models/small/tokenizer.json")),
+    built_in!("base", &[]),
+    built_in!("scidtb", &[]),
 ];
+
 #[cfg(not(feature = "models"))]
-pub static SHIPPED: &[Shipped] = &[];
+pub static BUILT_IN: &[BuiltIn] = &[];
 
-pub fn shipped(name: &Path) -> Option<&'static Shipped> {
-    SHIPPED
-        .iter()
-        .find(|shipped| name.as_os_str() == shipped.name)
+pub fn built_in(name: &Path) -> Option<&'static BuiltIn> {
+    BUILT_IN.iter().find(|model| name.as_os_str() == model.name)
 }
 
-/// The bytes of the config of a shipped model, or of a model's folder.
-pub fn config(name: &Path) -> Result<Cow<'static, [u8]>> {
-    match shipped(name) {
-        Some(shipped) => Ok(shipped.config.into()),
-        None if name.is_dir() => Ok(files::read(&name.join(CONFIG))?.into()),
-        None => {
-            let names: Vec<_> = SHIPPED.iter().map(|shipped| shipped.name).collect();
-            let built_in = if names.is_empty() {
-                "this build has none".into()
-            } else {
-                names.join(", ")
-            };
-            Err(Error::Model(format!(
-                "unknown model {}: it is neither a folder nor built in ({built_in})",
-                name.display()
-            )))
+/// Where a model's files are read from.
+#[derive(Clone, Copy)]
+pub enum ModelFiles<'a> {
+    BuiltIn(&'static BuiltIn),
+    Folder(&'a Path),
+}
+
+impl<'a> ModelFiles<'a> {
+    /// A built-in model wins over a folder of the same name.
+    pub fn find(name: &'a Path) -> Result<Self> {
+        if let Some(model) = built_in(name) {
+            return Ok(Self::BuiltIn(model));
+        }
+        if name.is_dir() {
+            return Ok(Self::Folder(name));
+        }
+        let names: Vec<&str> = BUILT_IN.iter().map(|model| model.name).collect();
+        let names = if names.is_empty() {
+            "this build has none".into()
+        } else {
+            names.join(", ")
+        };
+        Err(bad_model!(
+            "unknown model {}: it is neither a folder nor built in ({names})",
+            name.display()
+        ))
+    }
+
+    /// What errors call the model.
+    pub fn name(self) -> &'a Path {
+        match self {
+            Self::BuiltIn(model) => Path::new(model.name),
+            Self::Folder(folder) => folder,
+        }
+    }
+
+    /// Reads the config with `parse`, whose errors then name the file.
+    pub fn config<T>(self, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+        let path = self.name().join(CONFIG);
+        let parsed = match self {
+            Self::BuiltIn(model) => parse(model.config),
+            Self::Folder(_) => parse(&files::read(&path)?),
+        };
+        parsed.map_err(|error| error.at(path.display()))
+    }
+
+    /// The weights in a folder are checked against their checksum.
+    pub fn weights(self) -> Result<Weights> {
+        match self {
+            Self::BuiltIn(model) => Weights::from_bytes(model.name, model.weights.into()),
+            Self::Folder(folder) => Weights::open(&folder.join(WEIGHTS))
+                .and_then(Weights::verified)
+                .map_err(advise_copying),
+        }
+    }
+
+    pub fn tokenizer(self) -> Result<Cow<'static, [u8]>> {
+        match self {
+            Self::BuiltIn(model) => Ok(model.tokenizer.into()),
+            Self::Folder(folder) => Ok(files::read(&folder.join(TOKENIZER))?.into()),
         }
     }
 }
 
-/// Opens a shipped model by name, or a model's folder.
-pub fn open(name: &Path, progress: OnDownload) -> Result<(Config, Pretrained)> {
-    let config =
-        Config::parse(&config(name)?).map_err(|error| error.at(name.join(CONFIG).display()))?;
-    let pretrained = match shipped(name) {
-        Some(shipped) => {
-            let weights = Weights::from_bytes(shipped.name, shipped.weights.into())?;
-            assemble(&config, weights, || Ok(shipped.tokenizer.into()), progress)
-                .map_err(in_model(name))
-        }
-        None => open_weights(name, &config, progress),
-    }?;
-    Ok((config, pretrained))
+/// The config is what makes a folder a model, so write it after the weights.
+pub fn write_config(folder: &Path, config: &impl Serialize) -> Result<()> {
+    let json = serde_json::to_string_pretty(config).map_err(|cause| invalid!("{cause}"))?;
+    files::write(&folder.join(CONFIG), (json + "\n").as_bytes())
 }
 
-/// For a folder whose files are cut short, or are not of one model.
-pub fn advised(error: Error) -> Error {
-    match error {
-        Error::Model(cause) => {
-            Error::Model(format!("{cause}; copy the model's whole folder again"))
-        }
-        other => other,
-    }
-}
-
-fn in_model(name: &Path) -> impl Fn(Error) -> Error {
-    move |error| error.at(format_args!("model {}", name.display()))
-}
-
-pub fn load(name: &Path, backend: Backend, progress: OnDownload) -> Result<Network> {
-    let (config, pretrained) = open(name, progress)?;
-    Network::load(backend, config, pretrained)
-        .map_err(in_model(name))
-        .map_err(advised)
-}
-
-/// Opens a model's folder whose config is at hand.
-pub fn open_weights(name: &Path, config: &Config, progress: OnDownload) -> Result<Pretrained> {
-    let weights = Weights::open(&name.join(WEIGHTS))
-        .and_then(Weights::verified)
-        .map_err(advised)?;
-    assemble(
-        config,
-        weights,
-        || Ok(files::read(&name.join(TOKENIZER))?.into()),
-        progress,
-    )
-    .map_err(in_model(name))
-}
-
-fn assemble(
-    config: &Config,
-    weights: Weights,
-    tokenizer: impl FnOnce() -> Result<Cow<'static, [u8]>>,
-    progress: OnDownload,
-) -> Result<Pretrained> {
-    let (encoder, trained) = (&config.encoder, Some(weights));
-    let pretrained = if encoder.included {
-        Pretrained {
-            architecture: encoder.architecture.clone(),
-            tokenizer: tokenizer()?,
-            revision: None,
-            checkpoint: None,
-            trained,
-        }
-    } else {
-        Pretrained {
-            trained,
-            ..Pretrained::open(&encoder.name, encoder.revision.as_deref(), progress)?
-        }
-    };
-    if pretrained.architecture != encoder.architecture {
-        return Err(Error::Model(format!(
-            "the encoder {} is not the one that it was trained on; restore that one, or train again",
-            encoder.name
-        )));
-    }
-    Ok(pretrained)
+/// For a folder whose files are cut short, or do not belong together.
+pub fn advise_copying(error: Error) -> Error {
+    error.with_model_advice("copy the model's whole folder again")
 }

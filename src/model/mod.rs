@@ -1,21 +1,12 @@
-//! The neural scorers, one file a head, and the folder that a model is stored in.
+//! What every kind of model shares: the names of parsers and methods, label sets, calibration, and
+//! the folder that a model is stored in.
 
+pub mod about;
 pub mod algorithm;
-pub mod arcs;
-pub mod boundaries;
+pub mod calibration;
 pub mod confidence;
-pub mod config;
-mod edus;
 pub mod folder;
-pub mod labelled_transitions;
 pub mod labels;
-pub mod layers;
-pub mod lesson;
-pub mod network;
-pub mod order;
-pub mod pieces;
-pub mod relations;
-mod slots;
-pub mod spans;
+pub mod method;
 pub mod summary;
-pub mod transitions;
+pub mod version;

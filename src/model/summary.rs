@@ -1,61 +1,61 @@
-//! What the configs of neural and linear models have in common.
+//! What the configs of all kinds of model have in common.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use serde::Deserialize;
 
+use super::about::{About, NamedScores};
 use super::algorithm::Algorithm;
-use super::confidence::Calibration;
-use super::config::{About, parse_versioned};
-use super::folder::{self, CONFIG};
+use super::calibration::Calibration;
+use super::folder::ModelFiles;
+use super::method::Method;
+use super::version::parse_config;
 use crate::error::Result;
-use crate::linear::settings::Method;
-
-#[derive(Deserialize)]
-struct Named {
-    name: String,
-}
 
 #[derive(Deserialize)]
 pub struct Summary {
     #[serde(default)]
     pub method: Method,
-    encoder: Option<Named>,
+    encoder: Option<EncoderName>,
     pub default_parser: Algorithm,
+    /// The parsers that the model has, each with its calibration.
     pub parsers: BTreeMap<Algorithm, Calibration>,
     pub about: About,
-    pub dev_scores: BTreeMap<Algorithm, BTreeMap<String, f64>>,
+    pub dev_scores: BTreeMap<Algorithm, NamedScores>,
+}
+
+#[derive(Deserialize)]
+struct EncoderName {
+    name: String,
+}
+
+/// A line of a model's card.
+pub struct Fact {
+    pub name: &'static str,
+    pub value: String,
 }
 
 impl Summary {
-    /// Of a shipped model, or of a model's folder.
-    pub fn read(model: &Path) -> Result<Self> {
-        parse_versioned(&folder::config(model)?)
-            .map_err(|error| error.at(model.join(CONFIG).display()))
+    pub fn read(files: ModelFiles<'_>) -> Result<Self> {
+        files.config(parse_config)
     }
 
-    /// Those that are known, each with its name.
-    pub fn facts(&self) -> impl Iterator<Item = (&'static str, String)> {
-        let (
-            About {
-                languages,
-                corpus,
-                credit,
-                licence,
-            },
-            encoder,
-        ) = (self.about.clone(), self.encoder.as_ref());
-        let kind = encoder.map_or(("Method", self.method.to_string()), |encoder| {
-            ("Encoder", encoder.name.clone())
-        });
+    /// Those that are known.
+    pub fn facts(&self) -> impl Iterator<Item = Fact> {
+        let kind = match &self.encoder {
+            Some(encoder) => ("Encoder", encoder.name.clone()),
+            None => ("Method", self.method.to_string()),
+        };
         let facts = [
-            ("Languages", languages.join(", ")),
+            ("Languages", self.about.languages.join(", ")),
             kind,
-            ("Corpus", corpus),
-            ("Credit", credit),
-            ("Licence", licence),
+            ("Corpus", self.about.corpus.clone()),
+            ("Credit", self.about.credit.clone()),
+            ("Licence", self.about.licence.clone()),
         ];
-        facts.into_iter().filter(|fact| !fact.1.is_empty())
+        facts
+            .into_iter()
+            .map(|(name, value)| Fact { name, value })
+            .filter(|fact| !fact.value.is_empty())
     }
 }

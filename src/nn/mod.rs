@@ -1,17 +1,22 @@
 //! Transformer encoders, their CPU kernels and what trains them. Nothing here knows about discourse.
+//!
+//! Everything runs on one of two paths. The fused path is rhetor's own CPU kernels. The portable
+//! path is stock candle ops in f32: it is what GPUs run, and what the fused path is tested against.
 
 pub mod backend;
-pub mod cpu;
-#[cfg(feature = "hub")]
-mod download;
+pub mod bert;
+pub mod device;
 pub mod encoder;
-mod hub;
+mod error;
+pub mod kernels;
+pub mod linear;
+pub mod lora;
 pub mod optimiser;
-pub mod params;
-mod portable;
 pub mod pretrained;
+pub mod softmax;
 #[cfg(test)]
 pub mod tests;
 pub mod tokenizer;
+pub mod vars;
 pub mod weights;
 pub mod window;

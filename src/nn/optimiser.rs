@@ -1,118 +1,171 @@
-//! AdamW with gradient clipping. candle's own keeps its moments private, so a checkpoint could not save them.
-
-use std::collections::BTreeMap;
+//! AdamW with gradient clipping. candle-nn's keeps its moments private, so a checkpoint could not
+//! save them.
 
 use candle_core::backprop::GradStore;
-use candle_core::{CpuStorage, DType, InplaceOp2, Layout, Tensor, Var};
+use candle_core::{CpuStorage, DType, InplaceOp2, Layout, Result, Tensor, Var};
 use rayon::prelude::*;
 
 use super::backend::Backend;
-use super::cpu::ops::{floats, with_floats};
-use super::cpu::rows;
-use crate::error::Result;
+use super::kernels::ops::{floats, with_floats};
+use super::kernels::rows;
+use super::vars::Vars;
 
-const BETAS: [f64; 2] = [0.9, 0.98];
+/// The decay of the running mean of the gradient, and of the running mean of its square.
+const BETA_1: f64 = 0.9;
+const BETA_2: f64 = 0.98;
 const EPSILON: f64 = 1e-8;
 
 pub struct AdamW {
-    /// The running mean and mean square of each weight's gradient, `[2, elements]`.
-    pub moments: BTreeMap<String, Var>,
-    pub weight_decay: f64,
-    pub clip: f64,
+    /// For each weight, `[2, elements]`: the running mean of its gradient, and of the square.
+    pub moments: Vars,
+    weight_decay: f64,
+    max_gradient_norm: f64,
+}
+
+#[must_use]
+#[derive(Debug, PartialEq, Eq)]
+pub enum StepOutcome {
+    Applied,
+    /// Nothing was changed.
+    GradientNotFinite,
+}
+
+/// A weight that has a gradient in this step.
+struct Update<'a> {
+    name: &'a str,
+    var: &'a Var,
+    gradient: Tensor,
+}
+
+/// The factors in the update of one weight.
+#[derive(Clone, Copy)]
+struct Factors {
+    /// Clipping multiplies the gradient by this.
+    gradient_scale: f64,
+    /// Weight decay multiplies the weight by this.
+    weight_scale: f64,
+    /// The learning rate, with the correction for the moments' start at zero.
+    step_size: f64,
 }
 
 impl AdamW {
-    pub fn new(vars: &BTreeMap<String, Var>, weight_decay: f64, clip: f64) -> Result<Self> {
-        let zeros = |var: &Var| Var::zeros((2, var.elem_count()), DType::F32, var.device());
-        let moments = vars
-            .iter()
-            .map(|(name, var)| Ok((name.clone(), zeros(var)?)))
-            .collect::<Result<_>>()?;
+    pub fn new(vars: &Vars, weight_decay: f64, max_gradient_norm: f64) -> Result<Self> {
+        let mut moments = Vars::new();
+        for (name, var) in vars {
+            let zeros = Var::zeros((2, var.elem_count()), DType::F32, var.device())?;
+            moments.insert(name.clone(), zeros);
+        }
         Ok(Self {
             moments,
             weight_decay,
-            clip,
+            max_gradient_norm,
         })
     }
 
-    /// `step` counts from 1. `rate` gives the learning rate for a weight's name. Returns false, and changes nothing, if
-    /// a gradient is not finite.
+    /// `step` counts from 1. `learning_rate` gives the rate for a weight's name.
     pub fn step(
         &self,
         backend: &Backend,
-        vars: &BTreeMap<String, Var>,
+        vars: &Vars,
         gradients: &GradStore,
         step: usize,
-        rate: impl Fn(&str) -> f64 + Sync,
-    ) -> Result<bool> {
-        let found: Vec<_> = vars
+        learning_rate: impl Fn(&str) -> f64 + Sync,
+    ) -> Result<StepOutcome> {
+        let updates: Vec<Update<'_>> = vars
             .iter()
-            .filter_map(|(name, var)| Some((name, var, gradients.get(var)?.detach())))
+            .filter_map(|(name, var)| {
+                Some(Update {
+                    name,
+                    var,
+                    gradient: gradients.get(var)?.detach(),
+                })
+            })
             .collect();
-        let square = match backend.isa() {
-            Some(isa) => found
-                .iter()
-                .map(|(.., g)| with_floats(g, |g| rows::inner_product(isa, g, g)))
-                .sum(),
-            None => {
-                let squares = found
-                    .iter()
-                    .map(|(.., g)| g.sqr()?.sum_all())
-                    .collect::<candle_core::Result<Vec<_>>>()?;
-                Tensor::stack(&squares, 0)?.sum_all()?.to_scalar::<f32>()
-            }
-        }?;
-        if !square.is_finite() {
-            return Ok(false);
+        let squared_norm = squared_gradient_norm(backend, &updates)?;
+        if !squared_norm.is_finite() {
+            return Ok(StepOutcome::GradientNotFinite);
         }
-        let shrink = (self.clip / f64::from(square).sqrt()).min(1.0);
-        let [first, second] = BETAS.map(|beta| 1.0 - beta.powf(step as f64));
-        let update = |(name, var, gradient): &(&String, &Var, Tensor)| {
-            let (moments, gradient, rate) =
-                (&self.moments[*name], gradient.flatten_all()?, rate(name));
-            let keep = if var.rank() > 1 {
+        let gradient_scale = (self.max_gradient_norm / f64::from(squared_norm).sqrt()).min(1.0);
+
+        let apply = |update| self.apply(backend, update, step, gradient_scale, &learning_rate);
+        if backend.device.is_cpu() {
+            updates.par_iter().try_for_each(apply)?;
+        } else {
+            updates.iter().try_for_each(apply)?;
+        }
+        Ok(StepOutcome::Applied)
+    }
+
+    fn apply(
+        &self,
+        backend: &Backend,
+        update: &Update<'_>,
+        step: usize,
+        gradient_scale: f64,
+        learning_rate: &impl Fn(&str) -> f64,
+    ) -> Result<()> {
+        let rate = learning_rate(update.name);
+        let mean_correction = 1.0 - BETA_1.powf(step as f64);
+        let square_correction = 1.0 - BETA_2.powf(step as f64);
+        // Biases and other vectors do not decay.
+        let is_matrix = update.var.rank() > 1;
+        let factors = Factors {
+            gradient_scale,
+            weight_scale: if is_matrix {
                 1.0 - rate * self.weight_decay
             } else {
                 1.0
-            };
-            let size = rate * second.sqrt() / first;
-            if backend.tuned.is_some() {
-                moments.inplace_op2(&gradient, &Accumulate(shrink as f32))?;
-                return var.inplace_op2(
-                    moments,
-                    &Descend {
-                        keep: keep as f32,
-                        size: size as f32,
-                    },
-                );
-            }
-            let (old, gradient) = (moments.as_detached_tensor(), (gradient * shrink)?);
-            let mean = ((old.get(0)? * BETAS[0])? + (&gradient * (1.0 - BETAS[0]))?)?;
-            let square = ((old.get(1)? * BETAS[1])? + (gradient.sqr()? * (1.0 - BETAS[1]))?)?;
-            let change = ((&mean / (square.sqrt()? + EPSILON)?)? * size)?.reshape(var.shape())?;
-            var.set(&((var.as_detached_tensor() * keep)? - change)?)?;
-            moments.set(&Tensor::stack(&[mean, square], 0)?)
+            },
+            step_size: rate * square_correction.sqrt() / mean_correction,
         };
-        if backend.device.is_cpu() {
-            found.par_iter().try_for_each(update)
+
+        let moments = &self.moments[update.name];
+        let gradient = update.gradient.flatten_all()?;
+        if backend.fused.is_some() {
+            moments.inplace_op2(&gradient, &UpdateMoments(factors))?;
+            update.var.inplace_op2(moments, &UpdateWeights(factors))
         } else {
-            found.iter().try_for_each(update)
-        }?;
-        Ok(true)
+            apply_portably(update.var, moments, &gradient, factors)
+        }
     }
 }
 
-fn all_floats(storage: &mut CpuStorage) -> candle_core::Result<&mut [f32]> {
-    match storage {
-        CpuStorage::F32(values) => Ok(values),
-        _ => candle_core::bail!("weights are trained in f32"),
+fn squared_gradient_norm(backend: &Backend, updates: &[Update<'_>]) -> Result<f32> {
+    let gradients = updates.iter().map(|update| &update.gradient);
+    if let Some(isa) = backend.isa() {
+        return gradients
+            .map(|gradient| {
+                with_floats(gradient, |values| rows::inner_product(isa, values, values))
+            })
+            .sum();
     }
+    let squares: Vec<Tensor> = gradients
+        .map(|gradient| gradient.sqr()?.sum_all())
+        .collect::<Result<_>>()?;
+    Tensor::stack(&squares, 0)?.sum_all()?.to_scalar()
 }
 
-/// Updates the moments in place from a gradient times this factor.
-struct Accumulate(f32);
+fn apply_portably(var: &Var, moments: &Var, gradient: &Tensor, factors: Factors) -> Result<()> {
+    let gradient = (gradient * factors.gradient_scale)?;
+    let old_moments = moments.as_detached_tensor();
+    let mean = running_mean(&old_moments.get(0)?, &gradient, BETA_1)?;
+    let mean_square = running_mean(&old_moments.get(1)?, &gradient.sqr()?, BETA_2)?;
 
-impl InplaceOp2 for Accumulate {
+    let direction = (&mean / (mean_square.sqrt()? + EPSILON)?)?;
+    let change = (direction * factors.step_size)?.reshape(var.shape())?;
+    let decayed = (var.as_detached_tensor() * factors.weight_scale)?;
+    var.set(&(decayed - change)?)?;
+    moments.set(&Tensor::stack(&[mean, mean_square], 0)?)
+}
+
+fn running_mean(old: &Tensor, new: &Tensor, beta: f64) -> Result<Tensor> {
+    (old * beta)? + (new * (1.0 - beta))?
+}
+
+/// Updates the moments in place from a gradient.
+struct UpdateMoments(Factors);
+
+impl InplaceOp2 for UpdateMoments {
     fn name(&self) -> &'static str {
         "adam-moments"
     }
@@ -123,28 +176,29 @@ impl InplaceOp2 for Accumulate {
         _: &Layout,
         gradient: &CpuStorage,
         layout: &Layout,
-    ) -> candle_core::Result<()> {
+    ) -> Result<()> {
+        let scale = self.0.gradient_scale as f32;
         let gradient = floats(gradient, layout)?;
-        let (means, squares) = all_floats(moments)?.split_at_mut(gradient.len());
-        // Moments of weights that get no gradient would decay into subnormal numbers, which are slow.
-        let flush = |moment: f32| if moment.abs() < 1e-30 { 0.0 } else { moment };
-        for ((mean, square), gradient) in means.iter_mut().zip(squares).zip(gradient) {
-            let gradient = gradient * self.0;
-            *mean = flush(*mean * BETAS[0] as f32 + gradient * (1.0 - BETAS[0]) as f32);
-            *square =
-                flush(*square * BETAS[1] as f32 + gradient * gradient * (1.0 - BETAS[1]) as f32);
+        let (means, mean_squares) = floats_mut(moments)?.split_at_mut(gradient.len());
+        for ((mean, mean_square), gradient) in means.iter_mut().zip(mean_squares).zip(gradient) {
+            let gradient = gradient * scale;
+            *mean = flush(*mean * BETA_1 as f32 + gradient * (1.0 - BETA_1) as f32);
+            *mean_square =
+                flush(*mean_square * BETA_2 as f32 + gradient * gradient * (1.0 - BETA_2) as f32);
         }
         Ok(())
     }
 }
 
-/// Updates weights in place from their moments.
-struct Descend {
-    keep: f32,
-    size: f32,
+/// The moments of weights whose gradient is zero would decay into subnormal numbers, which are slow.
+fn flush(moment: f32) -> f32 {
+    if moment.abs() < 1e-30 { 0.0 } else { moment }
 }
 
-impl InplaceOp2 for Descend {
+/// Updates weights in place from their moments.
+struct UpdateWeights(Factors);
+
+impl InplaceOp2 for UpdateWeights {
     fn name(&self) -> &'static str {
         "adam-step"
     }
@@ -155,12 +209,22 @@ impl InplaceOp2 for Descend {
         _: &Layout,
         moments: &CpuStorage,
         layout: &Layout,
-    ) -> candle_core::Result<()> {
-        let weights = all_floats(weights)?;
-        let (means, squares) = floats(moments, layout)?.split_at(weights.len());
-        for ((weight, mean), square) in weights.iter_mut().zip(means).zip(squares) {
-            *weight = *weight * self.keep - self.size * mean / (square.sqrt() + EPSILON as f32);
+    ) -> Result<()> {
+        let weight_scale = self.0.weight_scale as f32;
+        let step_size = self.0.step_size as f32;
+        let weights = floats_mut(weights)?;
+        let (means, mean_squares) = floats(moments, layout)?.split_at(weights.len());
+        for ((weight, mean), mean_square) in weights.iter_mut().zip(means).zip(mean_squares) {
+            *weight =
+                *weight * weight_scale - step_size * mean / (mean_square.sqrt() + EPSILON as f32);
         }
         Ok(())
+    }
+}
+
+fn floats_mut(storage: &mut CpuStorage) -> Result<&mut [f32]> {
+    match storage {
+        CpuStorage::F32(values) => Ok(values),
+        _ => candle_core::bail!("weights are trained in f32"),
     }
 }

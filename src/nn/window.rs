@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::cpu::isa::Isa;
-use super::cpu::rows;
+use super::kernels::isa::Isa;
+use super::kernels::rows;
+use super::tokenizer::Markers;
 
-/// The dropout of one window in one training step. Both encoder paths derive the same masks from it.
+/// The dropout of one window in one training step. Both paths derive the same masks from it.
 #[derive(Clone, Copy)]
 pub struct Dropout {
     pub seed: u32,
@@ -13,74 +14,74 @@ pub struct Dropout {
 }
 
 impl Dropout {
-    /// `site` is 0 after attention and 1 after the feed-forward part.
-    pub fn apply(
-        self,
-        isa: Isa,
-        layer: usize,
-        site: usize,
-        first_position: usize,
-        values: &mut [f32],
-    ) {
-        let key = self.seed ^ ((2 * layer + site) as u32).wrapping_mul(0x27d4_eb2f);
-        rows::dropout(isa, values, first_position, key, self.rate);
+    /// `site` numbers the places in the encoder that have dropout, so that each gets its own mask.
+    /// `offset` is where `values` start among all of the window's values there.
+    pub fn apply(self, isa: Isa, site: usize, offset: usize, values: &mut [f32]) {
+        // A large odd multiplier spreads the site over all bits.
+        let key = self.seed ^ (site as u32).wrapping_mul(0x27d4_eb2f);
+        rows::dropout(isa, values, offset, key, self.rate);
     }
 }
 
 #[derive(Clone)]
 pub struct Window {
-    /// With the start and end marks.
+    /// The subwords, between a start marker and an end marker.
     pub ids: Vec<u32>,
-    /// For each id, its row in the encoder's table of shapes.
+    /// For each id, its row among the shape embeddings. The markers have 0.
     pub shapes: Vec<u8>,
-    /// The positions in `ids` whose states are used; the rest is context.
+    /// The positions in `ids` whose states are used. The rest is context.
     pub core: Range<usize>,
     /// Set in training only.
     pub dropout: Option<Dropout>,
 }
 
-/// Windows of at most `size` pieces in all, whose cores are equally long and cover `ids` once.
-pub fn split(
-    ids: &[u32],
-    (start_mark, end_mark): (u32, u32),
-    size: usize,
-    context: usize,
-) -> Vec<Window> {
-    let count = if ids.len() + 2 <= size {
-        1
-    } else {
-        ids.len().div_ceil(size - 2 - 2 * context)
-    };
-    let window = |index: usize| {
-        let (start, end) = (index * ids.len() / count, (index + 1) * ids.len() / count);
-        let (from, to) = (start.saturating_sub(context), ids.len().min(end + context));
-        let ids = [&[start_mark], &ids[from..to], &[end_mark]].concat();
-        Window {
-            shapes: vec![0; ids.len()],
-            ids,
-            core: start - from + 1..end - from + 1,
-            dropout: None,
-        }
-    };
-    (0..count).map(window).collect()
+/// How a document is cut.
+#[derive(Clone, Copy)]
+pub struct Windowing {
+    /// The most subwords in a window, with its context and markers.
+    pub size: usize,
+    /// The subwords of context on each side.
+    pub context: usize,
+    pub markers: Markers,
 }
 
-/// Gives each piece of the windows its shape. Their marks keep shape 0.
-pub fn shape(windows: &mut [Window], shapes: &[u8]) {
-    let mut start = 0;
-    for window in windows {
-        let (from, inner) = (start + 1 - window.core.start, window.ids.len() - 2);
-        window.shapes[1..=inner].copy_from_slice(&shapes[from..from + inner]);
-        start += window.core.len();
+const MARKERS: usize = 2;
+
+impl Windowing {
+    /// Windows whose cores are equally long, and cover each subword once. Each has an id and a shape.
+    pub fn split(self, ids: &[u32], shapes: &[u8]) -> Vec<Window> {
+        let length = ids.len();
+        let count = if length + MARKERS <= self.size {
+            1
+        } else {
+            length.div_ceil(self.size - MARKERS - 2 * self.context)
+        };
+        (0..count)
+            .map(|index| index * length / count..(index + 1) * length / count)
+            .map(|core| self.window_around(core, ids, shapes))
+            .collect()
+    }
+
+    fn window_around(self, core: Range<usize>, ids: &[u32], shapes: &[u8]) -> Window {
+        let start = core.start.saturating_sub(self.context);
+        let end = ids.len().min(core.end + self.context);
+        let before_core = 1 + core.start - start;
+        Window {
+            ids: [&[self.markers.start], &ids[start..end], &[self.markers.end]].concat(),
+            shapes: [&[0], &shapes[start..end], &[0]].concat(),
+            core: before_core..before_core + core.len(),
+            dropout: None,
+        }
     }
 }
 
-/// Where the cores lie among the windows' rows.
+/// Where the cores lie among the rows of all the windows.
 pub fn core_rows(windows: &[Window]) -> Vec<usize> {
-    let (mut rows, mut start) = (Vec::new(), 0);
+    let mut rows = Vec::new();
+    let mut first_row = 0;
     for window in windows {
-        rows.extend(start + window.core.start..start + window.core.end);
-        start += window.ids.len();
+        rows.extend(first_row + window.core.start..first_row + window.core.end);
+        first_row += window.ids.len();
     }
     rows
 }
@@ -91,33 +92,32 @@ mod tests {
 
     #[test]
     fn cores_cover_any_length_once_and_windows_fit() {
+        let windowing = Windowing {
+            size: 20,
+            context: 3,
+            markers: Markers { start: 0, end: 0 },
+        };
         for length in 1..200 {
-            let ids: Vec<u32> = (2..length + 2).collect();
-            let mut windows = split(&ids, (0, 0), 20, 3);
-            shape(
-                &mut windows,
-                &ids.iter().map(|&id| id as u8).collect::<Vec<_>>(),
-            );
-            assert!(windows.iter().all(|window| {
-                window
-                    .shapes
-                    .iter()
-                    .map(|&s| u32::from(s))
-                    .eq(window.ids.clone())
-            }));
-            let all: Vec<u32> = windows
+            let shapes: Vec<u8> = (2..length + 2).collect();
+            let ids: Vec<u32> = shapes.iter().copied().map(u32::from).collect();
+            let windows = windowing.split(&ids, &shapes);
+
+            for window in &windows {
+                let shapes: Vec<u32> = window.shapes.iter().copied().map(u32::from).collect();
+                assert_eq!(shapes, window.ids);
+                assert!(window.ids.len() <= 20);
+            }
+            assert!(windows[1..].iter().all(|window| window.core.start == 4));
+
+            let rows: Vec<u32> = windows
                 .iter()
                 .flat_map(|window| window.ids.clone())
                 .collect();
-            assert_eq!(
-                core_rows(&windows)
-                    .into_iter()
-                    .map(|row| all[row])
-                    .collect::<Vec<_>>(),
-                ids
-            );
-            assert!(windows.iter().all(|window| window.ids.len() <= 20));
-            assert!(windows[1..].iter().all(|window| window.core.start == 4));
+            let cores: Vec<u32> = core_rows(&windows)
+                .into_iter()
+                .map(|row| rows[row])
+                .collect();
+            assert_eq!(cores, ids);
         }
     }
 }

@@ -28,17 +28,26 @@ const GRID_COLOUR: &str = "#dddddd";
 const BEST_EPOCH_COLOUR: &str = "#aaaaaa";
 const SERIES_COLOURS: [&str; 5] = [BLUE, GREEN, ORANGE, RED, INK];
 
-/// A title, and named series with a value for each epoch.
-pub type Panel<'a> = (&'a str, Vec<(&'a str, Vec<f64>)>);
+/// One chart.
+pub struct Panel {
+    pub title: &'static str,
+    pub series: Vec<Series>,
+}
+
+pub struct Series {
+    pub name: &'static str,
+    /// One for each epoch.
+    pub values: Vec<f64>,
+}
 
 /// Draws a chart for each panel. `best_epoch`, from 0, is the one whose weights were saved.
-pub fn draw(panels: &[Panel<'_>], best_epoch: usize) -> String {
+pub fn draw(panels: &[Panel], best_epoch: usize) -> String {
     let mut canvas = Canvas::new(PANEL_WIDTH * panels.len() as f32);
-    for (index, (title, series)) in panels.iter().enumerate() {
+    for (index, Panel { title, series }) in panels.iter().enumerate() {
         let curves: Vec<Curve<'_>> = series
             .iter()
             .zip(SERIES_COLOURS.into_iter().cycle())
-            .map(|((name, values), colour)| Curve {
+            .map(|(Series { name, values }, colour)| Curve {
                 name,
                 values,
                 colour,

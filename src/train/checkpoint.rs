@@ -1,38 +1,60 @@
 //! All that a stopped run needs to go on, in one file that is replaced whole.
 
+use std::fs::{self, File, TryLockError};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
-use super::history::Point;
+use super::history::EpochRecord;
 use crate::error::{Error, Result, invalid};
 use crate::files;
-use crate::nn::weights::{Arrays, Weights, serialise};
+use crate::nn::weights::{Arrays, Note, Weights, serialise};
 
 pub const FILE: &str = "checkpoint.safetensors";
 const FORMAT_VERSION: u32 = 2;
-const NOTE: &str = "rhetor";
-const GROUPS: [&str; 4] = ["weights/", "moments/", "best/", "average/"];
+
+/// The key in the file's metadata that holds the [`Progress`] as JSON.
+const PROGRESS_KEY: &str = "rhetor";
+
+// The prefixes of the tensors' names.
+const WEIGHTS: &str = "weights/";
+const MOMENTS: &str = "moments/";
+const BEST: &str = "best/";
+const AVERAGE: &str = "average/";
+
+/// A changed list that is longer than this as JSON is not quoted in the error.
+const MAX_QUOTED_LENGTH: usize = 200;
+
+pub struct Checkpoint {
+    pub progress: Progress,
+    pub weights: Arrays,
+    /// The optimiser's.
+    pub moments: Arrays,
+    /// The weights of the best epoch so far.
+    pub best: Arrays,
+    /// The running average of the weights.
+    pub average: Arrays,
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Progress {
     pub format_version: u32,
     /// The settings and data that the run started with.
-    pub setup: serde_json::Value,
+    pub setup: Value,
     pub step: usize,
-    /// The summed loss of the pass under way.
+    /// The summed loss of the epoch under way.
     pub loss: f64,
-    /// The best pass so far, and its dev score.
-    pub best: Option<(usize, f64)>,
+    pub best: Option<BestEpoch>,
     #[serde(default)]
-    pub history: Vec<Point>,
+    pub history: Vec<EpochRecord>,
     /// The output settings that the finished model was saved with.
     #[serde(default)]
-    pub saved_as: Option<serde_json::Value>,
+    pub saved_as: Option<Value>,
 }
 
 impl Progress {
-    pub fn new(setup: serde_json::Value) -> Self {
+    pub fn new(setup: Value) -> Self {
         Self {
             format_version: FORMAT_VERSION,
             setup,
@@ -43,81 +65,129 @@ impl Progress {
             saved_as: None,
         }
     }
-}
 
-/// `groups` are the weights, the optimiser's moments, the best weights and the averaged ones.
-pub fn save(path: &Path, progress: &Progress, groups: [Arrays; 4]) -> Result<()> {
-    let named = GROUPS.iter().zip(groups).flat_map(|(prefix, arrays)| {
-        arrays
-            .into_iter()
-            .map(move |(name, array)| (format!("{prefix}{name}"), array))
-    });
-    let note = serde_json::to_string(progress).map_err(|cause| invalid!("{cause}"))?;
-    files::write(
-        path,
-        &serialise(&named.collect(), false, Some((NOTE, note)))?,
-    )
-}
-
-/// The first setting of `old` that `new` changes. Settings that only `new` knows are from a later rhetor.
-fn changed(old: &serde_json::Value, new: &serde_json::Value) -> Option<String> {
-    match old.as_object() {
-        Some(old) => old
-            .iter()
-            .find_map(|(key, old)| Some(format!(".{key}{}", changed(old, &new[key])?))),
-        None if old.is_array() && old.to_string().len() > 200 => {
-            (old != new).then(|| " have changed".into())
+    fn read(file: &Weights) -> Result<Self> {
+        let Some(json) = file.note(PROGRESS_KEY) else {
+            return Err(file.error("this is not a rhetor checkpoint"));
+        };
+        let progress: Self = serde_json::from_str(json).map_err(|cause| {
+            file.error(format_args!("this is not a rhetor checkpoint: {cause}"))
+        })?;
+        let version = progress.format_version;
+        if version > FORMAT_VERSION {
+            return Err(file.error(format_args!(
+                "it has format version {version}: upgrade rhetor"
+            )));
         }
-        None => (old != new).then(|| format!(" was {old} and is now {new}")),
+        Ok(progress)
     }
 }
 
-fn progress(file: &Weights) -> Result<Progress> {
-    let progress: Progress = serde_json::from_str(file.note(NOTE).unwrap_or_default())
-        .map_err(|_| file.error("this is not a rhetor checkpoint"))?;
-    if progress.format_version > FORMAT_VERSION {
-        return Err(file.error(format_args!(
-            "it has format version {}: upgrade rhetor",
-            progress.format_version
-        )));
+/// It is stored as a pair.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(from = "(usize, f64)", into = "(usize, f64)")]
+pub struct BestEpoch {
+    pub epoch: usize,
+    pub dev_score: f64,
+}
+
+impl From<(usize, f64)> for BestEpoch {
+    fn from((epoch, dev_score): (usize, f64)) -> Self {
+        Self { epoch, dev_score }
     }
-    Ok(progress)
 }
 
-pub fn version(path: &Path) -> Result<u32> {
-    Ok(progress(&Weights::open(path)?)?.format_version)
+impl From<BestEpoch> for (usize, f64) {
+    fn from(best: BestEpoch) -> Self {
+        (best.epoch, best.dev_score)
+    }
 }
 
-/// Keeps other runs out of the folder while the result lives. The system lets go if the process is killed.
-pub fn lock(folder: &Path) -> Result<std::fs::File> {
+impl Checkpoint {
+    pub fn save(self, path: &Path) -> Result<()> {
+        let groups = [
+            (WEIGHTS, self.weights),
+            (MOMENTS, self.moments),
+            (BEST, self.best),
+            (AVERAGE, self.average),
+        ];
+        let mut arrays = Arrays::new();
+        for (prefix, group) in groups {
+            for (name, array) in group {
+                arrays.insert(format!("{prefix}{name}"), array);
+            }
+        }
+        let progress =
+            serde_json::to_string(&self.progress).map_err(|cause| invalid!("{cause}"))?;
+        let note = Note {
+            key: PROGRESS_KEY,
+            value: progress,
+        };
+        files::write(path, &serialise(&arrays, false, Some(note))?)
+    }
+
+    /// Refuses the checkpoint of a run with another `setup`.
+    pub fn load(path: &Path, setup: &Value) -> Result<Self> {
+        let file = Weights::open(path)?.verified()?;
+        let progress = Progress::read(&file)?;
+        if let Some(change) = first_change(&progress.setup, setup) {
+            let change = change.trim_start_matches('.');
+            return Err(file.error(format_args!(
+                "it is from another run ({change}): delete it, or train into another folder"
+            )));
+        }
+        let mut arrays = file.read_all()?;
+        Ok(Self {
+            progress,
+            weights: take_group(&mut arrays, WEIGHTS),
+            moments: take_group(&mut arrays, MOMENTS),
+            best: take_group(&mut arrays, BEST),
+            average: take_group(&mut arrays, AVERAGE),
+        })
+    }
+}
+
+/// Removes the arrays whose names start with `prefix`, and returns them without it.
+fn take_group(arrays: &mut Arrays, prefix: &str) -> Arrays {
+    arrays
+        .extract_if(.., |name, _| name.starts_with(prefix))
+        .map(|(name, array)| (name[prefix.len()..].to_owned(), array))
+        .collect()
+}
+
+/// Describes the first setting of `old` that `new` changes, as in `.training.seed was 1 and is now
+/// 2`. Settings that only `new` has are from a later rhetor, and no change.
+fn first_change(old: &Value, new: &Value) -> Option<String> {
+    if let Some(table) = old.as_object() {
+        return table
+            .iter()
+            .find_map(|(key, old)| Some(format!(".{key}{}", first_change(old, &new[key])?)));
+    }
+    if old == new {
+        return None;
+    }
+    if old.is_array() && old.to_string().len() > MAX_QUOTED_LENGTH {
+        return Some(" have changed".into());
+    }
+    Some(format!(" was {old} and is now {new}"))
+}
+
+pub fn format_version(path: &Path) -> Result<u32> {
+    Ok(Progress::read(&Weights::open(path)?)?.format_version)
+}
+
+/// Keeps other runs out of the folder while the result lives. The system lets go if the process is
+/// killed.
+pub fn lock(folder: &Path) -> Result<File> {
     let path = folder.join(".lock");
-    let file = std::fs::create_dir_all(folder)
-        .and_then(|()| std::fs::File::create(&path))
-        .map_err(Error::io(&path))?;
+    fs::create_dir_all(folder).map_err(Error::io(&path))?;
+    let file = File::create(&path).map_err(Error::io(&path))?;
     match file.try_lock() {
-        Err(std::fs::TryLockError::WouldBlock) => Err(invalid!(
+        Err(TryLockError::WouldBlock) => Err(invalid!(
             "another run is training into {}",
             folder.display()
         )),
         // Some network file systems have no locks, and training must work there too.
-        _ => Ok(file),
+        Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
     }
-}
-
-pub fn load(path: &Path, setup: &serde_json::Value) -> Result<(Progress, [Arrays; 4])> {
-    let file = Weights::open(path)?.verified()?;
-    let progress = progress(&file)?;
-    if let Some(change) = changed(&progress.setup, setup) {
-        let change = change.trim_start_matches('.');
-        return Err(file.error(format_args!(
-            "it is from another run ({change}): delete it, or train into another folder"
-        )));
-    }
-    let mut all = file.read_all()?;
-    let groups = GROUPS.map(|prefix| {
-        all.extract_if(.., |name, _| name.starts_with(prefix))
-            .map(|(name, array)| (name[prefix.len()..].to_owned(), array))
-            .collect()
-    });
-    Ok((progress, groups))
 }

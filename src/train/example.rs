@@ -1,11 +1,12 @@
-//! What one training step sees: a document or a section of a long one, in one of the spellings that users bring.
+//! What one training step sees: a document or a section of a long one, in one of the spellings that
+//! users bring.
 
 use std::ops::Range;
 
-use super::auxiliary::{Inventory, Tagged};
-use super::recipe::Schedule;
+use super::recipe::Training;
 use crate::decode::sections::cut;
 use crate::error::Result;
+use crate::neural::heads::auxiliary::{TagSets, TaggedWord};
 use crate::text::align::Alignment;
 use crate::text::{Document, words};
 use crate::tree::{Analysis, Tree};
@@ -14,115 +15,115 @@ use crate::tree::{Analysis, Tree};
 pub struct Example {
     pub document: Document,
     pub tree: Option<Tree>,
-    /// Whether the order of attachment is the annotators' and no convention.
-    pub ranked: bool,
-    pub words: Vec<Tagged>,
+    /// Whether the order of attachment is the annotators', and no convention.
+    pub is_ranked: bool,
+    /// For the auxiliary tasks.
+    pub words: Vec<TaggedWord>,
 }
 
 impl Example {
-    /// The document, in sections of at most `longest` EDUs.
-    pub fn all(analysis: &Analysis, inventory: &Inventory, longest: usize) -> Vec<Self> {
-        let Analysis {
-            document,
-            tree,
-            extras,
-        } = analysis;
-        let positions = document.positions();
-        let sections = cut(positions.len(), longest, |edu| {
-            positions.boundary_before(edu) as usize
-        });
-        let tree = tree.as_ref().map(|tree| {
-            if sections.len() > 1 {
-                tree.cut(&sections)
-            } else {
-                tree.clone()
-            }
-        });
-        let whole = Self {
-            document: document.clone(),
-            tree,
-            ranked: !extras.unranked,
-            words: inventory.tag(analysis),
+    /// A document, in sections of at most `max_edus`.
+    pub fn sections_of(analysis: &Analysis, tag_sets: &TagSets, max_edus: usize) -> Vec<Self> {
+        let mut whole = Self {
+            document: analysis.document.clone(),
+            tree: analysis.tree.clone(),
+            is_ranked: !analysis.extras.unranked,
+            words: tag_sets.tag(analysis),
         };
+        let positions = analysis.document.positions();
+        let sections = cut(positions.len(), max_edus, |edu| {
+            positions.boundary_before(edu)
+        });
         if sections.len() == 1 {
-            vec![whole]
-        } else {
-            sections.into_iter().map(|edus| whole.slice(edus)).collect()
+            return vec![whole];
         }
+        whole.tree = whole.tree.map(|tree| tree.cut(&sections));
+        sections.into_iter().map(|edus| whole.slice(edus)).collect()
     }
 
+    /// Some of the EDUs, which no arc may leave.
     fn slice(&self, edus: Range<usize>) -> Self {
-        let (document, own) = (&self.document, &self.document.edu_ranges()[edus.clone()]);
-        let bytes = own[0].start..own[own.len() - 1].end;
-        let inside = |at: usize| bytes.contains(&at).then(|| at - bytes.start);
-        let starts = |all: &Option<Vec<usize>>| {
-            all.as_ref()
-                .map(|all| all.iter().filter_map(|&at| inside(at)).collect())
-        };
+        let document = &self.document;
+        let ranges = &document.edu_ranges()[edus.clone()];
+        let bytes = ranges[0].start..ranges[ranges.len() - 1].end;
+        let words = self
+            .words
+            .iter()
+            .filter(|word| bytes.contains(&word.offset));
         Self {
             document: Document {
                 id: document.id.clone(),
                 text: document.text[bytes.clone()].to_owned(),
                 edus: Some(
-                    own.iter()
+                    ranges
+                        .iter()
                         .map(|edu| edu.start - bytes.start..edu.end - bytes.start)
                         .collect(),
                 ),
-                sentences: starts(&document.sentences),
-                paragraphs: starts(&document.paragraphs),
-                tokens: starts(&document.tokens),
+                sentences: offsets_within(document.sentences.as_deref(), &bytes),
+                paragraphs: offsets_within(document.paragraphs.as_deref(), &bytes),
+                tokens: offsets_within(document.tokens.as_deref(), &bytes),
             },
             tree: self.tree.as_ref().map(|tree| tree.slice(edus)),
-            ranked: self.ranked,
-            words: self
-                .words
-                .iter()
-                .filter_map(|word| {
-                    Some(Tagged {
-                        start: inside(word.start)?,
-                        ..*word
-                    })
+            is_ranked: self.is_ranked,
+            words: words
+                .map(|word| TaggedWord {
+                    offset: word.offset - bytes.start,
+                    ..*word
                 })
                 .collect(),
         }
     }
 
-    /// Tokenised or not, and perhaps without its paragraphs or its capitals.
-    pub fn vary(&self, schedule: &Schedule, random: &mut fastrand::Rng) -> Result<Self> {
-        let document = &self.document;
-        let text = if random.f32() < schedule.tokenised {
-            words::tokenised(document)
-        } else if random.bool() && document.tokens.is_none() {
-            words::detokenised(&document.text)
+    /// Data augmentation: tokenised or not, and perhaps without its paragraphs or its capitals.
+    pub fn augment(&self, training: &Training, random: &mut fastrand::Rng) -> Result<Self> {
+        let text = if random.f32() < training.tokenised {
+            words::tokenised(&self.document)
+        } else if random.bool() && self.document.tokens.is_none() {
+            words::detokenised(&self.document.text)
         } else {
-            document.text.clone()
+            self.document.text.clone()
         };
-        let alignment = Alignment::new(&document.text, &text)?;
-        let mut document =
-            alignment.respell(document, text, random.f32() >= schedule.unparagraphed)?;
-        if schedule.lowercased > 0.0 && random.f32() < schedule.lowercased {
-            // Offsets must stay, so the few letters that would change their length keep their case.
-            let lower = |c: char| {
-                c.to_lowercase()
-                    .next()
-                    .filter(|lower| lower.len_utf8() == c.len_utf8())
-                    .unwrap_or(c)
-            };
-            document.text = document.text.chars().map(lower).collect();
+        let keeps_paragraphs = random.f32() >= training.unparagraphed;
+        // Runs of format version 1 drew no number for this.
+        let is_lowercased = training.lowercased > 0.0 && random.f32() < training.lowercased;
+
+        let alignment = Alignment::new(&self.document.text, &text)?;
+        let mut document = alignment.respell(&self.document, text, keeps_paragraphs)?;
+        if is_lowercased {
+            document.text = document
+                .text
+                .chars()
+                .map(lowercase_of_same_length)
+                .collect();
         }
         let words = self
             .words
             .iter()
-            .map(|word| Tagged {
-                start: alignment.start(word.start),
+            .map(|word| TaggedWord {
+                offset: alignment.start(word.offset),
                 ..*word
             })
             .collect();
         Ok(Self {
             document,
             tree: self.tree.clone(),
-            ranked: self.ranked,
+            is_ranked: self.is_ranked,
             words,
         })
+    }
+}
+
+/// Those that lie in `bytes`, counted from its start.
+fn offsets_within(offsets: Option<&[usize]>, bytes: &Range<usize>) -> Option<Vec<usize>> {
+    let within = offsets?.iter().filter(|offset| bytes.contains(offset));
+    Some(within.map(|offset| offset - bytes.start).collect())
+}
+
+/// Offsets must stay, so the few letters that would change their length keep their case.
+fn lowercase_of_same_length(character: char) -> char {
+    match character.to_lowercase().next() {
+        Some(lower) if lower.len_utf8() == character.len_utf8() => lower,
+        _ => character,
     }
 }

@@ -1,64 +1,67 @@
-//! Writes trained weights as a model folder.
+//! Writes trained weights and their card to a model folder.
 
-use std::fmt::Write;
 use std::path::Path;
 
-use super::auxiliary;
 use super::trainer::Trainer;
-use crate::error::{Error, Result, invalid};
+use crate::error::Result;
 use crate::files;
-use crate::model::config::Config;
-use crate::model::folder::{CONFIG, TOKENIZER, WEIGHTS};
-use crate::model::summary::Summary;
+use crate::model::folder::{ModelFiles, TOKENIZER, WEIGHTS};
+use crate::model::summary::{Fact, Summary};
+use crate::neural::heads::auxiliary;
+use crate::nn::encoder;
 use crate::nn::weights::{Arrays, serialise};
 
+/// It tells rhetor's own cards from a user's README.
+const CARD_TITLE: &str = "# A rhetor model\n";
+
+/// The heading and the metric of each column in the card's table.
+const CARD_COLUMNS: [(&str, &str); 8] = [
+    ("S", "span"),
+    ("N", "nuclearity"),
+    ("R", "relation"),
+    ("F", "full"),
+    ("UAS", "uas"),
+    ("LAS", "las"),
+    ("EDUs from raw text", "segmentation"),
+    ("F from raw text", "raw_full"),
+];
+
+/// Also writes the tokenizer, if the model includes its encoder.
 pub fn write_weights(folder: &Path, trainer: &Trainer<'_>, trained: &Arrays) -> Result<()> {
     let mut arrays = trained.clone();
     arrays.retain(|name, _| !name.starts_with(auxiliary::PREFIX));
     if trainer.network.config.encoder.included {
-        files::write(&folder.join(TOKENIZER), &trainer.base.tokenizer)?;
-        arrays.retain(|name, _| !name.starts_with("encoder."));
-        arrays.extend(trainer.base.under(trained)?.merged()?);
+        files::write(&folder.join(TOKENIZER), &trainer.pretrained.tokenizer)?;
+        arrays.retain(|name, _| !name.starts_with(encoder::PREFIX));
+        arrays.extend(trainer.pretrained.with_trained(trained)?.merged()?);
     }
-    files::write(
-        &folder.join(WEIGHTS),
-        &serialise(&arrays, trainer.recipe.output.quantise, None)?,
-    )
+    let bytes = serialise(&arrays, trainer.recipe.output.quantise, None)?;
+    files::write(&folder.join(WEIGHTS), &bytes)
 }
 
-pub fn write_config(folder: &Path, config: &Config) -> Result<()> {
-    let json = serde_json::to_string_pretty(config).map_err(|cause| invalid!("{cause}"))?;
-    files::write(&folder.join(CONFIG), (json + "\n").as_bytes())
-}
-
-/// The card for the model in `folder`. Leaves a `README.md` that rhetor did not write alone.
+/// The card for the model in `folder`. A `README.md` that rhetor did not write is left alone.
 pub fn write_card(folder: &Path) -> Result<()> {
-    const TITLE: &str = "# A rhetor model\n";
     let path = folder.join("README.md");
-    if std::fs::read(&path).is_ok_and(|old| !old.starts_with(TITLE.as_bytes())) {
+    if std::fs::read(&path).is_ok_and(|old| !old.starts_with(CARD_TITLE.as_bytes())) {
         return Ok(());
     }
-    // With its full path, since a folder may be named like a shipped model.
-    let config = Summary::read(&std::path::absolute(folder).map_err(Error::io(folder))?)?;
-    let mut card = format!("{TITLE}\nUse it with `rhetor parse --model FOLDER`.\n\n");
-    for (name, fact) in config.facts() {
-        let _ = writeln!(card, "- {name}: {fact}");
+    let summary = Summary::read(ModelFiles::Folder(folder))?;
+    files::write(&path, card(&summary).as_bytes())
+}
+
+fn card(summary: &Summary) -> String {
+    let mut card = format!("{CARD_TITLE}\nUse it with `rhetor parse --model FOLDER`.\n\n");
+    for Fact { name, value } in summary.facts() {
+        card += &format!("- {name}: {value}\n");
     }
-    card += "\nScores on the dev set, which also tuned the model: coarse labels, original Parseval, right-binarised.\n\n";
-    card += "| Parser | S | N | R | F | UAS | LAS | EDUs from raw text | F from raw text |\n|---|---|---|---|---|---|---|---|---|\n";
-    for (parser, scores) in &config.dev_scores {
-        let row = [
-            "span",
-            "nuclearity",
-            "relation",
-            "full",
-            "uas",
-            "las",
-            "segmentation",
-            "raw_full",
-        ]
-        .map(|name| format!("{:.1}", scores[name]));
-        let _ = writeln!(card, "| {parser} | {} |", row.join(" | "));
+    card += "\nScores on the dev set, which also tuned the model: coarse labels, original Parseval, \
+             right-binarised.\n\n";
+    let headings = CARD_COLUMNS.map(|(heading, _)| heading);
+    card += &format!("| Parser | {} |\n", headings.join(" | "));
+    card += &format!("|---|{}\n", "---|".repeat(headings.len()));
+    for (parser, scores) in &summary.dev_scores {
+        let cells = CARD_COLUMNS.map(|(_, metric)| format!("{:.1}", scores[metric]));
+        card += &format!("| {parser} | {} |\n", cells.join(" | "));
     }
-    files::write(&path, card.as_bytes())
+    card
 }

@@ -1,107 +1,114 @@
-//! Cross-validation: every document is parsed by a model that neither trained on it nor was chosen by it.
+//! Cross-validation: every document is parsed by a model that was neither trained on it nor chosen
+//! by it.
 
 use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::corpus::Corpus;
-use super::dev::DevScores;
-use super::{Event, Report};
+use super::corpus::{Corpus, as_raw_text};
+use super::dev_scores::{DevScores, DocumentScores};
+use super::event::{Event, Report, reporting_warnings};
 use crate::error::{Result, invalid};
-use crate::eval::{Scores, Settings};
+use crate::eval::Scores;
+use crate::files;
+use crate::formats::Format;
 use crate::tree::Analysis;
-use crate::{Format, Options, Parser, files};
 
-/// Has `train` make a model in `folder/fold-N` for each fold, and writes the held-out parses to `folder/predictions`.
-pub fn cross_validate(
+/// Has `train` make a model in `folder/fold-N` for each fold, and return a function that parses with
+/// it. The held-out parses go to `folder/predictions`, and the scores to `folder/folds.json`.
+pub fn cross_validate<P>(
     corpus: &Corpus,
-    folds: usize,
-    (folder, options): (&Path, &Options),
+    fold_count: usize,
+    folder: &Path,
     report: Report<'_>,
-    mut train: impl FnMut(Corpus, &Path, Report<'_>) -> Result<()>,
-) -> Result<()> {
-    if folds > corpus.train.len() {
+    mut train: impl FnMut(Corpus, &Path, Report<'_>) -> Result<P>,
+) -> Result<()>
+where
+    P: Fn(&Analysis) -> Result<Analysis> + Sync,
+{
+    if fold_count > corpus.train.len() {
         return Err(invalid!(
-            "{} documents cannot make {folds} folds",
+            "{} documents cannot make {fold_count} folds",
             corpus.train.len()
         ));
     }
-    let (settings, mut all, mut rows) = (
-        Settings {
-            map: corpus.map.clone(),
-            ..Settings::default()
-        },
-        Vec::new(),
-        Vec::new(),
-    );
-    let total = |scored: &[[Scores; 2]]| {
-        DevScores::new(
-            &Scores::total(scored.iter().map(|one| &one[0])),
-            &Scores::total(scored.iter().map(|one| &one[1])),
-        )
-    };
-    for fold in 0..folds {
-        let part = |held_out: bool| {
-            corpus
-                .train
-                .iter()
-                .enumerate()
-                .filter(move |(at, _)| (at % folds == fold) == held_out)
-        };
-        let rest = Corpus {
-            train: part(false).map(|(_, gold)| gold.clone()).collect(),
-            dev: corpus.dev.clone(),
-            map: corpus.map.clone(),
-        };
-        let (rest, model) = (
-            super::warning(report, |warn| rest.with_dev(warn))?,
-            folder.join(format!("fold-{}", fold + 1)),
-        );
-        train(rest, &model, report)?;
-        let parser = Parser::load(&model, options)?;
-        let score = |(at, gold): (usize, &Analysis)| {
-            let parsed = parser.reparse(gold)?;
-            let raw = parser.reparse(&super::dev::raw(gold).into())?;
-            let is_taken = corpus.train[..at]
-                .iter()
-                .any(|other| other.id() == gold.id());
-            let name = format!(
-                "{}{}.json",
-                files::safe_name(gold.id()),
-                if is_taken {
-                    format!("-{at}")
-                } else {
-                    String::new()
-                }
-            );
-            files::write(
-                &folder.join("predictions").join(name),
-                parsed.write(Format::Json)?.as_bytes(),
-            )?;
-            Ok([
-                Scores::of(gold, &parsed, &settings)?,
-                Scores::of(gold, &raw, &settings)?,
-            ])
-        };
-        let scored = part(true)
-            .collect::<Vec<_>>()
+    let predictions = folder.join("predictions");
+    let mut by_fold = Vec::new();
+    let mut by_document = Vec::new();
+    for fold in 0..fold_count {
+        let number = fold + 1;
+        let (held_out, kept): (Vec<usize>, Vec<usize>) =
+            (0..corpus.train.len()).partition(|index| index % fold_count == fold);
+        let rest = reporting_warnings(report, |warn| subset(corpus, &kept).with_dev(warn))?;
+        let parse = train(rest, &folder.join(format!("fold-{number}")), report)?;
+
+        let documents: Vec<DocumentScores> = held_out
             .into_par_iter()
-            .map(score)
-            .collect::<Result<Vec<_>>>()?;
-        rows.push(total(&scored).named());
+            .map(|index| predict_and_score(corpus, index, &parse, &predictions))
+            .collect::<Result<_>>()?;
+        let scores = DevScores::total(&documents);
         report(Event::Fold {
-            fold: Some(fold + 1),
-            scores: total(&scored),
+            fold: Some(number),
+            scores,
         })?;
-        all.extend(scored);
+        by_fold.push(scores.named());
+        by_document.extend(documents);
     }
-    let summary = serde_json::json!({"folds": rows, "pooled": total(&all).named()});
+
+    let pooled = DevScores::total(&by_document);
+    let summary = serde_json::json!({"folds": by_fold, "pooled": pooled.named()});
     files::write(
         &folder.join("folds.json"),
         format!("{summary:#}\n").as_bytes(),
     )?;
     report(Event::Fold {
         fold: None,
-        scores: total(&all),
+        scores: pooled,
     })
+}
+
+/// The corpus with only these training documents.
+fn subset(corpus: &Corpus, indices: &[usize]) -> Corpus {
+    Corpus {
+        train: indices
+            .iter()
+            .map(|&index| corpus.train[index].clone())
+            .collect(),
+        dev: corpus.dev.clone(),
+        map: corpus.map.clone(),
+    }
+}
+
+/// Parses a training document in both settings, and writes the parse with gold EDUs to `folder`.
+fn predict_and_score(
+    corpus: &Corpus,
+    index: usize,
+    parse: impl Fn(&Analysis) -> Result<Analysis>,
+    folder: &Path,
+) -> Result<DocumentScores> {
+    let gold = &corpus.train[index];
+    let with_gold_edus = parse(gold)?;
+    let from_raw_text = parse(&as_raw_text(gold).into())?;
+    let json = with_gold_edus.write(Format::Json)?;
+    files::write(
+        &folder.join(file_name(&corpus.train, index)),
+        json.as_bytes(),
+    )?;
+
+    let settings = corpus.scoring_settings();
+    Ok(DocumentScores {
+        with_gold_edus: Scores::of(gold, &with_gold_edus, &settings)?,
+        from_raw_text: Scores::of(gold, &from_raw_text, &settings)?,
+    })
+}
+
+/// A document's id, with its index if an earlier document has the same id.
+fn file_name(documents: &[Analysis], index: usize) -> String {
+    let id = documents[index].id();
+    let stem = files::safe_name(id);
+    if documents[..index].iter().any(|earlier| earlier.id() == id) {
+        format!("{stem}-{index}.json")
+    } else {
+        format!("{stem}.json")
+    }
 }

@@ -1,48 +1,66 @@
 //! The learning curves of a run.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::files;
-use crate::render::curves;
+use crate::model::about::NamedScores;
+use crate::render::curves::{self, Panel, Series};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Point {
-    pub pass: usize,
+pub struct EpochRecord {
+    #[serde(rename = "pass")]
+    pub epoch: usize,
     pub loss: f64,
+    /// Whether it was the best so far.
     pub best: bool,
-    pub dev: BTreeMap<String, f64>,
+    pub dev: NamedScores,
 }
 
-pub fn write(folder: &Path, history: &[Point]) -> Result<()> {
+/// Writes `curves.jsonl` and `curves.svg`.
+pub fn write(folder: &Path, history: &[EpochRecord]) -> Result<()> {
     let lines: String = history
         .iter()
-        .map(|point| format!("{}\n", serde_json::json!(point)))
+        .map(|record| format!("{}\n", serde_json::json!(record)))
         .collect();
     files::write(&folder.join("curves.jsonl"), lines.as_bytes())?;
-    let series = |(name, key): (&'static str, &str)| {
-        (name, history.iter().map(|point| point.dev[key]).collect())
+
+    let best = history.iter().rposition(|record| record.best).unwrap_or(0);
+    let picture = curves::draw(&panels(history), best);
+    files::write(&folder.join("curves.svg"), picture.as_bytes())
+}
+
+fn panels(history: &[EpochRecord]) -> [Panel; 3] {
+    let losses = Series {
+        name: "per EDU",
+        values: history.iter().map(|record| record.loss).collect(),
     };
-    let trees = [
-        ("S", "span"),
-        ("LAS", "las"),
-        ("F", "full"),
-        ("F from raw text", "raw_full"),
-    ];
-    let panels = [
-        (
-            "Training loss",
-            vec![("per EDU", history.iter().map(|point| point.loss).collect())],
-        ),
-        ("Trees on dev", trees.map(series).into()),
-        ("Segmentation on dev", vec![series(("F1", "segmentation"))]),
-    ];
-    let best = history.iter().rposition(|point| point.best).unwrap_or(0);
-    files::write(
-        &folder.join("curves.svg"),
-        curves::draw(&panels, best).as_bytes(),
-    )
+    [
+        Panel {
+            title: "Training loss",
+            series: vec![losses],
+        },
+        Panel {
+            title: "Trees on dev",
+            series: vec![
+                dev_series(history, "S", "span"),
+                dev_series(history, "LAS", "las"),
+                dev_series(history, "F", "full"),
+                dev_series(history, "F from raw text", "raw_full"),
+            ],
+        },
+        Panel {
+            title: "Segmentation on dev",
+            series: vec![dev_series(history, "F1", "segmentation")],
+        },
+    ]
+}
+
+fn dev_series(history: &[EpochRecord], name: &'static str, metric: &str) -> Series {
+    Series {
+        name,
+        values: history.iter().map(|record| record.dev[metric]).collect(),
+    }
 }

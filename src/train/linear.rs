@@ -2,23 +2,22 @@
 
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use super::corpus::Corpus;
-use super::dev::{Readings, raw};
+use super::dev_set::{DevSet, Encoded, Evaluation};
+use super::event::{Event, Report};
 use super::recipe::Recipe;
-use super::{Event, Report, checkpoint, export};
+use super::{checkpoint, export};
 use crate::error::{Result, invalid};
 use crate::linear::learners::perceptron::Passes;
-use crate::linear::model::{Config, Model, SEAL};
-use crate::linear::syntax;
-use crate::model::config::FORMAT_VERSION;
-use crate::model::folder::{CONFIG, WEIGHTS};
+use crate::linear::model::{Config, LinearModel, SEAL};
+use crate::linear::training_set::Course;
+use crate::linear::{self, syntax};
+use crate::model::folder::{CONFIG, ModelFiles, WEIGHTS};
 use crate::model::labels::Labels;
+use crate::model::version::FORMAT_VERSION;
 use crate::nn::weights::Weights;
-use crate::parser::linear::{self, Course};
+use crate::tree::Tree;
 use crate::tree::relations::RelationMap;
-use crate::tree::{Analysis, Tree};
 
 /// Outcomes are stored in 16 bits, and a relation may take two.
 const MOST_LABELS: usize = 1000;
@@ -55,7 +54,8 @@ fn is_finished(folder: &Path, checksum: u32) -> Result<bool> {
         path.exists() && !Weights::open(path).is_ok_and(|file| file.shape(SEAL).is_some())
     };
     if folder.join(CONFIG).exists()
-        && Model::open(folder).is_ok_and(|model| model.config.checksum == checksum)
+        && LinearModel::open(ModelFiles::Folder(folder))
+            .is_ok_and(|model| model.config.checksum == checksum)
     {
         Ok(true)
     } else if [CONFIG, checkpoint::FILE]
@@ -75,9 +75,7 @@ fn is_finished(folder: &Path, checksum: u32) -> Result<bool> {
 pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>) -> Result<()> {
     let (method, settings, checksum) = (recipe.method, &recipe.linear, checksum(recipe, corpus));
     if is_finished(folder, checksum)? {
-        return report(Event::Warning(
-            "the run is already finished, so its model is left as it is".into(),
-        ));
+        return report(Event::already_finished());
     }
     let mut trees: Vec<Option<Tree>> = corpus
         .train
@@ -134,16 +132,17 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
         .filter_map(|(text, tree)| Some((text, tree.as_ref()?)))
         .collect();
     let parser = recipe.output.parser.unwrap_or(parsers[0]);
-    tables.extend(
-        Course {
+    tables.extend(linear::learn(
+        &Course {
             lessons,
             labels: &labels,
             settings,
             passes,
             parser,
-        }
-        .learn(method, &texts),
-    );
+        },
+        method,
+        &texts,
+    ));
     let config = Config {
         format_version: FORMAT_VERSION,
         method,
@@ -157,23 +156,30 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
             .collect(),
         default_parser: parser,
         parsers: Default::default(),
-        about: corpus.described(&recipe.about),
+        about: corpus.describe(&recipe.about),
         dev_scores: Default::default(),
     };
-    let mut model = Model { config, tables };
+    let mut model = LinearModel { config, tables };
 
-    let read = |gold: &Analysis| {
-        Ok([
-            linear::read(&model, gold.document.clone())?,
-            linear::read(&model, raw(gold))?,
-        ])
-    };
-    let readings = Readings {
-        corpus,
-        documents: corpus.dev.par_iter().map(read).collect::<Result<_>>()?,
-    };
-    for &parser in parsers {
-        let (scores, calibration) = readings.score(|text| linear::parse(&model, text, parser))?;
+    let dev = DevSet::new(corpus, |document| {
+        let (segmented, tree_builder) = model.read(document)?;
+        Ok(Encoded {
+            segmented,
+            tree_builder,
+        })
+    })?;
+    let evaluations: Vec<Evaluation> = parsers
+        .iter()
+        .map(|&parser| dev.evaluate(parser))
+        .collect::<Result<_>>()?;
+    for (
+        &parser,
+        Evaluation {
+            scores,
+            calibration,
+        },
+    ) in parsers.iter().zip(evaluations)
+    {
         model.config.parsers.insert(parser, calibration);
         model.config.dev_scores.insert(parser, scores.named());
         report(Event::Stage(format!("dev, {parser}: {scores}")))?;

@@ -1,30 +1,74 @@
-//! A whole run: the passes, dev scores after each, checkpoints, and the saved model.
+//! A whole run of a network: the epochs, dev scores after each, checkpoints, and the saved model.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::checkpoint::{self, Progress};
+use super::checkpoint::{self, BestEpoch, Checkpoint, Progress};
 use super::corpus::Corpus;
-use super::dev::{self, DevScores};
+use super::dev_set::{DevSet, Evaluation};
+use super::event::{Event, Report, reporting_warnings};
+use super::history::{self, EpochRecord};
 use super::recipe::Recipe;
 use super::trainer::Trainer;
-use super::{Event, Report, export, history};
+use super::{export, mixture};
 use crate::error::{Result, invalid};
+use crate::hub::{self, OnDownload};
 use crate::model::algorithm::Algorithm;
-use crate::model::folder;
-use crate::model::network::Network;
+use crate::model::folder::{CONFIG, ModelFiles, WEIGHTS, write_config};
+use crate::neural::config::Config;
+use crate::neural::load;
+use crate::neural::network::Network;
 use crate::nn::backend::Backend;
-use crate::nn::cpu::ops::with_floats;
-use crate::nn::cpu::pack::Number;
-use crate::nn::params::{restore, snapshot};
-use crate::nn::pretrained::OnDownload;
+use crate::nn::kernels::ops::with_floats;
+use crate::nn::kernels::pack::Number;
+use crate::nn::vars::{restore, snapshot};
 use crate::nn::weights::Arrays;
 
-/// Within a pass, a checkpoint is also written this often.
-const CHECKPOINT_EVERY: Duration = Duration::from_secs(300);
+/// Within an epoch, a checkpoint is also written this often.
+const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(300);
 
-/// The running average takes in the weights after this many steps.
-const AVERAGE_EVERY: usize = 4;
+/// The running average takes in the weights once in this many steps, and at the end of an epoch.
+const AVERAGE_INTERVAL: usize = 4;
+
+/// Trains into `folder`, going on from the checkpoint there if it has one.
+pub fn train(
+    recipe: &Recipe,
+    corpus: Corpus,
+    backend: Backend,
+    folder: &Path,
+    on_download: OnDownload,
+    report: Report<'_>,
+) -> Result<()> {
+    let checkpoint = folder.join(checkpoint::FILE);
+    let resumes = checkpoint.exists();
+    if !resumes && (folder.join(WEIGHTS).exists() || folder.join(CONFIG).exists()) {
+        return Err(invalid!(
+            "{} holds a model and no checkpoint: train into another folder",
+            folder.display()
+        ));
+    }
+    let resumes_version_1 = resumes && checkpoint::format_version(&checkpoint)? == 1;
+    let recipe = if resumes_version_1 {
+        &recipe.as_in_version_1()
+    } else {
+        recipe
+    };
+    let trainer = reporting_warnings(report, |warn| {
+        Trainer::new(recipe, corpus, backend, on_download, warn)
+    })?;
+
+    let _lock = checkpoint::lock(folder)?;
+    let mut session = Session::new(trainer, folder);
+    if resumes {
+        session.load_checkpoint()?;
+    } else {
+        // This shows at once whether the folder can be written to.
+        session.save_checkpoint()?;
+    }
+    report(session.started())?;
+    session.run_epochs(report)?;
+    session.finish(report)
+}
 
 struct Session<'a> {
     trainer: Trainer<'a>,
@@ -32,259 +76,243 @@ struct Session<'a> {
     progress: Progress,
     /// The running average of the weights, if the recipe asks for one. It is what is scored and saved.
     average: Arrays,
+    /// The weights of the best epoch so far.
     best: Arrays,
 }
 
-impl Session<'_> {
-    fn keep(&self) -> Result<()> {
-        let (weights, moments) = (
-            snapshot(&self.trainer.params.vars)?,
-            snapshot(&self.trainer.optimiser.moments)?,
-        );
-        let groups = [weights, moments, self.best.clone(), self.average.clone()];
-        checkpoint::save(&self.folder.join(checkpoint::FILE), &self.progress, groups)
+impl<'a> Session<'a> {
+    fn new(trainer: Trainer<'a>, folder: &'a Path) -> Self {
+        let progress = Progress::new(trainer.setup());
+        Self {
+            trainer,
+            folder,
+            progress,
+            average: Arrays::new(),
+            best: Arrays::new(),
+        }
     }
 
-    fn resume(&mut self) -> Result<()> {
-        let (
-            path,
-            Trainer {
-                params, optimiser, ..
-            },
-        ) = (self.folder.join(checkpoint::FILE), &self.trainer);
-        let (weights, moments);
-        (self.progress, [weights, moments, self.best, self.average]) =
-            checkpoint::load(&path, &self.progress.setup)?;
-        restore(&params.vars, &weights)
-            .and_then(|()| restore(&optimiser.moments, &moments))
-            .map_err(|error| error.at(path.display()))
+    fn started(&self) -> Event {
+        Event::Started {
+            train: self.trainer.corpus.train.len(),
+            dev: self.trainer.corpus.dev.len(),
+            weights: self.trainer.vars.values().map(|var| var.elem_count()).sum(),
+            step: self.progress.step,
+            steps: self.trainer.total_steps(),
+        }
     }
 
+    fn save_checkpoint(&self) -> Result<()> {
+        let checkpoint = Checkpoint {
+            progress: self.progress.clone(),
+            weights: snapshot(&self.trainer.vars)?,
+            moments: snapshot(&self.trainer.optimiser.moments)?,
+            best: self.best.clone(),
+            average: self.average.clone(),
+        };
+        checkpoint.save(&self.folder.join(checkpoint::FILE))
+    }
+
+    fn load_checkpoint(&mut self) -> Result<()> {
+        let path = self.folder.join(checkpoint::FILE);
+        let checkpoint = Checkpoint::load(&path, &self.progress.setup)?;
+        restore(&self.trainer.vars, &checkpoint.weights)
+            .and_then(|()| restore(&self.trainer.optimiser.moments, &checkpoint.moments))
+            .map_err(|error| error.at(path.display()))?;
+        self.progress = checkpoint.progress;
+        self.best = checkpoint.best;
+        self.average = checkpoint.average;
+        Ok(())
+    }
+
+    fn run_epochs(&mut self, report: Report<'_>) -> Result<()> {
+        let mut last_checkpoint = Instant::now();
+        while self.progress.step < self.trainer.total_steps() {
+            self.step()?;
+            report(Event::Step {
+                step: self.progress.step,
+            })?;
+            if self.is_at_end_of_epoch() {
+                let event = self.end_epoch()?;
+                self.save_checkpoint()?;
+                last_checkpoint = Instant::now();
+                report(event)?;
+            } else if last_checkpoint.elapsed() > CHECKPOINT_INTERVAL {
+                self.save_checkpoint()?;
+                last_checkpoint = Instant::now();
+            }
+        }
+        Ok(())
+    }
+
+    fn step(&mut self) -> Result<()> {
+        let step = self.progress.step;
+        let loss = self.trainer.step(step, self.trainer.example_at(step))?;
+        self.progress.loss += f64::from(loss);
+        self.progress.step += 1;
+
+        let is_due =
+            self.progress.step.is_multiple_of(AVERAGE_INTERVAL) || self.is_at_end_of_epoch();
+        if self.trainer.recipe.training.average > 0.0 && is_due {
+            self.update_average()?;
+        }
+        Ok(())
+    }
+
+    fn is_at_end_of_epoch(&self) -> bool {
+        self.progress
+            .step
+            .is_multiple_of(self.trainer.steps_per_epoch())
+    }
+
+    /// An exponential moving average.
     fn update_average(&mut self) -> Result<()> {
-        let (step, passes) = (self.progress.step, self.trainer.recipe.training.average);
-        if passes == 0.0
-            || !step.is_multiple_of(AVERAGE_EVERY)
-                && !step.is_multiple_of(self.trainer.examples.len())
-        {
-            return Ok(());
-        }
         if self.average.is_empty() {
-            self.average = snapshot(&self.trainer.params.vars)?;
+            self.average = snapshot(&self.trainer.vars)?;
         }
-        // Early on it reaches back a fifth of the run, so that the random start is forgotten.
-        let reach = (passes * self.trainer.examples.len() as f64).min(step as f64 / 5.0);
-        let share = (AVERAGE_EVERY as f64 / reach).min(1.0) as f32;
-        for ((_, average), var) in self
-            .average
-            .values_mut()
-            .zip(self.trainer.params.vars.values())
-        {
-            let blend = |now: &[f32]| {
-                average
-                    .iter_mut()
-                    .zip(now)
-                    .for_each(|(old, now)| *old += share * (now - *old))
-            };
-            with_floats(&var.to_device(&candle_core::Device::Cpu)?, blend)?;
+        // It reaches back at most a fifth of the steps so far, so that the random start is forgotten.
+        let full_horizon =
+            self.trainer.recipe.training.average * self.trainer.steps_per_epoch() as f64;
+        let horizon = full_horizon.min(self.progress.step as f64 / 5.0);
+        let rate = (AVERAGE_INTERVAL as f64 / horizon).min(1.0) as f32;
+        for (average, var) in self.average.values_mut().zip(self.trainer.vars.values()) {
+            with_floats(&var.to_device(&candle_core::Device::Cpu)?, |weights| {
+                for (mean, weight) in average.values.iter_mut().zip(weights) {
+                    *mean += rate * (weight - *mean);
+                }
+            })?;
         }
         Ok(())
     }
 
     /// Scores the weights, and saves the model if they are the best so far.
-    fn end_pass(&mut self) -> Result<Event> {
-        let Trainer {
-            network,
-            corpus,
-            params,
-            examples,
-            ..
-        } = &self.trainer;
-        let (current, parser) = (snapshot(&params.vars)?, network.config.default_parser);
+    fn end_epoch(&mut self) -> Result<Event> {
+        let current = snapshot(&self.trainer.vars)?;
         let weights = if self.average.is_empty() {
             &current
         } else {
             &self.average
         };
-        restore(&params.vars, weights)?;
-        let (scores, calibration) =
-            dev::Readings::new(network, corpus)?.score(|scene| scene.parse(parser))?;
-        restore(&params.vars, &current)?;
-        let (pass, loss) = (
-            self.progress.step / examples.len(),
-            std::mem::take(&mut self.progress.loss) / examples.len() as f64,
-        );
-        let best = self
+        restore(&self.trainer.vars, weights)?;
+        let evaluation = self.evaluate_default_parser(&self.trainer.network)?;
+        restore(&self.trainer.vars, &current)?;
+
+        let steps = self.trainer.steps_per_epoch();
+        let epoch = self.progress.step / steps;
+        let loss = std::mem::take(&mut self.progress.loss) / steps as f64;
+        let scores = evaluation.scores;
+        let is_best = self
             .progress
             .best
-            .is_none_or(|(_, score)| scores.overall() >= score);
-        if best {
-            (self.progress.best, self.best) = (Some((pass, scores.overall())), weights.clone());
-            let mut config = network.config.clone();
-            (config.parsers, config.dev_scores) = (
-                [(parser, calibration)].into(),
-                [(parser, scores.named())].into(),
-            );
-            export::write_weights(self.folder, &self.trainer, &self.best)?;
-            export::write_config(self.folder, &config)?;
+            .is_none_or(|best| scores.overall() >= best.dev_score);
+        if is_best {
+            self.progress.best = Some(BestEpoch {
+                epoch,
+                dev_score: scores.overall(),
+            });
+            self.best = weights.clone();
+            self.save_best_so_far(evaluation)?;
         }
-        self.progress.history.push(history::Point {
-            pass,
+        self.progress.history.push(EpochRecord {
+            epoch,
             loss,
-            best,
+            best: is_best,
             dev: scores.named(),
         });
         history::write(self.folder, &self.progress.history)?;
-        Ok(Event::Pass {
-            pass,
+        Ok(Event::Epoch {
+            epoch,
             loss,
             scores,
-            best,
+            best: is_best,
         })
     }
 
-    /// Saves the best weights, and scores, weighs and calibrates each parser on them as users will run them.
-    fn finish(&self, report: Report<'_>) -> Result<()> {
-        let Trainer {
-            network,
-            corpus,
-            base,
-            parsers,
-            ..
-        } = &self.trainer;
-        let (mut config, pass) = (
-            network.config.clone(),
-            self.progress.best.map_or(0, |best| best.0),
-        );
-        let on = |number: Option<Number>| Backend::on(network.backend.device.clone(), number);
-        let mut tell = |parser, saved, scores: DevScores| {
-            report(Event::Final {
-                pass,
-                parser,
-                saved,
-                scores,
-            })
-        };
-
-        export::write_weights(self.folder, &self.trainer, &self.best)?;
-        let saved = Network::load(
-            on(Some(Number::Int8)),
-            config.clone(),
-            folder::open_weights(self.folder, &config, |_, _, _| {})?,
-        )?;
-        let readings = dev::Readings::new(&saved, corpus)?;
-        for &parser in parsers {
-            let (scores, calibration) = if parser == Algorithm::Combined {
-                config.mixture = readings.choose_mixture()?;
-                readings.score(|scene| scene.combine(&config.mixture))
-            } else {
-                readings.score(|scene| scene.parse(parser))
-            }?;
-            config.parsers.insert(parser, calibration);
-            config.dev_scores.insert(parser, scores.named());
-            tell(parser, true, scores)?;
-        }
-        export::write_config(self.folder, &config)?;
-        export::write_card(self.folder)?;
-
-        let (parser, exact) = (
-            config.default_parser,
-            on(network.backend.tuned.map(|_| Number::F32)),
-        );
-        let exact = Network::load(exact, config, base.under(&self.best)?)?;
-        tell(
-            parser,
-            false,
-            dev::Readings::new(&exact, corpus)?
-                .score(|scene| scene.parse(parser))?
-                .0,
-        )
+    fn evaluate_default_parser(&self, network: &Network) -> Result<Evaluation> {
+        DevSet::of_network(network, &self.trainer.corpus)?.evaluate(network.config.default_parser)
     }
 
-    fn run(&mut self, report: Report<'_>) -> Result<()> {
-        let mut kept_at = Instant::now();
-        while self.progress.step < self.trainer.steps() {
-            let step = self.progress.step;
-            self.progress.loss +=
-                f64::from(self.trainer.step(step, self.trainer.example_at(step))?);
-            self.progress.step += 1;
-            self.update_average()?;
-            report(Event::Step { step: step + 1 })?;
-            let ended = (step + 1)
-                .is_multiple_of(self.trainer.examples.len())
-                .then(|| self.end_pass())
-                .transpose()?;
-            if ended.is_some() || kept_at.elapsed() > CHECKPOINT_EVERY {
-                self.keep()?;
-                kept_at = Instant::now();
-            }
-            ended.into_iter().try_for_each(&mut *report)?;
+    /// A model with only the default parser, so that a stopped run leaves something to use.
+    fn save_best_so_far(&self, evaluation: Evaluation) -> Result<()> {
+        let mut config = self.trainer.network.config.clone();
+        let parser = config.default_parser;
+        add_parser(&mut config, parser, evaluation);
+        export::write_weights(self.folder, &self.trainer, &self.best)?;
+        write_config(self.folder, &config)
+    }
+
+    /// Saves the finished model, unless it is already there with these output settings.
+    fn finish(&mut self, report: Report<'_>) -> Result<()> {
+        let recipe = self.trainer.recipe;
+        let output_settings = serde_json::json!([recipe.output, recipe.about]);
+        let is_whole = self.folder.join(WEIGHTS).exists() && self.folder.join(CONFIG).exists();
+        if is_whole && self.progress.saved_as.as_ref() == Some(&output_settings) {
+            return report(Event::already_finished());
         }
-        let output = serde_json::json!([self.trainer.recipe.output, self.trainer.recipe.about]);
-        let is_whole = [folder::WEIGHTS, folder::CONFIG]
-            .iter()
-            .all(|file| self.folder.join(file).exists());
-        if self.progress.saved_as.as_ref() == Some(&output) && is_whole {
-            return report(Event::Warning(
-                "the run is already finished, so its model is left as it is".into(),
-            ));
+        export::write_weights(self.folder, &self.trainer, &self.best)?;
+        let config = self.calibrate_saved_model(report)?;
+        write_config(self.folder, &config)?;
+        export::write_card(self.folder)?;
+        self.report_unquantised(config, report)?;
+
+        self.progress.saved_as = Some(output_settings);
+        self.save_checkpoint()
+    }
+
+    /// Scores and calibrates each parser on the saved weights, as users will run them.
+    fn calibrate_saved_model(&self, report: Report<'_>) -> Result<Config> {
+        let mut config = self.trainer.network.config.clone();
+        let backend = Backend::on(
+            self.trainer.network.backend.device.clone(),
+            Some(Number::Int8),
+        );
+        let weights = load::weights(ModelFiles::Folder(self.folder), &config, hub::silent)?;
+        let network = Network::for_parsing(backend, config.clone(), weights)?;
+        let dev = DevSet::of_network(&network, &self.trainer.corpus)?;
+
+        for &parser in &self.trainer.parsers {
+            let evaluation = if parser == Algorithm::Combined {
+                let best = mixture::tune(&dev)?;
+                config.mixture = best.mixture;
+                best.evaluation
+            } else {
+                dev.evaluate(parser)?
+            };
+            report(Event::Final {
+                epoch: self.best_epoch(),
+                parser,
+                saved: true,
+                scores: evaluation.scores,
+            })?;
+            add_parser(&mut config, parser, evaluation);
         }
-        self.finish(report)?;
-        self.progress.saved_as = Some(output);
-        self.keep()
+        Ok(config)
+    }
+
+    /// Scores the default parser in f32, which shows what quantising costs.
+    fn report_unquantised(&self, config: Config, report: Report<'_>) -> Result<()> {
+        let parser = config.default_parser;
+        let backend = self.trainer.network.backend.with_number(Number::F32);
+        let network = Network::for_parsing(
+            backend,
+            config,
+            self.trainer.pretrained.with_trained(&self.best)?,
+        )?;
+        let scores = self.evaluate_default_parser(&network)?.scores;
+        report(Event::Final {
+            epoch: self.best_epoch(),
+            parser,
+            saved: false,
+            scores,
+        })
+    }
+
+    fn best_epoch(&self) -> usize {
+        self.progress.best.map_or(0, |best| best.epoch)
     }
 }
 
-/// Trains into `folder`, going on from the checkpoint there if it has one. An error from `report` stops the run.
-pub fn train(
-    recipe: &Recipe,
-    corpus: Corpus,
-    backend: Backend,
-    folder: &Path,
-    download: OnDownload,
-    report: Report<'_>,
-) -> Result<()> {
-    let path = folder.join(checkpoint::FILE);
-    let resumes = path.exists();
-    if !resumes
-        && [folder::WEIGHTS, folder::CONFIG]
-            .iter()
-            .any(|file| folder.join(file).exists())
-    {
-        return Err(invalid!(
-            "{} holds a model and no checkpoint: train into another folder",
-            folder.display()
-        ));
-    }
-    let recipe = if resumes && checkpoint::version(&path)? == 1 {
-        &recipe.as_in_version_1()
-    } else {
-        recipe
-    };
-    let trainer = super::warning(report, |warn| {
-        Trainer::new(recipe, corpus, backend, download, warn)
-    })?;
-    let _lock = checkpoint::lock(folder)?;
-    let progress = Progress::new(trainer.setup());
-    let mut session = Session {
-        trainer,
-        folder,
-        progress,
-        average: Arrays::new(),
-        best: Arrays::new(),
-    };
-    // A first checkpoint shows at once whether the folder can be written to.
-    if resumes {
-        session.resume()
-    } else {
-        session.keep()
-    }?;
-    let Trainer { corpus, params, .. } = &session.trainer;
-    report(Event::Started {
-        train: corpus.train.len(),
-        dev: corpus.dev.len(),
-        weights: params.vars.values().map(|var| var.elem_count()).sum(),
-        step: session.progress.step,
-        steps: session.trainer.steps(),
-    })?;
-    session.run(report)
+fn add_parser(config: &mut Config, parser: Algorithm, evaluation: Evaluation) {
+    config.dev_scores.insert(parser, evaluation.scores.named());
+    config.parsers.insert(parser, evaluation.calibration);
 }

@@ -1,220 +1,166 @@
-//! What training starts from: a pretrained encoder, or a finished model that is to be adapted.
+//! What training starts from: a pretrained encoder or a finished model, and the new model's config.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+use std::path::Path;
 
-use candle_core::Var;
-
+use super::adapt::EarlierHeads;
 use super::corpus::Corpus;
 use super::recipe::Recipe;
 use crate::error::Result;
-use crate::model::algorithm::{Algorithm, Head};
-use crate::model::config::{Config, EncoderConfig, FORMAT_VERSION, heads_of_version_1};
-use crate::model::folder;
+use crate::hub::{OnDownload, open_encoder};
+use crate::model::algorithm::Algorithm;
+use crate::model::folder::ModelFiles;
 use crate::model::labels::Labels;
+use crate::model::version::FORMAT_VERSION;
+use crate::neural::config::{Config, EncoderConfig, Sizes};
+use crate::neural::head_kind::HeadKind;
+use crate::neural::load;
 use crate::nn::encoder::Tuning;
-use crate::nn::params::restore;
-use crate::nn::pretrained::{OnDownload, Pretrained};
-use crate::nn::weights::Weights;
+use crate::nn::pretrained::Pretrained;
 
 pub struct Start {
     pub pretrained: Pretrained,
-    /// The new model's.
+    /// The new model's, still without calibrations and scores.
     pub config: Config,
     /// The parsers that it will have.
     pub parsers: Vec<Algorithm>,
-    /// The labels and weights of a model that is adapted.
-    earlier: Option<(Labels, Weights)>,
+    /// Those of a model that is adapted.
+    pub earlier_heads: Option<EarlierHeads>,
 }
 
-/// Those that the recipe names, or else all that the treebank can teach; and the default in any case.
-fn parsers(recipe: &Recipe, ranked: bool) -> Vec<Algorithm> {
-    let is_wanted = |parser: &Algorithm| match &recipe.training.parsers {
-        Some(named) => named.contains(parser),
-        None => ranked || parser.is_dependency_based(),
-    };
-    Algorithm::ALL
-        .into_iter()
-        .filter(|parser| is_wanted(parser) || recipe.output.parser == Some(*parser))
-        .collect()
+/// What the recipe's `encoder.name` or `training.init` gives.
+struct Origin {
+    encoder_name: String,
+    pretrained: Pretrained,
+    sizes: Sizes,
+    earlier_heads: Option<EarlierHeads>,
 }
 
 impl Start {
-    pub fn new(recipe: &Recipe, corpus: &Corpus, progress: OnDownload) -> Result<Self> {
-        let (wanted, mut network) = (&recipe.encoder, recipe.network.clone());
-        let (pretrained, name, earlier) = match &recipe.training.init {
-            Some(model) => {
-                let (config, mut pretrained) = folder::open(model, progress)?;
-                (network.hidden, network.dilations) =
-                    (config.network.hidden, config.network.dilations);
-                (network.window, network.context) = (config.network.window, config.network.context);
-                let settled = Pretrained {
-                    revision: config.encoder.revision,
-                    ..pretrained.settled()?
-                };
-                (
-                    settled,
-                    config.encoder.name,
-                    pretrained
-                        .trained
-                        .take()
-                        .map(|weights| (config.labels, weights)),
-                )
-            }
-            None => (
-                Pretrained::open(&wanted.name, wanted.revision.as_deref(), progress)?,
-                wanted.name.clone(),
-                None,
-            ),
+    pub fn new(recipe: &Recipe, corpus: &Corpus, on_download: OnDownload) -> Result<Self> {
+        let origin = match &recipe.training.init {
+            Some(model) => Origin::finished_model(model, recipe, on_download)?,
+            None => Origin::bare_encoder(recipe, on_download)?,
         };
-        let architecture = pretrained.architecture.clone();
-        network.check(&architecture)?;
-        // An adapted encoder is found nowhere else.
-        let included = recipe.output.include_encoder || earlier.is_some();
-        // A model that does not hold its encoder must find a local one from any working directory.
-        let local = std::fs::canonicalize(&name).ok().filter(|_| !included);
-        let name = local.map_or(name, |path| path.to_string_lossy().into_owned());
+        let architecture = &origin.pretrained.architecture;
+        origin.sizes.check(architecture)?;
 
-        let ranked = corpus.is_ranked();
-        let parsers = parsers(recipe, ranked);
-        let mut heads: BTreeSet<_> = parsers
-            .iter()
-            .flat_map(|parser| parser.heads())
-            .copied()
-            .collect();
-        let tunes_all = wanted.tuning != Tuning::Frozen
-            && wanted
-                .top_layers
-                .is_none_or(|top| top >= architecture.num_hidden_layers);
-        heads.extend((wanted.shapes && tunes_all).then_some(Head::Shapes));
-        heads.extend(
-            (ranked
-                && parsers
-                    .iter()
-                    .any(|p| matches!(p, Algorithm::Eisner | Algorithm::Mst)))
-            .then_some(Head::Order),
-        );
+        let is_ranked = corpus.is_ranked();
+        let parsers = parsers(recipe, is_ranked);
         let config = Config {
             format_version: if recipe.version_1 { 1 } else { FORMAT_VERSION },
-            encoder: EncoderConfig {
-                name,
-                revision: pretrained.revision.clone(),
-                included,
-                architecture,
-            },
-            network,
-            heads: if recipe.version_1 {
-                heads_of_version_1()
-            } else {
-                heads
-            },
-            labels: Labels::collect(
-                corpus
-                    .train
-                    .iter()
-                    .filter_map(|document| document.tree.as_ref()),
-                corpus.map.as_ref(),
-            ),
+            encoder: origin.encoder_config(recipe),
+            heads: heads(recipe, &parsers, is_ranked, architecture.num_hidden_layers),
+            network: origin.sizes,
+            labels: Labels::collect(corpus.trees(), corpus.map.as_ref()),
             mixture: Default::default(),
             default_parser: recipe.output.parser.unwrap_or(parsers[0]),
             parsers: Default::default(),
-            about: corpus.described(&recipe.about),
+            about: corpus.describe(&recipe.about),
             dev_scores: Default::default(),
         };
         Ok(Self {
-            pretrained,
+            pretrained: origin.pretrained,
             config,
             parsers,
-            earlier,
-        })
-    }
-
-    /// Takes the encoder out, and returns a function that gives new weights the values of an adapted model's heads.
-    pub fn split(
-        self,
-    ) -> (
-        Pretrained,
-        impl FnOnce(&BTreeMap<String, Var>) -> Result<()>,
-    ) {
-        let Self {
-            pretrained,
-            config,
-            earlier,
-            ..
-        } = self;
-        (pretrained, move |vars: &BTreeMap<String, Var>| {
-            let Some((old, weights)) = earlier else {
-                return Ok(());
-            };
-            for (name, var) in vars
-                .iter()
-                .filter(|(name, _)| !name.starts_with("encoder."))
-            {
-                let Some(shape) = weights.shape(name) else {
-                    continue;
-                };
-                let values = relabelled(name, weights.read(name, shape)?, &old, &config);
-                if values.len() == var.elem_count() {
-                    restore(
-                        &[(name.clone(), var.clone())].into(),
-                        &[(name.clone(), (var.dims().to_vec(), values))].into(),
-                    )?;
-                }
-            }
-            Ok(())
+            earlier_heads: origin.earlier_heads,
         })
     }
 }
 
-/// A tensor's values for the new labels. A label starts as its namesake, or else as the mean of the old labels with its
-/// nuclearity, which keeps what the outputs knew of structure.
-fn relabelled(name: &str, values: Vec<f32>, old: &Labels, config: &Config) -> Vec<f32> {
-    // Whether it has a column for each joint label, the columns before those, and the values in a column.
-    let (joint, before, width) = match name.rsplit_once('.').map_or(name, |(layer, _)| layer) {
-        "relations.shared" | "relations.levels" | "arcs.label_own" => (false, 0, 1),
-        "arcs" if name == "arcs.label_distances" => (false, 0, 1),
-        "arcs.label_bilinear" => (false, 0, config.network.hidden / 4),
-        "spans.output" => (true, 0, 1),
-        "labelled_transitions.output" => (true, 1, 1),
-        _ => return values,
-    };
-    let columns = |labels: &Labels| -> Vec<(usize, String)> {
-        match joint {
-            true => labels
-                .joint
-                .iter()
-                .map(|&(kind, label)| (kind as usize, labels.all[label].name.clone()))
-                .collect(),
-            false => labels
-                .all
-                .iter()
-                .map(|label| (label.multinuclear.into(), label.name.clone()))
-                .collect(),
-        }
-    };
-    let old = columns(old);
-    let sources = |new: (usize, String)| {
-        let same: Vec<_> = (0..old.len()).filter(|&at| old[at] == new).collect();
-        if same.is_empty() {
-            (0..old.len()).filter(|&at| old[at].0 == new.0).collect()
-        } else {
-            same
-        }
-    };
-    let sources: Vec<Vec<usize>> = columns(&config.labels).into_iter().map(sources).collect();
-    let mut new = Vec::new();
-    for row in values.chunks_exact(before + old.len() * width) {
-        new.extend(&row[..before]);
-        for (sources, inner) in sources
-            .iter()
-            .flat_map(|sources| (0..width).map(move |inner| (sources, inner)))
-        {
-            new.push(
-                sources
-                    .iter()
-                    .map(|source| row[before + source * width + inner] / sources.len() as f32)
-                    .sum::<f32>(),
-            );
+impl Origin {
+    fn bare_encoder(recipe: &Recipe, on_download: OnDownload) -> Result<Self> {
+        let encoder = &recipe.encoder;
+        Ok(Self {
+            encoder_name: encoder.name.clone(),
+            pretrained: open_encoder(&encoder.name, encoder.revision.as_deref(), on_download)?,
+            sizes: recipe.network.clone(),
+            earlier_heads: None,
+        })
+    }
+
+    fn finished_model(model: &Path, recipe: &Recipe, on_download: OnDownload) -> Result<Self> {
+        let files = ModelFiles::find(model)?;
+        let config = files.config(Config::parse)?;
+        let stored = load::weights(files, &config, on_download)?;
+        let pretrained = Pretrained {
+            revision: config.encoder.revision,
+            ..stored.merged_as_checkpoint()?
+        };
+        // The model gives the sizes, and the recipe the switches.
+        let sizes = Sizes {
+            levels: recipe.network.levels,
+            tree_features: recipe.network.tree_features,
+            ..config.network
+        };
+        Ok(Self {
+            encoder_name: config.encoder.name,
+            pretrained,
+            sizes,
+            earlier_heads: stored.trained.map(|weights| EarlierHeads {
+                labels: config.labels,
+                weights,
+            }),
+        })
+    }
+
+    fn encoder_config(&self, recipe: &Recipe) -> EncoderConfig {
+        // An adapted encoder is found nowhere else.
+        let included = recipe.output.include_encoder || self.earlier_heads.is_some();
+        // A model that does not hold its encoder must find a local one from any working directory.
+        let name = match std::fs::canonicalize(&self.encoder_name) {
+            Ok(path) if !included => path.to_string_lossy().into_owned(),
+            _ => self.encoder_name.clone(),
+        };
+        EncoderConfig {
+            name,
+            revision: self.pretrained.revision.clone(),
+            included,
+            architecture: self.pretrained.architecture.clone(),
         }
     }
-    new
+}
+
+/// Those that the recipe names, or else all that the treebank can teach; and the default parser in
+/// any case.
+fn parsers(recipe: &Recipe, is_ranked: bool) -> Vec<Algorithm> {
+    let mut parsers = Algorithm::ALL.to_vec();
+    parsers.retain(|&parser| {
+        let is_wanted = match &recipe.training.parsers {
+            Some(named) => named.contains(&parser),
+            None => is_ranked || parser.is_dependency_based(),
+        };
+        is_wanted || recipe.output.parser == Some(parser)
+    });
+    parsers
+}
+
+fn heads(
+    recipe: &Recipe,
+    parsers: &[Algorithm],
+    is_ranked: bool,
+    encoder_layers: usize,
+) -> BTreeSet<HeadKind> {
+    if recipe.version_1 {
+        return HeadKind::of_version_1();
+    }
+    let mut heads: BTreeSet<HeadKind> = parsers
+        .iter()
+        .copied()
+        .flat_map(HeadKind::needed_by)
+        .copied()
+        .collect();
+
+    let encoder = &recipe.encoder;
+    let tunes_lowest_layer =
+        encoder.tuning != Tuning::Frozen && encoder.first_tuned_layer(encoder_layers) == 0;
+    if encoder.shapes && tunes_lowest_layer {
+        heads.insert(HeadKind::Shapes);
+    }
+    let has_graph_parser =
+        parsers.contains(&Algorithm::Eisner) || parsers.contains(&Algorithm::Mst);
+    if is_ranked && has_graph_parser {
+        heads.insert(HeadKind::Order);
+    }
+    heads
 }

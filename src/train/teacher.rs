@@ -1,25 +1,28 @@
-//! Distillation: a finished model answers beside the annotators, and parses texts that have no trees.
+//! Distillation: a finished model gives soft targets beside the annotators' answers, and parses texts
+//! that have no trees.
 
 use std::collections::HashSet;
 
 use super::example::Example;
 use super::loss::Loss;
-use super::recipe::{Schedule, TeacherRecipe};
+use super::recipe::{TeacherRecipe, Training};
 use crate::error::{Result, invalid};
 use crate::formats::sources::{self, Reader};
-use crate::model::folder;
+use crate::hub::OnDownload;
+use crate::model::folder::ModelFiles;
 use crate::model::labels::Labels;
-use crate::model::lesson::Lesson;
-use crate::model::network::Network;
+use crate::neural::distillation::Distillation;
+use crate::neural::load;
+use crate::neural::network::Network;
 use crate::nn::backend::Backend;
-use crate::nn::cpu::pack::Number;
-use crate::nn::pretrained::OnDownload;
-use crate::parser::scene::Scene;
+use crate::nn::kernels::pack::Number;
+use crate::parse::model::{Encoding, Model};
 use crate::text::paragraphs::Paragraphs;
 use crate::text::{Document, words};
 use crate::tree::Analysis;
 
-/// Short texts are joined up to this many words, so that a step on them teaches as much as one on a document.
+/// Short texts are joined until they have this many words, so that a step on them teaches as much as
+/// one on a document.
 const WORDS_IN_A_STEP: usize = 700;
 
 pub struct Teacher<'a> {
@@ -28,14 +31,15 @@ pub struct Teacher<'a> {
 }
 
 impl<'a> Teacher<'a> {
+    /// `backend` and `labels` are the student's.
     pub fn open(
         recipe: &'a TeacherRecipe,
         backend: &Backend,
         labels: &Labels,
-        progress: OnDownload,
+        on_download: OnDownload,
     ) -> Result<Self> {
-        let backend = Backend::on(backend.device.clone(), backend.tuned.map(|_| Number::Int8));
-        let network = folder::load(&recipe.model, backend, progress)?;
+        let files = ModelFiles::find(&recipe.model)?;
+        let network = load::network(files, backend.with_number(Number::Int8), on_download)?;
         if network.config.labels != *labels {
             return Err(invalid!(
                 "the teacher {} has other relations than the treebank",
@@ -45,77 +49,90 @@ impl<'a> Teacher<'a> {
         Ok(Self { network, recipe })
     }
 
-    /// The recipe's further texts, as the teacher parses them. Their own annotation is not used, and none may be in
-    /// `dev`.
-    pub fn parse_texts(
+    /// What the student's run on this example needs: the teacher's probabilities for every decision.
+    pub fn teach(&self, example: &Example, training: &Training) -> Result<Distillation> {
+        let mut context = self.network.heads.inference();
+        context.distillation = Distillation::teacher(self.recipe.temperature);
+        Loss::of(&self.network, None, &mut context, example, training)?;
+        Ok(context.distillation.into_student(self.recipe.share))
+    }
+
+    /// The recipe's further texts, with the teacher's trees. Any annotation that they have is not
+    /// used, and none of them may be in `dev`.
+    pub fn label_texts(
         &self,
         dev: &[Analysis],
         warn: &mut dyn FnMut(String),
     ) -> Result<Vec<Analysis>> {
-        let letters = |text: &str| {
-            text.chars()
-                .filter(|c| c.is_alphanumeric())
-                .collect::<String>()
-        };
-        let (held_out, mut seen): (HashSet<_>, _) = (
-            dev.iter().map(|gold| letters(gold.text())).collect(),
-            HashSet::new(),
-        );
-        let mut texts = vec![(String::new(), 0)];
-        for path in &self.recipe.texts {
-            for read in Reader::default().read_all(&sources::find(path, None)?, warn) {
-                let Document { id, text, edus, .. } = read?.document;
-                if held_out.contains(&letters(&text)) {
-                    return Err(invalid!(
-                        "{}: {id} is in the dev set, and must not be trained on",
-                        path.display()
-                    ));
-                } else if !seen.insert(letters(&text)) {
-                    continue;
-                }
-                texts.extend(
-                    texts
-                        .last()
-                        .filter(|last| last.1 >= WORDS_IN_A_STEP)
-                        .map(|_| (String::new(), 0)),
-                );
-                let (joined, count) = texts.last_mut().expect("there is always one to fill");
-                *count += text.split_whitespace().count();
-                *joined += &format!(
-                    "{}\n\n",
-                    if edus.is_some() {
-                        words::detokenised(&text)
-                    } else {
-                        text
-                    }
-                );
-            }
-        }
-        let parse = |(text, _): (String, usize)| {
-            let (segmented, scene) =
-                Scene::read(&self.network, Document::plain(&text, Paragraphs::Auto))?;
-            let tree = scene
-                .parse(self.network.config.default_parser)?
-                .tree
-                .flattened();
-            Ok(Analysis {
-                tree: Some(tree),
-                ..segmented.document.into()
-            })
-        };
-        texts
-            .into_iter()
-            .filter(|text| text.1 > 0)
-            .map(parse)
-            .collect()
+        let texts = join_short_texts(self.read_texts(dev, warn)?);
+        texts.iter().map(|text| self.parse(text)).collect()
     }
 
-    /// Its answers to all that the student will be asked about this example.
-    pub fn lesson(&self, example: &Example, schedule: &Schedule) -> Result<Lesson> {
-        let mut run = self.network.run();
-        run.lesson = Lesson::record(self.recipe.temperature, self.recipe.share);
-        Loss::of(&self.network, None, &mut run, example, schedule)?;
-        run.lesson.recording = None;
-        Ok(run.lesson)
+    /// Each text comes once.
+    fn read_texts(&self, dev: &[Analysis], warn: &mut dyn FnMut(String)) -> Result<Vec<Document>> {
+        let held_out: HashSet<String> = dev.iter().map(|gold| letters(gold.text())).collect();
+        let mut seen = HashSet::new();
+        let mut documents = Vec::new();
+        for path in &self.recipe.texts {
+            for analysis in Reader::default().read_all(&sources::find(path, None)?, warn) {
+                let document = analysis?.document;
+                let letters = letters(&document.text);
+                if held_out.contains(&letters) {
+                    return Err(invalid!(
+                        "{}: {} is in the dev set, and must not be trained on",
+                        path.display(),
+                        document.id
+                    ));
+                }
+                if seen.insert(letters) {
+                    documents.push(document);
+                }
+            }
+        }
+        Ok(documents)
     }
+
+    fn parse(&self, text: &str) -> Result<Analysis> {
+        let Encoding {
+            mut analysis,
+            tree_builder,
+            ..
+        } = self
+            .network
+            .encode(Document::plain(text, Paragraphs::Auto))?;
+        let parsed = tree_builder.parse(self.network.config.default_parser)?;
+        analysis.tree = Some(parsed.tree.flattened());
+        Ok(analysis)
+    }
+}
+
+/// What two spellings of one text have in common.
+fn letters(text: &str) -> String {
+    text.chars()
+        .filter(|character| character.is_alphanumeric())
+        .collect()
+}
+
+fn join_short_texts(documents: Vec<Document>) -> Vec<String> {
+    let mut texts = Vec::new();
+    let mut joined = String::new();
+    let mut word_count = 0;
+    for Document { text, edus, .. } in documents {
+        word_count += text.split_whitespace().count();
+        // A file with EDUs is from a treebank, whose text is tokenised.
+        joined += &if edus.is_some() {
+            words::detokenised(&text)
+        } else {
+            text
+        };
+        joined += "\n\n";
+        if word_count >= WORDS_IN_A_STEP {
+            texts.push(std::mem::take(&mut joined));
+            word_count = 0;
+        }
+    }
+    if word_count > 0 {
+        texts.push(joined);
+    }
+    texts
 }

@@ -22,4 +22,5 @@ pub use constituents::{Constituent, Constituents, Span};
 pub use dependencies::{Attachment, Tree, cycle};
 pub use extras::{Extras, ParagraphMark, SecondaryEdge, Signal, SignalSource};
 pub use nuclearity::{Nuclearity, Role};
+pub use ranks::Rivals;
 pub use transform::{DependencyScheme, Side};

@@ -6,12 +6,20 @@ use std::ops::Range;
 use super::dependencies::Tree;
 use crate::text::Positions;
 
+/// A head, and its nearest unranked dependent on each side.
+#[derive(Clone, Copy)]
+pub struct Rivals {
+    pub head: usize,
+    pub left: usize,
+    pub right: usize,
+}
+
 impl Tree {
     /// Gives the dependents of each head distinct ranks, from the inside out.
     ///
-    /// While a head has unranked dependents on both sides, `left_first` is called with
-    /// `[head, nearest on the left, nearest on the right]` and decides which attaches next.
-    pub fn ranked_by(&self, mut left_first: impl FnMut([usize; 3]) -> bool) -> Self {
+    /// While a head has unranked dependents on both sides, `left_first` decides which of the
+    /// nearest two attaches next.
+    pub fn ranked_by(&self, mut left_first: impl FnMut(Rivals) -> bool) -> Self {
         let mut arcs = self.arcs().to_vec();
         for (head, dependents) in self.dependents().into_iter().enumerate() {
             // Two stacks, each with the dependent nearest to the head on top.
@@ -22,7 +30,7 @@ impl Tree {
 
             for rank in 0..dependents.len() {
                 let takes_left = match (left.last(), right.last()) {
-                    (Some(&left), Some(&right)) => left_first([head, left, right]),
+                    (Some(&left), Some(&right)) => left_first(Rivals { head, left, right }),
                     (Some(_), None) => true,
                     (None, _) => false,
                 };
@@ -37,7 +45,7 @@ impl Tree {
     /// Ranks first the dependent that shares a smaller unit with the head (a sentence, then a
     /// paragraph), and the right one in a tie.
     pub fn ranked(&self, positions: &Positions) -> Self {
-        self.ranked_by(|[head, left, right]| {
+        self.ranked_by(|Rivals { head, left, right }| {
             positions.level(head, left) < positions.level(head, right)
         })
     }
@@ -53,7 +61,7 @@ impl Tree {
         } else {
             vec![None; self.len()]
         };
-        let ranked = self.ranked_by(|[head, left, right]| {
+        let ranked = self.ranked_by(|Rivals { head, left, right }| {
             let right_is_forced = right <= same_unit_ends[head] || rank_mates[right].is_some();
             !right_is_forced
                 && Distance::between(head, left, positions)

@@ -1,14 +1,14 @@
 //! Logistic regression with an L2 penalty, plain or bagged.
 
 use super::lbfgs;
-use crate::decode::normalise;
+use crate::decode::probability::softmax;
 use crate::linear::store::{Case, Cases, Matrix};
 
 pub fn loss(weights: &Matrix, cases: &[&Case], gradient: &mut [f32]) -> f64 {
     let one = |case: &&Case| {
         let mut slopes = weights.scores(&case.rows);
         let right = slopes[case.answer];
-        let loss = normalise(&mut slopes) - right;
+        let loss = softmax(&mut slopes) - right;
         slopes[case.answer] -= 1.0;
         weights.spread(&case.rows, &slopes, gradient);
         f64::from(loss)
@@ -62,4 +62,40 @@ pub fn sigmoid(odds: f32) -> f32 {
 /// The bags' mean probability.
 pub fn vote(scores: &[f32]) -> f32 {
     scores.iter().copied().map(sigmoid).sum::<f32>() / scores.len() as f32
+}
+
+/// A yes-or-no decision whose features have real values.
+pub struct DenseCase {
+    pub features: Vec<f32>,
+    pub answer: bool,
+}
+
+/// For each feature, its weight in the log-odds of yes.
+pub fn fit_dense(cases: &[DenseCase], features: usize, cost: f32) -> Vec<f32> {
+    let mut weights = Matrix::new(1, (0..features).map(|_| [(0, 0.0)]));
+    let counts = vec![cases.len() as u32; features];
+    lbfgs::minimise(
+        &mut weights,
+        (cases, &counts),
+        cost,
+        |weights, cases, gradient| {
+            let mut loss = 0.0;
+            for case in cases {
+                let odds = weights
+                    .values
+                    .iter()
+                    .zip(&case.features)
+                    .map(|(w, x)| w * x)
+                    .sum();
+                let mut scores = [0.0, odds];
+                let right = scores[usize::from(case.answer)];
+                loss += f64::from(softmax(&mut scores) - right);
+                for (sum, x) in gradient.iter_mut().zip(&case.features) {
+                    *sum += (scores[1] - f32::from(case.answer)) * x;
+                }
+            }
+            loss
+        },
+    );
+    weights.values
 }

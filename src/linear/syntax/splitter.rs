@@ -8,7 +8,7 @@ use unicode_segmentation::UnicodeSegmentation;
 use super::clusters;
 use crate::linear::store::{Cases, Features, Symbol, Table, add};
 use crate::linear::text::{Word, shape, word};
-use crate::model::boundaries::{Boundary, without_wordless_units};
+use crate::parse::segmentation::{EduStart, without_wordless_edus};
 use crate::text::clean::Cleaned;
 use crate::text::{Document, words};
 
@@ -236,14 +236,14 @@ pub fn sentences(table: &Table, words: &[Word], document: &Document) -> Vec<usiz
                 (-margin()).exp()
             }
         })?;
-        (doubt < 1.0).then_some(Boundary {
+        (doubt < 1.0).then_some(EduStart {
             offset: word.start,
-            doubt,
+            no_boundary_probability: (doubt >= 0.0).then_some(doubt),
             starts_sentence: true,
         })
     };
     let found = words.par_iter().enumerate().filter_map(boundary).collect();
-    without_wordless_units(found, &document.text)
+    without_wordless_edus(found, &document.text)
         .into_iter()
         .map(|boundary| boundary.offset)
         .collect()

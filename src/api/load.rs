@@ -1,0 +1,36 @@
+//! Loads a model of any kind. This is the one place in parsing that tells the kinds apart.
+
+use super::options::Options;
+use crate::error::{Error, Result};
+use crate::hub::OnDownload;
+use crate::linear::model::LinearModel;
+use crate::model::folder::ModelFiles;
+use crate::model::method::Method;
+use crate::neural;
+use crate::nn::backend::Backend;
+use crate::nn::kernels::pack::Number;
+use crate::parse::model::Model;
+
+pub fn load(
+    files: ModelFiles<'_>,
+    method: Method,
+    options: &Options,
+    on_download: OnDownload,
+) -> Result<Box<dyn Model>> {
+    if method == Method::Neural {
+        let fused_number = (!options.full_precision).then_some(Number::Int8);
+        let backend = Backend::new(options.device, fused_number)?;
+        return Ok(Box::new(neural::load::network(
+            files,
+            backend,
+            on_download,
+        )?));
+    }
+    if !options.device.allows_cpu() {
+        let name = files.name().display();
+        return Err(Error::Device(format!(
+            "{name}: {method} runs on the CPU only"
+        )));
+    }
+    Ok(Box::new(LinearModel::open(files)?))
+}

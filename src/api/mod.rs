@@ -1,0 +1,8 @@
+//! The parser as users of the library see it.
+
+mod load;
+mod options;
+mod parser;
+
+pub use options::Options;
+pub use parser::Parser;

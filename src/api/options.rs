@@ -1,0 +1,23 @@
+//! How a parser runs.
+
+use crate::model::algorithm::Algorithm;
+use crate::nn::device::Device;
+use crate::text::paragraphs::Paragraphs;
+
+/// How a [`Parser`](crate::Parser) runs. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How the tree is built. `None` is the model's own default.
+    pub algorithm: Option<Algorithm>,
+    /// Where the network runs.
+    pub device: Device,
+    /// What separates paragraphs in plain text.
+    pub paragraphs: Paragraphs,
+    /// Run the encoder in f32 on a CPU too, as GPUs always do. It is several times slower than int8.
+    pub full_precision: bool,
+    /// Build a tree for each sentence, and none above.
+    pub sentences: bool,
+    /// The longest text that is parsed, in bytes. `None` is 6 MB, about a million words.
+    pub max_text: Option<usize>,
+}

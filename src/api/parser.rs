@@ -1,0 +1,208 @@
+//! A loaded model, and the way of a text through it.
+
+use std::path::Path;
+
+use super::load::load;
+use super::options::Options;
+use crate::error::{Result, bad_model, invalid};
+use crate::hub::{self, OnDownload};
+use crate::limits::Limits;
+use crate::model::algorithm::Algorithm;
+use crate::model::calibration::Calibration;
+use crate::model::confidence::{ConfidenceFeatures, EduProbabilities};
+use crate::model::folder::ModelFiles;
+use crate::model::summary::Summary;
+use crate::parse::chart::ChartOptions;
+use crate::parse::model::{Encoding, Model};
+use crate::parse::parsed::{FinishedTree, Parsed};
+use crate::text::{Document, language};
+use crate::tree::Analysis;
+
+const DEFAULT_MODEL: &str = "small";
+
+/// A loaded model, ready to parse. It can be shared between threads, and uses the current rayon pool.
+pub struct Parser {
+    model: Box<dyn Model>,
+    algorithm: Algorithm,
+    calibration: Calibration,
+    /// Those that the model was trained on.
+    languages: Vec<String>,
+    options: Options,
+}
+
+impl std::fmt::Debug for Parser {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Parser")
+            .field("algorithm", &self.algorithm)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Parser {
+    /// Loads the built-in English model, `small`, with default options.
+    pub fn new() -> Result<Self> {
+        Self::load(DEFAULT_MODEL, &Options::default())
+    }
+
+    /// Loads a built-in model by name, or a model's folder. A model that does not hold its encoder
+    /// downloads it once.
+    pub fn load(model: impl AsRef<Path>, options: &Options) -> Result<Self> {
+        Self::load_reporting(model.as_ref(), options, hub::silent)
+    }
+
+    pub(crate) fn load_reporting(
+        model: &Path,
+        options: &Options,
+        on_download: OnDownload,
+    ) -> Result<Self> {
+        let files = ModelFiles::find(model)?;
+        let mut summary = Summary::read(files)?;
+        let algorithm = options.algorithm.unwrap_or(summary.default_parser);
+        let Some(calibration) = summary.parsers.remove(&algorithm) else {
+            let available: Vec<String> = summary.parsers.keys().map(Algorithm::to_string).collect();
+            return Err(bad_model!(
+                "the model {} has no {algorithm} parser; it has {}",
+                model.display(),
+                available.join(", ")
+            ));
+        };
+        Ok(Self {
+            model: load(files, summary.method, options, on_download)?,
+            algorithm,
+            calibration,
+            languages: summary.about.languages,
+            options: options.clone(),
+        })
+    }
+
+    /// Plain text as a document with its paragraphs, for [`Self::reparse`] or [`Self::best`].
+    pub fn read(&self, text: &str) -> Result<Analysis> {
+        if text.contains('\0') {
+            return Err(invalid!("it holds a NUL character, which is not text"));
+        }
+        Ok(self.plain(text))
+    }
+
+    /// Finds the EDUs of plain text and the tree over them.
+    pub fn parse(&self, text: &str) -> Result<Analysis> {
+        self.reparse(&self.plain(text))
+    }
+
+    /// Finds the EDUs, sentences and paragraphs of plain text, and no tree.
+    pub fn segment(&self, text: &str) -> Result<Analysis> {
+        self.resegment(&self.plain(text))
+    }
+
+    /// Builds a new tree for a document, keeping the EDUs, sentences and paragraphs that it has.
+    pub fn reparse(&self, input: &Analysis) -> Result<Analysis> {
+        let Encoding {
+            analysis,
+            edu_probabilities,
+            tree_builder,
+        } = self.encode(input)?;
+        let parsed = tree_builder.parse(self.algorithm)?;
+        Ok(self.with_tree(analysis, parsed, &edu_probabilities))
+    }
+
+    /// As [`Self::reparse`], without a tree.
+    pub fn resegment(&self, input: &Analysis) -> Result<Analysis> {
+        self.check(input)?;
+        let mut analysis = self.model.segment(input.document.clone())?;
+        keep_source(input, &mut analysis);
+        Ok(analysis)
+    }
+
+    /// As [`Self::reparse`], but the `count` most probable trees, best first, each with its
+    /// [probability](Analysis::probability). It needs [`Algorithm::Chart`].
+    pub fn best(&self, input: &Analysis, count: usize) -> Result<Vec<Analysis>> {
+        if self.algorithm != Algorithm::Chart {
+            return Err(bad_model!(
+                "{} gives one tree; only the chart parser ranks several",
+                self.algorithm
+            ));
+        }
+        let encoding = self.encode(input)?;
+        let options = ChartOptions {
+            count,
+            sentences_only: self.options.sentences,
+        };
+        let trees = encoding.tree_builder.k_best(options)?;
+
+        let mut candidates = Vec::with_capacity(trees.len());
+        for (rank, tree) in (1..=count).zip(trees) {
+            let mut analysis = self.with_tree(
+                encoding.analysis.clone(),
+                tree.parsed,
+                &encoding.edu_probabilities,
+            );
+            analysis.extras.candidate = Some((rank, tree.log_probability));
+            candidates.push(analysis);
+        }
+        Ok(candidates)
+    }
+
+    /// A warning if the text is plainly not in a language that the model was trained on.
+    pub fn language_warning(&self, text: &str) -> Option<String> {
+        let language = language::foreign(text, &self.languages)?;
+        Some(format!(
+            "this looks like {language}, and the model is for {}; expect a poor result",
+            self.languages.join(", ")
+        ))
+    }
+
+    fn plain(&self, text: &str) -> Analysis {
+        Document::plain(text, self.options.paragraphs).into()
+    }
+
+    /// Refuses a text that is too long or blank.
+    fn check(&self, input: &Analysis) -> Result<()> {
+        let max_text = self.options.max_text.unwrap_or(Limits::USUAL.max_text);
+        let limits = Limits {
+            max_text,
+            ..Limits::USUAL
+        };
+        limits.check_text(input.text().len())?;
+        if input.text().trim().is_empty() {
+            return Err(invalid!("it has no text"));
+        }
+        Ok(())
+    }
+
+    fn encode(&self, input: &Analysis) -> Result<Encoding<'_>> {
+        self.check(input)?;
+        let mut encoding = self.model.encode(input.document.clone())?;
+        keep_source(input, &mut encoding.analysis);
+        Ok(encoding)
+    }
+
+    /// Gives a segmented document its tree, and each EDU its confidence.
+    fn with_tree(
+        &self,
+        mut analysis: Analysis,
+        mut parsed: Parsed,
+        edu_probabilities: &EduProbabilities,
+    ) -> Analysis {
+        if self.options.sentences {
+            parsed = parsed.by_sentence(&analysis.document.positions());
+        }
+        let FinishedTree { tree, features } = parsed.finish(edu_probabilities);
+        analysis.tree = Some(tree);
+        analysis.extras.confidence = features
+            .iter()
+            .map(|features| self.confidence(features))
+            .collect();
+        analysis.extras.unranked = !self.model.predicts_ranks();
+        analysis
+    }
+
+    /// To three decimal places.
+    fn confidence(&self, features: &ConfidenceFeatures) -> f32 {
+        (self.calibration.confidence(features) * 1e3).round() as f32 / 1e3
+    }
+}
+
+/// Carries over what the input had that does not depend on its tree.
+fn keep_source(input: &Analysis, analysis: &mut Analysis) {
+    analysis.extras.conllu.clone_from(&input.extras.conllu);
+    analysis.extras.source.clone_from(&input.extras.source);
+}

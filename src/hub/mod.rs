@@ -1,0 +1,11 @@
+//! Finds the files of a pretrained model by name: in a folder, in the Hugging Face cache, or on the
+//! hub.
+
+#[cfg(feature = "hub")]
+mod download;
+mod encoder;
+mod locate;
+mod request;
+
+pub use encoder::open_encoder;
+pub use request::{OnDownload, silent};

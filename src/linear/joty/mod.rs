@@ -1,0 +1,4 @@
+//! The method of Joty.
+
+pub mod features;
+pub mod parser;

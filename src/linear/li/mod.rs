@@ -1,0 +1,4 @@
+//! The method of Li.
+
+pub mod features;
+pub mod parser;

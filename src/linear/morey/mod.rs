@@ -1,0 +1,4 @@
+//! The method of Morey.
+
+pub mod features;
+pub mod parser;

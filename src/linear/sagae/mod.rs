@@ -1,0 +1,4 @@
+//! The method of Sagae.
+
+pub mod features;
+pub mod parser;

@@ -1,0 +1,4 @@
+//! The method of Wang.
+
+pub mod features;
+pub mod parser;

@@ -1,0 +1,85 @@
+//! Turns a parser's local probabilities, which are overconfident, into the chance that an EDU's
+//! attachment is right.
+//!
+//! One logistic regression does so for given EDUs. For predicted EDUs, a second one then allows for
+//! the segmenter's errors. Training fits both on the dev set.
+
+use serde::{Deserialize, Serialize};
+
+use super::confidence::{
+    ATTACHMENT_FEATURES, AttachmentFeatures, ConfidenceFeatures, LOG_SCALE, SMOOTHING, logit,
+};
+
+const SEGMENTATION_FEATURES: usize = 3;
+
+/// It is stored as one list: the first regression's weights, and then the second's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Vec<f64>", into = "Vec<f64>")]
+pub struct Calibration {
+    /// A model of format version 1 has only the first six.
+    pub attachment_weights: Vec<f64>,
+    /// Empty in older models, which take their own EDUs to be right.
+    pub segmentation_weights: Vec<f64>,
+}
+
+impl From<Vec<f64>> for Calibration {
+    fn from(mut weights: Vec<f64>) -> Self {
+        let segmentation_weights = weights.split_off(ATTACHMENT_FEATURES.min(weights.len()));
+        Self {
+            attachment_weights: weights,
+            segmentation_weights,
+        }
+    }
+}
+
+impl From<Calibration> for Vec<f64> {
+    fn from(calibration: Calibration) -> Self {
+        [
+            calibration.attachment_weights,
+            calibration.segmentation_weights,
+        ]
+        .concat()
+    }
+}
+
+impl Calibration {
+    pub fn confidence(&self, features: &ConfidenceFeatures) -> f64 {
+        match self.segmentation_features(features) {
+            Some(vector) if self.segmentation_weights.len() >= SEGMENTATION_FEATURES => {
+                predict(&self.segmentation_weights, &vector)
+            }
+            _ => self.confidence_given_edus(features.attachment),
+        }
+    }
+
+    /// The input of the second regression; `None` if the EDUs were given.
+    pub fn segmentation_features(
+        &self,
+        features: &ConfidenceFeatures,
+    ) -> Option<[f64; SEGMENTATION_FEATURES]> {
+        let edus_right = features.segmentation_probability?;
+        let all_right = edus_right * self.confidence_given_edus(features.attachment);
+        let bias = 1.0;
+        Some([
+            bias,
+            logit(all_right),
+            edus_right.max(SMOOTHING).ln() / LOG_SCALE,
+        ])
+    }
+
+    fn confidence_given_edus(&self, attachment: AttachmentFeatures) -> f64 {
+        if attachment.is_certain() {
+            return 1.0;
+        }
+        predict(&self.attachment_weights, &attachment.to_vector())
+    }
+}
+
+fn predict(weights: &[f64], features: &[f64]) -> f64 {
+    let log_odds: f64 = weights
+        .iter()
+        .zip(features)
+        .map(|(weight, feature)| weight * feature)
+        .sum();
+    1.0 / (1.0 + (-log_odds).exp())
+}

@@ -1,0 +1,159 @@
+//! A neural model's `config.json`.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::head_kind::HeadKind;
+use crate::error::{Result, bad_model};
+use crate::model::about::{About, NamedScores};
+use crate::model::algorithm::Algorithm;
+use crate::model::calibration::Calibration;
+use crate::model::labels::Labels;
+use crate::model::version::parse_config;
+use crate::nn::bert::architecture::{Architecture, SHORTEST_WINDOW};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Config {
+    pub format_version: u32,
+    pub encoder: EncoderConfig,
+    pub network: Sizes,
+    #[serde(default = "HeadKind::of_version_1")]
+    pub heads: BTreeSet<HeadKind>,
+    pub labels: Labels,
+    #[serde(default)]
+    pub mixture: Mixture,
+    pub default_parser: Algorithm,
+    /// The parsers that the model has, each with its calibration.
+    pub parsers: BTreeMap<Algorithm, Calibration>,
+    pub about: About,
+    pub dev_scores: BTreeMap<Algorithm, NamedScores>,
+}
+
+impl Config {
+    pub fn parse(json: &[u8]) -> Result<Self> {
+        if let Some(method) = parse_config::<serde_json::Value>(json)?["method"].as_str() {
+            return Err(bad_model!(
+                "this needs a neural model, and it is one of the method {method}"
+            ));
+        }
+        let config: Self = parse_config(json)?;
+        config.check()?;
+        Ok(config)
+    }
+
+    pub fn has(&self, head: HeadKind) -> bool {
+        self.heads.contains(&head)
+    }
+
+    fn check(&self) -> Result<()> {
+        self.encoder.architecture.check()?;
+        self.network.check(&self.encoder.architecture)?;
+        if self.labels.all.is_empty() {
+            return Err(bad_model!("damaged config: it has no labels"));
+        }
+        for &parser in self.parsers.keys() {
+            if !HeadKind::needed_by(parser)
+                .iter()
+                .all(|&head| self.has(head))
+            {
+                return Err(bad_model!(
+                    "damaged config: it lacks the heads for its {parser} parser"
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct EncoderConfig {
+    pub name: String,
+    pub revision: Option<String>,
+    /// Whether the model's folder holds the whole encoder.
+    pub included: bool,
+    pub architecture: Architecture,
+}
+
+/// The shape of everything around the encoder.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Sizes {
+    /// The subwords in a window, with its context and markers.
+    pub window: usize,
+    /// The subwords of context on each side of a window.
+    pub context: usize,
+    /// The width of EDU vectors and of the heads' hidden layers.
+    pub hidden: usize,
+    /// There is one convolution across EDUs for each of these.
+    pub dilations: Vec<usize>,
+    /// Whether the two-stage parser has a relation head for each level.
+    pub levels: bool,
+    /// Whether its relation heads see the bare tree.
+    pub tree_features: bool,
+}
+
+impl Default for Sizes {
+    fn default() -> Self {
+        Self {
+            window: 320,
+            context: 24,
+            hidden: 256,
+            dilations: vec![1, 2, 4, 8],
+            levels: true,
+            tree_features: true,
+        }
+    }
+}
+
+impl Sizes {
+    pub fn check(&self, architecture: &Architecture) -> Result<()> {
+        let shortest = self
+            .context
+            .saturating_mul(2)
+            .saturating_add(SHORTEST_WINDOW);
+        let longest = architecture.longest_window();
+        if !(shortest..=longest).contains(&self.window) {
+            return Err(bad_model!(
+                "network.window must exceed twice the context plus 2, and be at most {longest}"
+            ));
+        }
+        let dilations_fit = self
+            .dilations
+            .iter()
+            .all(|dilation| (1..=1024).contains(dilation));
+        if !(4..=8192).contains(&self.hidden) || !dilations_fit {
+            return Err(bad_model!(
+                "network.hidden must be 4 to 8192, and each dilation 1 to 1024"
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// How the combined parser weighs the heads. The span head has the weight 1.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mixture {
+    /// Divides every head's scores, which are overconfident.
+    pub temperature: f32,
+    pub transitions: f32,
+    pub labelled_transitions: f32,
+    pub arcs: f32,
+    /// What a right span is worth, where a node with the right span, nuclearity and class is worth 1.
+    pub bare_span: f32,
+}
+
+impl Default for Mixture {
+    fn default() -> Self {
+        Self {
+            temperature: 1.5,
+            transitions: 1.0,
+            labelled_transitions: 0.5,
+            arcs: 0.5,
+            bare_span: 0.2,
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Weights in safetensors files.
+
+mod layout;
+mod read;
+mod write;
+
+pub use layout::{Array, Arrays};
+pub use read::Weights;
+pub use write::{Note, RawTensor, serialise, serialise_raw};

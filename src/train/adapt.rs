@@ -1,0 +1,132 @@
+//! Starts new heads from those of a finished model, whose labels may be other ones.
+
+use candle_core::Tensor;
+
+use crate::error::Result;
+use crate::model::labels::Labels;
+use crate::neural::heads::HeadSet;
+use crate::neural::heads::label_tensors::{LabelKind, LabelLayout};
+use crate::nn::encoder;
+use crate::nn::vars::Vars;
+use crate::nn::weights::Weights;
+
+pub struct EarlierHeads {
+    pub labels: Labels,
+    pub weights: Weights,
+}
+
+impl EarlierHeads {
+    /// Sets each weight of `heads` that the earlier model has too, if it is of the same size there.
+    pub fn copy_to(&self, heads: &HeadSet, vars: &Vars) -> Result<()> {
+        let label_tensors = heads.label_tensors();
+        for (name, var) in vars
+            .iter()
+            .filter(|(name, _)| !name.starts_with(encoder::PREFIX))
+        {
+            let Some(shape) = self.weights.shape(name) else {
+                continue;
+            };
+            let mut values = self.weights.read(name, shape)?;
+            if let Some(labelled) = label_tensors
+                .iter()
+                .find(|labelled| labelled.tensor.id() == var.id())
+            {
+                values = relabel(&values, labelled.layout, &self.labels, &heads.labels);
+            }
+            if values.len() == var.elem_count() {
+                var.set(&Tensor::from_vec(values, var.shape(), var.device())?)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What the values of one label in a tensor stand for.
+#[derive(PartialEq)]
+struct Output<'a> {
+    /// Its nuclearity as a number; for a plain label, whether it is multinuclear.
+    group: usize,
+    relation: &'a str,
+}
+
+fn outputs(labels: &Labels, kind: LabelKind) -> Vec<Output<'_>> {
+    match kind {
+        LabelKind::Plain => labels
+            .all
+            .iter()
+            .map(|label| Output {
+                group: label.multinuclear.into(),
+                relation: &label.name,
+            })
+            .collect(),
+        LabelKind::Joint => labels
+            .joint
+            .iter()
+            .map(|joint| Output {
+                group: joint.nuclearity as usize,
+                relation: &labels.all[joint.label].name,
+            })
+            .collect(),
+    }
+}
+
+/// The old outputs whose mean a new one starts as: its namesake, or else all with its nuclearity,
+/// which keeps what they knew of structure.
+fn sources(new: &Output<'_>, old: &[Output<'_>]) -> Vec<usize> {
+    match old.iter().position(|output| output == new) {
+        Some(namesake) => vec![namesake],
+        None => (0..old.len())
+            .filter(|&index| old[index].group == new.group)
+            .collect(),
+    }
+}
+
+/// The values of a tensor for the old labels, as those for the new ones.
+fn relabel(values: &[f32], layout: LabelLayout, old: &Labels, new: &Labels) -> Vec<f32> {
+    let LabelLayout {
+        kind,
+        leading,
+        values_per_label,
+    } = layout;
+    let old_outputs = outputs(old, kind);
+    let all_sources: Vec<Vec<usize>> = outputs(new, kind)
+        .iter()
+        .map(|output| sources(output, &old_outputs))
+        .collect();
+
+    let mut relabelled = Vec::new();
+    for row in values.chunks_exact(leading + old_outputs.len() * values_per_label) {
+        let (unlabelled, by_label) = row.split_at(leading);
+        relabelled.extend(unlabelled);
+        for sources in &all_sources {
+            for index in 0..values_per_label {
+                let old_values = sources
+                    .iter()
+                    .map(|source| by_label[source * values_per_label + index]);
+                relabelled.push(old_values.map(|value| value / sources.len() as f32).sum());
+            }
+        }
+    }
+    relabelled
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::labels::tests::labels;
+
+    #[test]
+    fn a_label_starts_as_its_namesake_or_as_the_mean_of_its_kind() {
+        let old = labels(&[("a", false), ("b", false), ("c", true)]);
+        let new = labels(&[("b", false), ("x", false), ("y", true)]);
+        let layout = LabelLayout {
+            leading: 1,
+            ..LabelLayout::PLAIN
+        };
+        let values = [9.0, 1.0, 3.0, 5.0, 8.0, 2.0, 6.0, 7.0];
+        assert_eq!(
+            relabel(&values, layout, &old, &new),
+            [9.0, 3.0, 2.0, 5.0, 8.0, 6.0, 4.0, 7.0]
+        );
+    }
+}

@@ -1,0 +1,66 @@
+//! How a run tells of its progress.
+
+use super::dev_scores::DevScores;
+use crate::error::Result;
+use crate::model::algorithm::Algorithm;
+
+pub enum Event {
+    Warning(String),
+    /// What a feature-based method is doing.
+    Stage(String),
+    Started {
+        /// The documents in each set.
+        train: usize,
+        dev: usize,
+        /// How many numbers are trained.
+        weights: usize,
+        /// Above 0 if the run is resumed.
+        step: usize,
+        steps: usize,
+    },
+    Step {
+        step: usize,
+    },
+    Epoch {
+        epoch: usize,
+        loss: f64,
+        scores: DevScores,
+        /// Whether it is the best so far.
+        best: bool,
+    },
+    /// The dev scores of the best epoch.
+    Final {
+        epoch: usize,
+        parser: Algorithm,
+        /// Whether they are those of the model as it was saved, or else before quantising.
+        saved: bool,
+        scores: DevScores,
+    },
+    /// The scores on one fold's held-out documents, or on those of all folds.
+    Fold {
+        fold: Option<usize>,
+        scores: DevScores,
+    },
+}
+
+impl Event {
+    pub(super) fn already_finished() -> Self {
+        Self::Warning("the run is already finished, so its model is left as it is".into())
+    }
+}
+
+/// Hears of a run's progress. An error from it stops the run.
+pub type Report<'a> = &'a mut dyn FnMut(Event) -> Result<()>;
+
+/// Runs `work` and reports its warnings, also if it fails.
+pub(super) fn reporting_warnings<T>(
+    report: Report<'_>,
+    work: impl FnOnce(&mut dyn FnMut(String)) -> Result<T>,
+) -> Result<T> {
+    let mut warnings = Vec::new();
+    let result = work(&mut |warning| warnings.push(warning));
+    for warning in warnings {
+        report(Event::Warning(warning))?;
+    }
+    result
+}

@@ -1,0 +1,148 @@
+//! Refuses a recipe that cannot work, before any time is spent on it.
+
+use std::path::Path;
+
+use super::read::resolve;
+use super::tables::{Data, Recipe};
+use crate::error::{Result, invalid};
+use crate::model::algorithm::Algorithm;
+use crate::model::method::Method;
+
+impl Recipe {
+    pub fn check(&self) -> Result<()> {
+        self.check_variables()?;
+        self.check_method()?;
+        self.check_numbers()
+    }
+
+    /// Reports a path that starts with a variable which is not set.
+    fn check_variables(&self) -> Result<()> {
+        let Data {
+            train,
+            dev,
+            layout,
+            splits,
+            ..
+        } = &self.data;
+        let mut paths: Vec<_> = [train, dev, layout, splits, &self.training.init]
+            .into_iter()
+            .flatten()
+            .collect();
+        if let Some(teacher) = &self.teacher {
+            paths.extend(&teacher.texts);
+            paths.push(&teacher.model);
+        }
+        for path in paths {
+            resolve(path, Path::new(""))?;
+        }
+        Ok(())
+    }
+
+    fn check_method(&self) -> Result<()> {
+        let method = self.method;
+        self.linear.check(method)?;
+        let parsers = self.linear.parsers(method);
+        if self
+            .output
+            .parser
+            .is_some_and(|parser| !parsers.contains(&parser))
+        {
+            let names: Vec<String> = parsers.iter().map(Algorithm::to_string).collect();
+            return Err(invalid!(
+                "output.parser must be one that {method} has: {}",
+                names.join(", ")
+            ));
+        }
+        let builds_on_a_model = self.training.init.is_some() || self.teacher.is_some();
+        if method != Method::Neural && builds_on_a_model {
+            return Err(invalid!(
+                "{method} starts afresh: it takes no model to adapt, and no teacher"
+            ));
+        }
+        Ok(())
+    }
+
+    fn check_numbers(&self) -> Result<()> {
+        let Self {
+            encoder, training, ..
+        } = self;
+        require(training.epochs > 0, "training.epochs must be at least 1")?;
+        require(
+            (1..=1024).contains(&encoder.rank),
+            "encoder.rank must be 1 to 1024",
+        )?;
+        require(
+            encoder.top_layers != Some(0),
+            "encoder.top_layers must be at least 1",
+        )?;
+
+        let rates = [
+            training.learning_rate,
+            encoder.peak_learning_rate(),
+            training.clip,
+        ];
+        require(
+            rates.into_iter().all(is_positive),
+            "learning rates and training.clip must be above 0",
+        )?;
+
+        let dropouts = [training.dropout, encoder.dropout];
+        require(
+            dropouts.iter().all(|rate| (0.0..1.0).contains(rate)),
+            "dropout must be at least 0 and below 1",
+        )?;
+
+        let fractions = [
+            training.warm_up,
+            training.weight_decay,
+            training.tokenised.into(),
+            training.unparagraphed.into(),
+            training.lowercased.into(),
+            training.masked.into(),
+        ];
+        require(
+            fractions.into_iter().all(is_fraction),
+            "warm_up, weight_decay, tokenised, unparagraphed, lowercased and masked must be 0 to 1",
+        )?;
+
+        let weights = [
+            training.average,
+            training.boundary_weight,
+            training.auxiliary_weight,
+        ];
+        require(
+            weights
+                .into_iter()
+                .all(|weight| weight == 0.0 || is_positive(weight)),
+            "average, boundary_weight and auxiliary_weight must be at least 0",
+        )?;
+
+        require(training.longest >= 4, "training.longest must be at least 4")?;
+        if let Some(parsers) = &training.parsers {
+            require(!parsers.is_empty(), "training.parsers must name a parser")?;
+        }
+        if let Some(teacher) = &self.teacher {
+            require(
+                is_fraction(teacher.share.into()) && is_positive(teacher.temperature.into()),
+                "teacher.share must be 0 to 1, and teacher.temperature above 0",
+            )?;
+        }
+        Ok(())
+    }
+}
+
+fn require(holds: bool, rule: &str) -> Result<()> {
+    if holds {
+        Ok(())
+    } else {
+        Err(invalid!("{rule}"))
+    }
+}
+
+fn is_positive(value: f64) -> bool {
+    value > 0.0 && value.is_finite()
+}
+
+fn is_fraction(value: f64) -> bool {
+    (0.0..=1.0).contains(&value)
+}

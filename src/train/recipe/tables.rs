@@ -1,0 +1,215 @@
+//! The tables of a recipe, and their defaults. The fields' names are the recipe's keys.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::linear::settings::Settings;
+use crate::model::about::About;
+use crate::model::algorithm::Algorithm;
+use crate::model::method::Method;
+use crate::neural::config::Sizes;
+use crate::nn::encoder::Tuning;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Recipe {
+    pub method: Method,
+    pub data: Data,
+    pub linear: Settings,
+    pub encoder: EncoderRecipe,
+    pub network: Sizes,
+    pub training: Training,
+    pub output: Output,
+    pub about: About,
+    pub teacher: Option<TeacherRecipe>,
+    /// Set to finish a run that was begun in format version 1.
+    #[serde(skip)]
+    pub version_1: bool,
+}
+
+impl Recipe {
+    /// Without all that came after format version 1.
+    pub fn as_in_version_1(&self) -> Self {
+        let training = Training {
+            lowercased: 0.0,
+            masked: 0.0,
+            average: 0.0,
+            boundary_weight: 1.0,
+            auxiliary_weight: 0.0,
+            longest: usize::MAX,
+            parsers: Some(vec![Algorithm::TwoStage, Algorithm::Eisner, Algorithm::Mst]),
+            init: None,
+            ..self.training
+        };
+        let output = Output {
+            parser: self.output.parser.or(Some(Algorithm::TwoStage)),
+            ..self.output
+        };
+        Self {
+            training,
+            output,
+            teacher: None,
+            version_1: true,
+            ..self.clone()
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Data {
+    pub train: Option<PathBuf>,
+    pub dev: Option<PathBuf>,
+    /// CoNLL-U files that give the trees their text, sentences and paragraphs.
+    pub layout: Option<PathBuf>,
+    /// Lists the documents under `train` and `dev` headings, as GUM's `splits.md` does.
+    pub splits: Option<PathBuf>,
+    /// A map from relations to classes: a built-in one's name, or a path.
+    pub relations: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct EncoderRecipe {
+    pub name: String,
+    pub revision: Option<String>,
+    pub tuning: Tuning,
+    /// Tune only this many layers.
+    pub top_layers: Option<usize>,
+    /// Of the LoRA adapters.
+    pub rank: usize,
+    /// Whether the encoder is shown each subword's case and spacing.
+    pub shapes: bool,
+    pub dropout: f32,
+    pub learning_rate: Option<f64>,
+}
+
+impl Default for EncoderRecipe {
+    fn default() -> Self {
+        Self {
+            name: "sentence-transformers/all-MiniLM-L12-v2".into(),
+            revision: None,
+            tuning: Tuning::Adapters,
+            top_layers: None,
+            rank: 32,
+            shapes: true,
+            dropout: 0.1,
+            learning_rate: None,
+        }
+    }
+}
+
+impl EncoderRecipe {
+    pub fn peak_learning_rate(&self) -> f64 {
+        let default = if self.tuning == Tuning::Full {
+            3e-5
+        } else {
+            1e-3
+        };
+        self.learning_rate.unwrap_or(default)
+    }
+
+    pub fn first_tuned_layer(&self, layer_count: usize) -> usize {
+        self.top_layers
+            .map_or(0, |top_layers| layer_count.saturating_sub(top_layers))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Training {
+    pub seed: u64,
+    pub epochs: usize,
+    /// The heads' peak rate.
+    pub learning_rate: f64,
+    /// The fraction of the steps over which the rates rise.
+    pub warm_up: f64,
+    pub weight_decay: f64,
+    /// The largest norm of the gradient.
+    pub clip: f64,
+    /// In the heads.
+    pub dropout: f32,
+    /// The fraction of the steps that show the text tokenised.
+    pub tokenised: f32,
+    /// The fraction that show it without its paragraphs.
+    pub unparagraphed: f32,
+    /// The fraction that show it without capitals.
+    pub lowercased: f32,
+    /// The fraction of the subwords that are hidden from the encoder.
+    pub masked: f32,
+    /// How many epochs the running average of the weights reaches back; 0 for no average.
+    pub average: f64,
+    pub boundary_weight: f64,
+    pub auxiliary_weight: f64,
+    /// Longer documents are cut into sections of at most this many EDUs.
+    pub longest: usize,
+    pub parsers: Option<Vec<Algorithm>>,
+    /// A model to adapt, which replaces `encoder.name` and the network's sizes.
+    pub init: Option<PathBuf>,
+}
+
+impl Default for Training {
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            epochs: 15,
+            learning_rate: 1e-3,
+            warm_up: 0.06,
+            weight_decay: 0.01,
+            clip: 1.0,
+            dropout: 0.25,
+            tokenised: 0.15,
+            unparagraphed: 0.15,
+            lowercased: 0.05,
+            masked: 0.05,
+            average: 2.0,
+            boundary_weight: 2.0,
+            auxiliary_weight: 0.1,
+            longest: 300,
+            parsers: None,
+            init: None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Output {
+    /// The model's default parser.
+    pub parser: Option<Algorithm>,
+    pub include_encoder: bool,
+    pub quantise: bool,
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        Self {
+            parser: None,
+            include_encoder: true,
+            quantise: true,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct TeacherRecipe {
+    pub model: PathBuf,
+    /// The weight of its probabilities in each target, beside the gold answer.
+    pub share: f32,
+    pub temperature: f32,
+    /// Files and folders of further text, which it parses for the student.
+    pub texts: Vec<PathBuf>,
+}
+
+impl Default for TeacherRecipe {
+    fn default() -> Self {
+        Self {
+            model: "base".into(),
+            share: 0.7,
+            temperature: 1.5,
+            texts: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Training a tiny encoder on the toy treebank.
+
+mod gradients;
+mod runs;
+mod support;
+
+pub use support::{HIDDEN, untrained_heads};
