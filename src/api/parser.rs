@@ -16,7 +16,7 @@ use crate::parse::chart::ChartOptions;
 use crate::parse::model::{Encoding, Model};
 use crate::parse::parsed::{FinishedTree, Parsed};
 use crate::text::{Document, language};
-use crate::tree::Analysis;
+use crate::tree::{Analysis, Candidate};
 
 const DEFAULT_MODEL: &str = "small";
 
@@ -135,7 +135,10 @@ impl Parser {
                 tree.parsed,
                 &encoding.edu_probabilities,
             );
-            analysis.extras.candidate = Some((rank, tree.log_probability));
+            analysis.extras.candidate = Some(Candidate {
+                rank,
+                log_probability: tree.log_probability,
+            });
             candidates.push(analysis);
         }
         Ok(candidates)

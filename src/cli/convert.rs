@@ -139,14 +139,14 @@ fn class_or_label(label: &str, map: &RelationMap, unknown: &mut BTreeSet<String>
 
 fn relabel_declarations_and_roots(analysis: &mut Analysis, map: &RelationMap) {
     let extras = &mut analysis.extras;
-    for (relation, _) in &mut extras.relations {
-        *relation = RelationMap::apply(Some(map), relation);
+    for relation in &mut extras.relations {
+        relation.name = RelationMap::apply(Some(map), &relation.name);
     }
     // Several relations may now be one class, which is declared once.
     extras.relations.sort();
     extras.relations.dedup();
 
-    for (_, label) in &mut extras.root_labels {
-        *label = RelationMap::apply(Some(map), label);
+    for root in &mut extras.root_labels {
+        root.label = RelationMap::apply(Some(map), &root.label);
     }
 }

@@ -292,7 +292,7 @@ pub fn oracle(tree: &Constituents, root: usize) -> Vec<Transition<'_>> {
                 relation: None,
             });
         } else {
-            let (nuclearity, relation) = tree.pair(node);
+            let (nuclearity, relation) = tree.binary_label(node);
             transitions.push(Transition {
                 action: Action::Reduce(nuclearity),
                 relation: Some(relation),

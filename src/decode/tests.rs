@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::shift_reduce::{self, Action, ActionScores, Merge, State};
 use super::{ArcScores, eisner, mst};
 use crate::formats::sources::{Reader, treebank};
-use crate::tree::tests::random_view;
+use crate::tree::tests::random_constituents;
 use crate::tree::{Nuclearity, Side, Tree};
 
 /// Each EDU's head.
@@ -176,7 +176,7 @@ fn rebuild(tree: &Tree) -> Tree {
 fn the_oracle_rebuilds_random_trees() {
     for seed in 0..200 {
         let edus = 1 + seed as usize % 20;
-        let constituents = random_view(&mut Rng::with_seed(seed), edus, false);
+        let constituents = random_constituents(&mut Rng::with_seed(seed), edus, false);
         let tree = constituents.tree().binarised(Side::Right);
         assert_eq!(rebuild(&tree), tree);
     }

@@ -5,7 +5,7 @@ use super::counts::Counts;
 use super::dependency::DependencyCounts;
 use super::scores::Scores;
 use super::settings::Settings;
-use crate::tree::tests::{analysis, random_view, tree};
+use crate::tree::tests::{analysis, random_constituents, tree};
 use crate::tree::{Analysis, Side};
 
 const TEXTS: [&str; 4] = ["We left", "as it rained", "and hailed.", "It was cold."];
@@ -158,7 +158,10 @@ fn binarisation_counts_only_when_it_is_turned_off() {
 
 /// An analysis of eight EDUs, which may be a forest and have crossing arcs.
 fn random_analysis(random: &mut fastrand::Rng) -> Analysis {
-    analysis(&TEXTS.repeat(2), random_view(random, 8, true).tree())
+    analysis(
+        &TEXTS.repeat(2),
+        random_constituents(random, 8, true).tree(),
+    )
 }
 
 #[test]

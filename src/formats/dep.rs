@@ -8,7 +8,7 @@ use super::checks::refuse_escaped_nul;
 use super::marks::{MarkedEdu, guard_end};
 use crate::error::{Result, invalid};
 use crate::text::{Boundary, Builder};
-use crate::tree::{Analysis, Attachment, Extras, Tree};
+use crate::tree::{Analysis, Attachment, Extras, RootLabel, Tree};
 
 /// The id of the dummy root, which is the parent of the tree's real root.
 const DUMMY_ROOT: i64 = 0;
@@ -69,9 +69,15 @@ pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
             warnings.push(format!(
                 "EDU {id} is attached to nothing; it is read as one more root"
             ));
-            root_labels.push((edu, UNATTACHED_LABEL.into()));
+            root_labels.push(RootLabel {
+                edu,
+                label: UNATTACHED_LABEL.into(),
+            });
         } else if !label.eq_ignore_ascii_case(ROOT_LABEL) {
-            root_labels.push((edu, label.into()));
+            root_labels.push(RootLabel {
+                edu,
+                label: label.into(),
+            });
         }
     }
 

@@ -113,8 +113,8 @@ fn require_continuous(analysis: &Analysis, format: Format) -> Result<Constituent
         .extras
         .node_names
         .iter()
-        .find(|(span, _)| *span == (node.first, node.last))
-        .map_or("the node", |(_, name)| name);
+        .find(|named| named.span == node.span())
+        .map_or("the node", |named| &named.name);
     Err(invalid!(
         "{name} over EDUs {} to {} is discontinuous, which {format} cannot express; \
          use rsd, rs3 or json, or add --projective",

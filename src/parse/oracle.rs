@@ -5,7 +5,7 @@ use crate::decode::sections::{Block, blocks};
 use crate::decode::shift_reduce::{self, Action, Merge, State, Transition};
 use crate::model::labels::Labels;
 use crate::text::Positions;
-use crate::tree::gaps::{Gap, joins};
+use crate::tree::gaps::{Gap, Join, joins};
 use crate::tree::{Side, Tree};
 
 /// The gold transitions of a tree. A forest is built one tree at a time.
@@ -95,7 +95,13 @@ fn gold_chart(block: Block, heights: &Heights, labels: &Labels) -> Option<GoldCh
         .map(|unit| heights.gap_before_unit(&block, unit))
         .collect();
     let mut nodes = Vec::new();
-    for ([first, split, end], gap) in joins(&gaps) {
+    for Join {
+        first,
+        split,
+        end,
+        gap,
+    } in joins(&gaps)
+    {
         nodes.push(LabelledSplit {
             node: Split { first, split, end },
             label: labels.joint_index(&gap.relation, gap.nuclearity)?,

@@ -4,7 +4,7 @@
 use super::canvas::{Anchor, BLUE, Canvas, GREEN, GREY, INK, ORANGE, Point, RED, Segment};
 use super::typography::{CAPTION_SCALE, LINE_HEIGHT, text_width, wrap};
 use crate::text::Document;
-use crate::tree::{Constituent, Constituents, Role};
+use crate::tree::{Constituent, Constituents, Role, Visit};
 
 const MARGIN: f32 = 12.0;
 /// The space between two columns, which a column's width includes.
@@ -61,8 +61,8 @@ pub fn draw(
     mark: impl Fn(usize) -> Mark,
 ) -> String {
     let mut diagram = Diagram::new(document, constituents);
-    for (index, depth) in constituents.preorder() {
-        diagram.draw_node(index, depth, mark(index));
+    for Visit { node, depth } in constituents.preorder() {
+        diagram.draw_node(node, depth, mark(node));
     }
     diagram.finish()
 }

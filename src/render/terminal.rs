@@ -22,13 +22,13 @@ pub fn draw(document: &Document, constituents: &Constituents, style: Style) -> S
     let width = style.width.max(MIN_WIDTH);
     let mut guides = Guides::new(width);
     let mut output = String::new();
-    for (index, depth) in constituents.preorder() {
-        let node = &constituents.nodes[index];
-        guides.move_to(constituents, index, depth);
+    for visit in constituents.preorder() {
+        let node = &constituents.nodes[visit.node];
+        guides.move_to(constituents, visit.node, visit.depth);
         let heading = guides.branch() + &label(node, style) + &edu_numbers(node);
         output += &heading;
         if node.is_leaf() {
-            let text = printable(document.edu_text(index));
+            let text = printable(document.edu_text(visit.node));
             push_wrapped(&mut output, &text, &heading, &guides.continuation(), width);
         }
         output.push('\n');

@@ -94,8 +94,8 @@ impl Analysis {
 
     /// The probability of the whole tree, if it is one of [`Parser::best`](crate::Parser::best).
     pub fn probability(&self) -> Option<f64> {
-        let (_rank, log_probability) = self.extras.candidate?;
-        Some(log_probability.exp())
+        let candidate = self.extras.candidate?;
+        Some(candidate.log_probability.exp())
     }
 
     /// The EDUs in text order: the dependency view. Empty for a text that has not been segmented.

@@ -6,7 +6,21 @@ use super::nuclearity::{Nuclearity, Role};
 
 /// A node's first and last EDU. Annotations refer to nodes this way, so that they stay valid after
 /// renumbering and binarising.
-pub type Span = (usize, usize);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub first: usize,
+    pub last: usize,
+}
+
+impl Span {
+    /// The span of a single EDU.
+    pub fn leaf(edu: usize) -> Self {
+        Self {
+            first: edu,
+            last: edu,
+        }
+    }
+}
 
 /// A node of the constituency view. It refers to others by index in [`Constituents::nodes`].
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +52,13 @@ impl Constituent {
             last: edu,
             size: 1,
             head: edu,
+        }
+    }
+
+    pub fn span(&self) -> Span {
+        Span {
+            first: self.first,
+            last: self.last,
         }
     }
 
@@ -92,6 +113,15 @@ impl Child {
     pub fn is_nucleus(&self) -> bool {
         self.role == Role::Nucleus
     }
+}
+
+/// A node in [`Constituents::preorder`].
+#[derive(Clone, Copy)]
+pub struct Visit {
+    /// Its index in [`Constituents::nodes`].
+    pub node: usize,
+    /// 0 for a root.
+    pub depth: usize,
 }
 
 /// A node in [`Constituents::listing`].
@@ -153,16 +183,6 @@ impl Constituents {
         parent_index
     }
 
-    /// [`Self::add_parent`], with each child given as its node, role and relation.
-    pub fn join(&mut self, children: Vec<(usize, Role, Option<String>)>) -> usize {
-        let children = children.into_iter().map(|(node, role, relation)| Child {
-            node,
-            role,
-            relation,
-        });
-        self.add_parent(children.collect())
-    }
-
     /// Puts a binary node over two roots, and returns it.
     pub fn join_pair(
         &mut self,
@@ -193,7 +213,7 @@ impl Constituents {
     }
 
     /// The nuclearity and relation of a node with two children.
-    pub fn pair(&self, node: &Constituent) -> (Nuclearity, &str) {
+    pub fn binary_label(&self, node: &Constituent) -> (Nuclearity, &str) {
         let left = &self.nodes[node.children[0]];
         let right = &self.nodes[node.children[1]];
         match (left.role, right.role) {
@@ -213,16 +233,22 @@ impl Constituents {
     }
 
     /// Every node with its depth, parents first and in text order.
-    pub fn preorder(&self) -> Vec<(usize, usize)> {
+    pub fn preorder(&self) -> Vec<Visit> {
         let mut order = Vec::new();
         let mut stack = Vec::new();
         for root in self.roots().into_iter().rev() {
-            stack.push((root, 0));
+            stack.push(Visit {
+                node: root,
+                depth: 0,
+            });
         }
-        while let Some((node, depth)) = stack.pop() {
-            order.push((node, depth));
-            for &child in self.nodes[node].children.iter().rev() {
-                stack.push((child, depth + 1));
+        while let Some(visit) = stack.pop() {
+            order.push(visit);
+            for &child in self.nodes[visit.node].children.iter().rev() {
+                stack.push(Visit {
+                    node: child,
+                    depth: visit.depth + 1,
+                });
             }
         }
         order
@@ -232,11 +258,11 @@ impl Constituents {
     pub fn listing(&self) -> impl Iterator<Item = ListedNode<'_>> {
         let preorder = self.preorder();
         let mut positions = vec![0; self.nodes.len()];
-        for (position, &(index, _depth)) in preorder.iter().enumerate() {
-            positions[index] = position;
+        for (position, visit) in preorder.iter().enumerate() {
+            positions[visit.node] = position;
         }
-        preorder.into_iter().map(move |(index, _depth)| {
-            let node = &self.nodes[index];
+        preorder.into_iter().map(move |visit| {
+            let node = &self.nodes[visit.node];
             let parent = node.parent.map(|parent| positions[parent]);
             ListedNode { node, parent }
         })
@@ -255,7 +281,7 @@ impl Constituents {
         self.nodes
             .iter()
             .enumerate()
-            .map(|(index, node)| ((node.first, node.last), index))
+            .map(|(index, node)| (node.span(), index))
             .collect()
     }
 }

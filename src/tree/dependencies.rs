@@ -41,7 +41,7 @@ impl Attachment {
 }
 
 /// The cycle that following `parent` from `start` runs into, in a graph of `node_count` nodes.
-pub fn cycle(node_count: usize, start: usize, parent: impl Fn(usize) -> usize) -> Vec<usize> {
+pub fn find_cycle(node_count: usize, start: usize, parent: impl Fn(usize) -> usize) -> Vec<usize> {
     // After as many steps as there are nodes, the walk must be inside the cycle.
     let mut first = start;
     for _ in 0..node_count {
@@ -102,7 +102,7 @@ impl Tree {
         let Some(unreached) = reached.iter().position(|reached| !reached) else {
             return Ok(());
         };
-        let mut members = cycle(self.len(), unreached, |edu| self.head(edu).unwrap_or(edu));
+        let mut members = find_cycle(self.len(), unreached, |edu| self.head(edu).unwrap_or(edu));
         members.sort_unstable();
         let names: Vec<String> = members
             .iter()

@@ -42,13 +42,48 @@ pub enum ParagraphMark {
     Start(&'static str),
 }
 
+/// A relation name that a file's header declares.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct DeclaredRelation {
+    pub name: String,
+    pub is_multinuclear: bool,
+}
+
+/// A type of signal that a file's header declares.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SignalType {
+    pub kind: String,
+    /// Joined by `;`.
+    pub subtypes: String,
+}
+
+/// A tree's place in a k-best list.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Candidate {
+    /// From 1.
+    pub rank: usize,
+    pub log_probability: f64,
+}
+
+/// A relation label on a root EDU, as a few in SciDTB have.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RootLabel {
+    pub edu: usize,
+    pub label: String,
+}
+
+/// What a file calls a node.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NodeName {
+    pub span: Span,
+    pub name: String,
+}
+
 /// Everything in an analysis besides its document and its tree.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Extras {
-    /// Declared relation names, each with whether it is multinuclear.
-    pub relations: Vec<(String, bool)>,
-    /// Declared signal types, each with its subtypes joined by `;`.
-    pub signal_types: Vec<(String, String)>,
+    pub relations: Vec<DeclaredRelation>,
+    pub signal_types: Vec<SignalType>,
     pub edges: Vec<SecondaryEdge>,
     pub signals: Vec<Signal>,
     /// The feature column of rsd: one for each EDU, or empty.
@@ -57,14 +92,13 @@ pub struct Extras {
     pub confidence: Vec<f32>,
     /// The Markdown or HTML that the text was extracted from.
     pub source: Option<Source>,
-    /// For a tree from a k-best list: its rank from 1, and its log probability.
-    pub candidate: Option<(usize, f64)>,
+    /// Set if the tree is from a k-best list.
+    pub candidate: Option<Candidate>,
     /// The file gave no ranks and no nuclearity, so the constituency view is a convention.
     pub unranked: bool,
-    /// Root EDUs that bear a relation label, as a few in SciDTB do.
-    pub root_labels: Vec<(usize, String)>,
+    pub root_labels: Vec<RootLabel>,
     /// The file's names for its discontinuous nodes, for error messages.
-    pub node_names: Vec<(Span, String)>,
+    pub node_names: Vec<NodeName>,
     /// How the file marked paragraphs, so that writing the same format can do so again.
     pub paragraph_mark: Option<ParagraphMark>,
     /// The lines of a CoNLL-U file with other annotation. A word's line has the word's offset.
@@ -79,7 +113,7 @@ impl Extras {
     pub fn root_label(&self, edu: usize) -> Option<&str> {
         self.root_labels
             .iter()
-            .find(|(root, _)| *root == edu)
-            .map(|(_, label)| label.as_str())
+            .find(|root| root.edu == edu)
+            .map(|root| root.label.as_str())
     }
 }

@@ -22,11 +22,19 @@ pub struct Gap {
     pub dependent: usize,
 }
 
-/// The nodes over `gaps.len()` units, children first. Each is `[start, split, end]`, for the
-/// children `start..split` and `split..end`, with the gap at its split.
+/// A binary node whose children are the units `first..split` and `split..end`.
+pub struct Join<'a> {
+    pub first: usize,
+    pub split: usize,
+    pub end: usize,
+    /// The gap at its split.
+    pub gap: &'a Gap,
+}
+
+/// The nodes over `gaps.len()` units, children first.
 ///
 /// `gaps[unit]` lies before that unit, so `gaps[0]` is ignored.
-pub fn joins<'a>(gaps: &[Option<&'a Gap>]) -> Vec<([usize; 3], &'a Gap)> {
+pub fn joins<'a>(gaps: &[Option<&'a Gap>]) -> Vec<Join<'a>> {
     let mut splits: Vec<(usize, &Gap)> = (1..gaps.len())
         .filter_map(|split| Some((split, gaps[split]?)))
         .collect();
@@ -41,7 +49,12 @@ pub fn joins<'a>(gaps: &[Option<&'a Gap>]) -> Vec<([usize; 3], &'a Gap)> {
         let last = last_by_first[split];
         first_by_last[last] = first;
         last_by_first[first] = last;
-        nodes.push(([first, split, last + 1], gap));
+        nodes.push(Join {
+            first,
+            split,
+            end: last + 1,
+            gap,
+        });
     }
     nodes
 }
@@ -52,10 +65,13 @@ fn induced_tree(gaps: &[Option<Gap>]) -> Tree {
     let mut constituents = Constituents::leaves(gaps.len());
     // For each EDU, the highest node so far that starts there.
     let mut subtrees: Vec<usize> = (0..gaps.len()).collect();
-    for ([start, split, _end], gap) in joins(&gaps) {
-        let left = subtrees[start];
+    for Join {
+        first, split, gap, ..
+    } in joins(&gaps)
+    {
+        let left = subtrees[first];
         let right = subtrees[split];
-        subtrees[start] = constituents.join_pair(left, right, gap.nuclearity, &gap.relation);
+        subtrees[first] = constituents.join_pair(left, right, gap.nuclearity, &gap.relation);
     }
     constituents.tree().flattened()
 }
@@ -69,7 +85,7 @@ impl Tree {
         for (height, node) in binary.inner().iter().enumerate() {
             let left = &binary.nodes[node.children[0]];
             let right = &binary.nodes[node.children[1]];
-            let (nuclearity, relation) = binary.pair(node);
+            let (nuclearity, relation) = binary.binary_label(node);
             let dependent = if left.head == node.head {
                 right.head
             } else {

@@ -18,9 +18,12 @@ pub mod tests;
 mod transform;
 
 pub use analysis::{Analysis, Edu, Node};
-pub use constituents::{Constituent, Constituents, Span};
-pub use dependencies::{Attachment, Tree, cycle};
-pub use extras::{Extras, ParagraphMark, SecondaryEdge, Signal, SignalSource};
+pub use constituents::{Child, Constituent, Constituents, Span, Visit};
+pub use dependencies::{Attachment, Tree, find_cycle};
+pub use extras::{
+    Candidate, DeclaredRelation, Extras, NodeName, ParagraphMark, RootLabel, SecondaryEdge, Signal,
+    SignalSource, SignalType,
+};
 pub use nuclearity::{Nuclearity, Role};
 pub use ranks::Rivals;
 pub use transform::{DependencyScheme, Side};

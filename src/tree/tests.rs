@@ -2,7 +2,6 @@
 
 use fastrand::Rng;
 
-use super::constituents::Child;
 use super::*;
 use crate::text::{Builder, Positions};
 
@@ -45,7 +44,7 @@ fn rsd_arc(head_from_one: usize, label: &str, order: usize) -> Option<Attachment
 
 /// Random constituents with two to four children each. `irregular` allows forests and discontinuous
 /// nodes.
-pub fn random_view(random: &mut Rng, edus: usize, irregular: bool) -> Constituents {
+pub fn random_constituents(random: &mut Rng, edus: usize, irregular: bool) -> Constituents {
     let mut constituents = Constituents::leaves(edus);
     let mut roots: Vec<usize> = (0..edus).collect();
     while roots.len() > 1 {
@@ -99,7 +98,7 @@ fn random_dependencies(random: &mut Rng, edus: usize) -> Tree {
 fn seeded_cases(irregular: bool) -> impl Iterator<Item = Constituents> {
     (0..400).map(move |seed| {
         let edus = 1 + seed as usize % 12;
-        random_view(&mut Rng::with_seed(seed), edus, irregular)
+        random_constituents(&mut Rng::with_seed(seed), edus, irregular)
     })
 }
 
@@ -125,10 +124,10 @@ struct NodeShape {
 
 fn shape(constituents: &Constituents) -> Vec<NodeShape> {
     let mut shapes = Vec::new();
-    for (index, depth) in constituents.preorder() {
-        let node = &constituents.nodes[index];
+    for visit in constituents.preorder() {
+        let node = &constituents.nodes[visit.node];
         shapes.push(NodeShape {
-            depth,
+            depth: visit.depth,
             first: node.first,
             last: node.last,
             role: node.role,

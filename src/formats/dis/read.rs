@@ -8,7 +8,7 @@ use crate::formats::escape::unescape;
 use crate::formats::marks::MarkedEdu;
 use crate::limits::Limits;
 use crate::text::Builder;
-use crate::tree::{Analysis, Constituents, Extras, ParagraphMark, Role};
+use crate::tree::{Analysis, Child, Constituents, Extras, ParagraphMark, Role};
 
 /// A `Root`, `Nucleus` or `Satellite` bracket.
 struct Node {
@@ -187,7 +187,7 @@ impl TreeBuilder<'_> {
         if nuclei == 0 {
             return self.refuse(node, "a node has no nucleus");
         }
-        let mut parts = Vec::with_capacity(node.children.len());
+        let mut children = Vec::with_capacity(node.children.len());
         for &index in &node.children {
             let child = &self.nodes[index];
             let relation = match &child.label {
@@ -196,9 +196,13 @@ impl TreeBuilder<'_> {
                 Some(label) => Some(label.clone()),
                 None => return self.refuse(child, "a node has no rel2par"),
             };
-            parts.push((self.constituent_ids[index], child.role, relation));
+            children.push(Child {
+                node: self.constituent_ids[index],
+                role: child.role,
+                relation,
+            });
         }
-        Ok(self.constituents.join(parts))
+        Ok(self.constituents.add_parent(children))
     }
 
     fn refuse<T>(&self, node: &Node, cause: &str) -> Result<T> {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::formats::escape::{escape, escape_where, one_line};
 use crate::formats::marks::{PARAGRAPH_MARK, guard_end};
 use crate::text::{Boundary, Positions};
-use crate::tree::{Analysis, Constituent, Constituents, ParagraphMark, Role};
+use crate::tree::{Analysis, Constituent, Constituents, ParagraphMark, Role, Visit};
 
 /// Deeper nodes are not indented further, or a book's file would grow with the square of its
 /// length.
@@ -20,13 +20,13 @@ pub fn write(analysis: &Analysis, constituents: &Constituents) -> String {
 
     let mut out = String::new();
     let mut open_nodes = 0;
-    for (id, depth) in constituents.preorder() {
+    for Visit { node, depth } in constituents.preorder() {
         close_nodes(&mut out, depth..open_nodes);
-        let is_leaf = id < constituents.edus;
-        open_node(&mut out, &constituents.nodes[id], is_leaf, depth);
+        let is_leaf = node < constituents.edus;
+        open_node(&mut out, &constituents.nodes[node], is_leaf, depth);
         if is_leaf {
-            let text = escape_text(document.edu_text(id));
-            let mark = mark_after(id, positions.as_ref());
+            let text = escape_text(document.edu_text(node));
+            let mark = mark_after(node, positions.as_ref());
             let _ = writeln!(out, " (text _!{text}{mark}_!) )");
             open_nodes = depth;
         } else {

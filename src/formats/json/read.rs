@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::offsets::CodePoints;
 use super::schema::{
     EdgeRecord, EduRecord, FORMAT_VERSION, File, INFERRED_ORDER, INFERRED_SENTENCES, ROOT_LABEL,
-    SignalRecord,
+    SignalRecord, SpanRecord,
 };
 use crate::error::{Result, invalid};
 use crate::formats::checks::{refuse_escaped_nul, require_text};
@@ -14,7 +14,8 @@ use crate::text::Document;
 use crate::text::markup::Source;
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::{
-    Analysis, Attachment, Extras, Role, SecondaryEdge, Signal, SignalSource, Span, Tree,
+    Analysis, Attachment, Candidate, DeclaredRelation, Extras, Role, RootLabel, SecondaryEdge,
+    Signal, SignalSource, SignalType, Span, Tree,
 };
 
 pub fn read(text: &str) -> Result<Analysis> {
@@ -209,24 +210,53 @@ fn extras(file: &File, code_points: &CodePoints<'_>) -> Result<Extras> {
         signals,
         features: features.unwrap_or_default(),
         confidence: confidence.unwrap_or_default(),
-        candidate: file.rank.zip(file.log_probability),
+        candidate: candidate(file),
         unranked: is_inferred(file, INFERRED_ORDER),
         root_labels: root_labels(&file.edus),
-        relations: file.declared_relations.clone(),
-        signal_types: file.signal_types.clone(),
+        relations: declared_relations(file),
+        signal_types: signal_types(file),
         ..Extras::default()
     })
 }
 
-/// The roots that have a label of their own, each with that label.
-fn root_labels(edus: &[EduRecord]) -> Vec<(usize, String)> {
+fn candidate(file: &File) -> Option<Candidate> {
+    Some(Candidate {
+        rank: file.rank?,
+        log_probability: file.log_probability?,
+    })
+}
+
+fn declared_relations(file: &File) -> Vec<DeclaredRelation> {
+    file.declared_relations
+        .iter()
+        .cloned()
+        .map(|(name, is_multinuclear)| DeclaredRelation {
+            name,
+            is_multinuclear,
+        })
+        .collect()
+}
+
+fn signal_types(file: &File) -> Vec<SignalType> {
+    file.signal_types
+        .iter()
+        .cloned()
+        .map(|(kind, subtypes)| SignalType { kind, subtypes })
+        .collect()
+}
+
+/// The labels of the roots that have one of their own.
+fn root_labels(edus: &[EduRecord]) -> Vec<RootLabel> {
     let mut labels = Vec::new();
     for (index, edu) in edus.iter().enumerate() {
         if edu.head == Some(0)
             && let Some(label) = &edu.relation
             && !label.eq_ignore_ascii_case(ROOT_LABEL)
         {
-            labels.push((index, label.clone()));
+            labels.push(RootLabel {
+                edu: index,
+                label: label.clone(),
+            });
         }
     }
     labels
@@ -269,12 +299,15 @@ fn signal(
 }
 
 /// Converts a span from the file, which must lie within its EDUs.
-fn counted_from_zero(span: Span, edu_count: usize) -> Result<Span> {
+fn counted_from_zero(span: SpanRecord, edu_count: usize) -> Result<Span> {
     let (first, last) = span;
     if first == 0 || first > last || last > edu_count {
         return Err(invalid!(
             "a signal or secondary edge names EDUs {first} to {last}, which do not exist"
         ));
     }
-    Ok((first - 1, last - 1))
+    Ok(Span {
+        first: first - 1,
+        last: last - 1,
+    })
 }

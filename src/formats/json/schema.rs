@@ -4,7 +4,7 @@
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
-use crate::tree::{Role, Span};
+use crate::tree::Role;
 
 pub const FORMAT_VERSION: u64 = 1;
 
@@ -113,10 +113,13 @@ pub struct NodeRecord {
     pub relation: Option<String>,
 }
 
+/// The ids of a node's first and last EDU. It is a pair so that it is written as an array.
+pub type SpanRecord = (usize, usize);
+
 #[derive(Serialize, Deserialize)]
 pub struct EdgeRecord {
-    pub source: Span,
-    pub target: Span,
+    pub source: SpanRecord,
+    pub target: SpanRecord,
     pub relation: String,
 }
 
@@ -124,7 +127,7 @@ pub struct EdgeRecord {
 #[derive(Serialize, Deserialize)]
 pub struct SignalRecord {
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub node: Option<Span>,
+    pub node: Option<SpanRecord>,
     /// Its place in [`File::secondary_edges`], from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub edge: Option<usize>,

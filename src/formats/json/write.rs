@@ -3,7 +3,7 @@
 use super::offsets::CodePoints;
 use super::schema::{
     EdgeRecord, EduRecord, FORMAT_VERSION, File, INFERRED_ORDER, INFERRED_SENTENCES, NodeRecord,
-    ROOT_LABEL, SignalRecord,
+    ROOT_LABEL, SignalRecord, SpanRecord,
 };
 use crate::error::{Result, invalid};
 use crate::tree::{Analysis, Edu, Node, Role, SecondaryEdge, Signal, SignalSource, Span};
@@ -37,6 +37,16 @@ fn file(analysis: &Analysis) -> File {
         .enumerate()
         .map(|(index, node)| node_record(index, node))
         .collect();
+    let declared_relations = extras
+        .relations
+        .iter()
+        .map(|relation| (relation.name.clone(), relation.is_multinuclear))
+        .collect();
+    let signal_types = extras
+        .signal_types
+        .iter()
+        .map(|declared| (declared.kind.clone(), declared.subtypes.clone()))
+        .collect();
     let signals = extras
         .signals
         .iter()
@@ -46,16 +56,16 @@ fn file(analysis: &Analysis) -> File {
     File {
         format_version: FORMAT_VERSION,
         id: analysis.id().to_owned(),
-        rank: extras.candidate.map(|(rank, _)| rank),
+        rank: extras.candidate.map(|candidate| candidate.rank),
         probability: analysis.probability(),
-        log_probability: extras.candidate.map(|(_, log_probability)| log_probability),
+        log_probability: extras.candidate.map(|candidate| candidate.log_probability),
         text: analysis.source().to_owned(),
         plain: has_markup.then(|| analysis.text().to_owned()),
         edus,
         nodes,
         inferred: inferred(analysis),
-        declared_relations: extras.relations.clone(),
-        signal_types: extras.signal_types.clone(),
+        declared_relations,
+        signal_types,
         secondary_edges: extras.edges.iter().map(edge_record).collect(),
         signals,
     }
@@ -156,7 +166,6 @@ fn signal_record(signal: &Signal, code_points: &CodePoints<'_>) -> SignalRecord 
     record
 }
 
-fn counted_from_one(span: Span) -> Span {
-    let (first, last) = span;
-    (first + 1, last + 1)
+fn counted_from_one(span: Span) -> SpanRecord {
+    (span.first + 1, span.last + 1)
 }

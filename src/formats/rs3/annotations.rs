@@ -116,7 +116,6 @@ impl Resolver<'_> {
     }
 
     fn span(&self, constituent: usize) -> Span {
-        let constituent = &self.structure.constituents.nodes[constituent];
-        (constituent.first, constituent.last)
+        self.structure.constituents.nodes[constituent].span()
     }
 }

@@ -10,7 +10,7 @@ use super::structure::{self, Structure};
 use crate::error::{Result, invalid};
 use crate::formats::escape::unix_lines;
 use crate::text::Builder;
-use crate::tree::{Analysis, Extras, ParagraphMark, Span};
+use crate::tree::{Analysis, DeclaredRelation, Extras, NodeName, ParagraphMark, SignalType};
 
 /// A mark at the start of a segment that begins a paragraph.
 struct MarkSpelling {
@@ -138,7 +138,10 @@ impl<'a> Contents<'a> {
             None => element.get("schema").is_some(),
         };
         self.declarations.declare(name, is_multinuclear);
-        let declaration = (name.to_owned(), is_multinuclear);
+        let declaration = DeclaredRelation {
+            name: name.to_owned(),
+            is_multinuclear,
+        };
         if !self.extras.relations.contains(&declaration) {
             self.extras.relations.push(declaration);
         }
@@ -147,8 +150,10 @@ impl<'a> Contents<'a> {
     fn declare_signal_type(&mut self, element: &Element<'_>) {
         if let Some(kind) = element.get("type") {
             let subtypes = element.get("subtypes").unwrap_or_default();
-            let declaration = (kind.to_owned(), subtypes.to_owned());
-            self.extras.signal_types.push(declaration);
+            self.extras.signal_types.push(SignalType {
+                kind: kind.to_owned(),
+                subtypes: subtypes.to_owned(),
+            });
         }
     }
 }
@@ -187,7 +192,7 @@ fn warn_of_undeclared_relations(
 
 /// What the file calls each constituent with a gap, for the error of a format that has no gaps.
 /// That error takes the first name for a span, which is the one of the last node in the file.
-fn discontinuous_node_names(nodes: &[Node<'_>], structure: &Structure<'_>) -> Vec<(Span, String)> {
+fn discontinuous_node_names(nodes: &[Node<'_>], structure: &Structure<'_>) -> Vec<NodeName> {
     let mut names = Vec::new();
     for (node, subtree) in nodes.iter().zip(&structure.subtrees).rev() {
         let Some(subtree) = subtree else {
@@ -196,8 +201,10 @@ fn discontinuous_node_names(nodes: &[Node<'_>], structure: &Structure<'_>) -> Ve
         for id in [subtree.core, subtree.full] {
             let constituent = &structure.constituents.nodes[id];
             if !constituent.is_continuous() {
-                let span = (constituent.first, constituent.last);
-                names.push((span, format!("line {}: {}", node.line, node.name())));
+                names.push(NodeName {
+                    span: constituent.span(),
+                    name: format!("line {}: {}", node.line, node.name()),
+                });
             }
         }
     }

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use super::declarations::{AllowedRoles, Declarations};
 use super::node::{Kind, Node};
 use crate::error::{Error, Result, invalid};
-use crate::tree::{Constituents, Role, cycle};
+use crate::tree::{Child, Constituents, find_cycle};
 
 /// Stands in where a repair joins nodes that the file gives no relation.
 const UNLABELLED: &str = "unlabelled";
@@ -35,7 +35,7 @@ pub struct Subtree {
 
 /// A file node that has text below it, as its parent sees it.
 #[derive(Clone, Copy)]
-struct Child<'a> {
+struct FileChild<'a> {
     /// Its full tree.
     constituent: usize,
     /// `None` for a `span` child.
@@ -45,8 +45,8 @@ struct Child<'a> {
 /// The children of a file node, by role.
 #[derive(Default)]
 struct Children<'a> {
-    nuclei: Vec<Child<'a>>,
-    satellites: Vec<Child<'a>>,
+    nuclei: Vec<FileChild<'a>>,
+    satellites: Vec<FileChild<'a>>,
 }
 
 /// Builds the tree from the bottom up, and warns of each repair.
@@ -67,7 +67,7 @@ pub fn build<'a>(
         let mut children = Vec::new();
         for &child in &child_lists[index] {
             if let Some(subtree) = subtrees[child] {
-                children.push(Child {
+                children.push(FileChild {
                     constituent: subtree.full,
                     relation: nodes[child].relation(),
                 });
@@ -140,7 +140,7 @@ fn bottom_up_order(
 
 /// Names the cycle that the parents of a node with no root above it run into.
 fn cycle_error(nodes: &[Node<'_>], node_by_id: &HashMap<&str, usize>, start: usize) -> Error {
-    let members = cycle(nodes.len(), start, |node| {
+    let members = find_cycle(nodes.len(), start, |node| {
         nodes[node].parent.map_or(node, |id| node_by_id[id])
     });
     let ids: Vec<_> = members
@@ -158,7 +158,7 @@ fn cycle_error(nodes: &[Node<'_>], node_by_id: &HashMap<&str, usize>, start: usi
 /// Sorts the children of a node of this kind into nuclei and satellites.
 fn assign_roles<'a>(
     parent: Kind,
-    children: &[Child<'a>],
+    children: &[FileChild<'a>],
     declarations: &Declarations,
 ) -> Children<'a> {
     let multinuclear_counts = multinuclear_counts(children, declarations);
@@ -190,7 +190,7 @@ struct RelationCounts<'a> {
 }
 
 fn multinuclear_counts<'a>(
-    children: &[Child<'a>],
+    children: &[FileChild<'a>],
     declarations: &Declarations,
 ) -> RelationCounts<'a> {
     let mut by_name = HashMap::new();
@@ -260,7 +260,7 @@ fn build_subtree(
     constituents: &mut Constituents,
 ) -> Option<Subtree> {
     if let Kind::Segment(Some(edu)) = kind {
-        children.nuclei.push(Child {
+        children.nuclei.push(FileChild {
             constituent: edu,
             relation: None,
         });
@@ -277,32 +277,32 @@ fn build_subtree(
 }
 
 /// A nucleus without a relation takes the first that another has.
-fn join_nuclei(nuclei: &[Child<'_>], constituents: &mut Constituents) -> usize {
+fn join_nuclei(nuclei: &[FileChild<'_>], constituents: &mut Constituents) -> usize {
     let shared_relation = nuclei
         .iter()
         .find_map(|nucleus| nucleus.relation)
         .unwrap_or(UNLABELLED);
-    let mut parts = Vec::with_capacity(nuclei.len());
+    let mut children = Vec::with_capacity(nuclei.len());
     for nucleus in nuclei {
-        let relation = nucleus.relation.unwrap_or(shared_relation).to_owned();
-        parts.push((nucleus.constituent, Role::Nucleus, Some(relation)));
+        let relation = nucleus.relation.unwrap_or(shared_relation);
+        children.push(Child::nucleus(nucleus.constituent, relation));
     }
-    constituents.join(parts)
+    constituents.add_parent(children)
 }
 
 fn attach_satellites(
     core: usize,
-    satellites: &[Child<'_>],
+    satellites: &[FileChild<'_>],
     constituents: &mut Constituents,
 ) -> usize {
     if satellites.is_empty() {
         return core;
     }
-    let mut parts = Vec::with_capacity(satellites.len() + 1);
+    let mut children = Vec::with_capacity(satellites.len() + 1);
     for satellite in satellites {
-        let relation = satellite.relation.unwrap_or(UNLABELLED).to_owned();
-        parts.push((satellite.constituent, Role::Satellite, Some(relation)));
+        let relation = satellite.relation.unwrap_or(UNLABELLED);
+        children.push(Child::satellite(satellite.constituent, relation));
     }
-    parts.push((core, Role::Nucleus, None));
-    constituents.join(parts)
+    children.push(Child::span(core));
+    constituents.add_parent(children)
 }

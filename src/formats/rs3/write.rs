@@ -10,8 +10,8 @@ use crate::formats::format::Format;
 use crate::formats::tokens::Tokens;
 use crate::text::Boundary;
 use crate::tree::{
-    Analysis, Constituents, Extras, ParagraphMark, Role, SecondaryEdge, Signal, SignalSource, Span,
-    Tree,
+    Analysis, Constituents, Extras, ParagraphMark, Role, SecondaryEdge, Signal, SignalSource,
+    SignalType, Span, Tree,
 };
 
 /// A relation that the header declares.
@@ -74,10 +74,10 @@ fn refuse_reserved_relation(constituents: &Constituents) -> Result<()> {
 /// The input's own declarations, and then any more that the tree needs, sorted.
 fn tree_relations<'a>(constituents: &'a Constituents, extras: &'a Extras) -> Vec<Relation<'a>> {
     let mut relations = Vec::new();
-    for (name, is_multinuclear) in &extras.relations {
+    for declared in &extras.relations {
         relations.push(Relation {
-            name,
-            is_multinuclear: *is_multinuclear,
+            name: &declared.name,
+            is_multinuclear: declared.is_multinuclear,
         });
     }
     let mut used = BTreeSet::new();
@@ -125,7 +125,7 @@ fn signal_type_tags(extras: &Extras) -> Vec<String> {
     if !extras.signal_types.is_empty() {
         let declared = extras.signal_types.iter();
         return declared
-            .map(|(kind, subtypes)| signal_type_tag(kind, subtypes))
+            .map(|SignalType { kind, subtypes }| signal_type_tag(kind, subtypes))
             .collect();
     }
     let mut used: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();

@@ -182,7 +182,9 @@ impl AnnotationReader<'_> {
     fn read_row(&self, edu: usize, row: &Row<'_>, extras: &mut Extras, warnings: &mut Vec<String>) {
         let line = row.line;
         // The EDU's relation is borne by the highest node that it heads.
-        let highest_node = spine(&self.constituents, edu).last().unwrap_or((edu, edu));
+        let highest_node = spine(&self.constituents, edu)
+            .last()
+            .unwrap_or(Span::leaf(edu));
         let mut lists = vec![SignalList {
             source: SignalSource::Node(highest_node),
             text: row.signals,

@@ -193,8 +193,8 @@ impl<'a> Reader<'a> {
         if tree.len() <= self.limits.max_depth {
             return Ok(());
         }
-        let nodes = tree.constituents().preorder();
-        let depth = nodes.into_iter().map(|(_, depth)| depth).max();
+        let visits = tree.constituents().preorder();
+        let depth = visits.iter().map(|visit| visit.depth).max();
         self.limits.check_depth(depth.unwrap_or(0))
     }
 

@@ -4,8 +4,8 @@ use fastrand::Rng;
 
 use crate::formats::format::Format::{self, *};
 use crate::text::words;
-use crate::tree::tests::{analysis, random_view};
-use crate::tree::{Analysis, SecondaryEdge, Signal, SignalSource};
+use crate::tree::tests::{analysis, random_constituents};
+use crate::tree::{Analysis, SecondaryEdge, Signal, SignalSource, Span};
 
 /// The formats that are read back as they were written.
 pub const READABLE: [Format; 11] = [
@@ -65,7 +65,7 @@ pub fn random_document(seed: u64, is_irregular: bool) -> Analysis {
         }
     }
     let texts: Vec<_> = texts.iter().map(String::as_str).collect();
-    let tree = random_view(&mut rng, edu_count, is_irregular).tree();
+    let tree = random_constituents(&mut rng, edu_count, is_irregular).tree();
     analysis(&texts, tree)
 }
 
@@ -73,11 +73,14 @@ pub fn random_document(seed: u64, is_irregular: bool) -> Analysis {
 pub fn annotated_document(seed: u64) -> Analysis {
     let mut analysis = random_document(seed, false);
     let last_edu = analysis.edus().len() - 1;
-    let root = (0, last_edu);
+    let root = Span {
+        first: 0,
+        last: last_edu,
+    };
     let status = seed.is_multiple_of(2).then(|| "gold".to_owned());
     analysis.extras.edges = vec![SecondaryEdge {
         source: root,
-        target: (last_edu, last_edu),
+        target: Span::leaf(last_edu),
         relation: "a:b|c".into(),
     }];
     analysis.extras.signals = vec![

@@ -17,7 +17,7 @@ use crate::train::event::Event;
 use crate::train::recipe::{Recipe, TeacherRecipe};
 use crate::train::trainer::Trainer;
 use crate::tree::Attachment;
-use crate::tree::tests::{analysis, random_view};
+use crate::tree::tests::{analysis, random_constituents};
 use crate::{Algorithm, Analysis, Format, Options, Parser};
 
 fn load(folder: &Path) -> Parser {
@@ -152,7 +152,7 @@ fn forests_gaps_single_edus_and_bare_segmentations_all_train() {
     let formats = [Format::Rs3, Format::Dep, Format::Conllu, Format::Json];
     for (seed, format) in (0..24).zip(formats.into_iter().cycle()) {
         let edus = 1 + seed as usize % 8;
-        let tree = random_view(&mut fastrand::Rng::with_seed(seed), edus, true).tree();
+        let tree = random_constituents(&mut fastrand::Rng::with_seed(seed), edus, true).tree();
         let contents = analysis(&texts[..edus], tree).write(format).unwrap();
         fs::write(folder.path().join(format!("{seed}.{format}")), contents).unwrap();
     }
