@@ -32,37 +32,42 @@ pub struct Limits {
         long,
         help_heading = "Limits",
         value_name = "N",
-        default_value_t = Self::USUAL.max_depth
+        default_value_t = Self::DEFAULT.max_depth
     )]
     pub max_depth: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self::USUAL
+        Self::DEFAULT
     }
 }
 
 impl Limits {
-    pub const USUAL: Self = Self {
+    pub const DEFAULT: Self = Self {
         max_file: 250_000_000,
         max_text: 6_000_000,
         max_depth: 200_000,
     };
 
-    pub const NONE: Self = Self {
+    pub const UNLIMITED: Self = Self {
         max_file: usize::MAX,
         max_text: usize::MAX,
         max_depth: usize::MAX,
     };
 
     pub fn check_file(&self, bytes: usize) -> Result<()> {
-        let limit = self.max_file;
-        if bytes > limit {
-            let problem = format_args!("it is larger than {limit} bytes");
-            return Err(exceeded(problem, "--max-file"));
+        if bytes > self.max_file {
+            return Err(self.file_too_large());
         }
         Ok(())
+    }
+
+    /// The error for a file, or a line of streamed jsonl, that is over the limit.
+    pub fn file_too_large(&self) -> Error {
+        let limit = self.max_file;
+        let problem = format_args!("it is larger than {limit} bytes");
+        exceeded(problem, "--max-file")
     }
 
     pub fn check_text(&self, bytes: usize) -> Result<()> {
@@ -125,9 +130,9 @@ mod tests {
     }
 
     #[test]
-    fn the_flags_default_to_the_usual_limits() {
+    fn the_flags_have_the_default_limits() {
         let matches = Limits::augment_args(Command::new("")).get_matches_from([""]);
         let parsed = Limits::from_arg_matches(&matches).unwrap();
-        assert_eq!(format!("{parsed:?}"), format!("{:?}", Limits::USUAL));
+        assert_eq!(format!("{parsed:?}"), format!("{:?}", Limits::DEFAULT));
     }
 }

@@ -159,10 +159,10 @@ impl Parser {
 
     /// Refuses a text that is too long or blank.
     fn check(&self, input: &Analysis) -> Result<()> {
-        let max_text = self.options.max_text.unwrap_or(Limits::USUAL.max_text);
+        let max_text = self.options.max_text.unwrap_or(Limits::DEFAULT.max_text);
         let limits = Limits {
             max_text,
-            ..Limits::USUAL
+            ..Limits::DEFAULT
         };
         limits.check_text(input.text().len())?;
         if input.text().trim().is_empty() {

@@ -63,7 +63,9 @@ impl<'a> AlignedPair<'a> {
         let alignment = Alignment::new(predicted.text(), gold_text)?;
         Ok(Self {
             gold: AlignedAnalysis::new(gold, gold_text, |offset| offset),
-            predicted: AlignedAnalysis::new(predicted, gold_text, |offset| alignment.start(offset)),
+            predicted: AlignedAnalysis::new(predicted, gold_text, |offset| {
+                alignment.map_offset(offset)
+            }),
             is_inexact: alignment.differences > 0,
         })
     }

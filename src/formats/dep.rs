@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::checks::refuse_escaped_nul;
 use super::marks::{MarkedEdu, guard_end};
 use crate::error::{Result, invalid};
-use crate::text::{Boundary, Builder};
+use crate::text::{Boundary, DocumentBuilder};
 use crate::tree::{Analysis, Attachment, Extras, RootLabel, Tree};
 
 /// The id of the dummy root, which is the parent of the tree's real root.
@@ -48,7 +48,7 @@ pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
         .map(|(edu, record)| (record.id, edu))
         .collect();
 
-    let mut builder = Builder::default();
+    let mut builder = DocumentBuilder::default();
     let mut arcs = Vec::new();
     let mut root_labels = Vec::new();
     for (edu, record) in records.iter().enumerate() {

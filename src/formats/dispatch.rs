@@ -56,7 +56,7 @@ pub fn read_bytes(
     let options = ReadOptions {
         paragraphs: Paragraphs::default(),
         fields: &Fields::default(),
-        limits: Limits::NONE,
+        limits: Limits::UNLIMITED,
     };
     read(&text, format, &options, warnings)
 }

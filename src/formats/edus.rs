@@ -2,7 +2,7 @@
 
 use super::escape::{one_line, unix_lines};
 use super::marks::{MarkedEdu, guard_end};
-use crate::text::{Builder, Document};
+use crate::text::{Document, DocumentBuilder};
 use crate::tree::Analysis;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -15,7 +15,7 @@ pub fn read(text: &str) -> Analysis {
         .windows(2)
         .all(|pair| pair.iter().any(|line| line.trim().is_empty()));
 
-    let mut builder = Builder::default();
+    let mut builder = DocumentBuilder::default();
     for line in lines {
         let has_text = MarkedEdu::parse(line).add_to(&mut builder);
         if !has_text && !is_double_spaced {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::escape::unescape;
-use crate::text::Builder;
+use crate::text::DocumentBuilder;
 
 pub const SENTENCE_MARK: &str = "<S>";
 pub const PARAGRAPH_MARK: &str = "<P>";
@@ -53,7 +53,7 @@ impl<'a> MarkedEdu<'a> {
 
     /// Adds the EDU and its boundaries. Returns false if it has no text; its marks count even so.
     #[must_use]
-    pub fn add_to(&self, builder: &mut Builder) -> bool {
+    pub fn add_to(&self, builder: &mut DocumentBuilder) -> bool {
         let has_text = builder.push(&self.text);
         if self.ends_sentence {
             builder.end_sentence();

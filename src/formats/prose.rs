@@ -1,7 +1,7 @@
 //! Formats without annotation: plain text, Markdown and web pages.
 
 use crate::text::Document;
-use crate::text::markup::{self, Source};
+use crate::text::markup::{self, SourceMap};
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::Analysis;
 
@@ -10,19 +10,19 @@ pub fn read_plain(text: &str, paragraphs: Paragraphs) -> Analysis {
 }
 
 pub fn read_markdown(text: &str) -> Analysis {
-    let (document, source) = markup::from_markdown(text);
-    with_source(document, source)
+    let (document, source_map) = markup::from_markdown(text);
+    with_source(document, source_map)
 }
 
 pub fn read_html(text: &str) -> Analysis {
-    let (document, source) = markup::from_html(text);
-    with_source(document, source)
+    let (document, source_map) = markup::from_html(text);
+    with_source(document, source_map)
 }
 
 /// The prose of a marked-up file, with the file that its offsets map back to.
-fn with_source(document: Document, source: Source) -> Analysis {
+fn with_source(document: Document, source_map: SourceMap) -> Analysis {
     let mut analysis = Analysis::from(document);
-    analysis.extras.source = Some(source);
+    analysis.extras.source = Some(source_map);
     analysis
 }
 

@@ -14,7 +14,7 @@ impl Tokens {
     pub fn new(document: &Document) -> Self {
         let mut ranges = Vec::new();
         for edu in document.edu_ranges() {
-            for word in words::spaced(&document.text[edu.clone()]) {
+            for word in words::split_at_whitespace(&document.text[edu.clone()]) {
                 ranges.push(edu.start + word.start..edu.start + word.end);
             }
         }

@@ -3,7 +3,7 @@
 use console::measure_text_width;
 
 use super::style::Style;
-use crate::text::{Document, squeeze};
+use crate::text::{Document, collapse_whitespace};
 use crate::tree::{Constituent, Constituents, Role};
 
 /// A narrower terminal is treated as having this many columns.
@@ -151,7 +151,7 @@ fn push_wrapped(output: &mut String, text: &str, heading: &str, guides: &str, wi
 
 /// Text on one line, without control characters: those in the input must not reach the terminal.
 fn printable(text: &str) -> String {
-    squeeze(text).replace(char::is_control, "\u{fffd}")
+    collapse_whitespace(text).replace(char::is_control, "\u{fffd}")
 }
 
 #[cfg(test)]

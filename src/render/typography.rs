@@ -3,8 +3,8 @@
 use textwrap::core::display_width;
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::text::squeeze;
-use crate::text::words::is_unspaced;
+use crate::text::characters::is_unspaced;
+use crate::text::collapse_whitespace;
 
 /// The distance between two lines of body text.
 pub const LINE_HEIGHT: f32 = 15.0;
@@ -59,7 +59,7 @@ fn char_width(c: char) -> f32 {
 /// without spaces, may be broken between any two graphemes.
 pub fn wrap(text: &str, max_width: f32) -> Vec<String> {
     let mut lines = LineFiller::new(max_width);
-    for word in squeeze(text).split_inclusive(' ') {
+    for word in collapse_whitespace(text).split_inclusive(' ') {
         let fits_a_line = text_width(word.trim_end()) <= max_width;
         if fits_a_line && !word.starts_with(is_unspaced) {
             lines.push(word);

@@ -7,7 +7,7 @@ use similar::{Algorithm, DiffOp};
 
 use super::document::Document;
 use super::positions::Level;
-use super::whitespace::{squeeze, trim};
+use super::whitespace::{collapse_whitespace, trim};
 use crate::error::{Result, invalid};
 
 /// Carries positions in one text, the source, over to another, the target.
@@ -45,14 +45,17 @@ impl Alignment {
     }
 
     /// The offset in the target that matches the source's first character at or after `offset`.
-    pub fn start(&self, offset: usize) -> usize {
+    pub fn map_offset(&self, offset: usize) -> usize {
         let source_index = self.source_offsets.partition_point(|&start| start < offset);
         self.target_offsets[self.target_indices[source_index]]
     }
 
     /// The trimmed range of the target that matches a range of the source.
-    pub fn range(&self, range: &Range<usize>, target_text: &str) -> Range<usize> {
-        trim(target_text, self.start(range.start)..self.start(range.end))
+    pub fn map_range(&self, range: &Range<usize>, target_text: &str) -> Range<usize> {
+        trim(
+            target_text,
+            self.map_offset(range.start)..self.map_offset(range.end),
+        )
     }
 
     /// A copy of `target` with the id of `source` and, if it has any, its EDUs.
@@ -67,7 +70,7 @@ impl Alignment {
         let cuts: Vec<_> = source_edus
             .iter()
             .skip(1)
-            .map(|edu| self.start(edu.start))
+            .map(|edu| self.map_offset(edu.start))
             .collect();
         let edus = document.cut(&cuts);
         if edus.len() != source_edus.len() {
@@ -103,7 +106,7 @@ impl Alignment {
     /// Where these EDUs of `source` start in the target.
     fn edu_starts(&self, source: &Document, edus: impl Iterator<Item = usize>) -> Vec<usize> {
         let ranges = source.edu_ranges();
-        edus.map(|edu| self.start(ranges[edu].start)).collect()
+        edus.map(|edu| self.map_offset(ranges[edu].start)).collect()
     }
 }
 
@@ -135,7 +138,7 @@ impl<'a> Characters<'a> {
         const AFTER: usize = 15;
         let start = self.offsets[index.saturating_sub(BEFORE)];
         let end = self.offsets[(index + AFTER).min(self.values.len())];
-        squeeze(&self.text[start..end])
+        collapse_whitespace(&self.text[start..end])
     }
 }
 
@@ -238,9 +241,9 @@ mod tests {
         let alignment = Alignment::new(source, target).unwrap();
         assert_eq!(alignment.differences, 1);
 
-        let first_clause = alignment.range(&(0..14), target);
+        let first_clause = alignment.map_range(&(0..14), target);
         assert_eq!(&target[first_clause], "We don't go,");
-        let second_clause = alignment.range(&(15..source.len()), target);
+        let second_clause = alignment.map_range(&(15..source.len()), target);
         assert_eq!(&target[second_clause], "since it rains.");
     }
 

@@ -6,7 +6,7 @@ use super::document::Document;
 
 /// Joins EDUs into a text, with a space between them and a blank line between paragraphs.
 #[derive(Default)]
-pub struct Builder {
+pub struct DocumentBuilder {
     text: String,
     edus: Vec<Range<usize>>,
     sentence_starts: Vec<usize>,
@@ -21,9 +21,9 @@ pub struct Builder {
     marks_paragraphs: bool,
 }
 
-impl Builder {
+impl DocumentBuilder {
     /// The number of EDUs so far.
-    pub fn len(&self) -> usize {
+    pub fn edu_count(&self) -> usize {
         self.edus.len()
     }
 

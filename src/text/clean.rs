@@ -7,7 +7,7 @@ use super::characters::{
     BRACKET_ESCAPE_LENGTH, FORM_FEED, SOFT_HYPHEN, is_invisible, is_unspaced, takes_no_space,
     unescape_bracket,
 };
-use super::words::spaced;
+use super::words::split_at_whitespace;
 
 const UNICODE_HYPHEN: char = '\u{2010}';
 const NON_BREAKING_HYPHEN: char = '\u{2011}';
@@ -36,7 +36,7 @@ impl Cleaned {
             offsets: Vec::new(),
         };
         let mut previous_end = 0;
-        for range in spaced(source) {
+        for range in split_at_whitespace(source) {
             let word = normalise_word(&source[range.clone()]);
             let Some(initial) = word.first().map(|character| character.value) else {
                 continue;

@@ -2,7 +2,7 @@
 
 pub mod align;
 mod builder;
-mod characters;
+pub mod characters;
 pub mod clean;
 pub mod decode;
 mod document;
@@ -14,7 +14,7 @@ mod sentences;
 mod whitespace;
 pub mod words;
 
-pub use builder::Builder;
+pub use builder::DocumentBuilder;
 pub use document::Document;
 pub use positions::{Boundary, Level, Positions};
-pub use whitespace::{line_at, squeeze, trim};
+pub use whitespace::{collapse_whitespace, line_at, trim};

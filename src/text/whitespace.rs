@@ -10,7 +10,7 @@ pub fn trim(text: &str, range: Range<usize>) -> Range<usize> {
 }
 
 /// The text on one line, with single spaces.
-pub fn squeeze(text: &str) -> String {
+pub fn collapse_whitespace(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 

@@ -101,7 +101,7 @@ impl Example {
             .words
             .iter()
             .map(|word| TaggedWord {
-                offset: alignment.start(word.offset),
+                offset: alignment.map_offset(word.offset),
                 ..*word
             })
             .collect();

@@ -111,7 +111,7 @@ impl Analysis {
 
     fn edu(&self, index: usize, range: &Range<usize>, positions: &Positions) -> Edu<'_> {
         let source_range = match &self.extras.source {
-            Some(source) => source.place(range),
+            Some(source) => source.source_range(range),
             None => range.clone(),
         };
         let arc = self.tree.as_ref().and_then(|tree| tree.arc(index));
@@ -162,7 +162,7 @@ impl Analysis {
             signal.tokens = signal
                 .tokens
                 .iter()
-                .map(|token| alignment.range(token, &layout.text))
+                .map(|token| alignment.map_range(token, &layout.text))
                 .filter(|token| !token.is_empty())
                 .collect();
         }

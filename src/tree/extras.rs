@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::constituents::Span;
-use crate::text::markup::Source;
+use crate::text::markup::SourceMap;
 
 /// A relation outside the tree (eRST).
 #[derive(Clone, Debug, PartialEq)]
@@ -91,7 +91,7 @@ pub struct Extras {
     /// The parser's confidence in each attachment: one for each EDU, or empty.
     pub confidence: Vec<f32>,
     /// The Markdown or HTML that the text was extracted from.
-    pub source: Option<Source>,
+    pub source: Option<SourceMap>,
     /// Set if the tree is from a k-best list.
     pub candidate: Option<Candidate>,
     /// The file gave no ranks and no nuclearity, so the constituency view is a convention.

@@ -3,11 +3,11 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::text::{Builder, Positions};
+use crate::text::{DocumentBuilder, Positions};
 
 /// A document of these EDUs with this tree.
 pub fn analysis(texts: &[&str], tree: Tree) -> Analysis {
-    let mut builder = Builder::default();
+    let mut builder = DocumentBuilder::default();
     for text in texts {
         assert!(builder.push(text));
     }

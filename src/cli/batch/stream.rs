@@ -131,9 +131,7 @@ impl<T: Task> RecordStream<'_, T> {
         warnings: &mut Vec<String>,
     ) -> Result<String> {
         let Some(bytes) = &line.bytes else {
-            // The line's length is unknown, and any length past the limit gives the same error.
-            self.reader.limits.check_file(usize::MAX)?;
-            return Ok(String::new());
+            return Err(self.reader.limits.file_too_large());
         };
         decode_as(bytes, charset, warnings)
     }

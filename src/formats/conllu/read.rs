@@ -143,7 +143,7 @@ impl SentenceText<'_> {
     /// Where a word starts in this text, given its offset in the spelling.
     fn word_start(&self, offset: usize) -> usize {
         match &self.alignment {
-            Some(alignment) => alignment.start(offset),
+            Some(alignment) => alignment.map_offset(offset),
             None => offset,
         }
     }

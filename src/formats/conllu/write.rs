@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::formats::escape::one_line;
 use crate::formats::format::Format;
-use crate::text::{Document, Level, squeeze, words};
+use crate::text::{Document, Level, collapse_whitespace, words};
 use crate::tree::Analysis;
 
 /// The columns XPOS, FEATS, HEAD and DEPREL of a token without syntax.
@@ -111,7 +111,7 @@ fn write_new_lines(analysis: &Analysis, format: Format) -> String {
         let mut number = 0;
         while let Some(token) = tokens.next_if(|token| token.start < sentence.end) {
             number += 1;
-            let form = squeeze(&document.text[token.clone()]);
+            let form = collapse_whitespace(&document.text[token.clone()]);
             let columns = match syntax_columns(syntax, token.start) {
                 Some(columns) if is_conllu => columns,
                 _ => NO_SYNTAX,

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::formats::escape::unescape;
 use crate::formats::marks::MarkedEdu;
 use crate::limits::Limits;
-use crate::text::Builder;
+use crate::text::DocumentBuilder;
 use crate::tree::{Analysis, Child, Constituents, Extras, ParagraphMark, Role};
 
 /// A `Root`, `Nucleus` or `Satellite` bracket.
@@ -41,7 +41,7 @@ impl Node {
 pub fn read(text: &str, limits: &Limits, warnings: &mut Vec<String>) -> Result<Analysis> {
     let mut parser = NodeParser {
         scanner: Scanner::new(text),
-        builder: Builder::default(),
+        builder: DocumentBuilder::default(),
         open: Vec::new(),
         closed: Vec::new(),
     };
@@ -50,7 +50,7 @@ pub fn read(text: &str, limits: &Limits, warnings: &mut Vec<String>) -> Result<A
     let mut tree_builder = TreeBuilder {
         scanner: &parser.scanner,
         nodes: &parser.closed,
-        constituents: Constituents::leaves(parser.builder.len()),
+        constituents: Constituents::leaves(parser.builder.edu_count()),
         constituent_ids: Vec::with_capacity(parser.closed.len()),
     };
     for node in &parser.closed {
@@ -77,7 +77,7 @@ pub fn read(text: &str, limits: &Limits, warnings: &mut Vec<String>) -> Result<A
 /// Lists a file's nodes and collects the text of its EDUs.
 struct NodeParser<'a> {
     scanner: Scanner<'a>,
-    builder: Builder,
+    builder: DocumentBuilder,
     /// The nodes around the scanner's position, outermost first.
     open: Vec<Node>,
     /// The finished nodes, children before parents.
@@ -127,7 +127,7 @@ impl NodeParser<'_> {
                 scanner.value()?;
             }
             ("text", Some(node)) if node.edu.is_none() => {
-                node.edu = Some(self.builder.len());
+                node.edu = Some(self.builder.edu_count());
                 let edu = MarkedEdu::parse(scanner.edu_text()?);
                 if !edu.unescaped().add_to(&mut self.builder) {
                     return Err(scanner.error(offset, "an EDU has no text"));

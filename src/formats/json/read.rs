@@ -11,7 +11,7 @@ use super::schema::{
 use crate::error::{Result, invalid};
 use crate::formats::checks::{refuse_escaped_nul, require_text};
 use crate::text::Document;
-use crate::text::markup::Source;
+use crate::text::markup::{Run, SourceMap};
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::{
     Analysis, Attachment, Candidate, DeclaredRelation, Extras, Role, RootLabel, SecondaryEdge,
@@ -43,7 +43,7 @@ pub fn read(text: &str) -> Result<Analysis> {
 
 /// If the file's text is Markdown or HTML, makes the prose its text, moves the EDUs' offsets there,
 /// and returns the markup.
-fn take_markup(file: &mut File) -> Result<Option<Source>> {
+fn take_markup(file: &mut File) -> Result<Option<SourceMap>> {
     let Some(prose) = file.plain.take() else {
         return Ok(None);
     };
@@ -66,12 +66,15 @@ fn take_markup(file: &mut File) -> Result<Option<Source>> {
         edu.end = prose_points.before(in_prose.end);
         edu.text = None;
         previous_end = in_prose.end;
-        runs.push((in_prose, in_markup));
+        runs.push(Run {
+            in_text: in_prose,
+            in_source: in_markup,
+        });
     }
     if runs.is_empty() {
         return Ok(None);
     }
-    Ok(Some(Source { text: markup, runs }))
+    Ok(Some(SourceMap { text: markup, runs }))
 }
 
 /// The bytes of an EDU's plain text, which must be next in `prose` after `offset` and white space.

@@ -9,7 +9,7 @@ use super::scan::{Element, content_text, scan};
 use super::structure::{self, Structure};
 use crate::error::{Result, invalid};
 use crate::formats::escape::unix_lines;
-use crate::text::Builder;
+use crate::text::DocumentBuilder;
 use crate::tree::{Analysis, DeclaredRelation, Extras, NodeName, ParagraphMark, SignalType};
 
 /// A mark at the start of a segment that begins a paragraph.
@@ -50,12 +50,12 @@ pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
         declarations,
         mut extras,
     } = contents;
-    if builder.len() == 0 {
+    if builder.edu_count() == 0 {
         return Err(invalid!("it has no text: there is no segment with any"));
     }
     warn_of_undeclared_relations(&nodes, &declarations, warnings);
 
-    let structure = structure::build(&nodes, builder.len(), &declarations, warnings)?;
+    let structure = structure::build(&nodes, builder.edu_count(), &declarations, warnings)?;
     extras.node_names = discontinuous_node_names(&nodes, &structure);
     let mut analysis = Analysis {
         document: builder.finish(),
@@ -69,7 +69,7 @@ pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
 /// What the header, the segments and the groups say.
 #[derive(Default)]
 struct Contents<'a> {
-    builder: Builder,
+    builder: DocumentBuilder,
     nodes: Vec<Node<'a>>,
     declarations: Declarations,
     extras: Extras,
@@ -124,7 +124,7 @@ impl<'a> Contents<'a> {
             self.extras.paragraph_mark = Some(ParagraphMark::Start(mark.written));
             content = content[mark.read.len()..].trim_start();
         }
-        let edu = self.builder.len();
+        let edu = self.builder.edu_count();
         let has_text = self.builder.push(&content_text(content));
         has_text.then_some(edu)
     }

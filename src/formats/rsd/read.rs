@@ -7,7 +7,7 @@ use super::spine::spine;
 use crate::error::{Result, invalid};
 use crate::formats::escape::{unescape, unix_lines};
 use crate::formats::tokens::Tokens;
-use crate::text::Builder;
+use crate::text::DocumentBuilder;
 use crate::tree::{
     Analysis, Attachment, Constituents, Extras, SecondaryEdge, SignalSource, Span, Tree,
 };
@@ -103,7 +103,7 @@ pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
     let rows = parse_rows(&text)?;
     let edu_by_id = index_rows(&rows)?;
 
-    let mut builder = Builder::default();
+    let mut builder = DocumentBuilder::default();
     let mut arcs = Vec::new();
     for row in &rows {
         if !builder.push(&unescape(row.text)) {

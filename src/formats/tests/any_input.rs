@@ -100,7 +100,7 @@ fn any_markup_maps_back_into_its_source() {
         let Some(mut analysis) = documents.unwrap_or_default().pop() else {
             continue;
         };
-        analysis.document.edus = Some(words::spaced(analysis.text()).collect());
+        analysis.document.edus = Some(words::split_at_whitespace(analysis.text()).collect());
         assert_edus_map_into_source(&analysis, &source, format);
 
         let written = analysis.write(Json).unwrap();

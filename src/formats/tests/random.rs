@@ -88,7 +88,7 @@ pub fn annotated_document(seed: u64) -> Analysis {
             source: SignalSource::Node(root),
             kind: "dm".into(),
             subtype: "dm".into(),
-            tokens: words::spaced(analysis.text()).collect(),
+            tokens: words::split_at_whitespace(analysis.text()).collect(),
             status: status.clone(),
         },
         Signal {

@@ -6,12 +6,15 @@ use super::helpers::{edu_texts, read_with_warnings, round_trip};
 use super::random::{READABLE, annotated_document, random_document};
 use crate::formats::format::Format::{self, *};
 use crate::formats::losses;
-use crate::text::squeeze;
+use crate::text::collapse_whitespace;
 use crate::tree::Analysis;
 use crate::tree::tests::{analysis, chain};
 
-fn squeezed_edu_texts(analysis: &Analysis) -> Vec<String> {
-    edu_texts(analysis).into_iter().map(squeeze).collect()
+fn collapsed_edu_texts(analysis: &Analysis) -> Vec<String> {
+    edu_texts(analysis)
+        .into_iter()
+        .map(collapse_whitespace)
+        .collect()
 }
 
 fn heads_and_relations(analysis: &Analysis) -> Vec<(Option<usize>, Option<&str>)> {
@@ -29,7 +32,7 @@ fn assert_text_and_tree_survive(original: &Analysis, format: Format) {
     let (back, warnings) = read_with_warnings(&written, format);
     assert_eq!(warnings, [""; 0], "{written}");
     if matches!(format, Conllu | Tok) {
-        assert_eq!(squeezed_edu_texts(&back), squeezed_edu_texts(original));
+        assert_eq!(collapsed_edu_texts(&back), collapsed_edu_texts(original));
     } else {
         assert_eq!(edu_texts(&back), edu_texts(original), "{written}");
     }

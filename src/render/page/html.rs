@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::definitions::definition;
 use crate::render::typography::is_right_to_left;
 use crate::render::xml::escape;
-use crate::text::squeeze;
+use crate::text::collapse_whitespace;
 use crate::tree::{Analysis, Constituents, Edu, Role, Tree};
 
 /// The colours and fonts, which the evaluation report shares.
@@ -51,7 +51,7 @@ fn edu_rows(edus: &[Edu<'_>]) -> Vec<Value> {
             .confidence
             .map(|probability| (probability * 100.0).round() as u8);
         rows.push(json!([
-            squeeze(edu.text),
+            collapse_whitespace(edu.text),
             edu.paragraph,
             has_space_before,
             confidence_percent

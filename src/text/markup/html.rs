@@ -5,7 +5,7 @@ use std::ops::Range;
 use html5gum::{DefaultEmitter, StartTag, Token, Tokenizer};
 
 use super::prose::Prose;
-use super::source::Source;
+use super::source_map::SourceMap;
 use crate::text::document::Document;
 
 /// Elements that start and end a paragraph.
@@ -23,7 +23,7 @@ const UNCLOSED_ELEMENTS: &str =
     "area base br col embed hr img input link meta source track wbr p li dt dd td th tr option";
 
 /// The prose of an HTML file, and the way back to the file.
-pub fn from_html(source: &str) -> (Document, Source) {
+pub fn from_html(source: &str) -> (Document, SourceMap) {
     let mut prose = Prose::new(source);
     HtmlReader::default().read(&mut prose, 0..source.len());
     prose.finish()

@@ -6,11 +6,11 @@ use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 
 use super::html::HtmlReader;
 use super::prose::Prose;
-use super::source::Source;
+use super::source_map::SourceMap;
 use crate::text::document::Document;
 
 /// The prose of a Markdown file, and the way back to the file.
-pub fn from_markdown(source: &str) -> (Document, Source) {
+pub fn from_markdown(source: &str) -> (Document, SourceMap) {
     let extensions = Options::ENABLE_TABLES
         | Options::ENABLE_FOOTNOTES
         | Options::ENABLE_STRIKETHROUGH

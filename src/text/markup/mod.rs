@@ -4,10 +4,10 @@ mod html;
 mod markdown;
 mod prose;
 mod reference;
-mod source;
+mod source_map;
 #[cfg(test)]
 mod tests;
 
 pub use html::from_html;
 pub use markdown::from_markdown;
-pub use source::Source;
+pub use source_map::{Run, SourceMap};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::reference;
-use super::source::Source;
+use super::source_map::{Run, SourceMap};
 use crate::text::document::Document;
 
 /// An end tag without a name, which HTML drops without a token.
@@ -112,39 +112,17 @@ impl<'a> Prose<'a> {
         }
     }
 
-    pub fn finish(self) -> (Document, Source) {
+    pub fn finish(self) -> (Document, SourceMap) {
         let document = Document {
             text: self.text,
             paragraphs: Some(self.paragraph_starts),
             ..Document::default()
         };
-        let runs = self.runs.into_iter();
-        let source = Source {
+        let source_map = SourceMap {
             text: self.source.to_owned(),
-            runs: runs.map(|run| (run.in_text, run.in_source)).collect(),
+            runs: self.runs,
         };
-        (document, source)
-    }
-}
-
-/// A stretch of the prose, and the range that spells it in the source.
-struct Run {
-    in_text: Range<usize>,
-    in_source: Range<usize>,
-}
-
-impl Run {
-    /// Whether the source spells it byte for byte.
-    fn is_verbatim(&self) -> bool {
-        self.in_text.len() == self.in_source.len()
-    }
-
-    /// Whether both are verbatim, and `next` follows at once in the text and in the source.
-    fn can_absorb(&self, next: &Self) -> bool {
-        self.in_text.end == next.in_text.start
-            && self.in_source.end == next.in_source.start
-            && self.is_verbatim()
-            && next.is_verbatim()
+        (document, source_map)
     }
 }
 

@@ -2,9 +2,9 @@
 
 use super::html::from_html;
 use super::markdown::from_markdown;
-use super::source::Source;
+use super::source_map::SourceMap;
 use crate::text::document::Document;
-use crate::text::words::spaced;
+use crate::text::words::split_at_whitespace;
 
 fn paragraphs(document: &Document) -> Vec<&str> {
     let starts = document.paragraphs.as_ref().unwrap();
@@ -13,9 +13,9 @@ fn paragraphs(document: &Document) -> Vec<&str> {
 }
 
 /// Each word as the source spells it, with bars between them.
-fn words_in_source(document: &Document, source: &Source) -> String {
-    let words: Vec<_> = spaced(&document.text)
-        .map(|word| &source.text[source.place(&word)])
+fn words_in_source(document: &Document, source: &SourceMap) -> String {
+    let words: Vec<_> = split_at_whitespace(&document.text)
+        .map(|word| &source.text[source.source_range(&word)])
         .collect();
     words.join("|")
 }

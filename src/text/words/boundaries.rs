@@ -6,8 +6,8 @@ use unicode_segmentation::GraphemeCursor;
 
 use crate::text::characters::{is_invisible, is_unspaced};
 
-/// The ranges of the runs of characters between white space.
-pub fn spaced(text: &str) -> impl Iterator<Item = Range<usize>> + '_ {
+/// The ranges of the words that [`str::split_whitespace`] gives.
+pub fn split_at_whitespace(text: &str) -> impl Iterator<Item = Range<usize>> + '_ {
     text.split_whitespace().map(move |word| {
         let start = word.as_ptr().addr() - text.as_ptr().addr();
         start..start + word.len()

@@ -3,6 +3,5 @@
 mod boundaries;
 mod tokens;
 
-pub use super::characters::is_unspaced;
-pub use boundaries::{can_start, spaced};
+pub use boundaries::{can_start, split_at_whitespace};
 pub use tokens::{detokenised, token_starts, tokenised};

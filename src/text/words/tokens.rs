@@ -2,7 +2,7 @@
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::boundaries::spaced;
+use super::boundaries::split_at_whitespace;
 use crate::text::characters::{takes_no_space, unescape_bracket};
 use crate::text::document::Document;
 
@@ -25,7 +25,7 @@ pub fn token_starts(document: &Document) -> Vec<usize> {
         None if looks_tokenised(text) => Vec::new(),
         None => unicode_word_starts(text),
     };
-    starts.extend(spaced(text).map(|word| word.start));
+    starts.extend(split_at_whitespace(text).map(|word| word.start));
     starts.extend(document.edu_ranges().iter().map(|edu| edu.start));
     starts.extend(document.sentences.iter().flatten());
     starts.extend(document.paragraphs.iter().flatten());
