@@ -85,7 +85,7 @@ impl Task for Conversion<'_> {
             warnings.extend(relabel_arcs(&mut analysis, map));
             relabel_declarations_and_roots(&mut analysis, map);
         }
-        warnings.extend(losses::of(&analysis, self.format));
+        warnings.extend(losses::conversion_warnings(&analysis, self.format));
         Ok(vec![analysis])
     }
 }

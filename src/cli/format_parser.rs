@@ -44,7 +44,6 @@ pub fn is_readable(format: Format) -> bool {
     !format.is_output_only()
 }
 
-/// Markdown does not count, although `--to` takes it: what it writes is plain text.
 pub fn is_writable(format: Format) -> bool {
-    !matches!(format, Format::Rs2 | Format::Markdown)
+    !format.is_input_only()
 }

@@ -160,5 +160,5 @@ fn lift_crossing_arcs(analysis: &mut Analysis, format: Format, warnings: &mut Ve
 
 /// What a model's output loses in this format, if anything.
 pub fn loss_warning(analysis: &Analysis, format: Format) -> Option<String> {
-    losses::of_conllu(analysis, format).or(losses::of_picture(analysis, format))
+    losses::conllu_warning(analysis, format).or(losses::picture_warning(analysis, format))
 }

@@ -2,7 +2,7 @@
 
 use super::checks::require_text;
 use super::format::Format;
-use super::records::{self, Fields};
+use super::records::{self, FieldNames};
 use super::{conllu, dep, dis, edus, json, prose, rs3, rsd};
 use crate::error::{Result, invalid};
 use crate::limits::Limits;
@@ -14,7 +14,7 @@ use crate::tree::{Analysis, Constituents, Tree};
 /// The settings that some readers take.
 pub struct ReadOptions<'a> {
     pub paragraphs: Paragraphs,
-    pub fields: &'a Fields,
+    pub fields: &'a FieldNames,
     pub limits: Limits,
 }
 
@@ -55,7 +55,7 @@ pub fn read_bytes(
     let text = decode(bytes, warnings)?;
     let options = ReadOptions {
         paragraphs: Paragraphs::default(),
-        fields: &Fields::default(),
+        fields: &FieldNames::default(),
         limits: Limits::UNLIMITED,
     };
     read(&text, format, &options, warnings)

@@ -108,6 +108,11 @@ impl Format {
         self.kind() == Kind::Prose
     }
 
+    /// Markdown counts, although it can be asked for: what is then written is plain text.
+    pub(crate) fn is_input_only(self) -> bool {
+        matches!(self, Self::Rs2 | Self::Markdown)
+    }
+
     pub(crate) fn is_output_only(self) -> bool {
         self.kind() == Kind::Drawing
     }

@@ -141,9 +141,9 @@ fn is_banned_from_xml(c: char) -> bool {
 }
 
 /// Warnings for writing this document in this format.
-pub fn of(analysis: &Analysis, format: Format) -> Vec<String> {
+pub fn conversion_warnings(analysis: &Analysis, format: Format) -> Vec<String> {
     if matches!(format, Svg | Html) {
-        return Vec::from_iter(of_picture(analysis, format));
+        return Vec::from_iter(picture_warning(analysis, format));
     }
     let lost: Vec<_> = Content::ALL
         .into_iter()
@@ -226,7 +226,7 @@ fn refers_to_missing_node(extras: &Extras, constituents: &Constituents) -> bool 
 }
 
 /// A warning if CoNLL-U was read and is written without its annotation.
-pub fn of_conllu(analysis: &Analysis, format: Format) -> Option<String> {
+pub fn conllu_warning(analysis: &Analysis, format: Format) -> Option<String> {
     let has_annotation = !analysis.extras.conllu.is_empty();
     if format != Conllu || !has_annotation || conllu::can_reuse_lines(analysis) {
         return None;
@@ -235,7 +235,7 @@ pub fn of_conllu(analysis: &Analysis, format: Format) -> Option<String> {
 }
 
 /// A warning if a picture's constituents cannot show the tree as it is.
-pub fn of_picture(analysis: &Analysis, format: Format) -> Option<String> {
+pub fn picture_warning(analysis: &Analysis, format: Format) -> Option<String> {
     if !matches!(format, Svg | Html) {
         return None;
     }

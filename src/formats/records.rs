@@ -13,9 +13,9 @@ use crate::text::Document;
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::Analysis;
 
-/// The names of a record's columns.
+/// Which fields of a record hold its text and its id.
 #[derive(Clone, Debug, clap::Args)]
-pub struct Fields {
+pub struct FieldNames {
     /// The field of a jsonl record that holds its text
     #[arg(long, value_name = "NAME", default_value = "text")]
     pub text_field: String,
@@ -24,7 +24,7 @@ pub struct Fields {
     pub id_field: String,
 }
 
-impl Default for Fields {
+impl Default for FieldNames {
     fn default() -> Self {
         Self {
             text_field: "text".into(),
@@ -34,7 +34,7 @@ impl Default for Fields {
 }
 
 /// Reads all records of a file. One bad record fails it.
-pub fn read(text: &str, names: &Fields, paragraphs: Paragraphs) -> Result<Vec<Analysis>> {
+pub fn read(text: &str, names: &FieldNames, paragraphs: Paragraphs) -> Result<Vec<Analysis>> {
     let mut documents = Vec::new();
     for (index, line) in text.lines().enumerate() {
         if line.trim().is_empty() {
@@ -53,7 +53,7 @@ pub struct Record<'a> {
     line: &'a str,
     /// In the order of the line.
     fields: Vec<Field<'a>>,
-    names: &'a Fields,
+    names: &'a FieldNames,
 }
 
 struct Field<'a> {
@@ -63,7 +63,7 @@ struct Field<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub fn new(line: &'a str, names: &'a Fields) -> Result<Self> {
+    pub fn new(line: &'a str, names: &'a FieldNames) -> Result<Self> {
         let fields = parse_fields(line).map_err(|cause| invalid!("not a JSON object: {cause}"))?;
         Ok(Self {
             line,
@@ -120,7 +120,7 @@ impl<'a> Record<'a> {
 
     /// The output line for this record: `result`, which is its analysis as a line of jsonl, and
     /// then the record's other fields.
-    pub fn answer(&self, result: &str) -> String {
+    pub fn output_line(&self, result: &str) -> String {
         let result = self.restore_numeric_id(result);
         let is_analysis = self.is_analysis();
         self.append_fields(&result, |name| match name {
@@ -142,7 +142,7 @@ impl<'a> Record<'a> {
 
     /// The output line for an input line that failed. It says why, and keeps all that the record
     /// held. `record` is `None` if the line was no JSON object.
-    pub fn failure(record: Option<&Self>, line: usize, error: &str) -> String {
+    pub fn error_line(record: Option<&Self>, line: usize, error: &str) -> String {
         const LEADING_FIELDS: [&str; 2] = ["id", "text"];
         let error_fields = format!(r#""error":{},"error_line":{line}"#, quoted(error));
         let Some(record) = record else {

@@ -229,7 +229,7 @@ fn read_listed(
     }
 
     let mut reader = Reader::new(data.layout.as_deref())?;
-    reader.syntax = true;
+    reader.keeps_syntax = true;
     let mut documents: Vec<Analysis> = reader
         .read_all(&files, warn)
         .into_iter()

@@ -7,7 +7,7 @@ use crate::cli::format_parser::{FormatParser, is_readable, is_writable};
 use crate::cli::help::heading;
 use crate::error::Result;
 use crate::formats::Format;
-use crate::formats::records::Fields;
+use crate::formats::records::FieldNames;
 use crate::formats::sources::Reader;
 use crate::limits::Limits;
 use crate::render::{Style, View};
@@ -37,7 +37,7 @@ pub struct FileArguments {
     layout: Option<PathBuf>,
 
     #[command(flatten, next_help_heading = heading::INPUT)]
-    fields: Fields,
+    fields: FieldNames,
 
     /// The file to write, or the folder if the input is a folder or several files [default:
     /// standard output]

@@ -43,7 +43,7 @@ impl Answer {
     /// `record` is `None` if the line could not be read as one.
     fn failure(record: Option<&Record<'_>>, line_number: usize, error: Error) -> Self {
         Self {
-            text: Record::failure(record, line_number, &error.to_string()),
+            text: Record::error_line(record, line_number, &error.to_string()),
             warnings: Vec::new(),
             error: Some(error),
         }
@@ -106,7 +106,7 @@ impl<T: Task> RecordStream<'_, T> {
             });
         }
 
-        let bytes = self.reader.take(input, &self.source.path)?;
+        let bytes = self.reader.read_within_limit(input, &self.source.path)?;
         let text = decode_as(&bytes, charset, &mut Vec::new())?;
         Ok(Input {
             bytes: Box::new(Cursor::new(text)),
@@ -167,7 +167,7 @@ impl<T: Task> RecordStream<'_, T> {
             .complete(&mut input, self.source, Some(line_number), warnings)?;
         let mut lines = String::new();
         for result in self.task.apply(input, warnings)? {
-            lines += &record.answer(&result.write(Format::Jsonl)?);
+            lines += &record.output_line(&result.write(Format::Jsonl)?);
         }
         Ok(lines)
     }

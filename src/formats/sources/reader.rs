@@ -11,7 +11,7 @@ use crate::error::{Error, Result, invalid};
 use crate::files;
 use crate::formats::dispatch::{self, ReadOptions};
 use crate::formats::format::Format;
-use crate::formats::records::Fields;
+use crate::formats::records::FieldNames;
 use crate::limits::Limits;
 use crate::text::decode::{Charset, decode_as};
 use crate::text::paragraphs::Paragraphs;
@@ -33,12 +33,12 @@ pub struct Reader<'a> {
     pub paragraphs: Paragraphs,
     /// `None` detects it.
     pub charset: Option<Charset>,
-    pub fields: Fields,
+    pub fields: FieldNames,
     pub limits: Limits,
     /// Whether the limit on texts applies, so that a huge one can be refused unread.
     pub for_parsing: bool,
     /// Whether a tree file also takes its layout's tags and syntax.
-    pub syntax: bool,
+    pub keeps_syntax: bool,
 }
 
 /// What reading one source gave.
@@ -127,14 +127,14 @@ impl<'a> Reader<'a> {
     fn read_bytes(&self, source: &Source) -> Result<Vec<u8>> {
         let input = source.open()?;
         if !self.for_parsing || source.format != Some(Format::Text) {
-            return self.take(input, &source.path);
+            return self.read_within_limit(input, &source.path);
         }
         let cutoff = self
             .limits
             .max_text
             .saturating_mul(MAX_BYTES_PER_UTF8_BYTE)
             .saturating_add(SPARE_BYTES);
-        let bytes = self.take(input.take(cutoff as u64), &source.path)?;
+        let bytes = self.read_within_limit(input.take(cutoff as u64), &source.path)?;
         if bytes.len() >= cutoff {
             self.limits.check_text(cutoff)?;
         }
@@ -142,7 +142,7 @@ impl<'a> Reader<'a> {
     }
 
     /// All bytes of `input`, which comes from `path`, or an error if they pass the limit on files.
-    pub fn take(&self, input: impl Read, path: &Path) -> Result<Vec<u8>> {
+    pub fn read_within_limit(&self, input: impl Read, path: &Path) -> Result<Vec<u8>> {
         let known_size = match fs::metadata(path) {
             Ok(metadata) if metadata.is_file() => metadata.len() as usize,
             _ => 0,
@@ -251,7 +251,7 @@ impl<'a> Reader<'a> {
                 "its text differs from its layout's, which is used (characters: {differences})"
             ));
         }
-        if self.syntax {
+        if self.keeps_syntax {
             analysis.extras.conllu.clone_from(&layout.extras.conllu);
         }
         Ok(())

@@ -41,7 +41,7 @@ fn check_reshaping(analysis: &Analysis) {
 
 /// A writer may refuse a document, but neither it nor the list of losses may panic.
 fn check_writing(analysis: &Analysis, format: Format) {
-    losses::of(analysis, format);
+    losses::conversion_warnings(analysis, format);
     let Ok(written) = analysis.write(format) else {
         return;
     };

@@ -65,7 +65,9 @@ fn signals_and_secondary_edges_survive_rs4_rsd_and_json() {
             assert_eq!(back.extras.signals, original.extras.signals, "{format}");
             assert_eq!(warnings, [""; 0], "{format}");
         }
-        assert!(losses::of(&original, Rs3)[0].contains("secondary edges, signals"));
+        assert!(
+            losses::conversion_warnings(&original, Rs3)[0].contains("secondary edges, signals")
+        );
     }
 }
 
