@@ -11,37 +11,37 @@ use clap::ValueEnum;
 pub enum Format {
     /// Plain text
     Text,
-    /// One EDU a line
+    /// One EDU (elementary discourse unit, roughly a clause) on each line
     Edus,
-    /// CoNLL-U with DISRPT's Seg=B-seg marks
+    /// CoNLL-U: one word on each line, with Seg=B-seg where an EDU starts; no tree
     Conllu,
-    /// DISRPT's tokens without sentences
+    /// Like conllu, but without sentences, as in the DISRPT shared tasks
     Tok,
-    /// rhetor's JSON, a document a line
+    /// rhetor's JSON, with one document on each line
     Jsonl,
-    /// rhetor's JSON, with both views of the tree
+    /// rhetor's JSON: the text, its EDUs and their tree
     Json,
-    /// RSTTool's old format; input only
+    /// The older form of rs3; input only
     Rs2,
-    /// RSTTool's and rstWeb's XML
+    /// The XML of the annotation tools RSTTool and rstWeb
     Rs3,
-    /// rs3 with signals and secondary edges
+    /// rs3, plus the words that signal relations and any relations outside the tree
     Rs4,
-    /// The bracketed trees of the RST Discourse Treebank
+    /// Bracketed trees, as in the RST Discourse Treebank
     Dis,
-    /// GUM's dependencies
+    /// A table of each EDU and the one it depends on, as in the GUM corpus
     Rsd,
-    /// SciDTB's dependencies
+    /// JSON with each EDU and the one it depends on, as in the SciDTB corpus
     Dep,
-    /// A drawing for the terminal; output only
+    /// The tree, drawn for the terminal; output only
     Tree,
-    /// Markdown, whose markup is hidden from the model; input only
+    /// Markdown, of which only the prose is parsed; input only
     #[value(alias = "md")]
     Markdown,
-    /// In: a web page, whose markup is hidden from the model. Out: a page for exploring the tree
+    /// In: a web page, of which only the prose is parsed. Out: a page for exploring the tree
     #[value(alias = "htm", alias = "xhtml")]
     Html,
-    /// The RST diagram; output only
+    /// The tree, drawn as a diagram; output only
     Svg,
 }
 

@@ -10,21 +10,21 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// Shift-reduce builds a bare tree, which a relation head for each level labels (Wang et al. 2017)
+    /// Builds the tree from left to right, then names its relations (Wang et al. 2017)
     TwoStage,
-    /// The best projective tree of labelled dependencies (Li et al. 2014)
+    /// Links each EDU (clause) to the one it depends on, with no crossing links (Li et al. 2014)
     Eisner,
-    /// The best tree of labelled dependencies, crossing arcs allowed (Li et al. 2014)
+    /// Like eisner, but links may cross (Li et al. 2014)
     Mst,
-    /// One classifier shifts, or reduces with a nuclearity and a relation (Sagae 2009)
+    /// Builds the tree from left to right, naming relations as it goes (Sagae 2009)
     ShiftReduce,
-    /// The best labelled tree under a CRF, in each sentence and then over sentences (Joty et al. 2012)
+    /// Finds the most probable tree in each sentence, then over the sentences (Joty et al. 2012)
     Chart,
-    /// Eisner in and then between sentences, each nucleus on the one before (Morey et al. 2018)
+    /// Like eisner, but sentences first; a list item links to the one before (Morey et al. 2018)
     DepChain,
-    /// Eisner in and then between sentences, later nuclei on the first (Morey et al. 2018)
+    /// Like dep-chain, but every list item links to the first (Morey et al. 2018)
     DepTree,
-    /// The tree that the span, transition and arc heads agree on most; the most accurate
+    /// Builds the tree that the other parsers agree on most; the most accurate
     Combined,
 }
 

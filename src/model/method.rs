@@ -6,18 +6,18 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
-    /// One encoder under every parser; the most accurate
+    /// A neural network, for every parser; the most accurate
     #[default]
     Neural,
-    /// MIRA over labelled arcs, for eisner and mst
+    /// A linear model trained with MIRA, for the eisner and mst parsers
     Li2014,
-    /// A dynamic CRF, for chart
+    /// A linear model (a conditional random field), for the chart parser
     Joty2012,
-    /// SVMs, for two-stage
+    /// Linear support vector machines, for the two-stage parser
     Wang2017,
-    /// A perceptron, for shift-reduce
+    /// A linear model (a perceptron), for the shift-reduce parser
     Sagae2009,
-    /// Logistic regressions, for dep-chain and dep-tree
+    /// Logistic regressions, for the dep-chain and dep-tree parsers
     Morey2018,
 }
 
