@@ -1,5 +1,6 @@
-//! A neural discourse parser. It cuts a text into elementary discourse units (EDUs, roughly clauses) and builds the
-//! tree of rhetorical relations over them, in the manner of Rhetorical Structure Theory.
+//! A neural discourse parser. It cuts a text into elementary discourse units (EDUs, roughly
+//! clauses) and builds the tree of rhetorical relations over them, in the manner of Rhetorical
+//! Structure Theory.
 //!
 //! ```
 //! let parser = rhetor::Parser::new()?;
@@ -17,7 +18,8 @@
 //! ```
 //! use rhetor::{Analysis, Format};
 //!
-//! let rsd = "1\tWe left\t0\t_\t_\t_\t0\tROOT\t_\t_\n2\tas it rained.\t0\t_\t_\t_\t1\tcause_r\t_\t_\n";
+//! let rsd = "1\tWe left\t0\t_\t_\t_\t0\tROOT\t_\t_\n\
+//!            2\tas it rained.\t0\t_\t_\t_\t1\tcause_r\t_\t_\n";
 //! let documents = Analysis::read(rsd.as_bytes(), Format::Rsd, &mut Vec::new())?;
 //! assert_eq!(documents[0].nodes()[2].relation.as_deref(), Some("cause"));
 //! assert!(documents[0].write(Format::Rs3)?.starts_with("<rst>"));

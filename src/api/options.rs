@@ -14,7 +14,7 @@ pub struct Options {
     pub device: Device,
     /// What separates paragraphs in plain text.
     pub paragraphs: Paragraphs,
-    /// Run the encoder in f32 on a CPU too, as GPUs always do. It is several times slower than int8.
+    /// Run the encoder in f32 on a CPU too, as GPUs always do. int8 is several times faster.
     pub full_precision: bool,
     /// Build a tree for each sentence, and none above.
     pub sentences: bool,

@@ -20,7 +20,7 @@ use crate::tree::{Analysis, Candidate};
 
 const DEFAULT_MODEL: &str = "small";
 
-/// A loaded model, ready to parse. It can be shared between threads, and uses the current rayon pool.
+/// A loaded model, ready to parse. Threads can share it, and it uses the current rayon pool.
 pub struct Parser {
     model: Box<dyn Model>,
     algorithm: Algorithm,

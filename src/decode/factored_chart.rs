@@ -1,5 +1,6 @@
-//! A chart in which a node's score for a label is the sum of three scores of spans: its whole span's
-//! as a parent, and its children's as a left and as a right child. So O(n²) scores serve O(n³) nodes.
+//! A chart in which a node's score for a label is the sum of three scores of spans: its whole
+//! span's as a parent, and its children's as a left and as a right child. So O(n²) scores serve
+//! O(n³) nodes.
 
 use super::chart::{self, LabelledSplit, Split};
 use super::k_best::Scorer;

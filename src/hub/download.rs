@@ -163,7 +163,8 @@ impl Repository {
         }
     }
 
-    /// Downloads a file and tells `listener` of the progress. Without one, it only looks in the cache.
+    /// Downloads a file and reports progress to `listener`. Without one, it only looks in the
+    /// cache.
     fn request(
         &self,
         file: &str,

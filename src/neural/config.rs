@@ -142,7 +142,7 @@ pub struct Mixture {
     pub transitions: f32,
     pub labelled_transitions: f32,
     pub arcs: f32,
-    /// What a right span is worth, where a node with the right span, nuclearity and class is worth 1.
+    /// What a right span is worth, if a node with the right span, nuclearity and class is worth 1.
     pub bare_span: f32,
 }
 

@@ -17,7 +17,8 @@ impl Model for Network {
     }
 
     fn encode(&self, document: Document) -> Result<Encoding<'_>> {
-        // The subwords' states end with this function: a book's are too large to keep while decoding.
+        // The subwords' states end with this function: a book's are too large to keep while
+        // decoding.
         let text = self.encoder.encode(&document)?;
         let segmented = self.heads.segment(document, &text)?;
         let encoded = EncodedDocument::new(&self.heads, &segmented.document, &text)?;

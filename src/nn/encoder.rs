@@ -12,8 +12,8 @@ use crate::error::Result;
 pub const PREFIX: &str = "encoder.";
 
 pub trait Encoder: Send + Sync {
-    /// For each wanted layer, `[subwords of all windows, hidden]`. If the windows have dropout, this
-    /// is a training step, and [`Self::backward`] can follow.
+    /// For each wanted layer, `[subwords of all windows, hidden]`. If the windows have dropout,
+    /// this is a training step, and [`Self::backward`] can follow.
     fn forward(&self, input: EncoderInput<'_>) -> Result<Vec<Tensor>>;
 
     /// All gradients of a loss over the `states` that [`Self::forward`] gave for this input.
@@ -31,8 +31,8 @@ pub trait Encoder: Send + Sync {
 #[derive(Clone, Copy)]
 pub struct EncoderInput<'a> {
     pub windows: &'a [Window],
-    /// `[shapes, hidden]`: the rows that [`Window::shapes`] name are added to the embeddings. It can
-    /// be trained only if the lowest layer is.
+    /// `[shapes, hidden]`: the rows that [`Window::shapes`] name are added to the embeddings. It
+    /// can be trained only if the lowest layer is.
     pub shape_embeddings: Option<&'a Tensor>,
     /// The layers whose states are wanted, ascending.
     pub layers: &'a [usize],

@@ -1,4 +1,4 @@
-//! Transformer encoders, their CPU kernels and what trains them. Nothing here knows about discourse.
+//! Transformer encoders, their CPU kernels and what trains them. Nothing here knows of discourse.
 //!
 //! Everything runs on one of two paths. The fused path is rhetor's own CPU kernels. The portable
 //! path is stock candle ops in f32: it is what GPUs run, and what the fused path is tested against.

@@ -1,5 +1,5 @@
-//! An encoder's weights: from a Hugging Face checkpoint, from a rhetor model, or from a rhetor model
-//! laid over a checkpoint.
+//! An encoder's weights: from a Hugging Face checkpoint, from a rhetor model, or from a rhetor
+//! model laid over a checkpoint.
 
 use std::borrow::Cow;
 use std::sync::Arc;

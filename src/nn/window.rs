@@ -48,7 +48,8 @@ pub struct Windowing {
 const MARKERS: usize = 2;
 
 impl Windowing {
-    /// Windows whose cores are equally long, and cover each subword once. Each has an id and a shape.
+    /// Windows whose cores are equally long, and cover each subword once. Each subword has an id
+    /// and a shape.
     pub fn split(self, ids: &[u32], shapes: &[u8]) -> Vec<Window> {
         let length = ids.len();
         let count = if length + MARKERS <= self.size {

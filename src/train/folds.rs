@@ -14,8 +14,8 @@ use crate::files;
 use crate::formats::Format;
 use crate::tree::Analysis;
 
-/// Has `train` make a model in `folder/fold-N` for each fold, and return a function that parses with
-/// it. The held-out parses go to `folder/predictions`, and the scores to `folder/folds.json`.
+/// Has `train` make a model in `folder/fold-N` for each fold, and return a function that parses
+/// with it. The held-out parses go to `folder/predictions`, and the scores to `folder/folds.json`.
 pub fn cross_validate<P>(
     corpus: &Corpus,
     fold_count: usize,

@@ -1,5 +1,5 @@
-//! Distillation: a finished model gives soft targets beside the annotators' answers, and parses texts
-//! that have no trees.
+//! Distillation: a finished model gives soft targets beside the annotators' answers, and parses
+//! texts that have no trees.
 
 use std::collections::HashSet;
 
@@ -21,8 +21,8 @@ use crate::text::paragraphs::Paragraphs;
 use crate::text::{Document, words};
 use crate::tree::Analysis;
 
-/// Short texts are joined until they have this many words, so that a step on them teaches as much as
-/// one on a document.
+/// Short texts are joined until they have this many words, so that a step on them teaches as much
+/// as one on a document.
 const WORDS_IN_A_STEP: usize = 700;
 
 pub struct Teacher<'a> {
@@ -49,7 +49,8 @@ impl<'a> Teacher<'a> {
         Ok(Self { network, recipe })
     }
 
-    /// What the student's run on this example needs: the teacher's probabilities for every decision.
+    /// What the student's run on this example needs: the teacher's probabilities for every
+    /// decision.
     pub fn teach(&self, example: &Example, training: &Training) -> Result<Distillation> {
         let mut context = self.network.heads.inference();
         context.distillation = Distillation::teacher(self.recipe.temperature);

@@ -10,7 +10,7 @@ pub struct LabelTensor<'a> {
     pub layout: LabelLayout,
 }
 
-/// Flattened, such a tensor repeats this pattern: some leading values, and then those of each label.
+/// Flattened, such a tensor repeats this pattern: some leading values, then those of each label.
 #[derive(Clone, Copy)]
 pub struct LabelLayout {
     pub kind: LabelKind,

@@ -1,7 +1,7 @@
 //! The second stage of Wang et al. (2017), which labels the nodes of a bare tree.
 //!
-//! A node's scores are the sum of a shared output layer and of one for its level: within a sentence,
-//! across sentences or across paragraphs.
+//! A node's scores are the sum of a shared output layer and of one for its level: within a
+//! sentence, across sentences or across paragraphs.
 
 use candle_core::{Module, Result, Tensor};
 use candle_nn::VarBuilder;

@@ -119,7 +119,8 @@ impl HeadSet {
     ) -> Result<Vec<Tensor>> {
         let labels = &self.labels;
         let derivation = Derivation::of(tree);
-        // Binarised, the arcs are in the chain scheme, which is easier to learn. Parsers flatten it.
+        // Binarised, the arcs are in the chain scheme, which is easier to learn.
+        // Parsers flatten it.
         let chain = tree.binarised(Side::Right);
 
         let mut losses = Vec::new();

@@ -1,7 +1,7 @@
 //! The span scorer: a CRF over labelled binary trees, after Joty et al. (2012).
 //!
-//! Each span scores each joint label in the three roles of a [`FactoredChart`], so splits and labels
-//! are scored together although the network runs only once for each span.
+//! Each span scores each joint label in the three roles of a [`FactoredChart`], so splits and
+//! labels are scored together although the network runs only once for each span.
 
 use std::ops::Range;
 
@@ -72,8 +72,8 @@ impl SpanHead {
         LabelLayout::JOINT.of_linear(&self.classifier.output)
     }
 
-    /// Scores the chart of each block, and returns what `decode` gives for it. Each thread has only a
-    /// few charts in memory at a time.
+    /// Scores the chart of each block, and returns what `decode` gives for it. Each thread has only
+    /// a few charts in memory at a time.
     pub fn map_charts<T: Send>(
         &self,
         edus: &EduVectors,
@@ -98,9 +98,9 @@ impl SpanHead {
 
     /// The negative log-likelihood of the gold tree of each block; `None` if no block has one.
     ///
-    /// The charts run on the host, outside the graph. The loss's gradient for a score is its expected
-    /// count less its gold count, so the result is the linear function of the scores that has this
-    /// gradient and the loss's value.
+    /// The charts run on the host, outside the graph. The loss's gradient for a score is its
+    /// expected count less its gold count, so the result is the linear function of the scores that
+    /// has this gradient and the loss's value.
     pub fn loss(
         &self,
         context: &mut ForwardContext<'_>,

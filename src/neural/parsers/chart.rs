@@ -1,4 +1,5 @@
-//! Joty et al. (2012): the best labelled trees under a CRF, in each sentence and then over sentences.
+//! Joty et al. (2012): the best labelled trees under a CRF, in each sentence and then over
+//! sentences.
 
 use crate::decode::chart::Split;
 use crate::decode::factored_chart::FactoredChart;

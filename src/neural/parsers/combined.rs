@@ -1,5 +1,6 @@
-//! The combined parser: minimum Bayes risk decoding over all heads. It builds the bare tree with the
-//! most nodes and arcs that the heads together expect to be right, and then all of them label it.
+//! The combined parser: minimum Bayes risk decoding over all heads. It builds the bare tree with
+//! the most nodes and arcs that the heads together expect to be right, and then all of them label
+//! it.
 
 use super::span_posteriors::{SpanPosteriors, StateScores};
 use crate::decode::ArcScores;

@@ -1,5 +1,5 @@
-//! Li et al. (2014): each arc is scored with its best relation, and a decoder finds the best tree of
-//! arcs. Then each head's dependents are ranked.
+//! Li et al. (2014): each arc is scored with its best relation, and a decoder finds the best tree
+//! of arcs. Then each head's dependents are ranked.
 
 use crate::decode::ArcScores;
 use crate::decode::probability::{finite_log, softmax};

@@ -56,7 +56,7 @@ impl<'a> SpanPosteriors<'a> {
         }
     }
 
-    /// Adds `weight` to a span, divided among the joint labels by their probabilities.
+    /// Adds `weight` to a span, split among the joint labels by their probabilities.
     pub fn add(&mut self, span: Span, weight: f32, joint_probabilities: &[f32]) {
         let posterior = self.spans.entry(span).or_default();
         posterior
@@ -69,7 +69,7 @@ impl<'a> SpanPosteriors<'a> {
         }
     }
 
-    /// Adds `weight` to a span, divided among the nuclearities as the reductions' probabilities are.
+    /// Adds `weight` to a span, split among the nuclearities as the reductions' probabilities are.
     fn add_unlabelled(&mut self, span: Span, weight: f32, actions: &[ActionProbability]) {
         let reductions = actions
             .iter()

@@ -79,7 +79,8 @@ fn assert_matches_transformers(name: &str, isas: &[Isa]) {
     for &isa in isas {
         tolerances.push((fused(isa, Number::F32), 1e-4));
         tolerances.push((fused(isa, Number::Bf16), 0.03));
-        // Rounding alone moves RoBERTa's last states by a tenth. Dev scores show that it does no harm.
+        // Rounding alone moves RoBERTa's last states by a tenth. Dev scores show that it does no
+        // harm.
         tolerances.push((fused(isa, Number::Int8), 0.2));
     }
     let layers = [0, pretrained.architecture.num_hidden_layers - 1];
