@@ -220,10 +220,7 @@ fn the_consensus_has_the_highest_gain_of_the_trees_that_the_candidates_make() {
 }
 
 pub fn random_positions(random: &mut Rng, edus: usize) -> Positions {
-    let mut positions = Positions {
-        sentence: vec![0; edus],
-        paragraph: vec![0; edus],
-    };
+    let mut positions = Positions::flat(edus);
     let mean_length = random.u8(1..6);
     for edu in 1..edus {
         let starts_sentence = random.u8(..mean_length) == 0;

@@ -3,7 +3,7 @@
 use super::checks::require_text;
 use super::format::Format;
 use super::records::{self, FieldNames};
-use super::{conllu, dep, dis, edus, json, prose, rs3, rsd};
+use super::{conllu, dep, dis, edus, json, prose, rs3, rsd, table};
 use crate::error::{Result, invalid};
 use crate::limits::Limits;
 use crate::render::{Style, page, svg, terminal};
@@ -16,6 +16,8 @@ pub struct ReadOptions<'a> {
     pub paragraphs: Paragraphs,
     pub fields: &'a FieldNames,
     pub limits: Limits,
+    /// Whether all of a web page is read, and not only its article.
+    pub whole_page: bool,
 }
 
 /// Reads the documents in a file's text.
@@ -31,9 +33,13 @@ pub fn read(
         Format::Conllu | Format::Tok => return conllu::read(text, format, warnings),
         Format::Jsonl => return records::read(text, options.fields, options.paragraphs),
 
+        Format::Csv | Format::Tsv => {
+            return table::read(text, format, options.fields, options.paragraphs, warnings);
+        }
+
         Format::Text => prose::read_plain(text, options.paragraphs),
         Format::Markdown => prose::read_markdown(text),
-        Format::Html => prose::read_html(text),
+        Format::Html => prose::read_html(text, options.whole_page),
         Format::Edus => edus::read(text),
         Format::Json => json::read(text)?,
         Format::Rs2 | Format::Rs3 | Format::Rs4 => rs3::read(text, warnings)?,
@@ -57,6 +63,7 @@ pub fn read_bytes(
         paragraphs: Paragraphs::default(),
         fields: &FieldNames::default(),
         limits: Limits::UNLIMITED,
+        whole_page: false,
     };
     read(&text, format, &options, warnings)
 }
@@ -75,6 +82,7 @@ pub fn write(analysis: &Analysis, format: Format, style: Style) -> Result<String
         Format::Conllu | Format::Tok => Ok(conllu::write(analysis, format)),
         Format::Json => json::write_indented(analysis),
         Format::Jsonl => json::write_line(analysis),
+        Format::Csv | Format::Tsv => Err(invalid!("{format} can only be read; write jsonl")),
         Format::Rs2 => Err(invalid!("rs2 can only be read; write rs3")),
         Format::Rs3 | Format::Rs4 => {
             let tree = require_tree(analysis, Format::Rs3)?;

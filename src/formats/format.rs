@@ -43,6 +43,10 @@ pub enum Format {
     Html,
     /// The tree, drawn as a diagram; output only
     Svg,
+    /// A table with commas or semicolons between its columns, a document a row; input only
+    Csv,
+    /// The same with tabs; input only
+    Tsv,
 }
 
 /// How much annotation a file has.
@@ -79,7 +83,7 @@ impl Format {
     /// HTML counts as what it is on input: prose.
     fn kind(self) -> Kind {
         match self {
-            Self::Text | Self::Markdown | Self::Html => Kind::Prose,
+            Self::Text | Self::Markdown | Self::Html | Self::Csv | Self::Tsv => Kind::Prose,
             Self::Edus | Self::Conllu | Self::Tok => Kind::Segments,
             Self::Jsonl
             | Self::Json
@@ -110,7 +114,7 @@ impl Format {
 
     /// Markdown counts, although it can be asked for: what is then written is plain text.
     pub(crate) fn is_input_only(self) -> bool {
-        matches!(self, Self::Rs2 | Self::Markdown)
+        matches!(self, Self::Rs2 | Self::Markdown | Self::Csv | Self::Tsv)
     }
 
     pub(crate) fn is_output_only(self) -> bool {
@@ -119,7 +123,10 @@ impl Format {
 
     /// Whether one file can hold several documents.
     pub(crate) fn holds_many(self) -> bool {
-        matches!(self, Self::Conllu | Self::Tok | Self::Jsonl | Self::Tree)
+        matches!(
+            self,
+            Self::Conllu | Self::Tok | Self::Jsonl | Self::Tree | Self::Csv | Self::Tsv
+        )
     }
 
     /// Whether a document must be segmented before it can be written.

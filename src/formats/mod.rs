@@ -25,6 +25,7 @@ mod rs3;
 mod rsd;
 pub mod sources;
 pub mod syntax;
+pub mod table;
 #[cfg(test)]
 mod tests;
 mod tokens;

@@ -14,7 +14,7 @@ pub fn read_markdown(text: &str) -> Analysis {
     with_source(document, source_map)
 }
 
-pub fn read_html(text: &str) -> Analysis {
+pub fn read_html(text: &str, _whole_page: bool) -> Analysis {
     let (document, source_map) = markup::from_html(text);
     with_source(document, source_map)
 }

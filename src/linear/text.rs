@@ -245,6 +245,7 @@ impl Text {
         let Positions {
             sentence,
             paragraph,
+            ..
         } = &self.positions;
         [
             a.abs_diff(b),

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::outline::Outline;
 use super::paragraphs::{self, Paragraphs};
 use super::positions::Positions;
 use super::sentences;
@@ -22,6 +23,11 @@ pub struct Document {
     pub paragraphs: Option<Vec<usize>>,
     /// Where each token starts.
     pub tokens: Option<Vec<usize>>,
+    /// Empty if the input marks none.
+    pub outline: Outline,
+    /// What the markup shows to be one piece, such as inline code or a formula. No EDU may start
+    /// inside one. They ascend, and do not overlap.
+    pub unbreakable: Vec<Range<usize>>,
 }
 
 impl Document {
@@ -64,10 +70,11 @@ impl Document {
     /// whole text is one.
     pub fn positions(&self) -> Positions {
         let edu_count = self.edu_ranges().len();
+        let outline = self.outline.gaps(self.edu_ranges());
         let mut sentence = vec![0; edu_count];
         let mut paragraph = vec![0; edu_count];
         for edu in 1..edu_count {
-            let starts_paragraph = self.starts_paragraph(edu);
+            let starts_paragraph = self.starts_paragraph(edu) || outline.is_edge[edu];
             let starts_sentence = starts_paragraph || self.starts_sentence(edu);
             paragraph[edu] = paragraph[edu - 1] + usize::from(starts_paragraph);
             sentence[edu] = sentence[edu - 1] + usize::from(starts_sentence);
@@ -75,6 +82,7 @@ impl Document {
         Positions {
             sentence,
             paragraph,
+            outline_depth: outline.depths,
         }
     }
 

@@ -8,6 +8,7 @@ pub mod decode;
 mod document;
 pub mod language;
 pub mod markup;
+pub mod outline;
 pub mod paragraphs;
 mod positions;
 mod sentences;

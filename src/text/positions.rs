@@ -33,11 +33,14 @@ impl From<Level> for Boundary {
     }
 }
 
-/// The sentence and paragraph of each EDU, counted from 0.
+/// The sentence and paragraph of each EDU, counted from 0, and its place in the outline.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Positions {
     pub sentence: Vec<usize>,
     pub paragraph: Vec<usize>,
+    /// For the gap before each EDU, how many units of the outline hold the EDUs on both sides. A
+    /// tree respects the outline if no node joins at a deeper gap than a node below it does.
+    pub outline_depth: Vec<usize>,
 }
 
 impl Positions {
@@ -83,6 +86,27 @@ impl Positions {
         Self {
             sentence: renumber(&self.sentence, edus),
             paragraph: renumber(&self.paragraph, edus),
+            outline_depth: self.outline_depths_between(edus),
+        }
+    }
+
+    /// For each of `edus`, the depth of the shallowest gap since the one before it.
+    fn outline_depths_between(&self, edus: &[usize]) -> Vec<usize> {
+        let mut depths = vec![0; edus.len()];
+        for (index, pair) in edus.windows(2).enumerate() {
+            let gaps = &self.outline_depth[pair[0] + 1..=pair[1]];
+            depths[index + 1] = gaps.iter().copied().min().unwrap_or(0);
+        }
+        depths
+    }
+
+    /// For EDUs that are all in one sentence.
+    #[cfg(test)]
+    pub fn flat(edus: usize) -> Self {
+        Self {
+            sentence: vec![0; edus],
+            paragraph: vec![0; edus],
+            outline_depth: vec![0; edus],
         }
     }
 }

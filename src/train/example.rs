@@ -63,6 +63,7 @@ impl Example {
                 sentences: offsets_within(document.sentences.as_deref(), &bytes),
                 paragraphs: offsets_within(document.paragraphs.as_deref(), &bytes),
                 tokens: offsets_within(document.tokens.as_deref(), &bytes),
+                ..Document::default()
             },
             tree: self.tree.as_ref().map(|tree| tree.slice(edus)),
             is_ranked: self.is_ranked,

@@ -299,7 +299,7 @@ fn a_cut_keeps_the_highest_node_between_neighbours() {
 fn ranks_after_morey(third_label: &str, flat: bool) -> Vec<usize> {
     let positions = Positions {
         sentence: vec![0, 0, 0, 0, 1, 2],
-        paragraph: vec![0; 6],
+        ..Positions::flat(6)
     };
     let unranked = tree(&[
         (2, "a", 0),

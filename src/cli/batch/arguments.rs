@@ -36,6 +36,10 @@ pub struct FileArguments {
     #[arg(long, value_name = "DIR", help_heading = heading::INPUT)]
     layout: Option<PathBuf>,
 
+    /// Read all of a web page, with its menus and footers, instead of only its article
+    #[arg(long, help_heading = heading::INPUT)]
+    whole_page: bool,
+
     #[command(flatten, next_help_heading = heading::INPUT)]
     fields: FieldNames,
 
@@ -99,6 +103,7 @@ impl FileArguments {
         reader.charset = self.encoding;
         reader.fields = self.fields.clone();
         reader.limits = limits;
+        reader.whole_page = self.whole_page;
         Ok(reader)
     }
 

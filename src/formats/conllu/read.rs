@@ -235,6 +235,7 @@ impl<'a> Draft<'a> {
             sentences: (format == Format::Conllu).then_some(self.sentence_starts),
             paragraphs: self.marks_paragraphs.then_some(self.paragraph_starts),
             tokens: Some(self.token_starts),
+            ..Document::default()
         };
         if !self.edu_starts.is_empty() {
             document.edus = Some(document.cut(&self.edu_starts));

@@ -112,7 +112,7 @@ fn document(file: &File, code_points: &CodePoints<'_>) -> Result<Document> {
         edus: Some(edus),
         sentences,
         paragraphs,
-        tokens: None,
+        ..Document::default()
     })
 }
 

@@ -35,6 +35,8 @@ pub struct Reader<'a> {
     pub charset: Option<Charset>,
     pub fields: FieldNames,
     pub limits: Limits,
+    /// Whether all of a web page is read, and not only its article.
+    pub whole_page: bool,
     /// Whether the limit on texts applies, so that a huge one can be refused unread.
     pub for_parsing: bool,
     /// Whether a tree file also takes its layout's tags and syntax.
@@ -113,6 +115,7 @@ impl<'a> Reader<'a> {
             paragraphs: self.paragraphs,
             fields: &self.fields,
             limits: self.limits,
+            whole_page: self.whole_page,
         };
         let mut documents = dispatch::read(&text, format, &options, warnings)?;
         let has_several = documents.len() > 1;

@@ -5,6 +5,8 @@ use std::ops::Range;
 use super::reference;
 use super::source_map::{Run, SourceMap};
 use crate::text::document::Document;
+use crate::text::outline::OutlineBuilder;
+use crate::text::whitespace::trim;
 
 /// An end tag without a name, which HTML drops without a token.
 const EMPTY_END_TAG: &str = "</>";
@@ -17,6 +19,16 @@ pub struct Prose<'a> {
     paragraph_starts: Vec<usize>,
     /// What must come before the next character.
     pending: Separator,
+    outline: OutlineBuilder,
+    /// The heading that is being read.
+    heading: Option<OpenHeading>,
+    unbreakable: Vec<Range<usize>>,
+}
+
+struct OpenHeading {
+    level: usize,
+    /// The length of the text before it.
+    start: usize,
 }
 
 /// In ascending order: where several meet, only the largest is written.
@@ -35,6 +47,9 @@ impl<'a> Prose<'a> {
             runs: Vec::new(),
             paragraph_starts: Vec::new(),
             pending: Separator::Paragraph,
+            outline: OutlineBuilder::default(),
+            heading: None,
+            unbreakable: Vec::new(),
         }
     }
 
@@ -46,8 +61,83 @@ impl<'a> Prose<'a> {
         self.pending = self.pending.max(Separator::Space);
     }
 
+    /// A heading is one paragraph, so inside one this only ends the word.
     pub fn end_paragraph(&mut self) {
-        self.pending = Separator::Paragraph;
+        match self.heading {
+            Some(_) => self.end_word(),
+            None => self.pending = Separator::Paragraph,
+        }
+    }
+
+    /// Level 1 is the largest. A heading that is still open ends here.
+    pub fn start_heading(&mut self, level: usize) {
+        self.end_heading();
+        self.end_paragraph();
+        self.heading = Some(OpenHeading {
+            level,
+            start: self.text.len(),
+        });
+    }
+
+    /// Starts a section, unless no heading is open or it has no text.
+    pub fn end_heading(&mut self) {
+        let Some(OpenHeading { level, start }) = self.heading.take() else {
+            return;
+        };
+        self.end_paragraph();
+        let heading = trim(&self.text, start..self.text.len());
+        if !heading.is_empty() {
+            let title = self.text[heading.clone()].to_owned();
+            self.outline.add_heading(level, title, heading);
+        }
+    }
+
+    /// Starts a list item, a quote, or anything else whose headings do not reach beyond it.
+    pub fn start_container(&mut self) {
+        self.end_heading();
+        self.end_paragraph();
+        self.outline.start_container(self.text.len());
+    }
+
+    /// Ends the innermost container, and returns its range of the text.
+    pub fn end_container(&mut self) -> Option<Range<usize>> {
+        self.end_heading();
+        self.end_paragraph();
+        self.outline.end_container(self.text.len())
+    }
+
+    /// The same for a list item, which is to be a subtree if it has several paragraphs.
+    pub fn end_list_item(&mut self) {
+        let Some(item) = self.end_container() else {
+            return;
+        };
+        let earlier = self
+            .paragraph_starts
+            .partition_point(|&start| start < item.start);
+        if self.paragraph_starts.len() - earlier > 1 {
+            self.outline.add_list_item(item);
+        }
+    }
+
+    /// The length of the text so far, for [`Self::keep_whole_since`].
+    pub fn offset(&self) -> usize {
+        self.text.len()
+    }
+
+    /// Lets no EDU start inside what was added since `offset`, such as inline code.
+    pub fn keep_whole_since(&mut self, offset: usize) {
+        // It takes in any that were marked within it.
+        while self
+            .unbreakable
+            .last()
+            .is_some_and(|inner| inner.start >= offset)
+        {
+            self.unbreakable.pop();
+        }
+        let range = trim(&self.text, offset..self.text.len());
+        if !range.is_empty() {
+            self.unbreakable.push(range);
+        }
     }
 
     /// Adds `text`, which the source spells somewhere in `range`, perhaps with references.
@@ -112,8 +202,11 @@ impl<'a> Prose<'a> {
         }
     }
 
-    pub fn finish(self) -> (Document, SourceMap) {
+    pub fn finish(mut self) -> (Document, SourceMap) {
+        self.end_heading();
         let document = Document {
+            outline: self.outline.finish(self.text.len()),
+            unbreakable: self.unbreakable,
             text: self.text,
             paragraphs: Some(self.paragraph_starts),
             ..Document::default()
