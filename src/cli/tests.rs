@@ -7,7 +7,8 @@ use super::arguments::{Arguments, Command};
 use super::failure::Failure;
 use super::{completions, convert, parse, segment};
 
-const READABLE: &str = "text edus conllu tok jsonl json rs2 rs3 rs4 dis rsd dep markdown html";
+const READABLE: &str = "text edus conllu tok jsonl json rs2 rs3 rs4 dis rsd dep markdown html \
+                        csv tsv docx epub srt vtt";
 const WRITABLE: &str = "text edus conllu tok jsonl json rs3 rs4 dis rsd dep tree html svg";
 const WRITABLE_WITHOUT_TREE: &str = "text edus conllu tok jsonl json";
 

@@ -37,7 +37,8 @@ pub fn read(
             return table::read(text, format, options.fields, options.paragraphs, warnings);
         }
 
-        Format::Text => prose::read_plain(text, options.paragraphs),
+        Format::Text | Format::Srt | Format::Vtt => prose::read_plain(text, options.paragraphs),
+        Format::Docx | Format::Epub => return Err(invalid!("this is text, and no {format} file")),
         Format::Markdown => prose::read_markdown(text),
         Format::Html => prose::read_html(text, options.whole_page),
         Format::Edus => edus::read(text),
@@ -83,6 +84,9 @@ pub fn write(analysis: &Analysis, format: Format, style: Style) -> Result<String
         Format::Json => json::write_indented(analysis),
         Format::Jsonl => json::write_line(analysis),
         Format::Csv | Format::Tsv => Err(invalid!("{format} can only be read; write jsonl")),
+        Format::Docx | Format::Epub | Format::Srt | Format::Vtt => {
+            Err(invalid!("{format} can only be read; write text"))
+        }
         Format::Rs2 => Err(invalid!("rs2 can only be read; write rs3")),
         Format::Rs3 | Format::Rs4 => {
             let tree = require_tree(analysis, Format::Rs3)?;

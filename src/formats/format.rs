@@ -47,6 +47,15 @@ pub enum Format {
     Csv,
     /// The same with tabs; input only
     Tsv,
+    /// A Word file, of which only the prose is parsed; input only
+    Docx,
+    /// An e-book, of which only the prose is parsed; input only
+    Epub,
+    /// SubRip subtitles; input only
+    Srt,
+    /// WebVTT subtitles; input only
+    #[value(alias = "webvtt")]
+    Vtt,
 }
 
 /// How much annotation a file has.
@@ -83,7 +92,15 @@ impl Format {
     /// HTML counts as what it is on input: prose.
     fn kind(self) -> Kind {
         match self {
-            Self::Text | Self::Markdown | Self::Html | Self::Csv | Self::Tsv => Kind::Prose,
+            Self::Text
+            | Self::Markdown
+            | Self::Html
+            | Self::Csv
+            | Self::Tsv
+            | Self::Docx
+            | Self::Epub
+            | Self::Srt
+            | Self::Vtt => Kind::Prose,
             Self::Edus | Self::Conllu | Self::Tok => Kind::Segments,
             Self::Jsonl
             | Self::Json
@@ -114,7 +131,17 @@ impl Format {
 
     /// Markdown counts, although it can be asked for: what is then written is plain text.
     pub(crate) fn is_input_only(self) -> bool {
-        matches!(self, Self::Rs2 | Self::Markdown | Self::Csv | Self::Tsv)
+        matches!(
+            self,
+            Self::Rs2
+                | Self::Markdown
+                | Self::Csv
+                | Self::Tsv
+                | Self::Docx
+                | Self::Epub
+                | Self::Srt
+                | Self::Vtt
+        )
     }
 
     pub(crate) fn is_output_only(self) -> bool {
