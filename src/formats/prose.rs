@@ -1,7 +1,7 @@
 //! Formats without annotation: plain text, Markdown and web pages.
 
 use crate::text::Document;
-use crate::text::markup::{self, SourceMap};
+use crate::text::markup::{self, PageScope, SourceMap};
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::Analysis;
 
@@ -14,8 +14,13 @@ pub fn read_markdown(text: &str) -> Analysis {
     with_source(document, source_map)
 }
 
-pub fn read_html(text: &str, _whole_page: bool) -> Analysis {
-    let (document, source_map) = markup::from_html(text);
+pub fn read_html(text: &str, whole_page: bool) -> Analysis {
+    let scope = if whole_page {
+        PageScope::Whole
+    } else {
+        PageScope::Article
+    };
+    let (document, source_map) = markup::from_html(text, scope);
     with_source(document, source_map)
 }
 

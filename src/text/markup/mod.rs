@@ -8,6 +8,6 @@ mod source_map;
 #[cfg(test)]
 mod tests;
 
-pub use html::from_html;
+pub use html::{PageScope, from_html};
 pub use markdown::from_markdown;
 pub use source_map::{Run, SourceMap};

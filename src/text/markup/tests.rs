@@ -1,6 +1,6 @@
 //! Tests of the prose that markup gives, and of the way back to it.
 
-use super::html::from_html;
+use super::html::{PageScope, from_html};
 use super::markdown::from_markdown;
 use super::source_map::SourceMap;
 use crate::text::document::Document;
@@ -26,7 +26,7 @@ fn html_gives_its_prose() {
                 <p>We <b>le</b>ft,&nbsp;R&D\r\n\
                 <script>if (a<b) \"<p>\"</script>too<!-- x --><br>soon\
                 <ul><li>é<li>b</ul><div hidden>a<div>b</div>c</div>1 < 2";
-    let (document, source) = from_html(page);
+    let (document, source) = from_html(page, PageScope::Whole);
     assert_eq!(
         paragraphs(&document),
         ["Zoë & I", "We left, R&D too soon", "é", "b", "1 < 2"]

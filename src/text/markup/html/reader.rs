@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use html5gum::{DefaultEmitter, StartTag, Token, Tokenizer};
 
-use super::prose::Prose;
-use super::source_map::SourceMap;
 use crate::text::document::Document;
+use crate::text::markup::prose::Prose;
+use crate::text::markup::source_map::SourceMap;
 
 /// Elements that start and end a paragraph.
 const BLOCK_ELEMENTS: &str = "address article aside blockquote body caption center dd details div \
@@ -22,8 +22,16 @@ const HIDDEN_ELEMENTS: &str =
 const UNCLOSED_ELEMENTS: &str =
     "area base br col embed hr img input link meta source track wbr p li dt dd td th tr option";
 
+/// How much of a page is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PageScope {
+    /// The article, without the menus, footers and the like around it.
+    Article,
+    Whole,
+}
+
 /// The prose of an HTML file, and the way back to the file.
-pub fn from_html(source: &str) -> (Document, SourceMap) {
+pub fn from_html(source: &str, _scope: PageScope) -> (Document, SourceMap) {
     let mut prose = Prose::new(source);
     HtmlReader::default().read(&mut prose, 0..source.len());
     prose.finish()

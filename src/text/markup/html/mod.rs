@@ -1,0 +1,5 @@
+//! The prose of a web page.
+
+mod reader;
+
+pub use reader::{HtmlReader, PageScope, from_html};
