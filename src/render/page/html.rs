@@ -14,6 +14,22 @@ use crate::tree::{Analysis, Constituents, Edu, Role, Tree};
 /// The colours and fonts, which the evaluation report shares.
 pub const THEME: &str = include_str!("theme.css");
 
+/// The page's script. Each file uses only those before it. None may contain `</script` or `<!--`,
+/// which would change where the script element ends.
+const SCRIPT: &str = concat!(
+    include_str!("script/page.js"),
+    include_str!("script/dom.js"),
+    include_str!("script/text-pane.js"),
+    include_str!("script/tree-pane.js"),
+    include_str!("script/selection.js"),
+    include_str!("script/navigation.js"),
+    include_str!("script/search.js"),
+    include_str!("script/summary.js"),
+    include_str!("script/legend.js"),
+    include_str!("script/theme.js"),
+    include_str!("script/start.js"),
+);
+
 /// The page for `analysis`, showing the projective form of `tree`.
 pub fn write(analysis: &Analysis, tree: &Tree) -> String {
     let constituents = tree.projective().constituents();
@@ -38,7 +54,7 @@ pub fn write(analysis: &Analysis, tree: &Tree) -> String {
         style = [THEME, include_str!("page.css")].concat(),
         // Without `<`, nothing in the data can end its script element.
         data = data.to_string().replace('<', "\\u003c"),
-        script = include_str!("page.js"),
+        script = SCRIPT,
     )
 }
 
