@@ -8,25 +8,35 @@ set -euo pipefail
 
 folder=${1:-corpora}
 names=("${@:2}")
-[ ${#names[@]} -gt 0 ] || names=(gum scidtb)
+if [ ${#names[@]} -eq 0 ]; then
+  names=(gum scidtb)
+fi
 
-# fetch NAME URL COMMIT TERMS PATH...: checks the paths out, and moves them into place only when all has worked.
+# fetch NAME URL COMMIT TERMS PATH...: checks the paths out, and moves them into place only when all
+# has worked.
 fetch() {
-  local name=$1 url=$2 commit=$3 terms=$4 draft
+  local name=$1
+  local url=$2
+  local commit=$3
+  local terms=$4
   shift 4
   if [ -e "$folder/$name" ]; then
     echo "$folder/$name exists, and is left as it is" >&2
     return
   fi
-  draft=$scratch/$name
+
+  local draft=$scratch/$name
   git init -q "$draft"
   git -C "$draft" remote add origin "$url"
   git -C "$draft" sparse-checkout set --no-cone "$@"
   git -C "$draft" fetch -q --depth 1 --filter=blob:none origin "$commit"
   git -C "$draft" -c core.autocrlf=false checkout -q FETCH_HEAD
   rm -rf "$draft/.git"
+
   # SciDTB keeps its splits one level down.
-  if [ -d "$draft/dataset" ]; then draft=$draft/dataset; fi
+  if [ -d "$draft/dataset" ]; then
+    draft=$draft/dataset
+  fi
   if [ -z "$(ls "$draft")" ]; then
     echo "error: $url has none of $*" >&2
     exit 1
@@ -36,23 +46,29 @@ fetch() {
   echo "$folder/$name: $terms" >&2
 }
 
+fetch_gum() {
+  local url=${GUM_URL:-https://github.com/amir-zeldes/gum}
+  local commit=${GUM_COMMIT:-72ce5ac14978a324c2fd18d49484e65292cbe316}
+  local terms="GUM, by Amir Zeldes and the annotators in LICENSE.txt."
+  terms+=" Some texts are for non-commercial use only."
+  fetch gum "$url" "$commit" "$terms" \
+    /LICENSE.txt /splits.md '/dep/GUM_*' '/rst/'{dependencies,lisp_binary,lisp_nary,rstweb}'/GUM_*'
+}
+
+fetch_scidtb() {
+  local url=${SCIDTB_URL:-https://github.com/PKU-TANGENT/SciDTB}
+  local commit=${SCIDTB_COMMIT:-1520d612fb19f739e099be867128360898219f24}
+  local terms="SciDTB, by Yang and Li (2018). It states no licence."
+  fetch scidtb "$url" "$commit" "$terms" /dataset/{train,dev,test}/ /{train,dev,test}/
+}
+
 mkdir -p "$folder"
 scratch=$(mktemp -d "$folder/.fetch.XXXXXX")
 trap 'rm -rf "$scratch"' EXIT
 for name in "${names[@]}"; do
   case $name in
-    gum)
-      fetch gum "${GUM_URL:-https://github.com/amir-zeldes/gum}" \
-        "${GUM_COMMIT:-72ce5ac14978a324c2fd18d49484e65292cbe316}" \
-        "GUM, by Amir Zeldes and the annotators in LICENSE.txt. Some texts are for non-commercial use only." \
-        /LICENSE.txt /splits.md '/dep/GUM_*' '/rst/'{dependencies,lisp_binary,lisp_nary,rstweb}'/GUM_*'
-      ;;
-    scidtb)
-      fetch scidtb "${SCIDTB_URL:-https://github.com/PKU-TANGENT/SciDTB}" \
-        "${SCIDTB_COMMIT:-1520d612fb19f739e099be867128360898219f24}" \
-        "SciDTB, by Yang and Li (2018). It states no licence." \
-        /dataset/{train,dev,test}/ /{train,dev,test}/
-      ;;
+    gum) fetch_gum ;;
+    scidtb) fetch_scidtb ;;
     *)
       echo "error: unknown corpus $name; choose gum or scidtb" >&2
       exit 2

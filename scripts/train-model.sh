@@ -1,15 +1,20 @@
 #!/usr/bin/env bash
-# Trains a shipped model from its recipe into runs/NAME, and compares the result with the files in models/NAME.
-# Running it again resumes. Only the same kind of processor gives the same bytes.
+# Trains a shipped model from its recipe into runs/NAME, and compares the result with the files in
+# models/NAME. Running it again resumes. Only the same kind of processor gives the same bytes.
 #
 #   RHETOR_CORPORA=corpora scripts/train-model.sh NAME
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 name=$1
-RHETOR_CORPORA=$(realpath "${RHETOR_CORPORA:-corpora}") "${RHETOR:-target/release/rhetor}" train "models/$name/recipe.toml" -o "runs/$name"
-if cmp -s {models,runs}/"$name"/model.safetensors; then
+rhetor=${RHETOR:-target/release/rhetor}
+corpora=${RHETOR_CORPORA:-corpora}
+
+RHETOR_CORPORA=$(realpath "$corpora") "$rhetor" train "models/$name/recipe.toml" -o "runs/$name"
+
+if cmp -s "models/$name/model.safetensors" "runs/$name/model.safetensors"; then
   echo "The weights are those that are shipped."
 else
-  echo "The weights differ. To ship them: cp runs/$name/{config.json,model.safetensors} models/$name/"
+  echo "The weights differ. To ship them:" \
+    "cp runs/$name/{config.json,model.safetensors} models/$name/"
 fi
