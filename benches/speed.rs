@@ -5,7 +5,7 @@
 //!     cargo bench --features bench -- encode ENCODER FILE
 //!     cargo bench --features bench -- step RECIPE tuned|stock RUNS
 
-use rhetor::bench;
+use rhetor::bench::{self, ComputePath};
 use serde_json::Value;
 
 #[global_allocator]
@@ -22,8 +22,12 @@ fn run_benchmark(arguments: &[&str]) -> Result<Value> {
         }
         ["step", recipe, kernels, runs] => {
             bench::keep_freed_memory();
-            let tuned = kernels == "tuned";
-            Ok(bench::step(recipe.as_ref(), tuned, runs.parse()?)?)
+            let path = if kernels == "tuned" {
+                ComputePath::Fused
+            } else {
+                ComputePath::Portable
+            };
+            Ok(bench::step(recipe.as_ref(), path, runs.parse()?)?)
         }
         _ => Err("unknown arguments; see benches/speed.rs".into()),
     }
@@ -40,8 +44,12 @@ fn main() -> Result<()> {
     // Matrix products are timed on one thread. 0 asks for the default number.
     let times_products = matches!(arguments[..], [] | ["products"]);
     let threads = if times_products { 1 } else { 0 };
-    let tuned = !arguments.contains(&"stock");
-    bench::start_threads(threads, tuned)?;
+    let path = if arguments.contains(&"stock") {
+        ComputePath::Portable
+    } else {
+        ComputePath::Fused
+    };
+    bench::start_threads(threads, path)?;
 
     // The scope moves the work on to a thread of the pool.
     let timings = rayon::scope(|_| run_benchmark(&arguments))?;

@@ -7,4 +7,4 @@ mod timing;
 pub use network::{encode, step};
 pub use products::products;
 
-pub use crate::nn::kernels::process::{keep_freed_memory, start_threads};
+pub use crate::nn::kernels::process::{ComputePath, keep_freed_memory, start_threads};

@@ -15,6 +15,7 @@ use crate::nn::bert;
 use crate::nn::device::Device;
 use crate::nn::encoder::EncoderInput;
 use crate::nn::kernels::pack::Number;
+use crate::nn::kernels::process::ComputePath;
 use crate::nn::tokenizer::Tokenizer;
 use crate::nn::window::{Window, Windowing};
 use crate::train::Trainer;
@@ -61,10 +62,11 @@ pub fn encode(name: &str, text: &str) -> Result<Value> {
 
 /// The seconds of a whole training step on a recipe's first document, on the fused path or the
 /// portable one.
-pub fn step(recipe: &Path, fused: bool, runs: usize) -> Result<Value> {
+pub fn step(recipe: &Path, path: ComputePath, runs: usize) -> Result<Value> {
     let recipe = Recipe::read(recipe)?;
     let corpus = Corpus::read(&recipe.data, &mut |_| {})?;
-    let backend = Backend::new(Device::Cpu, fused.then_some(Number::Bf16))?;
+    let number = (path == ComputePath::Fused).then_some(Number::Bf16);
+    let backend = Backend::new(Device::Cpu, number)?;
     let trainer = Trainer::new(&recipe, corpus, backend, hub::silent, &mut |_| {})?;
 
     let encoder = &trainer.network.encoder;

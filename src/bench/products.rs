@@ -10,7 +10,8 @@ use super::timing::median_seconds;
 use crate::error::{Error, Result};
 use crate::nn::kernels::gemm::gemm;
 use crate::nn::kernels::isa::Isa;
-use crate::nn::kernels::pack::{Arithmetic, Left, Matrix, Number, Right};
+use crate::nn::kernels::matrix::Matrix;
+use crate::nn::kernels::pack::{Arithmetic, Number, PackedLeft, PackedRight};
 
 // `[M, K]` times `[K, N]`: a window through the first half of RoBERTa's feed-forward layer.
 const M: usize = 288;
@@ -93,7 +94,7 @@ fn time_rten<A: GemmInT, B: GemmInT, C: GemmOutT>(
 
 /// The left matrix is packed anew each time, as the encoder's activations are.
 fn time_ours(arithmetic: Arithmetic, left: &[f32], right: &[f32]) -> Result<f64> {
-    let packed_right = Right::new(arithmetic, Matrix::new(right, N));
+    let packed_right = PackedRight::new(arithmetic, Matrix::new(right, N));
     let mut output = vec![0.0; M * N];
     median_seconds(RUNS, || {
         for (block, output) in left
@@ -101,7 +102,7 @@ fn time_ours(arithmetic: Arithmetic, left: &[f32], right: &[f32]) -> Result<f64>
             .zip(output.chunks_mut(BLOCK_ROWS * N))
         {
             gemm(
-                &Left::new(arithmetic, Matrix::new(block, K)),
+                &PackedLeft::new(arithmetic, Matrix::new(block, K)),
                 &packed_right,
                 output,
             );

@@ -9,7 +9,7 @@ use clap::{CommandFactory, Parser};
 use super::arguments::{Arguments, Command};
 use super::failure::{Failure, Outcome};
 use super::{completions, convert, eval, messages, models, parse, segment, train};
-use crate::nn::kernels::process::start_threads;
+use crate::nn::kernels::process::{ComputePath, start_threads};
 
 const EXIT_SUCCESS: u8 = 0;
 const EXIT_FAILURE: u8 = 1;
@@ -41,8 +41,12 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
 fn run_in_thread_pool(arguments: Arguments) -> Outcome {
     // Zero asks for a thread for each core.
     let threads = arguments.threads.map_or(0, NonZeroUsize::get);
-    let uses_fused_encoder = !arguments.command.is_full_precision();
-    start_threads(threads, uses_fused_encoder)
+    let path = if arguments.command.is_full_precision() {
+        ComputePath::Portable
+    } else {
+        ComputePath::Fused
+    };
+    start_threads(threads, path)
         .map_err(|cause| Failure::usage(format!("cannot start the threads: {cause}")))?;
     // The command runs inside the pool, so that its thread is one of those counted.
     rayon::scope(|_| run_command(&arguments.command))

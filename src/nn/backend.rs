@@ -45,7 +45,7 @@ impl Backend {
 
     /// The instruction set of the fused path.
     pub fn isa(&self) -> Option<Isa> {
-        self.fused.map(|arithmetic| arithmetic.isa)
+        self.fused.map(Arithmetic::isa)
     }
 
     pub fn indices(&self, indices: impl IntoIterator<Item = usize>) -> Result<Tensor> {
@@ -60,7 +60,9 @@ impl Backend {
     /// Weighted sums of a table's rows: `[rows, width]` to `[bags, width]`.
     pub fn embedding_bag(&self, table: &Tensor, bags: Bags) -> Result<Tensor> {
         if let Some(isa) = self.isa() {
-            return table.contiguous()?.apply_op1(ops::EmbeddingBag(isa, bags));
+            return table
+                .contiguous()?
+                .apply_op1(ops::EmbeddingBag { isa, bags });
         }
         let entries = || bags.entries.iter();
         let weights = Tensor::from_iter(entries().map(|entry| entry.weight), &self.device)?;
@@ -77,7 +79,7 @@ impl Backend {
     /// `[m, k]` times `[k, n]`.
     pub fn matmul(&self, a: &Tensor, b: &Tensor) -> Result<Tensor> {
         match self.isa() {
-            Some(isa) => a.apply_op2(b, ops::Product(isa)),
+            Some(isa) => a.apply_op2(b, ops::MatMul { isa }),
             None => a.matmul(b),
         }
     }
@@ -85,7 +87,7 @@ impl Backend {
     /// `[rows, n]` plus `[n]`.
     pub fn add_bias(&self, x: &Tensor, bias: &Tensor) -> Result<Tensor> {
         match self.isa() {
-            Some(isa) => x.contiguous()?.apply_op2(bias, ops::AddBias(isa)),
+            Some(isa) => x.contiguous()?.apply_op2(bias, ops::AddBias { isa }),
             None => x.broadcast_add(bias),
         }
     }
@@ -93,14 +95,14 @@ impl Backend {
     /// `sum + weight * x`, for a weight of one element.
     pub fn add_scaled(&self, sum: &Tensor, weight: &Tensor, x: &Tensor) -> Result<Tensor> {
         match self.isa() {
-            Some(isa) => sum.apply_op3(weight, x, ops::AddScaled(isa)),
+            Some(isa) => sum.apply_op3(weight, x, ops::AddScaled { isa }),
             None => sum + x.broadcast_mul(weight)?,
         }
     }
 
     pub fn gelu(&self, x: &Tensor) -> Result<Tensor> {
         match self.isa() {
-            Some(isa) => x.contiguous()?.apply_op1(ops::Gelu(isa)),
+            Some(isa) => x.contiguous()?.apply_op1(ops::Gelu { isa }),
             None => x.gelu_erf(),
         }
     }
@@ -109,9 +111,8 @@ impl Backend {
     pub fn layer_norm(&self, x: &Tensor) -> Result<Tensor> {
         const EPSILON: f64 = 1e-5;
         if let Some(isa) = self.isa() {
-            return x
-                .contiguous()?
-                .apply_op1(ops::Normalise(isa, EPSILON as f32));
+            let epsilon = EPSILON as f32;
+            return x.contiguous()?.apply_op1(ops::LayerNorm { isa, epsilon });
         }
         let centred = x.broadcast_sub(&x.mean_keepdim(D::Minus1)?)?;
         let variance = centred.sqr()?.mean_keepdim(D::Minus1)?;

@@ -4,9 +4,10 @@
 use candle_core::Tensor;
 use candle_nn::VarBuilder;
 
-use super::kernels::gemm::add_product;
+use super::kernels::gemm::add_matmul;
 use super::kernels::isa::Isa;
-use super::kernels::pack::{Arithmetic, Matrix, Number};
+use super::kernels::matrix::Matrix;
+use super::kernels::pack::{Arithmetic, Number};
 use super::vars::uniform;
 use super::weights::Weights;
 use crate::error::Result;
@@ -47,7 +48,7 @@ pub fn merge(trained: &Weights, name: &str, shape: &[usize], values: &mut [f32])
     let down = trained.read(&down_name, &[rank, inputs])?;
     let up = trained.read(&format!("{name}.{UP}"), &[rank, outputs])?;
     let exact = Arithmetic::new(Isa::best(), Number::F32);
-    add_product(
+    add_matmul(
         exact,
         Matrix::new(&up, outputs).t(),
         Matrix::new(&down, inputs),

@@ -6,8 +6,8 @@ use candle_core::{CpuStorage, DType, InplaceOp2, Layout, Result, Tensor, Var};
 use rayon::prelude::*;
 
 use super::backend::Backend;
-use super::kernels::ops::{floats, with_floats};
 use super::kernels::rows;
+use super::kernels::storage::{floats, with_floats};
 use super::vars::Vars;
 
 /// The decay of the running mean of the gradient, and of the running mean of its square.

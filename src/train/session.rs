@@ -19,8 +19,8 @@ use crate::neural::config::Config;
 use crate::neural::load;
 use crate::neural::network::Network;
 use crate::nn::backend::Backend;
-use crate::nn::kernels::ops::with_floats;
 use crate::nn::kernels::pack::Number;
+use crate::nn::kernels::storage::with_floats;
 use crate::nn::vars::{restore, snapshot};
 use crate::nn::weights::Arrays;
 

@@ -14,8 +14,8 @@ use crate::neural::context::ForwardContext;
 use crate::nn::backend::Backend;
 use crate::nn::kernels::embedding_bag::Bags;
 use crate::nn::kernels::isa::Isa;
-use crate::nn::kernels::ops::with_floats;
 use crate::nn::kernels::rows;
+use crate::nn::kernels::storage::with_floats;
 use crate::nn::linear::Linear;
 use crate::nn::vars::uniform;
 
@@ -148,7 +148,7 @@ impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize>
         for pair in pairs.chunks_mut(2 * self.hidden) {
             let (left, right) = pair.split_at_mut(self.hidden);
             rows::multiply(isa, left, right);
-            rows::add(isa, hidden, 1.0, left);
+            rows::add(isa, hidden, left);
         }
         rows::gelu(isa, hidden);
         sums.truncate(self.hidden);

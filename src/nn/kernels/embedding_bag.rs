@@ -68,12 +68,9 @@ impl Bags {
     pub fn sum(&self, isa: Isa, table: &[f32], width: usize) -> Vec<f32> {
         let mut sums = vec![0.0; self.count * width];
         for &Entry { bag, row, weight } in &self.entries {
-            rows::add(
-                isa,
-                &mut sums[bag * width..][..width],
-                weight,
-                &table[row * width..][..width],
-            );
+            let sum = &mut sums[bag * width..][..width];
+            let embedding = &table[row * width..][..width];
+            rows::add_scaled(isa, sum, weight, embedding);
         }
         sums
     }

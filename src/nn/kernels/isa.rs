@@ -1,57 +1,43 @@
 //! Which instructions this processor has, found at run time.
 #![allow(unsafe_code)]
 
-/// An instruction set that the running processor supports. Only detection makes one, and the kernels rely on that.
+#[cfg(target_arch = "aarch64")]
+use std::arch::is_aarch64_feature_detected;
+#[cfg(target_arch = "x86_64")]
+use std::arch::is_x86_feature_detected;
+
+/// An instruction set that the running processor supports. Only detection makes one, and the
+/// kernels rely on that for their safety.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Isa(Level);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Level {
+    /// Plain Rust, for any processor.
     Plain,
+    /// AVX2 and FMA.
     #[cfg(target_arch = "x86_64")]
     Avx2,
+    /// The same, with VNNI's dot products of bytes.
     #[cfg(target_arch = "x86_64")]
     AvxVnni,
+    /// AVX-512 with VNNI.
     #[cfg(target_arch = "x86_64")]
     Avx512,
+    /// The same, with dot products of bf16.
     #[cfg(target_arch = "x86_64")]
     Avx512Bf16,
+    /// NEON with dot products of bytes.
     #[cfg(target_arch = "aarch64")]
     Neon,
 }
 
 impl Isa {
-    /// Every path that this processor can run, the fastest first.
+    /// Every instruction set that this processor can run, the fastest first.
     pub fn available() -> Vec<Self> {
-        #[cfg(target_arch = "x86_64")]
-        let vectorised = {
-            use std::arch::is_x86_feature_detected as has;
-            let avx2 = has!("avx2") && has!("fma");
-            let avx512 = avx2
-                && has!("avx512f")
-                && has!("avx512bw")
-                && has!("avx512vl")
-                && has!("avx512vnni");
-            [
-                (Level::Avx512Bf16, avx512 && has!("avx512bf16")),
-                (Level::Avx512, avx512),
-                (Level::AvxVnni, avx2 && has!("avxvnni")),
-                (Level::Avx2, avx2),
-            ]
-        };
-        #[cfg(target_arch = "aarch64")]
-        let vectorised = [(
-            Level::Neon,
-            std::arch::is_aarch64_feature_detected!("dotprod"),
-        )];
-        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-        let vectorised: [(Level, bool); 0] = [];
-        vectorised
-            .iter()
-            .filter(|found| found.1)
-            .map(|found| Self(found.0))
-            .chain([Self(Level::Plain)])
-            .collect()
+        let mut levels = simd_levels();
+        levels.push(Level::Plain);
+        levels.into_iter().map(Self).collect()
     }
 
     pub fn best() -> Self {
@@ -62,8 +48,8 @@ impl Isa {
         self.0
     }
 
-    /// Columns in one panel of a packed matrix: as many as the kernel's tile is wide.
-    pub(super) fn panel(self) -> usize {
+    /// The columns in one panel of a packed right operand: as many as the kernel's tile is wide.
+    pub(super) fn panel_width(self) -> usize {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 | Level::Avx512Bf16 => 64,
@@ -71,8 +57,8 @@ impl Isa {
         }
     }
 
-    /// x86's byte products take one operand unsigned, so activations are stored plus 128 there.
-    pub(super) fn unsigned_bytes(self) -> bool {
+    /// Whether its dot product of bytes takes the left operand unsigned, as VNNI's does.
+    pub(super) fn has_unsigned_left_bytes(self) -> bool {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             Level::AvxVnni | Level::Avx512 | Level::Avx512Bf16 => true,
@@ -88,26 +74,72 @@ impl Isa {
         }
     }
 
-    /// Runs plain loops compiled for this instruction set. Mark the closure `#[inline(always)]`.
+    /// Runs plain loops, compiled for this instruction set.
+    ///
+    /// Only code that is inlined into `work` gets the wider vectors, so mark the closure and what
+    /// it calls `#[inline(always)]`. ARM needs nothing of the kind, since it always has NEON.
     #[inline(always)]
     pub(super) fn vectorise<T>(self, work: impl FnOnce() -> T) -> T {
-        #[cfg(target_arch = "x86_64")]
-        {
-            #[target_feature(enable = "avx2,fma")]
-            fn avx2<T>(work: impl FnOnce() -> T) -> T {
-                work()
-            }
-            #[target_feature(enable = "avx512f,avx512bw,avx512vl")]
-            fn avx512<T>(work: impl FnOnce() -> T) -> T {
-                work()
-            }
-            // SAFETY: `available` found these features.
-            match self.0 {
-                Level::Avx512 | Level::Avx512Bf16 => return unsafe { avx512(work) },
-                Level::Avx2 | Level::AvxVnni => return unsafe { avx2(work) },
-                Level::Plain => {}
-            }
+        match self.0 {
+            // SAFETY: these levels are made only where AVX-512 F, BW and VL were detected.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 | Level::Avx512Bf16 => unsafe { with_avx512(work) },
+            // SAFETY: these levels are made only where AVX2 and FMA were detected.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 | Level::AvxVnni => unsafe { with_avx2(work) },
+            _ => work(),
         }
-        work()
     }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,fma")]
+fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512f,avx512bw,avx512vl")]
+fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+/// The processor's levels above [`Level::Plain`], the fastest first.
+#[cfg(target_arch = "x86_64")]
+fn simd_levels() -> Vec<Level> {
+    let has_avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+    let has_avx512 = has_avx2
+        && is_x86_feature_detected!("avx512f")
+        && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512vl")
+        && is_x86_feature_detected!("avx512vnni");
+
+    let mut levels = Vec::new();
+    if has_avx512 && is_x86_feature_detected!("avx512bf16") {
+        levels.push(Level::Avx512Bf16);
+    }
+    if has_avx512 {
+        levels.push(Level::Avx512);
+    }
+    if has_avx2 && is_x86_feature_detected!("avxvnni") {
+        levels.push(Level::AvxVnni);
+    }
+    if has_avx2 {
+        levels.push(Level::Avx2);
+    }
+    levels
+}
+
+#[cfg(target_arch = "aarch64")]
+fn simd_levels() -> Vec<Level> {
+    if is_aarch64_feature_detected!("dotprod") {
+        vec![Level::Neon]
+    } else {
+        Vec::new()
+    }
+}
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+fn simd_levels() -> Vec<Level> {
+    Vec::new()
 }

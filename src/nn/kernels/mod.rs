@@ -1,13 +1,24 @@
-//! The tuned CPU path. All of the crate's `unsafe` is in `isa`, `gemm`, `simd` and `process`.
+//! The kernels of the fused CPU path.
 //!
-//! Every row of a result is computed from that row alone, and sums over rows run in a fixed order, so the numbers do
-//! not depend on how many threads there are.
+//! A matrix product starts from two [`matrix::Matrix`] views, which [`pack`] lays out and [`gemm`]
+//! multiplies. [`rows`] has the element-wise and row-wise functions, and [`ops`] offers both kinds
+//! to candle. [`isa`] picks the instructions for all of them at run time.
+//!
+//! Every row of a result is computed from that row alone, and sums over rows run in a fixed order,
+//! so the numbers do not depend on how many threads there are.
+//!
+//! All of the crate's `unsafe` is in `isa`, `simd`, `microkernel`, `gemm` and `process`.
 
+mod approximate;
 pub mod embedding_bag;
 pub mod gemm;
 pub mod isa;
+pub mod matrix;
+mod microkernel;
 pub mod ops;
 pub mod pack;
 pub mod process;
+mod reduce;
 pub mod rows;
 mod simd;
+pub mod storage;

@@ -1,114 +1,97 @@
 //! The small custom ops that the heads use on the CPU, each with its backward pass.
+//!
+//! candle gives `bwd` the op's inputs, its output `y` and the gradient `grad_y`, and takes back the
+//! gradient of each input.
 
 use candle_core::{
-    CpuStorage, CustomOp1, CustomOp2, CustomOp3, Layout, Result, Shape, Storage, Tensor,
+    CpuStorage, CustomOp1, CustomOp2, CustomOp3, D, Layout, Result, Shape, Tensor, bail,
 };
 use rayon::prelude::*;
 
 use super::embedding_bag::Bags;
 use super::gemm::gemm;
 use super::isa::Isa;
-use super::pack::{Arithmetic, Left, Matrix, Number, Right};
+use super::pack::{Arithmetic, Number, PackedLeft, PackedRight};
 use super::rows;
+use super::storage::{floats, matrix, tensor_like, to_floats, with_floats};
 
-pub fn floats<'a>(storage: &'a CpuStorage, layout: &Layout) -> Result<&'a [f32]> {
-    match layout.contiguous_offsets() {
-        Some((start, end)) => Ok(&storage.as_slice::<f32>()?[start..end]),
-        None => candle_core::bail!("a tuned op needs contiguous input"),
+/// The rows of a [`MatMul`] that a thread takes at a time.
+const MATMUL_BLOCK_ROWS: usize = 48;
+
+/// `[m, k]` times `[k, n]` in f32, for any strides.
+pub struct MatMul {
+    pub isa: Isa,
+}
+
+impl MatMul {
+    /// `grad_y * bᵀ`, unless `a` needs no gradient.
+    fn grad_a(&self, a: &Tensor, b: &Tensor, grad_y: &Tensor) -> Result<Option<Tensor>> {
+        if !a.track_op() {
+            return Ok(None);
+        }
+        grad_y.apply_op2_no_bwd(&b.t()?, self).map(Some)
+    }
+
+    /// `aᵀ * grad_y`, unless `b` needs no gradient.
+    fn grad_b(&self, a: &Tensor, b: &Tensor, grad_y: &Tensor) -> Result<Option<Tensor>> {
+        if !b.track_op() {
+            return Ok(None);
+        }
+        a.t()?.apply_op2_no_bwd(grad_y, self).map(Some)
     }
 }
 
-/// Lends out the values of a CPU tensor, copying only if they are not contiguous.
-pub fn with_floats<T>(tensor: &Tensor, work: impl FnOnce(&[f32]) -> T) -> Result<T> {
-    let tensor = tensor.contiguous()?;
-    let (storage, layout) = tensor.storage_and_layout();
-    match &*storage {
-        Storage::Cpu(storage) => Ok(work(floats(storage, layout)?)),
-        _ => candle_core::bail!("a tuned op runs on the CPU only"),
-    }
-}
-
-fn matrix<'a>(storage: &'a CpuStorage, layout: &Layout) -> Result<Matrix<'a>> {
-    let (rows, columns) = layout.shape().dims2()?;
-    let data = &storage.as_slice::<f32>()?[layout.start_offset()..];
-    Ok(Matrix {
-        data,
-        rows,
-        columns,
-        row_step: layout.stride()[0],
-        column_step: layout.stride()[1],
-    })
-}
-
-fn like(tensor: &Tensor, values: Vec<f32>) -> Result<Option<Tensor>> {
-    Tensor::from_vec(values, tensor.shape(), tensor.device()).map(Some)
-}
-
-/// `[m, k] * [k, n]` in f32, for any strides.
-#[derive(Clone, Copy)]
-pub struct Product(pub Isa);
-
-impl CustomOp2 for Product {
+impl CustomOp2 for MatMul {
     fn name(&self) -> &'static str {
-        "product"
+        "matmul"
     }
 
     fn cpu_fwd(
         &self,
         a: &CpuStorage,
-        of_a: &Layout,
+        a_layout: &Layout,
         b: &CpuStorage,
-        of_b: &Layout,
+        b_layout: &Layout,
     ) -> Result<(CpuStorage, Shape)> {
-        const BLOCK: usize = 48;
-        let (a, b, arithmetic) = (
-            matrix(a, of_a)?,
-            matrix(b, of_b)?,
-            Arithmetic::new(self.0, Number::F32),
-        );
+        let a = matrix(a, a_layout)?;
+        let b = matrix(b, b_layout)?;
         if a.columns != b.rows {
-            candle_core::bail!("cannot multiply {:?} by {:?}", of_a.shape(), of_b.shape());
+            bail!(
+                "cannot multiply {:?} by {:?}",
+                a_layout.shape(),
+                b_layout.shape()
+            );
         }
-        let (mut out, packed) = (vec![0.0; a.rows * b.columns], Right::new(arithmetic, b));
-        out.par_chunks_mut(BLOCK * b.columns)
-            .enumerate()
-            .for_each(|(block, out)| {
-                gemm(
-                    &Left::new(
-                        arithmetic,
-                        a.row_range(block * BLOCK, out.len() / b.columns),
-                    ),
-                    &packed,
-                    out,
-                );
-            });
-        Ok((CpuStorage::F32(out), (a.rows, b.columns).into()))
+
+        let arithmetic = Arithmetic::new(self.isa, Number::F32);
+        let mut y = vec![0.0; a.rows * b.columns];
+        let packed_b = PackedRight::new(arithmetic, b);
+        let blocks = y.par_chunks_mut(MATMUL_BLOCK_ROWS * b.columns);
+        blocks.enumerate().for_each(|(block, y)| {
+            let a_rows = a.narrow_rows(block * MATMUL_BLOCK_ROWS, y.len() / b.columns);
+            gemm(&PackedLeft::new(arithmetic, a_rows), &packed_b, y);
+        });
+        Ok((CpuStorage::F32(y), (a.rows, b.columns).into()))
     }
 
     fn bwd(
         &self,
         a: &Tensor,
         b: &Tensor,
-        _: &Tensor,
-        gradient: &Tensor,
+        _y: &Tensor,
+        grad_y: &Tensor,
     ) -> Result<(Option<Tensor>, Option<Tensor>)> {
-        let of_a = || {
-            a.track_op()
-                .then(|| gradient.apply_op2_no_bwd(&b.t()?, self))
-                .transpose()
-        };
-        let of_b = || {
-            b.track_op()
-                .then(|| a.t()?.apply_op2_no_bwd(gradient, self))
-                .transpose()
-        };
-        let (of_a, of_b) = rayon::join(of_a, of_b);
-        Ok((of_a?, of_b?))
+        let (grad_a, grad_b) =
+            rayon::join(|| self.grad_a(a, b, grad_y), || self.grad_b(a, b, grad_y));
+        Ok((grad_a?, grad_b?))
     }
 }
 
-/// `[rows, n] + [n]`. Stock candle sums the gradient over rows an element at a time.
-pub struct AddBias(pub Isa);
+/// `[rows, n]` plus `[n]`. The gradient of the bias is the sum of the rows of `grad_y`, which stock
+/// candle adds up an element at a time.
+pub struct AddBias {
+    pub isa: Isa,
+}
 
 impl CustomOp2 for AddBias {
     fn name(&self) -> &'static str {
@@ -118,33 +101,37 @@ impl CustomOp2 for AddBias {
     fn cpu_fwd(
         &self,
         x: &CpuStorage,
-        of_x: &Layout,
+        x_layout: &Layout,
         bias: &CpuStorage,
-        of_bias: &Layout,
+        bias_layout: &Layout,
     ) -> Result<(CpuStorage, Shape)> {
-        let mut out = floats(x, of_x)?.to_vec();
-        rows::add(self.0, &mut out, 1.0, floats(bias, of_bias)?);
-        Ok((CpuStorage::F32(out), of_x.shape().clone()))
+        let mut y = floats(x, x_layout)?.to_vec();
+        rows::add(self.isa, &mut y, floats(bias, bias_layout)?);
+        Ok((CpuStorage::F32(y), x_layout.shape().clone()))
     }
 
     fn bwd(
         &self,
-        _: &Tensor,
+        _x: &Tensor,
         bias: &Tensor,
-        _: &Tensor,
-        gradient: &Tensor,
+        _y: &Tensor,
+        grad_y: &Tensor,
     ) -> Result<(Option<Tensor>, Option<Tensor>)> {
-        let mut sum = vec![0.0; bias.elem_count()];
-        with_floats(gradient, |all| {
-            all.chunks(sum.len())
-                .for_each(|row| rows::add(self.0, &mut sum, 1.0, row))
+        let width = bias.elem_count();
+        let mut grad_bias = vec![0.0; width];
+        with_floats(grad_y, |grad_y| {
+            for row in grad_y.chunks(width) {
+                rows::add(self.isa, &mut grad_bias, row);
+            }
         })?;
-        Ok((Some(gradient.clone()), like(bias, sum)?))
+        Ok((Some(grad_y.clone()), Some(tensor_like(bias, grad_bias)?)))
     }
 }
 
-/// `sum + weight * x` for a weight of one element.
-pub struct AddScaled(pub Isa);
+/// `sum + weight * x`, for a weight of one element.
+pub struct AddScaled {
+    pub isa: Isa,
+}
 
 impl CustomOp3 for AddScaled {
     fn name(&self) -> &'static str {
@@ -154,70 +141,68 @@ impl CustomOp3 for AddScaled {
     fn cpu_fwd(
         &self,
         sum: &CpuStorage,
-        of_sum: &Layout,
+        sum_layout: &Layout,
         weight: &CpuStorage,
-        of_weight: &Layout,
+        weight_layout: &Layout,
         x: &CpuStorage,
-        of_x: &Layout,
+        x_layout: &Layout,
     ) -> Result<(CpuStorage, Shape)> {
-        let mut out = floats(sum, of_sum)?.to_vec();
-        rows::add(
-            self.0,
-            &mut out,
-            floats(weight, of_weight)?[0],
-            floats(x, of_x)?,
-        );
-        Ok((CpuStorage::F32(out), of_sum.shape().clone()))
+        let mut y = floats(sum, sum_layout)?.to_vec();
+        let weight = floats(weight, weight_layout)?[0];
+        rows::add_scaled(self.isa, &mut y, weight, floats(x, x_layout)?);
+        Ok((CpuStorage::F32(y), sum_layout.shape().clone()))
     }
 
     fn bwd(
         &self,
-        _: &Tensor,
+        _sum: &Tensor,
         weight: &Tensor,
         x: &Tensor,
-        _: &Tensor,
-        gradient: &Tensor,
+        _y: &Tensor,
+        grad_y: &Tensor,
     ) -> Result<(Option<Tensor>, Option<Tensor>, Option<Tensor>)> {
-        let along = with_floats(gradient, |gradient| {
-            with_floats(x, |x| rows::inner_product(self.0, gradient, x))
+        let grad_weight = with_floats(grad_y, |grad_y| {
+            with_floats(x, |x| rows::inner_product(self.isa, grad_y, x))
         })??;
-        let of_x = gradient.affine(with_floats(weight, |weight| weight[0])?.into(), 0.0)?;
+        let weight_value = with_floats(weight, |weight| weight[0])?;
+        let grad_x = grad_y.affine(weight_value.into(), 0.0)?;
         Ok((
-            Some(gradient.clone()),
-            like(weight, vec![along])?,
-            Some(of_x),
+            Some(grad_y.clone()),
+            Some(tensor_like(weight, vec![grad_weight])?),
+            Some(grad_x),
         ))
     }
 }
 
-/// Weighted sums of a table's rows. Its backward pass is the same with outputs and rows swapped.
-pub struct EmbeddingBag(pub Isa, pub Bags);
+/// Weighted sums of a table's rows: `[rows, width]` to `[bags, width]`. The backward pass is the
+/// same op with bags and rows swapped.
+pub struct EmbeddingBag {
+    pub isa: Isa,
+    pub bags: Bags,
+}
 
 impl CustomOp1 for EmbeddingBag {
     fn name(&self) -> &'static str {
-        "sums"
+        "embedding-bag"
     }
 
     fn cpu_fwd(&self, table: &CpuStorage, layout: &Layout) -> Result<(CpuStorage, Shape)> {
         let (_, width) = layout.shape().dims2()?;
-        Ok((
-            CpuStorage::F32(self.1.sum(self.0, floats(table, layout)?, width)),
-            (self.1.count, width).into(),
-        ))
+        let y = self.bags.sum(self.isa, floats(table, layout)?, width);
+        Ok((CpuStorage::F32(y), (self.bags.count, width).into()))
     }
 
-    fn bwd(&self, table: &Tensor, _: &Tensor, gradient: &Tensor) -> Result<Option<Tensor>> {
-        let (rows, width) = table.dims2()?;
-        like(
-            table,
-            with_floats(gradient, |gradient| {
-                self.1.transposed(rows).sum(self.0, gradient, width)
-            })?,
-        )
+    fn bwd(&self, table: &Tensor, _y: &Tensor, grad_y: &Tensor) -> Result<Option<Tensor>> {
+        let (table_rows, width) = table.dims2()?;
+        let transposed = self.bags.transposed(table_rows);
+        let grad_table = with_floats(grad_y, |grad_y| transposed.sum(self.isa, grad_y, width))?;
+        tensor_like(table, grad_table).map(Some)
     }
 }
 
-pub struct Gelu(pub Isa);
+pub struct Gelu {
+    pub isa: Isa,
+}
 
 impl CustomOp1 for Gelu {
     fn name(&self) -> &'static str {
@@ -225,46 +210,45 @@ impl CustomOp1 for Gelu {
     }
 
     fn cpu_fwd(&self, x: &CpuStorage, layout: &Layout) -> Result<(CpuStorage, Shape)> {
-        let mut out = floats(x, layout)?.to_vec();
-        rows::gelu(self.0, &mut out);
-        Ok((CpuStorage::F32(out), layout.shape().clone()))
+        let mut y = floats(x, layout)?.to_vec();
+        rows::gelu(self.isa, &mut y);
+        Ok((CpuStorage::F32(y), layout.shape().clone()))
     }
 
-    fn bwd(&self, x: &Tensor, _: &Tensor, gradient: &Tensor) -> Result<Option<Tensor>> {
-        let mut slopes = rows::gelu_with_slopes(self.0, &mut with_floats(x, <[f32]>::to_vec)?);
-        with_floats(gradient, |gradient| {
-            rows::multiply(self.0, &mut slopes, gradient)
+    fn bwd(&self, x: &Tensor, _y: &Tensor, grad_y: &Tensor) -> Result<Option<Tensor>> {
+        let mut grad_x = rows::gelu_with_derivatives(self.isa, &mut to_floats(x)?);
+        with_floats(grad_y, |grad_y| {
+            rows::multiply(self.isa, &mut grad_x, grad_y)
         })?;
-        like(x, slopes)
+        tensor_like(x, grad_x).map(Some)
     }
 }
 
-/// Layer norm over the last dimension, without weights.
-pub struct Normalise(pub Isa, pub f32);
+/// Layer norm over the last dimension, without a weight or a bias.
+pub struct LayerNorm {
+    pub isa: Isa,
+    pub epsilon: f32,
+}
 
-impl CustomOp1 for Normalise {
+impl CustomOp1 for LayerNorm {
     fn name(&self) -> &'static str {
-        "normalise"
+        "layer-norm"
     }
 
     fn cpu_fwd(&self, x: &CpuStorage, layout: &Layout) -> Result<(CpuStorage, Shape)> {
-        let mut out = floats(x, layout)?.to_vec();
-        rows::normalise(
-            self.0,
-            &mut out,
-            layout.dim(candle_core::D::Minus1)?,
-            self.1,
-        );
-        Ok((CpuStorage::F32(out), layout.shape().clone()))
+        let mut y = floats(x, layout)?.to_vec();
+        rows::layer_norm(self.isa, &mut y, layout.dim(D::Minus1)?, self.epsilon);
+        Ok((CpuStorage::F32(y), layout.shape().clone()))
     }
 
-    fn bwd(&self, x: &Tensor, _: &Tensor, gradient: &Tensor) -> Result<Option<Tensor>> {
-        let (mut result, mut gradient) = (
-            with_floats(x, <[f32]>::to_vec)?,
-            with_floats(gradient, <[f32]>::to_vec)?,
-        );
-        let factors = rows::normalise(self.0, &mut result, x.dim(candle_core::D::Minus1)?, self.1);
-        rows::normalise_backward(self.0, &mut gradient, &result, &factors);
-        like(x, gradient)
+    fn bwd(&self, x: &Tensor, _y: &Tensor, grad_y: &Tensor) -> Result<Option<Tensor>> {
+        // The forward pass runs again, since its deviations were not kept.
+        let mut y = to_floats(x)?;
+        let width = x.dim(D::Minus1)?;
+        let inverse_deviations = rows::layer_norm(self.isa, &mut y, width, self.epsilon);
+
+        let mut grad = to_floats(grad_y)?;
+        rows::layer_norm_backward(self.isa, &mut grad, &y, &inverse_deviations);
+        tensor_like(x, grad).map(Some)
     }
 }

@@ -1,30 +1,46 @@
 //! Settings for the whole process. The program makes them; the library leaves them to its host.
 #![allow(unsafe_code)]
 
-/// Starts the thread pool, with a thread for each core if `threads` is 0. Call it before any other thread exists.
-///
-/// candle has a second pool for element-wise ops, whose threads spin. The tuned path is faster without them.
-pub fn start_threads(threads: usize, tuned: bool) -> Result<(), rayon::ThreadPoolBuildError> {
-    if tuned || threads > 0 {
-        // SAFETY: no other thread exists yet.
-        unsafe {
-            std::env::set_var(
-                "CANDLE_NUM_THREADS",
-                if tuned { 1 } else { threads }.to_string(),
-            )
-        };
+use std::env;
+
+use libmimalloc_sys::{mi_option_set, mi_option_t};
+use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
+
+/// candle walks and drops its graphs recursively.
+const STACK_BYTES: usize = 64 << 20;
+
+/// What the process will compute with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ComputePath {
+    /// rhetor's own CPU kernels.
+    Fused,
+    /// Stock candle ops.
+    Portable,
+}
+
+/// Starts the thread pool, with a thread for each core if `threads` is 0. Call it before any other
+/// thread exists.
+pub fn start_threads(threads: usize, path: ComputePath) -> Result<(), ThreadPoolBuildError> {
+    // candle has a second pool for element-wise ops, whose threads spin. The fused path is faster
+    // without them.
+    let candle_threads = match path {
+        ComputePath::Fused => 1,
+        ComputePath::Portable => threads,
+    };
+    if candle_threads > 0 {
+        // SAFETY: no other thread exists yet, so none can be reading the environment.
+        unsafe { env::set_var("CANDLE_NUM_THREADS", candle_threads.to_string()) };
     }
-    // candle walks and drops its graphs recursively.
-    rayon::ThreadPoolBuilder::new()
+    ThreadPoolBuilder::new()
         .num_threads(threads)
-        .stack_size(64 << 20)
+        .stack_size(STACK_BYTES)
         .build_global()
 }
 
 /// Keeps freed memory for the next training step, which would otherwise fault it all in again.
 pub fn keep_freed_memory() {
-    // mimalloc's `mi_option_purge_delay`, which the bindings do not name.
-    const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
+    /// mimalloc's `mi_option_purge_delay`, in milliseconds, which the bindings do not name.
+    const PURGE_DELAY: mi_option_t = 15;
     // SAFETY: this only stores a number.
-    unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, 30_000) };
+    unsafe { mi_option_set(PURGE_DELAY, 30_000) };
 }

@@ -1,80 +1,22 @@
-//! Element-wise and row-wise functions with their derivatives, as loops that the compiler vectorises.
+//! Element-wise and row-wise functions with their backward passes, as loops that the compiler
+//! vectorises. They work in place, on row-major `[rows, width]`.
 
+use std::f32::consts::LOG2_E;
+
+use super::approximate::{Normal, exp2, standard_normal};
 use super::isa::Isa;
+use super::reduce;
 
-const LANES: usize = 16;
+/// A long inner product is summed in parts of this length, which limits its rounding error.
+const INNER_PRODUCT_CHUNK: usize = 4096;
 
-/// Folds pairs in independent lanes, because the compiler may not reorder float operations itself.
-#[inline(always)]
-fn reduce(
-    a: &[f32],
-    b: &[f32],
-    start: f32,
-    map: impl Fn(f32, f32) -> f32,
-    join: impl Fn(f32, f32) -> f32,
-) -> f32 {
-    let mut lanes = [start; LANES];
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    for (a, b) in a.iter().zip(b) {
-        for lane in 0..LANES {
-            lanes[lane] = join(lanes[lane], map(a[lane], b[lane]));
-        }
-    }
-    // Seen through, the last steps tempt the compiler to split the loop above into narrow vectors.
-    let mut lanes = std::hint::black_box(lanes);
-    for half in [8, 4, 2, 1] {
-        for lane in 0..half {
-            lanes[lane] = join(lanes[lane], lanes[lane + half]);
-        }
-    }
-    a_rest
-        .iter()
-        .zip(b_rest)
-        .fold(lanes[0], |all, (&a, &b)| join(all, map(a, b)))
-}
-
-#[inline(always)]
-fn sum(values: &[f32]) -> f32 {
-    reduce(values, values, 0.0, |a, _| a, |a, b| a + b)
-}
-
-#[inline(always)]
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    reduce(a, b, 0.0, |a, b| a * b, |a, b| a + b)
-}
-
-#[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
-/// `2^x` for `x <= 0`, to a relative 4e-6. It stops at 2^-60, since subnormal numbers would slow later products.
-#[inline(always)]
-fn exp2(x: f32) -> f32 {
-    const ROUND: f32 = 12_582_912.0;
-    let x = larger(-60.0, x);
-    let whole = x + ROUND;
-    let f = x - (whole - ROUND);
-    let power =
-        1.0 + f * (0.693_124_2 + f * (0.240_240_99 + f * (0.055_906_42 + f * 0.009_582_85)));
-    f32::from_bits(power.to_bits().wrapping_add(whole.to_bits() << 23))
-}
-
-/// The normal distribution function and density at `x` (Abramowitz and Stegun, 26.2.17).
-#[inline(always)]
-fn normal(x: f32) -> (f32, f32) {
-    let density = 0.398_942_3 * exp2(x * x * (-0.5 * std::f32::consts::LOG2_E));
-    let t = 1.0 / (1.0 + 0.231_641_9 * x.abs());
-    let tail = density
-        * t
-        * (0.319_381_53
-            + t * (-0.356_563_78 + t * (1.781_477_9 + t * (-1.821_256 + t * 1.330_274_5))));
-    (if x < 0.0 { tail } else { 1.0 - tail }, density)
-}
-
-/// Defines functions whose first argument picks the instructions for their body.
+/// Gives each function a first argument, `isa: Isa`, and compiles its body for every instruction
+/// set that this can be.
 macro_rules! vectorised {
-    ($($(#[$doc:meta])* pub fn $name:ident($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block)*) => {$(
+    ($(
+        $(#[$doc:meta])*
+        pub fn $name:ident($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block
+    )*) => {$(
         $(#[$doc])*
         pub fn $name(isa: Isa, $($argument: $type),*) $(-> $result)? {
             #[inline(always)]
@@ -85,75 +27,96 @@ macro_rules! vectorised {
 }
 
 vectorised! {
+    /// `gelu(x) = x Φ(x)`, where `Φ` is the normal distribution function.
     pub fn gelu(values: &mut [f32]) {
         for x in values {
-            *x *= normal(*x).0;
+            *x *= standard_normal(*x).cdf;
         }
     }
 
-    /// Replaces `values` by their GELU and returns its slopes.
-    pub fn gelu_with_slopes(values: &mut [f32]) -> Vec<f32> {
-        let mut slopes = vec![0.0; values.len()];
-        for (x, slope) in values.iter_mut().zip(&mut slopes) {
-            let (below, density) = normal(*x);
-            *slope = below + *x * density;
-            *x *= below;
+    /// Applies [`gelu`], and returns its derivative at each value: `Φ(x) + x φ(x)`, where the
+    /// density `φ` is the derivative of `Φ`.
+    pub fn gelu_with_derivatives(values: &mut [f32]) -> Vec<f32> {
+        let mut derivatives = vec![0.0; values.len()];
+        for (x, derivative) in values.iter_mut().zip(&mut derivatives) {
+            let Normal { cdf, density } = standard_normal(*x);
+            *derivative = cdf + *x * density;
+            *x *= cdf;
         }
-        slopes
+        derivatives
     }
 
-    /// Softmax of each row times `scale`.
+    /// `y = softmax(scale * x)` for each row, with a positive `scale`.
+    ///
+    /// Subtracting the row's maximum leaves the result as it is, and keeps every exponent at or
+    /// below zero. `e^z` is computed as `2^(z log2(e))`.
     pub fn softmax(values: &mut [f32], width: usize, scale: f32) {
-        let scale = scale * std::f32::consts::LOG2_E;
+        let base_2_scale = scale * LOG2_E;
         for row in values.chunks_exact_mut(width) {
-            let most = reduce(row, row, f32::MIN, |a, _| a, larger);
+            let max = reduce::max(row);
             for x in row.iter_mut() {
-                *x = exp2((*x - most) * scale);
+                *x = exp2((*x - max) * base_2_scale);
             }
-            let inverse = 1.0 / sum(row);
+            let inverse_sum = 1.0 / reduce::sum(row);
             for x in row {
-                *x *= inverse;
+                *x *= inverse_sum;
             }
         }
     }
 
-    /// Turns the gradient of [`softmax`]'s result into that of its input.
-    pub fn softmax_backward(gradient: &mut [f32], result: &[f32], width: usize, scale: f32) {
-        for (gradient, result) in gradient.chunks_exact_mut(width).zip(result.chunks_exact(width)) {
-            let mean = dot(gradient, result);
-            for (g, p) in gradient.iter_mut().zip(result) {
-                *g = (*g - mean) * p * scale;
+    /// Turns `grad` from the gradient of [`softmax`]'s output `y` into that of its input.
+    ///
+    /// Since `∂y[j] / ∂x[i] = scale * y[j] * (δ[i, j] - y[i])`,
+    ///
+    /// ```text
+    /// grad_x[i] = scale * y[i] * (grad_y[i] - Σ grad_y[j] * y[j])
+    /// ```
+    pub fn softmax_backward(grad: &mut [f32], y: &[f32], width: usize, scale: f32) {
+        for (grad, y) in grad.chunks_exact_mut(width).zip(y.chunks_exact(width)) {
+            let expected_grad = reduce::dot(grad, y);
+            for (grad, y) in grad.iter_mut().zip(y) {
+                *grad = (*grad - expected_grad) * y * scale;
             }
         }
     }
 
-    /// Gives each row mean 0 and variance 1, and returns the factors that did it.
-    pub fn normalise(values: &mut [f32], width: usize, epsilon: f32) -> Vec<f32> {
-        let mut factors = Vec::with_capacity(values.len() / width);
+    /// Layer norm without a weight or a bias: `y = (x - mean) / σ` for each row, where
+    /// `σ = √(variance + epsilon)`. Returns `1 / σ` of each row, for the backward pass.
+    pub fn layer_norm(values: &mut [f32], width: usize, epsilon: f32) -> Vec<f32> {
+        let mut inverse_deviations = Vec::with_capacity(values.len() / width);
         for row in values.chunks_exact_mut(width) {
-            let mean = sum(row) / width as f32;
-            let variance = reduce(row, row, 0.0, |x, _| (x - mean) * (x - mean), |a, b| a + b) / width as f32;
-            let factor = 1.0 / (variance + epsilon).sqrt();
+            let mean = reduce::sum(row) / width as f32;
+            let variance = reduce::sum_by(row, |x| (x - mean) * (x - mean)) / width as f32;
+            let inverse_deviation = 1.0 / (variance + epsilon).sqrt();
             for x in row {
-                *x = (*x - mean) * factor;
+                *x = (*x - mean) * inverse_deviation;
             }
-            factors.push(factor);
+            inverse_deviations.push(inverse_deviation);
         }
-        factors
+        inverse_deviations
     }
 
-    /// Turns the gradient of [`normalise`]'s result into that of its input.
-    pub fn normalise_backward(gradient: &mut [f32], result: &[f32], factors: &[f32]) {
-        let width = result.len() / factors.len();
-        for ((gradient, result), factor) in gradient.chunks_exact_mut(width).zip(result.chunks_exact(width)).zip(factors) {
-            let (mean, along) = (sum(gradient) / width as f32, dot(gradient, result) / width as f32);
-            for (g, y) in gradient.iter_mut().zip(result) {
-                *g = (*g - mean - y * along) * factor;
+    /// Turns `grad` from the gradient of [`layer_norm`]'s output `y` into that of its input.
+    ///
+    /// In a row of `n` values, `∂mean / ∂x[i] = 1 / n` and `∂σ / ∂x[i] = y[i] / n`. So
+    /// `∂y[j] / ∂x[i] = (δ[i, j] - 1 / n - y[i] * y[j] / n) / σ`, and
+    ///
+    /// ```text
+    /// grad_x[i] = (grad_y[i] - mean(grad_y) - y[i] * mean(grad_y * y)) / σ
+    /// ```
+    pub fn layer_norm_backward(grad: &mut [f32], y: &[f32], inverse_deviations: &[f32]) {
+        let width = y.len() / inverse_deviations.len();
+        let rows = grad.chunks_exact_mut(width).zip(y.chunks_exact(width));
+        for ((grad, y), inverse_deviation) in rows.zip(inverse_deviations) {
+            let mean_grad = reduce::sum(grad) / width as f32;
+            let mean_grad_times_y = reduce::dot(grad, y) / width as f32;
+            for (grad, y) in grad.iter_mut().zip(y) {
+                *grad = (*grad - mean_grad - y * mean_grad_times_y) * inverse_deviation;
             }
         }
     }
 
-    /// Multiplies by `factors`, repeated as often as they fit.
+    /// `values *= factors`, where `factors` is one row or all of them.
     pub fn multiply(values: &mut [f32], factors: &[f32]) {
         for row in values.chunks_exact_mut(factors.len()) {
             for (x, factor) in row.iter_mut().zip(factors) {
@@ -162,8 +125,8 @@ vectorised! {
         }
     }
 
-    /// Adds `weight` times `terms`, repeated as often as they fit.
-    pub fn add(values: &mut [f32], weight: f32, terms: &[f32]) {
+    /// `values += weight * terms`, where `terms` is one row or all of them.
+    pub fn add_scaled(values: &mut [f32], weight: f32, terms: &[f32]) {
         for row in values.chunks_exact_mut(terms.len()) {
             for (x, term) in row.iter_mut().zip(terms) {
                 *x += weight * term;
@@ -172,19 +135,39 @@ vectorised! {
     }
 
     pub fn inner_product(a: &[f32], b: &[f32]) -> f32 {
-        a.chunks(4096).zip(b.chunks(4096)).fold(0.0, #[inline(always)] |all, (a, b)| all + dot(a, b))
+        let mut total = 0.0;
+        for (a, b) in a.chunks(INNER_PRODUCT_CHUNK).zip(b.chunks(INNER_PRODUCT_CHUNK)) {
+            total += reduce::dot(a, b);
+        }
+        total
     }
 
-    /// Dropout by a hash of `key` and the position, so that the backward pass and other devices get the same mask.
+    /// Sets each value to zero with probability `rate`, and scales the others to keep the mean.
+    ///
+    /// The mask is a hash of `key` and the position, which is `first_position` for the first value.
+    /// So the backward pass and other devices get the same mask without storing it.
     pub fn dropout(values: &mut [f32], first_position: usize, key: u32, rate: f32) {
-        let (threshold, keep) = ((f64::from(rate) * f64::from(u32::MAX)) as u32, 1.0 / (1.0 - rate));
+        let threshold = (f64::from(rate) * f64::from(u32::MAX)) as u32;
+        let kept_scale = 1.0 / (1.0 - rate);
         for (index, x) in values.iter_mut().enumerate() {
-            let mut hash = (index as u32).wrapping_add(first_position as u32).wrapping_mul(0x9e37_79b1) ^ key;
-            hash = (hash ^ hash >> 16).wrapping_mul(0x85eb_ca6b);
-            hash = (hash ^ hash >> 13).wrapping_mul(0xc2b2_ae35);
-            *x *= if hash < threshold { 0.0 } else { keep };
+            let position = (index as u32).wrapping_add(first_position as u32);
+            *x *= if hash(position, key) < threshold { 0.0 } else { kept_scale };
         }
     }
+}
+
+/// `values += terms`, where `terms` is one row or all of them.
+pub fn add(isa: Isa, values: &mut [f32], terms: &[f32]) {
+    add_scaled(isa, values, 1.0, terms);
+}
+
+/// Spreads the position over all bits, and mixes in the key with the two multiplications of
+/// MurmurHash3's finaliser.
+#[inline(always)]
+fn hash(position: u32, key: u32) -> u32 {
+    let mut bits = position.wrapping_mul(0x9e37_79b1) ^ key;
+    bits = (bits ^ (bits >> 16)).wrapping_mul(0x85eb_ca6b);
+    (bits ^ (bits >> 13)).wrapping_mul(0xc2b2_ae35)
 }
 
 #[cfg(test)]
@@ -192,22 +175,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn exp2_is_accurate() {
-        for x in (0..5000).map(|i| i as f32 * -0.0113) {
-            assert!((exp2(x) / x.exp2() - 1.0).abs() < 5e-6, "{x}");
-        }
-    }
-
-    #[test]
     fn gelu_has_its_known_values_and_stays_finite() {
+        let inputs = [-1e4, -2.0, -1.0, 0.0, 0.5, 1.0, 1e4];
+        let outputs = [0.0, -0.045_500, -0.158_655, 0.0, 0.345_731, 0.841_345, 1e4];
         for isa in Isa::available() {
-            let mut values = [-1e4, -2.0, -1.0, 0.0, 0.5, 1.0, 1e4];
+            let mut values = inputs;
             gelu(isa, &mut values);
-            for (got, right) in values
-                .iter()
-                .zip([0.0, -0.045_500, -0.158_655, 0.0, 0.345_731, 0.841_345, 1e4])
-            {
-                assert!((got - right).abs() < 3e-6, "{isa:?}: {got} is not {right}");
+            for (actual, expected) in values.iter().zip(outputs) {
+                assert!(
+                    (actual - expected).abs() < 3e-6,
+                    "{isa:?}: {actual} is not {expected}"
+                );
             }
         }
     }
@@ -216,8 +194,11 @@ mod tests {
     fn dropout_keeps_the_mean_and_depends_on_position_alone() {
         let mut whole = vec![1.0; 20_000];
         dropout(Isa::best(), &mut whole, 0, 7, 0.25);
-        assert!((sum(&whole) / 20_000.0 - 1.0).abs() < 0.02);
-        assert!((4700..5300).contains(&whole.iter().filter(|&&x| x == 0.0).count()));
+        let mean = reduce::sum(&whole) / 20_000.0;
+        assert!((mean - 1.0).abs() < 0.02);
+        let dropped = whole.iter().filter(|&&x| x == 0.0).count();
+        assert!((4700..5300).contains(&dropped));
+
         let mut part = vec![1.0; 100];
         dropout(Isa::best(), &mut part, 33, 7, 0.25);
         assert_eq!(part, whole[33..133]);

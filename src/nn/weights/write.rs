@@ -52,7 +52,7 @@ fn quantised(name: &str, matrix: &Array) -> [RawTensor<'static>; 2] {
     let mut bytes = vec![0; matrix.values.len()];
     let rows = matrix.values.chunks(width).zip(bytes.chunks_mut(width));
     let scales: Vec<f32> = rows
-        .map(|(values, bytes)| quantise(values, 0, bytes))
+        .map(|(values, bytes)| quantise(values, bytes))
         .collect();
     [
         RawTensor {

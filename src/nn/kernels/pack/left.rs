@@ -1,0 +1,86 @@
+//! The left operand of a product, which is usually activations.
+
+use std::borrow::Cow;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::arithmetic::{Arithmetic, Number};
+use super::encode::{GROUP_VALUES, GROUP_WORDS, encode_floats, left_offset, quantise_with_offset};
+use crate::nn::kernels::matrix::Matrix;
+
+/// `[rows, depth]` words, row by row. The kernel broadcasts one word at a time, so it needs no
+/// other order, and contiguous rows of f32 are used where they lie.
+pub struct PackedLeft<'a> {
+    pub(in crate::nn::kernels) arithmetic: Arithmetic,
+    pub(in crate::nn::kernels) rows: usize,
+    pub(in crate::nn::kernels) depth: usize,
+    pub(in crate::nn::kernels) words: Cow<'a, [u32]>,
+    /// The words from the start of one row to the start of the next.
+    pub(in crate::nn::kernels) stride: usize,
+    /// For int8 only: `[rows, groups]`.
+    pub(in crate::nn::kernels) scales: Vec<f32>,
+}
+
+impl<'a> PackedLeft<'a> {
+    /// `matrix` is `[m, k]`.
+    pub fn new(arithmetic: Arithmetic, matrix: Matrix<'a>) -> Self {
+        if arithmetic.number() == Number::F32 && matrix.has_contiguous_rows() {
+            Self::borrowed(arithmetic, matrix)
+        } else {
+            Self::encoded(arithmetic, matrix)
+        }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    fn borrowed(arithmetic: Arithmetic, matrix: Matrix<'a>) -> Self {
+        Self {
+            arithmetic,
+            rows: matrix.rows,
+            depth: matrix.columns,
+            words: Cow::Borrowed(cast_slice(matrix.data)),
+            stride: matrix.row_stride,
+            scales: Vec::new(),
+        }
+    }
+
+    fn encoded(arithmetic: Arithmetic, matrix: Matrix<'_>) -> Self {
+        let number = arithmetic.number();
+        let offset = left_offset(arithmetic.isa());
+        let depth = number.words_for(matrix.columns);
+        let mut words = vec![0; matrix.rows * depth];
+        let mut scales = Vec::new();
+        let mut scratch = Vec::new();
+        arithmetic.isa().vectorise(
+            #[inline(always)]
+            || {
+                for (row, row_words) in words.chunks_exact_mut(depth).enumerate() {
+                    let values = matrix.row(row, &mut scratch);
+                    if number == Number::Int8 {
+                        quantise_groups(values, offset, row_words, &mut scales);
+                    } else {
+                        encode_floats(number, values, row_words);
+                    }
+                }
+            },
+        );
+        Self {
+            arithmetic,
+            rows: matrix.rows,
+            depth,
+            words: Cow::Owned(words),
+            stride: depth,
+            scales,
+        }
+    }
+}
+
+/// Writes one row to `words` in int8, and appends the scale of each of its groups to `scales`.
+#[inline(always)]
+fn quantise_groups(row: &[f32], offset: u8, words: &mut [u32], scales: &mut Vec<f32>) {
+    for (values, words) in row.chunks(GROUP_VALUES).zip(words.chunks_mut(GROUP_WORDS)) {
+        scales.push(quantise_with_offset(values, offset, cast_slice_mut(words)));
+    }
+}
