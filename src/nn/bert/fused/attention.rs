@@ -1,116 +1,137 @@
 //! Self-attention for one head in one window, fused so that the scores never leave the cache.
+//!
+//! ```text
+//! scores  = queries * keysᵀ             grad_weights = grad_context * valuesᵀ
+//! weights = softmax(scale * scores)     grad_scores  = the backward pass of softmax
+//! context = weights * values            grad_queries = grad_scores * keys
+//!                                       grad_keys    = grad_scoresᵀ * queries
+//!                                       grad_values  = weightsᵀ * grad_context
+//! ```
 
-use crate::nn::kernels::gemm::{add_product, gemm};
-use crate::nn::kernels::pack::{Arithmetic, LINE, Left, Matrix, Right};
+use crate::nn::kernels::gemm::{add_matmul, gemm};
+use crate::nn::kernels::matrix::Matrix;
+use crate::nn::kernels::pack::{Arithmetic, PackedLeft, PackedRight, padded_width};
 use crate::nn::kernels::rows;
 
-/// Queries scored at a time in the forward pass.
-const QUERIES: usize = 24;
+/// Queries, keys and values, which lie side by side in this order.
+pub const QKV_PARTS: usize = 3;
 
-/// Queries, keys and values, each `[pieces, size]`.
-pub struct Head<'a> {
+/// The queries that the forward pass scores at a time.
+const QUERY_BLOCK: usize = 24;
+
+/// The score of padding, which softmax gives next to no weight.
+const MASKED: f32 = -1e30;
+
+pub struct AttentionHead<'a> {
     arithmetic: Arithmetic,
+    /// `[subwords, size]`, as are the keys and the values.
     queries: Matrix<'a>,
     keys: Matrix<'a>,
     values: Matrix<'a>,
-    /// Score rows are padded to whole vectors.
+    subwords: usize,
+    size: usize,
+    /// The length of a row of scores: `subwords`, padded to whole vectors.
     stride: usize,
     scale: f32,
 }
 
-impl<'a> Head<'a> {
-    /// `projected` is `[pieces, 3 * hidden]`.
+impl<'a> AttentionHead<'a> {
+    /// `projected` is the queries, keys and values of all heads, `[subwords, 3 * hidden]`.
     pub fn new(arithmetic: Arithmetic, projected: Matrix<'a>, head: usize, size: usize) -> Self {
-        let [queries, keys, values] = [0, 1, 2]
-            .map(|part| projected.column_range(part * projected.columns / 3 + head * size, size));
-        let (stride, scale) = (
-            projected.rows.next_multiple_of(LINE),
-            (size as f32).powf(-0.5),
-        );
+        let hidden = projected.columns / QKV_PARTS;
+        let first_column = head * size;
         Self {
-            arithmetic: arithmetic.float(),
-            queries,
-            keys,
-            values,
-            stride,
-            scale,
+            arithmetic: arithmetic.without_int8(),
+            queries: projected.narrow_columns(first_column, size),
+            keys: projected.narrow_columns(hidden + first_column, size),
+            values: projected.narrow_columns(2 * hidden + first_column, size),
+            subwords: projected.rows,
+            size,
+            stride: padded_width(projected.rows),
+            scale: (size as f32).powf(-0.5),
         }
     }
 
-    /// Fills `weights`, `[queries, stride]`, with the attention of `queries`.
-    fn attend(&self, queries: Matrix<'_>, keys: &Right, weights: &mut [f32]) {
+    /// Adds the result to `context`, `[subwords, size]`.
+    pub fn forward(&self, context: &mut [f32]) {
+        let keys_transposed = PackedRight::new(self.arithmetic, self.keys.t());
+        let values = PackedRight::new(self.arithmetic, self.values);
+        let mut buffer = vec![0.0; QUERY_BLOCK * self.stride];
+        for (block, context) in context.chunks_mut(QUERY_BLOCK * self.size).enumerate() {
+            let count = context.len() / self.size;
+            let queries = self.queries.narrow_rows(block * QUERY_BLOCK, count);
+            let weights = &mut buffer[..count * self.stride];
+            self.write_weights(queries, &keys_transposed, weights);
+            let weights = PackedLeft::new(self.arithmetic, self.unpadded(weights));
+            gemm(&weights, &values, context);
+        }
+    }
+
+    /// From `grad_context`, `[subwords, size]`, to the gradients of the queries, keys and values
+    /// side by side, `[subwords, 3 * size]`.
+    pub fn backward(&self, grad_context: Matrix<'_>) -> Vec<f32> {
+        let arithmetic = self.arithmetic;
+        let weights = self.recompute_weights();
+        let grad_scores = self.grad_scores(&weights, grad_context);
+        let weights = self.unpadded(&weights);
+        let grad_scores = self.unpadded(&grad_scores);
+
+        // The gradient of the queries goes straight into the first `size` columns.
+        let mut grad_projected = vec![0.0; self.subwords * QKV_PARTS * self.size];
+        add_matmul(arithmetic, grad_scores, self.keys, &mut grad_projected);
+
+        // The other two are computed transposed, as `[size, stride]` each, which spares transposing
+        // the square matrices.
+        let mut transposed = vec![0.0; 2 * self.size * self.stride];
+        let (grad_keys, grad_values) = transposed.split_at_mut(self.size * self.stride);
+        add_matmul(arithmetic, self.queries.t(), grad_scores, grad_keys);
+        add_matmul(arithmetic, grad_context.t(), weights, grad_values);
+
+        let grad_rows = grad_projected.chunks_exact_mut(QKV_PARTS * self.size);
+        for (subword, row) in grad_rows.enumerate() {
+            let columns = transposed.chunks_exact(self.stride);
+            // The compiler unrolls a strided copy more readily as `for_each` than as a `for` loop.
+            let grads = row[self.size..].iter_mut().zip(columns);
+            grads.for_each(|(grad, column)| *grad = column[subword]);
+        }
+        grad_projected
+    }
+
+    /// Overwrites `weights`, `[queries, stride]`, with the attention weights of `queries`.
+    fn write_weights(
+        &self,
+        queries: Matrix<'_>,
+        keys_transposed: &PackedRight,
+        weights: &mut [f32],
+    ) {
         weights.fill(0.0);
-        gemm(&Left::new(self.arithmetic, queries), keys, weights);
+        let queries = PackedLeft::new(self.arithmetic, queries);
+        gemm(&queries, keys_transposed, weights);
+        for row in weights.chunks_exact_mut(self.stride) {
+            row[self.subwords..].fill(MASKED);
+        }
+        rows::softmax(self.arithmetic.isa(), weights, self.stride, self.scale);
+    }
+
+    /// The attention weights of all queries, `[subwords, stride]`. The forward pass keeps none.
+    fn recompute_weights(&self) -> Vec<f32> {
+        let mut weights = vec![0.0; self.subwords * self.stride];
+        let keys_transposed = PackedRight::new(self.arithmetic, self.keys.t());
+        self.write_weights(self.queries, &keys_transposed, &mut weights);
         weights
-            .chunks_exact_mut(self.stride)
-            .for_each(|row| row[self.keys.rows..].fill(-1e30));
-        rows::softmax(self.arithmetic.isa, weights, self.stride, self.scale);
     }
 
-    fn unpadded<'s>(&self, scores: &'s [f32]) -> Matrix<'s> {
-        Matrix::new(scores, self.stride).column_range(0, self.keys.rows)
+    /// `[subwords, stride]`.
+    fn grad_scores(&self, weights: &[f32], grad_context: Matrix<'_>) -> Vec<f32> {
+        let isa = self.arithmetic.isa();
+        let mut grad = vec![0.0; self.subwords * self.stride];
+        add_matmul(self.arithmetic, grad_context, self.values.t(), &mut grad);
+        rows::softmax_backward(isa, &mut grad, weights, self.stride, self.scale);
+        grad
     }
 
-    /// Adds the result to `out`, `[pieces, size]`.
-    pub fn forward(&self, out: &mut [f32]) {
-        let (keys, values) = (
-            Right::new(self.arithmetic, self.keys.t()),
-            Right::new(self.arithmetic, self.values),
-        );
-        let mut weights = vec![0.0; QUERIES * self.stride];
-        for (block, out) in out.chunks_mut(QUERIES * self.values.columns).enumerate() {
-            let count = out.len() / self.values.columns;
-            let weights = &mut weights[..count * self.stride];
-            self.attend(
-                self.queries.row_range(block * QUERIES, count),
-                &keys,
-                weights,
-            );
-            gemm(
-                &Left::new(self.arithmetic, self.unpadded(weights)),
-                &values,
-                out,
-            );
-        }
-    }
-
-    /// The gradients of queries, keys and values, `[pieces, 3 * size]`, from that of the result, `[pieces, size]`.
-    pub fn backward(&self, gradient: Matrix<'_>) -> Vec<f32> {
-        let (arithmetic, pieces, size) = (self.arithmetic, self.keys.rows, self.keys.columns);
-        let mut weights = vec![0.0; pieces * self.stride];
-        self.attend(
-            self.queries,
-            &Right::new(arithmetic, self.keys.t()),
-            &mut weights,
-        );
-        let mut of_scores = vec![0.0; pieces * self.stride];
-        add_product(arithmetic, gradient, self.values.t(), &mut of_scores);
-        rows::softmax_backward(
-            arithmetic.isa,
-            &mut of_scores,
-            &weights,
-            self.stride,
-            self.scale,
-        );
-
-        let mut all = vec![0.0; pieces * 3 * size];
-        add_product(arithmetic, self.unpadded(&of_scores), self.keys, &mut all);
-        // Keys and values are found transposed, which spares transposing the square matrices.
-        let mut transposed = vec![0.0; 2 * size * self.stride];
-        let (of_keys, of_values) = transposed.split_at_mut(size * self.stride);
-        add_product(
-            arithmetic,
-            self.queries.t(),
-            self.unpadded(&of_scores),
-            of_keys,
-        );
-        add_product(arithmetic, gradient.t(), self.unpadded(&weights), of_values);
-        for (piece, row) in all.chunks_exact_mut(3 * size).enumerate() {
-            row[size..]
-                .iter_mut()
-                .zip(transposed.chunks_exact(self.stride))
-                .for_each(|(x, from)| *x = from[piece]);
-        }
-        all
+    /// `[queries, stride]` as `[queries, subwords]`.
+    fn unpadded<'s>(&self, padded: &'s [f32]) -> Matrix<'s> {
+        Matrix::new(padded, self.stride).narrow_columns(0, self.subwords)
     }
 }

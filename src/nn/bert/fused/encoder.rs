@@ -1,4 +1,4 @@
-//! The embeddings, and the stack of fused layers.
+//! The stack of fused layers, as an [`Encoder`].
 
 use std::sync::Arc;
 
@@ -6,18 +6,18 @@ use candle_core::backprop::GradStore;
 use candle_core::{DType, Device, Tensor};
 use rayon::prelude::*;
 
+use super::embeddings::Embeddings;
 use super::layer::Layer;
+use super::linear::Directions;
+use super::op::apply_layer;
 use crate::error::Result;
 use crate::nn::backend::Backend;
-use crate::nn::bert::tensors::{Affine, EmbeddingSpecs, LayerTensors, TensorSpec};
+use crate::nn::bert::tensors::LayerTensors;
 use crate::nn::encoder::{Encoder, EncoderInput};
 use crate::nn::kernels::embedding_bag::Bags;
-use crate::nn::kernels::isa::Isa;
 use crate::nn::kernels::pack::Arithmetic;
-use crate::nn::kernels::rows;
 use crate::nn::lora::LoraAdapter;
 use crate::nn::pretrained::Pretrained;
-use crate::nn::window::Window;
 
 pub struct FusedBert {
     backend: Backend,
@@ -35,14 +35,14 @@ impl FusedBert {
     ) -> Result<Self> {
         let layers = (0..adapters.len())
             .into_par_iter()
-            .map(|index| load_layer(arithmetic, pretrained, index, !adapters[index].is_empty()))
+            .map(|index| load_layer(arithmetic, pretrained, index, &adapters[index]))
             .collect::<Result<_>>()?;
         Ok(Self {
             backend: Backend {
                 device: Device::Cpu,
                 fused: Some(arithmetic),
             },
-            embeddings: Embeddings::new(arithmetic.isa, pretrained)?,
+            embeddings: Embeddings::new(arithmetic.isa(), pretrained)?,
             layers,
             adapters,
         })
@@ -51,49 +51,38 @@ impl FusedBert {
     fn has_adapters(&self) -> bool {
         self.adapters.iter().any(|layer| !layer.is_empty())
     }
-}
 
-fn load_layer(
-    arithmetic: Arithmetic,
-    pretrained: &Pretrained,
-    index: usize,
-    has_adapters: bool,
-) -> Result<Arc<Layer>> {
-    let architecture = &pretrained.architecture;
-    let weights = LayerTensors::new(architecture, index).load(&|spec| pretrained.read(spec))?;
-    Ok(Arc::new(Layer::new(
-        arithmetic,
-        architecture,
-        index,
-        weights,
-        has_adapters,
-    )))
+    /// `weights`, detached unless gradients will pass through the layers. A layer keeps its
+    /// activations only if its weights track gradients.
+    fn tracked_in_training(&self, weights: &Tensor, input: EncoderInput<'_>) -> Tensor {
+        if self.has_adapters() && input.is_training() {
+            weights.clone()
+        } else {
+            weights.detach()
+        }
+    }
+
+    /// `[subwords of all windows, hidden]`.
+    fn embed(&self, input: EncoderInput<'_>) -> Result<Tensor> {
+        let x = self.embeddings.forward(input.windows)?;
+        let Some(table) = input.shape_embeddings else {
+            return Ok(x);
+        };
+        let table = self.tracked_in_training(table, input);
+        let shapes = input.windows.iter().flat_map(|window| &window.shapes);
+        let bags = Bags::of_single_rows(shapes.map(|&shape| shape.into()));
+        Ok((x + self.backend.embedding_bag(&table, bags)?)?)
+    }
 }
 
 impl Encoder for FusedBert {
     fn forward(&self, input: EncoderInput<'_>) -> Result<Vec<Tensor>> {
-        // A layer keeps its activations only if its weights track gradients.
-        let is_training = self.has_adapters() && input.is_training();
-        let tracked = |weights: &Tensor| {
-            if is_training {
-                weights.clone()
-            } else {
-                weights.detach()
-            }
-        };
-
-        let mut x = self.embeddings.forward(input.windows)?;
-        if let Some(table) = input.shape_embeddings {
-            let shapes = input.windows.iter().flat_map(|window| &window.shapes);
-            let bags = Bags::of_single_rows(shapes.map(|&shape| shape.into()));
-            x = (x + self.backend.embedding_bag(&tracked(table), bags)?)?;
-        }
-
+        let mut x = self.embed(input)?;
         let mut states = Vec::new();
-        for (index, layer) in self.layers.iter().enumerate() {
-            let adapters = concatenate(&self.adapters[index])?;
-            x = layer.forward(&x, &tracked(&adapters), input.windows)?;
-            if input.layers.contains(&index) {
+        for (layer, adapters) in self.layers.iter().zip(&self.adapters) {
+            let adapter_weights = self.tracked_in_training(&concatenate(adapters)?, input);
+            x = apply_layer(layer, &x, &adapter_weights, input.windows)?;
+            if input.layers.contains(&layer.index) {
                 states.push(x.clone());
             }
         }
@@ -109,6 +98,23 @@ impl Encoder for FusedBert {
     }
 }
 
+fn load_layer(
+    arithmetic: Arithmetic,
+    pretrained: &Pretrained,
+    index: usize,
+    adapters: &[LoraAdapter],
+) -> Result<Arc<Layer>> {
+    let architecture = &pretrained.architecture;
+    let tensors = LayerTensors::new(architecture, index).load(&|spec| pretrained.read(spec))?;
+    let directions = if adapters.is_empty() {
+        Directions::Forward
+    } else {
+        Directions::ForwardAndBackward
+    };
+    let layer = Layer::new(arithmetic, architecture, index, tensors, directions);
+    Ok(Arc::new(layer))
+}
+
 /// `down` and `up` of each adapter in one vector, since a candle op takes at most three tensors.
 fn concatenate(adapters: &[LoraAdapter]) -> candle_core::Result<Tensor> {
     if adapters.is_empty() {
@@ -120,63 +126,4 @@ fn concatenate(adapters: &[LoraAdapter]) -> candle_core::Result<Tensor> {
         factors.push(adapter.up.flatten_all()?);
     }
     Tensor::cat(&factors, 0)
-}
-
-struct Embeddings {
-    isa: Isa,
-    /// Word vectors are read from here as they are needed.
-    pretrained: Arc<Pretrained>,
-    words: TensorSpec,
-    /// `[longest window, hidden]`, with the embedding of the first token type added.
-    positions: Vec<f32>,
-    norm: Affine<Vec<f32>>,
-}
-
-impl Embeddings {
-    fn new(isa: Isa, pretrained: &Arc<Pretrained>) -> Result<Self> {
-        let architecture = &pretrained.architecture;
-        let specs = EmbeddingSpecs::new(architecture);
-        let mut positions = pretrained.read(&specs.positions)?;
-        let first_type = pretrained.read_rows(&specs.types, [0])?;
-        rows::add(isa, &mut positions, 1.0, &first_type);
-        positions.drain(..architecture.first_position() * architecture.hidden_size);
-        Ok(Self {
-            isa,
-            pretrained: Arc::clone(pretrained),
-            words: specs.words,
-            positions,
-            norm: specs.norm.load(&|spec| pretrained.read(spec))?,
-        })
-    }
-
-    /// `[subwords of all windows, hidden]`.
-    fn forward(&self, windows: &[Window]) -> Result<Tensor> {
-        let embedded: Vec<Vec<f32>> = windows
-            .par_iter()
-            .map(|window| self.embed(window))
-            .collect::<Result<_>>()?;
-        let hidden = self.pretrained.architecture.hidden_size;
-        Ok(Tensor::from_vec(
-            embedded.concat(),
-            ((), hidden),
-            &Device::Cpu,
-        )?)
-    }
-
-    fn embed(&self, window: &Window) -> Result<Vec<f32>> {
-        let architecture = &self.pretrained.architecture;
-        let ids = window.ids.iter().map(|&id| id as usize);
-        let mut x = self.pretrained.read_rows(&self.words, ids)?;
-        let positions = &self.positions[..x.len()];
-        rows::add(self.isa, &mut x, 1.0, positions);
-        rows::normalise(
-            self.isa,
-            &mut x,
-            architecture.hidden_size,
-            architecture.layer_norm_eps as f32,
-        );
-        rows::multiply(self.isa, &mut x, &self.norm.weight);
-        rows::add(self.isa, &mut x, 1.0, &self.norm.bias);
-        Ok(x)
-    }
 }
