@@ -1,6 +1,7 @@
 //! Fits a parser's [`Calibration`] on the dev set.
 
 use crate::linear::learners::logistic::{self, DenseCase};
+use crate::linear::store::Shape;
 use crate::model::calibration::Calibration;
 use crate::model::confidence::{ATTACHMENT_FEATURES, ConfidenceFeatures};
 
@@ -17,8 +18,8 @@ pub struct Outcome {
 impl Outcome {
     fn case(&self, features: &[f64]) -> DenseCase {
         DenseCase {
-            features: features.iter().map(|&value| value as f32).collect(),
-            answer: self.is_right,
+            values: features.iter().map(|&value| value as f32).collect(),
+            answer: self.is_right.into(),
         }
     }
 }
@@ -44,14 +45,21 @@ pub fn fit(outcomes: &[Outcome]) -> Calibration {
         })
         .collect();
     if let Some(first) = with_predicted_edus.first() {
-        calibration.segmentation_weights = regress(&with_predicted_edus, first.features.len());
+        calibration.segmentation_weights = regress(&with_predicted_edus, first.values.len());
     }
     calibration
 }
 
+/// Each feature's weight in the log-odds of being right.
 fn regress(cases: &[DenseCase], features: usize) -> Vec<f64> {
-    let weights = logistic::fit_dense(cases, features, PRIOR_VARIANCE);
-    weights.into_iter().map(f64::from).collect()
+    let shape = Shape {
+        rows: features,
+        outcomes: 2,
+    };
+    let weights = logistic::fit(cases, shape, PRIOR_VARIANCE);
+    (0..features)
+        .map(|row| logistic::coefficient(&weights, row).into())
+        .collect()
 }
 
 #[cfg(test)]

@@ -1,44 +1,59 @@
-//! Online updates for whole structures: one-best MIRA (McDonald et al. 2005), and the perceptron beside it.
+//! Online updates for whole structures: one-best MIRA (McDonald et al. 2005), and the structured
+//! perceptron.
 
-use super::perceptron::Averaged;
+use super::averaged::AveragedWeights;
 use crate::linear::settings::Learner;
 
-/// As in the perceptron's own file, but a structure changes many more weights at once.
+/// Smaller than the plain perceptron's step, since a structure changes many more weights at once.
 const PERCEPTRON_STEP: f32 = 0.02;
 
-/// Learns from one prediction. `difference` has a row, an outcome and +1 for each feature of the right structure, and
-/// -1 for each of the predicted one. MIRA makes the smallest change that puts the right one ahead by `loss`.
-pub fn update(
-    weights: &mut Averaged,
-    learner: Learner,
-    mut difference: Vec<(u32, usize, f32)>,
-    loss: f32,
-) {
-    difference.sort_unstable_by_key(|term| (term.0, term.1));
-    let sum = |same: &[(u32, usize, f32)]| {
-        (
-            same[0].0,
-            same[0].1,
-            same.iter().map(|term| term.2).sum::<f32>(),
-        )
-    };
-    let terms: Vec<_> = difference
-        .chunk_by(|a, b| (a.0, a.1) == (b.0, b.1))
-        .map(sum)
-        .filter(|t| t.2 != 0.0)
-        .collect();
-    let margin: f32 = terms
-        .iter()
-        .map(|&(row, at, count)| count * weights.row(row).get(at).unwrap_or(&0.0))
-        .sum();
+/// A term of the difference between the feature vectors of two structures.
+#[derive(Clone, Copy)]
+pub struct Term {
+    pub row: u32,
+    pub outcome: usize,
+    /// Positive for the gold structure, and negative for the predicted one.
+    pub count: f32,
+}
+
+impl Term {
+    fn key(&self) -> (u32, usize) {
+        (self.row, self.outcome)
+    }
+}
+
+/// Learns from one prediction. MIRA makes the smallest change that puts the gold structure ahead by
+/// `loss`.
+pub fn update(weights: &mut AveragedWeights, learner: Learner, difference: Vec<Term>, loss: f32) {
+    let difference = collect_like_terms(difference);
     let step = match learner {
-        Learner::Mira => {
-            (loss - margin).max(0.0) / terms.iter().map(|term| term.2 * term.2).sum::<f32>()
-        }
+        Learner::Mira => mira_step(weights, &difference, loss),
         Learner::Perceptron => PERCEPTRON_STEP,
     };
-    terms
-        .into_iter()
-        .for_each(|(row, outcome, count)| weights.change(row, outcome, step * count));
-    weights.tick();
+    for term in difference {
+        weights.update(term.row, term.outcome, step * term.count);
+    }
+    weights.finish_example();
+}
+
+/// One term for each weight, without those that cancel.
+fn collect_like_terms(mut terms: Vec<Term>) -> Vec<Term> {
+    terms.sort_unstable_by_key(Term::key);
+    let mut collected = Vec::new();
+    for alike in terms.chunk_by(|a, b| a.key() == b.key()) {
+        let count: f32 = alike.iter().map(|term| term.count).sum();
+        if count != 0.0 {
+            collected.push(Term { count, ..alike[0] });
+        }
+    }
+    collected
+}
+
+fn mira_step(weights: &AveragedWeights, difference: &[Term], loss: f32) -> f32 {
+    let margin: f32 = difference
+        .iter()
+        .map(|term| term.count * weights.get(term.row, term.outcome))
+        .sum();
+    let squared_norm: f32 = difference.iter().map(|term| term.count * term.count).sum();
+    (loss - margin).max(0.0) / squared_norm
 }
