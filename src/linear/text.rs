@@ -1,99 +1,14 @@
 //! A document as feature templates see it: words with their syntax, and EDUs over them.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
+use super::edu::Edu;
 use super::store::Symbol;
-use crate::text::{Document, Positions};
+use super::word::{NO_WORD, Word, word_at};
+use crate::text::{Boundary, Document, Level, Positions};
 
-/// The place of a word that there is not. So is any other beyond the end.
-pub const NOWHERE: usize = usize::MAX;
-
-#[derive(Clone)]
-pub struct Word {
-    /// Its offset in the document's text.
-    pub start: usize,
-    /// In lower case.
-    pub form: Symbol,
-    /// Its capitals, digits and marks, as in `Xx-d`.
-    pub shape: Symbol,
-    pub cluster: Symbol,
-    /// Its cluster, if the model has no tagger.
-    pub tag: Symbol,
-    pub function: Symbol,
-    pub head: usize,
-    /// Its dependents on the left and on the right.
-    pub nearest: [usize; 2],
-    pub outermost: [usize; 2],
-    /// The highest word whose phrase starts here, and the highest whose phrase ends here, punctuation aside.
-    pub opens: usize,
-    pub closes: usize,
-    /// The words in its own phrase.
-    pub size: usize,
-    pub is_punctuation: bool,
-    pub is_common: bool,
-    pub after_space: bool,
-    /// Whether an EDU may start here.
-    pub can_start: bool,
-    pub starts_paragraph: bool,
-}
-
-static NO_WORD: LazyLock<Word> = LazyLock::new(|| Word::new(0, "<none>"));
-
-impl Word {
-    pub fn new(start: usize, spelling: &str) -> Self {
-        let none = Symbol::from("<none>");
-        Self {
-            start,
-            form: Symbol::lower(spelling),
-            shape: shape(spelling),
-            cluster: none,
-            tag: none,
-            function: none,
-            head: NOWHERE,
-            nearest: [NOWHERE; 2],
-            outermost: [NOWHERE; 2],
-            opens: NOWHERE,
-            closes: NOWHERE,
-            size: 1,
-            is_punctuation: !spelling.contains(char::is_alphanumeric),
-            is_common: false,
-            after_space: true,
-            can_start: true,
-            starts_paragraph: false,
-        }
-    }
-}
-
-pub fn shape(spelling: &str) -> Symbol {
-    let kind = |c: char| match c {
-        _ if c.is_uppercase() => 'X',
-        _ if c.is_alphabetic() => 'x',
-        _ if c.is_numeric() => 'd',
-        _ => c,
-    };
-    let mut kinds: Vec<_> = spelling.chars().take(40).map(kind).collect();
-    kinds.dedup();
-    Symbol::from(&*String::from_iter(kinds))
-}
-
-/// The word at a place, or a blank one.
-pub fn word(words: &[Word], at: usize) -> &Word {
-    words.get(at).unwrap_or(&NO_WORD)
-}
-
-pub struct Edu {
-    pub words: Range<usize>,
-    /// The words whose heads are outside it, those with the largest phrases first: Sagae's head set, up to three.
-    pub heads: Vec<usize>,
-    /// The distinct clusters of its words.
-    pub clusters: Vec<Symbol>,
-    /// The sorted hashes of the forms, the stems and the clusters of its less common words.
-    pub content: [Vec<u64>; 3],
-    /// The EDUs of its sentence and of its paragraph.
-    pub sentence: Range<usize>,
-    pub paragraph: Range<usize>,
-}
+/// A syntactic link between two spans is sought in so many EDUs on each side of their gap.
+const LINK_SEARCH_EDUS: usize = 12;
 
 pub struct Text {
     pub words: Vec<Word>,
@@ -101,155 +16,187 @@ pub struct Text {
     pub positions: Positions,
 }
 
-/// A syntactic dependency between two spans.
+/// A syntactic dependency between two spans. Its words are blank if neither governs.
 pub struct Link<'a> {
     pub dependent: &'a Word,
     pub head: &'a Word,
-    /// Which span has the head: `left`, `right` or `neither`.
-    pub side: Symbol,
+    pub governor: Governor,
+}
+
+/// Which of two spans has the head of a [`Link`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Governor {
+    Left,
+    Right,
+    Neither,
+}
+
+impl From<Governor> for Symbol {
+    fn from(governor: Governor) -> Self {
+        match governor {
+            Governor::Left => "left".into(),
+            Governor::Right => "right".into(),
+            Governor::Neither => "neither".into(),
+        }
+    }
+}
+
+/// A distance or a size, in each of three units.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    pub edus: usize,
+    pub sentences: usize,
+    pub paragraphs: usize,
 }
 
 impl Text {
     /// The document must have its EDUs.
     pub fn new(words: Vec<Word>, document: &Document) -> Self {
-        let (positions, place) = (document.positions(), |offset| {
-            words.partition_point(|word| word.start < offset)
-        });
-        let unit = |units: &[usize], edu: usize| {
-            units.partition_point(|&unit| unit < units[edu])
-                ..units.partition_point(|&unit| unit <= units[edu])
-        };
-        let edu = |(edu, bytes): (usize, &Range<usize>)| {
-            let own = place(bytes.start)..place(bytes.end);
-            let leads_out =
-                |&at: &usize| !words[at].is_punctuation && !own.contains(&words[at].head);
-            let mut heads: Vec<_> = own.clone().filter(leads_out).collect();
-            heads.sort_by_key(|&at| std::cmp::Reverse(words[at].size));
-            heads.truncate(3);
-            let mut clusters: Vec<_> = words[own.clone()].iter().map(|word| word.cluster).collect();
-            clusters.sort_unstable();
-            clusters.dedup();
-            let content = [0, 1, 2].map(|kind| {
-                let rare = words[own.clone()]
-                    .iter()
-                    .filter(|word| !word.is_common && !word.is_punctuation)
-                    .take(50);
-                let mut all: Vec<_> = rare
-                    .map(|word| [word.form, word.form.prefix(5), word.cluster][kind].hash)
-                    .collect();
-                all.sort_unstable();
-                all
-            });
-            let [sentence, paragraph] =
-                [&positions.sentence, &positions.paragraph].map(|units| unit(units, edu));
-            Edu {
-                words: own,
-                heads,
-                clusters,
-                content,
-                sentence,
-                paragraph,
-            }
-        };
+        let positions = document.positions();
+        let words_before = |offset: usize| words.partition_point(|word| word.start < offset);
+        let mut edus = Vec::with_capacity(positions.len());
+        for (index, bytes) in document.edu_ranges().iter().enumerate() {
+            let range = words_before(bytes.start)..words_before(bytes.end);
+            edus.push(Edu::new(index, range, &words, &positions));
+        }
         Self {
-            edus: document.edu_ranges().iter().enumerate().map(edu).collect(),
             words,
+            edus,
             positions,
         }
     }
 
-    /// The first two words of an EDU.
-    pub fn first(&self, edu: usize) -> [&Word; 2] {
-        [0, 1].map(|at| word(&self.words[self.edus[edu].words.clone()], at))
-    }
-
-    /// The last two, the very last second.
-    pub fn last(&self, edu: usize) -> [&Word; 2] {
-        let own = &self.words[self.edus[edu].words.clone()];
-        [2, 1].map(|back| word(own, own.len().wrapping_sub(back)))
-    }
-
-    pub fn head(&self, edu: usize) -> &Word {
-        word(
-            &self.words,
-            self.edus[edu].heads.first().copied().unwrap_or(NOWHERE),
-        )
-    }
-
+    /// The indices of the words in a span of EDUs.
     pub fn words_of(&self, edus: &Range<usize>) -> Range<usize> {
         self.edus[edus.start].words.start..self.edus[edus.end - 1].words.end
     }
 
-    /// The dependency between two spans of EDUs that is nearest to the gap between them.
+    fn edu_words(&self, edu: usize) -> &[Word] {
+        &self.words[self.edus[edu].words.clone()]
+    }
+
+    /// This and the next four give a blank word if the EDU has no such word.
+    pub fn first_word(&self, edu: usize) -> &Word {
+        word_at(self.edu_words(edu), 0)
+    }
+
+    pub fn second_word(&self, edu: usize) -> &Word {
+        word_at(self.edu_words(edu), 1)
+    }
+
+    pub fn penultimate_word(&self, edu: usize) -> &Word {
+        let words = self.edu_words(edu);
+        word_at(words, words.len().wrapping_sub(2))
+    }
+
+    pub fn last_word(&self, edu: usize) -> &Word {
+        let words = self.edu_words(edu);
+        word_at(words, words.len().wrapping_sub(1))
+    }
+
+    /// The first of its head set. Feature names call it the top word.
+    pub fn head_word(&self, edu: usize) -> &Word {
+        let index = self.edus[edu].head_set.first().copied();
+        word_at(&self.words, index.unwrap_or(NO_WORD))
+    }
+
+    pub fn head_set(&self, edu: usize) -> impl Iterator<Item = &Word> {
+        let indices = self.edus[edu].head_set.iter();
+        indices.map(|&index| &self.words[index])
+    }
+
+    /// The dependency between two spans of EDUs that is nearest to the gap between them. One with
+    /// its head on the left is preferred.
     pub fn link(&self, left: Range<usize>, right: Range<usize>) -> Link<'_> {
-        const REACH: usize = 12;
         let sentence = &self.edus[right.start].sentence;
-        let into = |edus: &mut dyn Iterator<Item = usize>, other: &Range<usize>, side: &str| {
-            let (other, near) = (
-                self.words_of(other),
-                edus.take(REACH).take_while(|edu| sentence.contains(edu)),
-            );
-            let mut heads = near
-                .flat_map(|edu| &self.edus[edu].heads)
-                .map(|&at| &self.words[at]);
-            let dependent = heads.find(|word| other.contains(&word.head))?;
-            Some(Link {
-                dependent,
-                head: &self.words[dependent.head],
-                side: side.into(),
-            })
-        };
-        let found = sentence.contains(&(left.end - 1)).then(|| {
-            into(&mut right.clone(), &left, "left")
-                .or_else(|| into(&mut left.clone().rev(), &right, "right"))
-        });
-        found.flatten().unwrap_or_else(|| Link {
-            dependent: &NO_WORD,
-            head: &NO_WORD,
-            side: "neither".into(),
-        })
-    }
-
-    /// How many of two EDUs' less common words can be paired off: as the same form, stem or cluster.
-    pub fn matches(&self, a: usize, b: usize) -> [usize; 3] {
-        [0, 1, 2].map(|kind| {
-            let ([a, b], [mut i, mut j, mut count]) =
-                ([a, b].map(|edu| &self.edus[edu].content[kind]), [0; 3]);
-            while let (Some(x), Some(y)) = (a.get(i), b.get(j)) {
-                [i, j, count] = [
-                    i + usize::from(x <= y),
-                    j + usize::from(y <= x),
-                    count + usize::from(x == y),
-                ];
+        if sentence.contains(&(left.end - 1)) {
+            if let Some(dependent) = self.find_dependent(right.clone(), sentence, &left) {
+                return self.link_from(dependent, Governor::Left);
             }
-            count
-        })
+            if let Some(dependent) = self.find_dependent(left.rev(), sentence, &right) {
+                return self.link_from(dependent, Governor::Right);
+            }
+        }
+        Link {
+            dependent: Word::blank(),
+            head: Word::blank(),
+            governor: Governor::Neither,
+        }
     }
 
-    /// The largest unit whose edge is before an EDU.
-    pub fn edge(&self, edu: usize) -> Symbol {
-        ["clause", "sentence", "paragraph", "document"]
-            [self.positions.boundary_before(edu) as usize]
-            .into()
+    /// The first word in the head sets of `edus` whose head is in the span `governing`.
+    fn find_dependent(
+        &self,
+        edus: impl Iterator<Item = usize>,
+        sentence: &Range<usize>,
+        governing: &Range<usize>,
+    ) -> Option<&Word> {
+        let governing_words = self.words_of(governing);
+        edus.take(LINK_SEARCH_EDUS)
+            .take_while(|edu| sentence.contains(edu))
+            .flat_map(|edu| self.head_set(edu))
+            .find(|word| governing_words.contains(&word.head))
+    }
+
+    fn link_from<'a>(&'a self, dependent: &'a Word, governor: Governor) -> Link<'a> {
+        Link {
+            dependent,
+            head: &self.words[dependent.head],
+            governor,
+        }
+    }
+
+    /// The largest unit that starts with an EDU, which may be one past the last. Feature names call
+    /// it an edge.
+    pub fn boundary_before(&self, edu: usize) -> Symbol {
+        let name = match self.positions.boundary_before(edu) {
+            Boundary::Edu => "clause",
+            Boundary::Sentence => "sentence",
+            Boundary::Paragraph => "paragraph",
+            Boundary::Document => "document",
+        };
+        name.into()
     }
 
     /// The smallest unit that holds two EDUs.
-    pub fn level(&self, a: usize, b: usize) -> Symbol {
-        ["in one sentence", "in one paragraph", "across paragraphs"]
-            [self.positions.level(a, b) as usize]
-            .into()
+    pub fn level(&self, edu: usize, other: usize) -> Symbol {
+        let name = match self.positions.level(edu, other) {
+            Level::WithinSentence => "in one sentence",
+            Level::AcrossSentences => "in one paragraph",
+            Level::AcrossParagraphs => "across paragraphs",
+        };
+        name.into()
     }
 
-    /// How far apart two EDUs are, in EDUs, sentences and paragraphs.
-    pub fn distances(&self, a: usize, b: usize) -> [usize; 3] {
+    pub fn distance(&self, edu: usize, other: usize) -> Extent {
         let Positions {
             sentence,
             paragraph,
         } = &self.positions;
-        [
-            a.abs_diff(b),
-            sentence[a].abs_diff(sentence[b]),
-            paragraph[a].abs_diff(paragraph[b]),
-        ]
+        Extent {
+            edus: edu.abs_diff(other),
+            sentences: sentence[edu].abs_diff(sentence[other]),
+            paragraphs: paragraph[edu].abs_diff(paragraph[other]),
+        }
+    }
+
+    /// How many units a span of EDUs lies in, wholly or partly.
+    pub fn size(&self, edus: Range<usize>) -> Extent {
+        let distance = self.distance(edus.start, edus.end - 1);
+        Extent {
+            edus: distance.edus + 1,
+            sentences: distance.sentences + 1,
+            paragraphs: distance.paragraphs + 1,
+        }
+    }
+
+    /// How many sentences of its paragraph come before an EDU's own.
+    pub fn sentences_before_in_paragraph(&self, edu: usize) -> usize {
+        self.distance(self.edus[edu].paragraph.start, edu).sentences
+    }
+
+    pub fn sentences_after_in_paragraph(&self, edu: usize) -> usize {
+        let last_of_paragraph = self.edus[edu].paragraph.end - 1;
+        self.distance(edu, last_of_paragraph).sentences
     }
 }

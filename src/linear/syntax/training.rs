@@ -1,264 +1,231 @@
-//! Trains the splitters, the tagger and the syntactic parser on what a treebank's CoNLL-U files hold.
+//! Trains the splitters, the tagger and the syntactic parser on a treebank's CoNLL-U annotation.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{
-    CLUSTERS, DEPENDENCIES, SENTENCES, TAGS, Tables, WORDS, clusters, for_each, parser, splitter,
-    tagger,
-};
+use super::gold::{self, GoldWord};
+use super::sentences::{annotate_sentences, sentence_ranges};
+use super::table_names::{CLUSTERS, DEPENDENCIES, SENTENCES, TAGS, WORDS};
+use super::{clusters, parser, sentence_splitter, tagger, word_splitter};
 use crate::error::Result;
-use crate::formats::syntax;
-use crate::linear::learners::perceptron::{self, Passes};
-use crate::linear::store::{Cases, Table, no_and_yes};
-use crate::linear::text::{NOWHERE, Text, Word};
+use crate::formats::syntax::sentences as conllu_sentences;
+use crate::linear::learners::epochs::Epochs;
+use crate::linear::learners::perceptron;
+use crate::linear::store::{Cases, NamedCases, Table, Tables, binary_outcomes};
+use crate::linear::text::Text;
+use crate::linear::word::Word;
 use crate::text::align::Alignment;
-use crate::text::{Document, Level, words};
+use crate::text::words::detokenised;
+use crate::text::{Document, Level};
 use crate::tree::Analysis;
 
-/// A word's tag, and its head in the sentence with its function.
-type Answer<'a> = (Option<&'a str>, Option<(usize, &'a str)>);
+const SPLITTER_EPOCHS: usize = 6;
+const ANNOTATOR_EPOCHS: usize = 7;
 
-struct Annotated<'a> {
+/// Jackknifing deals the documents in turn into so many folds.
+const FOLDS: usize = 2;
+
+pub struct TrainedSyntax {
+    /// Without annotation, there is no word splitter, tagger or parser among them.
+    pub tables: Tables,
+    /// Each document, analysed with such errors as the model will make on new text.
+    pub texts: Vec<Text>,
+}
+
+pub fn train(treebank: &[Analysis], seed: u64) -> Result<TrainedSyntax> {
+    let mut tables = Tables::new();
+
+    let mut cuts = Cases::default();
+    let mut documents = Vec::with_capacity(treebank.len());
+    for analysis in treebank {
+        documents.push(TrainingDocument::new(analysis, &mut cuts)?);
+    }
+    if !cuts.all.is_empty() {
+        tables.insert(WORDS.into(), fit_splitter(cuts, seed));
+    }
+
+    let all_words: Vec<&[Word]> = documents
+        .iter()
+        .map(|document| &document.words[..])
+        .collect();
+    let cluster_table = clusters::train(&all_words);
+    let mut sentence_starts = Cases::default();
+    for document in &mut documents {
+        clusters::assign(&cluster_table, &mut document.words);
+        sentence_splitter::add_cases(&document.words, &document.sentences, &mut sentence_starts);
+    }
+    tables.insert(CLUSTERS.into(), cluster_table);
+    tables.insert(SENTENCES.into(), fit_splitter(sentence_starts, seed));
+
+    if let Some(table) = jackknife(Annotator::Tagger, &mut documents, seed) {
+        tables.insert(TAGS.into(), table);
+    }
+    if let Some(table) = jackknife(Annotator::Parser, &mut documents, seed) {
+        tables.insert(DEPENDENCIES.into(), table);
+    }
+
+    let texts = documents
+        .into_iter()
+        .map(|trained| Text::new(trained.words, &trained.document))
+        .collect();
+    Ok(TrainedSyntax { tables, texts })
+}
+
+struct TrainingDocument<'a> {
     document: Document,
     words: Vec<Word>,
     sentences: Vec<Range<usize>>,
-    answers: Vec<Answer<'a>>,
+    /// For each word.
+    gold: Vec<GoldWord<'a>>,
 }
 
-/// With its sentences marked. A treebank's tokenised spelling gives way to the one that users bring.
-fn as_written(document: &Document) -> Result<Document> {
-    if document.tokens.is_none() {
-        let text = words::detokenised(&document.text);
-        return Alignment::new(&document.text, &text)?.respell(document, text, true);
-    }
-    let by_rule = || {
-        document
-            .positions()
-            .starts(Level::AcrossSentences)
-            .map(|edu| document.edu_ranges()[edu].start)
-            .collect()
-    };
-    Ok(Document {
-        sentences: Some(document.sentences.clone().unwrap_or_else(by_rule)),
-        ..document.clone()
-    })
-}
-
-/// Words that share a token, as in German `zum`, make one word with the arc that leaves it.
-fn answers<'a>(
-    gold: &[Vec<syntax::Word<'a>>],
-    words: &[Word],
-    sentences: &[Range<usize>],
-) -> Vec<Answer<'a>> {
-    let (mut answers, place) = (
-        vec![(None, None); words.len()],
-        |word: &syntax::Word<'_>| {
-            words
-                .binary_search_by_key(&word.start, |own| own.start)
-                .ok()
-        },
-    );
-    for (sentence, word) in gold
-        .iter()
-        .flat_map(|sentence| sentence.iter().map(move |word| (sentence, word)))
-    {
-        let Some(at) = place(word) else { continue };
-        let own = &sentences[sentences.partition_point(|sentence| sentence.end <= at)];
-        let arc = word.arc.and_then(|(head, function)| {
-            let Some(head) = head.checked_sub(1) else {
-                return Some((NOWHERE, function));
-            };
-            let head =
-                place(sentence.get(head)?).filter(|head| *head != at && own.contains(head))?;
-            Some((head - own.start, function))
-        });
-        answers[at] = (answers[at].0.or(word.tag), answers[at].1.or(arc));
-    }
-    answers
-}
-
-/// The place of a name among the outcomes, which gain it if it is new.
-fn outcome(outcomes: &mut Vec<String>, name: &str) -> usize {
-    outcomes
-        .iter()
-        .position(|own| own == name)
-        .unwrap_or_else(|| {
-            outcomes.push(name.into());
-            outcomes.len() - 1
-        })
-}
-
-/// Trains on all documents, and returns that table. Each half of them is also `analysed` by a table trained on the
-/// other half, so that what is learnt from them next meets the mistakes that it will meet in use.
-fn by_halves(
-    documents: &mut [Annotated<'_>],
-    (mut outcomes, passes): (Vec<String>, Passes),
-    teach: impl Fn(&[Word], &[Answer<'_>], &mut Cases, &mut Vec<String>),
-    analyse: impl Fn(&Table, &mut [Word], usize) + Sync,
-) -> Option<Table> {
-    let (mut cases, mut halves) = (Cases::default(), Vec::new());
-    for (
-        number,
-        Annotated {
-            words,
-            sentences,
-            answers,
-            ..
-        },
-    ) in documents.iter().enumerate()
-    {
-        sentences.iter().for_each(|own| {
-            teach(
-                &words[own.clone()],
-                &answers[own.clone()],
-                &mut cases,
-                &mut outcomes,
-            )
-        });
-        halves.resize(cases.all.len(), number % 2);
-    }
-    let cases = Some(cases).filter(|_| outcomes.len() > 1)?.pruned();
-    let without = |left_out: usize| {
-        let kept = cases
-            .all
-            .iter()
-            .zip(&halves)
-            .filter(|case| *case.1 != left_out)
-            .map(|case| case.0);
-        Table::new(
-            &cases.index,
-            &perceptron::fit(kept, [cases.index.len(), outcomes.len()], passes),
-            outcomes.clone(),
-        )
-    };
-    let (all, others) = rayon::join(|| without(2), || [0, 1].map(without));
-    documents.par_iter_mut().enumerate().for_each(
-        |(
-            number,
-            Annotated {
-                words, sentences, ..
-            },
-        )| {
-            let table = Some(&others[number % 2])
-                .filter(|table| table.index.len() > 0)
-                .unwrap_or(&all);
-            for_each(words, sentences, |words, first| {
-                analyse(table, words, first)
-            });
-        },
-    );
-    Some(all)
-}
-
-fn binary(cases: Cases, passes: Passes) -> Table {
-    let cases = cases.pruned();
-    Table::new(
-        &cases.index,
-        &perceptron::fit(&cases.all, [cases.index.len(), 2], passes),
-        no_and_yes(),
-    )
-}
-
-/// The tables, and each document as a model would analyse it. Without annotation there is no word
-/// splitter, tagger or parser among the tables.
-pub fn learn(treebank: &[Analysis], seed: u64) -> Result<(Tables, Vec<Text>)> {
-    let passes = |count| Passes { count, seed };
-    let (mut tables, mut cuts, mut documents) = (Tables::new(), Cases::default(), Vec::new());
-    for analysis in treebank {
-        let (document, gold) = (
-            as_written(&analysis.document).map_err(|e| e.at(analysis.id()))?,
-            syntax::sentences(analysis),
-        );
-        let words = if gold.is_empty() {
-            splitter::words(&document, None, None)
+impl<'a> TrainingDocument<'a> {
+    /// If it has annotation, its cases for the word splitter are added to `cuts`.
+    fn new(analysis: &'a Analysis, cuts: &mut Cases) -> Result<Self> {
+        let document = as_written(&analysis.document).map_err(|error| error.at(analysis.id()))?;
+        let conllu = conllu_sentences(analysis);
+        let words = if conllu.is_empty() {
+            word_splitter::split(&document, None, None)
         } else {
-            splitter::gold_words(&document, &mut cuts)
+            word_splitter::gold_words(&document, cuts)
         };
-        let sentences = super::sentences(&words, &document);
-        documents.push(Annotated {
-            answers: answers(&gold, &words, &sentences),
+        let sentences = sentence_ranges(&words, &document);
+        Ok(Self {
+            gold: gold::align(&conllu, &words, &sentences),
             document,
             words,
             sentences,
-        });
+        })
     }
-    tables.extend((!cuts.all.is_empty()).then(|| (WORDS.into(), binary(cuts, passes(6)))));
+}
 
-    let (classes, mut starts) = (
-        clusters::learn(documents.iter().map(|own| &own.words[..])),
-        Cases::default(),
-    );
-    for Annotated {
-        words, sentences, ..
-    } in &mut documents
-    {
-        clusters::assign(&classes, words);
-        for (own, at) in sentences
-            .iter()
-            .flat_map(|own| own.clone().map(move |at| (own, at)))
-        {
-            if words[at].can_start && !words[at].starts_paragraph {
-                starts.push((at == own.start).into(), |features| {
-                    splitter::describe_start(features, words, at)
-                });
+/// The document with its sentences marked, and spelt as users' texts are, not in spaced tokens.
+fn as_written(document: &Document) -> Result<Document> {
+    if document.tokens.is_none() {
+        let text = detokenised(&document.text);
+        return Alignment::new(&document.text, &text)?.respell(document, text, true);
+    }
+    let mut marked = document.clone();
+    if marked.sentences.is_none() {
+        let positions = document.positions();
+        let first_edus = positions.starts(Level::AcrossSentences);
+        let offsets = first_edus.map(|edu| document.edu_ranges()[edu].start);
+        marked.sentences = Some(offsets.collect());
+    }
+    Ok(marked)
+}
+
+fn fit_splitter(cases: Cases, seed: u64) -> Table {
+    let epochs = Epochs {
+        count: SPLITTER_EPOCHS,
+        seed,
+    };
+    perceptron::fit_table(&cases.without_singletons(), binary_outcomes(), epochs)
+}
+
+/// A classifier that annotates a sentence's words, and whose output later ones learn from.
+#[derive(Clone, Copy)]
+enum Annotator {
+    Tagger,
+    Parser,
+}
+
+impl Annotator {
+    fn empty_cases(self) -> NamedCases {
+        match self {
+            Self::Tagger => NamedCases::default(),
+            Self::Parser => parser::empty_cases(),
+        }
+    }
+
+    fn add_cases(self, document: &TrainingDocument<'_>, cases: &mut NamedCases) {
+        for sentence in &document.sentences {
+            let words = &document.words[sentence.clone()];
+            let gold = &document.gold[sentence.clone()];
+            match self {
+                Self::Tagger => tagger::add_cases(words, gold, cases),
+                Self::Parser => parser::add_cases(words, gold, cases),
             }
         }
     }
-    tables.extend([
-        (CLUSTERS.into(), classes),
-        (SENTENCES.into(), binary(starts, passes(6))),
-    ]);
 
-    let teach_tags =
-        |words: &[Word], answers: &[Answer<'_>], cases: &mut Cases, tags: &mut Vec<String>| {
-            let mut words = words.to_vec();
-            for (at, tag) in answers
-                .iter()
-                .enumerate()
-                .filter_map(|(at, answer)| Some((at, answer.0?)))
-            {
-                cases.push(outcome(tags, tag), |features| {
-                    tagger::describe(features, &words, at)
-                });
-                words[at].tag = tag.into();
-            }
+    fn annotate(self, table: &Table, document: &mut TrainingDocument<'_>) {
+        let TrainingDocument {
+            words, sentences, ..
+        } = document;
+        annotate_sentences(words, sentences, |sentence, first_word| match self {
+            Self::Tagger => tagger::tag(table, sentence),
+            Self::Parser => parser::parse(table, sentence, first_word),
+        });
+    }
+}
+
+/// Returns a table that is trained on all documents, or `None` if they give it no choice to learn.
+///
+/// Each fold is also annotated by a table that did not learn from it, so that later classifiers
+/// train on the errors that they will meet in use.
+fn jackknife(
+    annotator: Annotator,
+    documents: &mut [TrainingDocument<'_>],
+    seed: u64,
+) -> Option<Table> {
+    let cases = FoldedCases::new(annotator, documents)?;
+    let (full_table, held_out_tables) = rayon::join(
+        || cases.fit(None, seed),
+        || Vec::from_iter((0..FOLDS).map(|fold| cases.fit(Some(fold), seed))),
+    );
+    let numbered_documents = documents.par_iter_mut().enumerate();
+    numbered_documents.for_each(|(number, document)| {
+        let held_out_table = &held_out_tables[number % FOLDS];
+        // It has learnt nothing if all the annotation is in this document's fold.
+        let is_trained = held_out_table.index.len() > 0;
+        let table = if is_trained {
+            held_out_table
+        } else {
+            &full_table
         };
-    let tags = by_halves(
-        &mut documents,
-        (Vec::new(), passes(7)),
-        teach_tags,
-        |table, words, _| tagger::tag(table, words),
-    );
-    let teach_arcs =
-        |words: &[Word], answers: &[Answer<'_>], cases: &mut Cases, actions: &mut Vec<String>| {
-            let arcs: Option<Vec<_>> = answers.iter().map(|answer| answer.1).collect();
-            if let Some(arcs) = arcs.filter(|arcs| parser::derive(words, arcs, |_, _| {}).is_some())
-            {
-                parser::derive(words, &arcs, |state, action| {
-                    cases.push(outcome(actions, action), |features| {
-                        state.describe(features)
-                    });
-                });
-            }
+        annotator.annotate(table, document);
+    });
+    Some(full_table)
+}
+
+struct FoldedCases {
+    cases: Cases,
+    outcomes: Vec<String>,
+    /// For each case.
+    folds: Vec<usize>,
+}
+
+impl FoldedCases {
+    /// `None` unless there are two or more outcomes.
+    fn new(annotator: Annotator, documents: &[TrainingDocument<'_>]) -> Option<Self> {
+        let mut named = annotator.empty_cases();
+        let mut folds = Vec::new();
+        for (number, document) in documents.iter().enumerate() {
+            annotator.add_cases(document, &mut named);
+            folds.resize(named.cases.all.len(), number % FOLDS);
+        }
+        if named.outcomes.len() < 2 {
+            return None;
+        }
+        Some(Self {
+            cases: named.cases.without_singletons(),
+            outcomes: named.outcomes,
+            folds,
+        })
+    }
+
+    fn fit(&self, held_out_fold: Option<usize>, seed: u64) -> Table {
+        let with_folds = self.cases.all.iter().zip(&self.folds);
+        let kept = with_folds
+            .filter(|&(_, &fold)| Some(fold) != held_out_fold)
+            .map(|(case, _)| case);
+        let epochs = Epochs {
+            count: ANNOTATOR_EPOCHS,
+            seed,
         };
-    let arcs = by_halves(
-        &mut documents,
-        (vec![parser::SHIFT.into()], passes(7)),
-        teach_arcs,
-        super::parse,
-    );
-    tables.extend(
-        [(TAGS, tags), (DEPENDENCIES, arcs)]
-            .into_iter()
-            .filter_map(|(name, table)| Some((name.into(), table?))),
-    );
-    Ok((
-        tables,
-        documents
-            .into_iter()
-            .map(|own| Text::new(own.words, &own.document))
-            .collect(),
-    ))
+        let weights = perceptron::fit(kept, self.cases.shape(self.outcomes.len()), epochs);
+        Table::pruned(&self.cases.index, &weights, self.outcomes.clone())
+    }
 }
