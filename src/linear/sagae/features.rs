@@ -1,276 +1,193 @@
-//! Sagae 2009, sections 2.1 and 2.2.
+//! The features of a parser state (section 2.2). S0 to S2 are the items from the top of the stack,
+//! and Q0 to Q2 those from the front of the queue.
 
 use crate::decode::shift_reduce::{Item, State};
 use crate::linear::store::{Features, Symbol, add};
-use crate::linear::templates::{dominance, edus, nuclearity};
-use crate::linear::text::{NOWHERE, Text, Word, word};
+use crate::linear::templates::{dominance, item_nuclearity, queued_item};
+use crate::linear::text::Text;
+use crate::linear::word::word_at;
 
-/// The nearest words on each side of the place before `at`, punctuation aside.
-pub fn around(words: &[Word], at: usize) -> [usize; 2] {
-    let is_word = |&place: &usize| !word(words, place).is_punctuation;
-    [
-        (0..at).rev().take(4).find(is_word),
-        (at..words.len()).take(4).find(is_word),
-    ]
-    .map(|place| place.unwrap_or(NOWHERE))
-}
+/// Adds the features of a state that has two or more items on its stack.
+pub type DescribeState = fn(&mut Features<'_>, &Text, &State, &TopRelations);
 
-/// The phrases that end and start at the place before `at`, and what they depend on.
-pub fn phrases(features: &mut Features<'_>, words: &[Word], at: usize) {
-    let (of, [before, after]) = (|place: usize| word(words, place), around(words, at));
-    let (closed, opened) = (of(before).closes, of(after).opens);
-    let marks = [at - 1, at].map(|place| {
-        if of(place).is_punctuation {
-            of(place).form
-        } else {
-            "".into()
-        }
-    });
-    for (subject, top, edge) in [
-        ("phrase that ends", closed, before),
-        ("phrase that starts", opened, after),
-    ] {
-        let (own, head, is_after) = (of(top), of(of(top).head), of(top).head < top);
-        features.about(subject);
-        add!(
-            features,
-            "function",
-            own.function,
-            is_after,
-            marks[0],
-            marks[1]
-        );
-        add!(features, "tags", own.function, own.tag, head.tag, is_after);
-        add!(features, "size", own.function, own.size, marks[0]);
-        add!(features, "edge word", own.function, of(edge).form, is_after);
-        add!(
-            features,
-            "edge tag",
-            own.function,
-            own.tag,
-            of(edge).tag,
-            marks[0]
-        );
-        add!(features, "governor", own.function, head.form, is_after);
-        add!(
-            features,
-            "governor's function",
-            own.function,
-            own.tag,
-            head.function
-        );
-        add!(features, "word", own.function, own.form);
-        add!(
-            features,
-            "dependents",
-            own.function,
-            own.tag,
-            of(own.outermost[0]).function,
-            of(own.nearest[0]).function
-        );
+/// The relation at the top of each item, which a [`State`] does not keep. It is indexed by the
+/// item's first EDU.
+pub struct TopRelations(Vec<Symbol>);
+
+impl TopRelations {
+    pub fn new(edus: usize) -> Self {
+        Self(vec!["EDU".into(); edus])
     }
-    features.about("");
-    let (closed, opened) = (of(closed), of(opened));
-    add!(
-        features,
-        "phrases",
-        closed.function,
-        opened.function,
-        marks[0],
-        marks[1]
-    );
-    add!(
-        features,
-        "phrases and tags",
-        closed.function,
-        closed.tag,
-        opened.function,
-        opened.tag
-    );
-    add!(
-        features,
-        "phrase and next word",
-        closed.function,
-        of(after).form,
-        marks[0]
-    );
-}
 
-/// The place before the word `at`, in an EDU that began at the word `start`.
-pub fn boundary(features: &mut Features<'_>, words: &[Word], start: usize, at: usize) {
-    let of = |place: usize| word(words, place);
-    let [p3, p2, p1, n1, n2, n3] =
-        [-3, -2, -1, 0, 1, 2].map(|step| of(at.wrapping_add_signed(step)));
-    for (subject, own) in [("-3", p3), ("-2", p2), ("-1", p1), ("+1", n1), ("+2", n2)] {
-        features.about(subject);
-        add!(features, "word", own.form);
-        add!(features, "tag", own.tag);
-        add!(features, "function", own.function);
+    fn of(&self, item: Item) -> Symbol {
+        self.0[item.first]
     }
-    for (subject, place) in [("-2", at.wrapping_sub(2)), ("-1", at - 1), ("+1", at)] {
-        let (own, head) = (of(place), of(of(place).head));
-        let whither = if own.head >= at {
-            "ahead"
-        } else if own.head >= start {
-            "in this EDU"
-        } else {
-            "further back"
-        };
-        features.about(subject);
-        add!(features, "head", own.function, own.head < place, whither);
-        add!(features, "word and head", own.form, head.tag, head.function);
-        for (side, dependent) in ["left", "right"].into_iter().zip(own.nearest.map(of)) {
-            add!(features, "nearest dependent", side, dependent.form);
-            add!(
-                features,
-                "nearest dependent's tag",
-                side,
-                own.tag,
-                dependent.tag
-            );
+
+    /// Records the relation by which the two top items are about to be reduced.
+    pub fn record_reduction(&mut self, state: &State, relation: &str) {
+        if let [.., left, _] = state.stack[..] {
+            self.0[left.first] = relation.into();
         }
     }
-    features.about("");
-    let is_verb = |word: &Word| {
-        word.outermost[0] != NOWHERE && of(word.outermost[0]).function.text().contains("subj")
-    };
-    let has_clause = words[start.max(at.saturating_sub(30))..at]
-        .iter()
-        .any(is_verb);
-    add!(features, "bias");
-    add!(features, "words", p1.form, n1.form);
-    add!(features, "tags", p1.tag, n1.tag);
-    add!(features, "functions", p1.function, n1.function);
-    add!(features, "tag and word", p1.tag, n1.form);
-    add!(features, "word and tag", p1.form, n1.tag);
-    add!(features, "words before", p2.form, p1.form);
-    add!(features, "words after", n1.form, n2.form);
-    add!(features, "word and tag after", n1.form, n2.tag);
-    add!(features, "word and tags after", n1.form, n2.tag, n3.tag);
-    add!(features, "three tags before", p2.tag, p1.tag, n1.tag);
-    add!(features, "three tags after", p1.tag, n1.tag, n2.tag);
-    add!(features, "word before and tags", p1.form, n1.tag, n2.tag);
-    add!(features, "clusters", p1.cluster, n1.cluster);
-    add!(features, "shapes", p1.shape, n1.shape, n1.after_space);
-    add!(features, "length so far", at - start, p1.shape);
-    add!(features, "first word so far", of(start).form, p1.shape);
-    add!(
-        features,
-        "subject so far",
-        has_clause,
-        n1.function,
-        p1.shape
-    );
-    phrases(features, words, at);
 }
 
-/// `label` names the relation at the top of an item. There are two items on the stack.
-pub fn action(
+/// How closely an item is looked at. Each level adds to the one before.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Detail {
+    HeadEdu,
+    Span,
+    HeadSetChildren,
+}
+
+pub fn describe_state(
     features: &mut Features<'_>,
     text: &Text,
     state: &State,
-    label: impl Fn(Item) -> Symbol,
+    relations: &TopRelations,
 ) {
     let [Some(s0), Some(s1), s2] = state.top() else {
         return;
     };
-    let mut coming = state.queue.clone().map(|edu| Item {
-        first: edu,
-        last: edu,
-        head: edu,
-        nuclearity: None,
-    });
-    let [q0, q1, q2] = [(); 3].map(|()| coming.next());
-    let edges = [s1.first, s0.first, s0.last + 1].map(|edu| text.edge(edu));
+    let q0 = queued_item(state, 0);
+    let templates = StateTemplates {
+        text,
+        relations,
+        before_s1: text.boundary_before(s1.first),
+        before_s0: text.boundary_before(s0.first),
+        after_s0: text.boundary_before(s0.last + 1),
+    };
     add!(features, "bias");
-    add!(features, "edges", edges[0], edges[1], edges[2]);
-    let items = [
-        ("S0", Some(s0)),
-        ("S1", Some(s1)),
-        ("Q0", q0),
-        ("S2", s2),
-        ("Q1", q1),
-        ("Q2", q2),
-    ];
-    for (rank, (subject, item)) in items.into_iter().enumerate() {
-        features.about(subject);
-        features.given((rank < 3).then_some(edges[if subject == "Q0" { 2 } else { 1 }]));
+    add!(
+        features,
+        "edges",
+        templates.before_s1,
+        templates.before_s0,
+        templates.after_s0
+    );
+
+    features.set_context(templates.before_s0);
+    templates.describe_item(features, "S0", Some(s0), Detail::HeadSetChildren);
+    templates.describe_item(features, "S1", Some(s1), Detail::HeadSetChildren);
+    features.set_context(templates.after_s0);
+    templates.describe_item(features, "Q0", q0, Detail::Span);
+    features.clear_context();
+    templates.describe_item(features, "S2", s2, Detail::HeadEdu);
+    templates.describe_item(features, "Q1", queued_item(state, 1), Detail::HeadEdu);
+    templates.describe_item(features, "Q2", queued_item(state, 2), Detail::HeadEdu);
+
+    features.clear_subject();
+    features.set_context(templates.before_s0);
+    templates.describe_pair(features, s1, s0);
+    features.set_subject("S1 and S0");
+    dominance(features, text, s1.edus(), s0.edus());
+    if let Some(q0) = q0 {
+        features.set_subject("S0 and Q0");
+        dominance(features, text, s0.edus(), q0.edus());
+    }
+}
+
+/// What the templates of one state share, with the kinds of boundary around its two top items.
+struct StateTemplates<'a> {
+    text: &'a Text,
+    relations: &'a TopRelations,
+    before_s1: Symbol,
+    before_s0: Symbol,
+    after_s0: Symbol,
+}
+
+impl StateTemplates<'_> {
+    fn describe_item(
+        &self,
+        features: &mut Features<'_>,
+        subject: &'static str,
+        item: Option<Item>,
+        detail: Detail,
+    ) {
+        features.set_subject(subject);
         let Some(item) = item else {
             add!(features, "is missing");
-            continue;
+            return;
         };
-        let ([first, second], last) = (text.first(item.head), text.last(item.head)[1]);
-        add!(features, "label", nuclearity(item.nuclearity), label(item));
-        for (template, own) in [("first", first), ("second", second), ("last", last)] {
-            add!(features, "word", template, own.form);
-            add!(features, "tag", template, own.tag);
+        add!(
+            features,
+            "label",
+            item_nuclearity(item),
+            self.relations.of(item)
+        );
+
+        let first = self.text.first_word(item.head);
+        let second = self.text.second_word(item.head);
+        let last = self.text.last_word(item.head);
+        for (position, word) in [("first", first), ("second", second), ("last", last)] {
+            add!(features, "word", position, word.form);
+            add!(features, "tag", position, word.tag);
         }
-        for top in text.edus[item.head].heads.iter().map(|&at| &text.words[at]) {
-            add!(features, "top word", top.form);
-            add!(features, "top tag", top.tag, top.function);
-            for (side, &child) in ["left", "right"]
-                .into_iter()
-                .zip(&top.outermost)
-                .filter(|_| rank < 2)
-            {
-                add!(
-                    features,
-                    "top's outermost word",
-                    side,
-                    word(&text.words, child).form
-                );
-                add!(
-                    features,
-                    "top's outermost tag",
-                    side,
-                    word(&text.words, child).tag
-                );
-            }
-        }
-        if rank < 3 {
+        self.describe_head_set(features, item.head, detail);
+
+        if detail >= Detail::Span {
+            let first_of_span = self.text.first_word(item.first);
+            let last_of_span = self.text.last_word(item.last);
             add!(features, "first words", first.form, second.form);
-            add!(features, "EDUs", item.last - item.first + 1, edges[2]);
-            add!(
-                features,
-                "span's first word",
-                text.first(item.first)[0].form
-            );
-            add!(features, "span's last word", text.last(item.last)[1].form);
+            add!(features, "EDUs", item.edus().len(), self.after_s0);
+            add!(features, "span's first word", first_of_span.form);
+            add!(features, "span's last word", last_of_span.form);
         }
     }
-    features.about("");
-    features.given(edges[1]);
-    let [tops, firsts] = [
-        [s1, s0].map(|item| text.head(item.head)),
-        [s1, s0].map(|item| text.first(item.head)[0]),
-    ];
-    add!(features, "labels", label(s1), label(s0), edges[2]);
-    add!(features, "heads apart", s0.head - s1.head, edges[2]);
-    add!(
-        features,
-        "within",
-        text.level(s1.first, s1.last),
-        text.level(s0.first, s0.last),
-        edges[0],
-        edges[2]
-    );
-    add!(features, "top tags", tops[0].tag, tops[1].tag);
-    add!(
-        features,
-        "top functions",
-        tops[0].function,
-        tops[1].function,
-        edges[2]
-    );
-    add!(
-        features,
-        "first words of both",
-        firsts[0].form,
-        firsts[1].form
-    );
-    features.about("S1 and S0");
-    dominance(features, text, edus(s1), edus(s0));
-    features.about("S0 and Q0");
-    q0.into_iter()
-        .for_each(|q0| dominance(features, text, edus(s0), edus(q0)));
+
+    fn describe_head_set(&self, features: &mut Features<'_>, edu: usize, detail: Detail) {
+        for word in self.text.head_set(edu) {
+            add!(features, "top word", word.form);
+            add!(features, "top tag", word.tag, word.function);
+            if detail < Detail::HeadSetChildren {
+                continue;
+            }
+            for (side, children) in [("left", word.left), ("right", word.right)] {
+                let child = word_at(&self.text.words, children.outermost);
+                add!(features, "top's outermost word", side, child.form);
+                add!(features, "top's outermost tag", side, child.tag);
+            }
+        }
+    }
+
+    fn describe_pair(&self, features: &mut Features<'_>, s1: Item, s0: Item) {
+        let Self {
+            text,
+            relations,
+            before_s1,
+            after_s0,
+            ..
+        } = *self;
+        add!(
+            features,
+            "labels",
+            relations.of(s1),
+            relations.of(s0),
+            after_s0
+        );
+        add!(features, "heads apart", s0.head - s1.head, after_s0);
+
+        let s1_level = text.level(s1.first, s1.last);
+        let s0_level = text.level(s0.first, s0.last);
+        add!(features, "within", s1_level, s0_level, before_s1, after_s0);
+
+        let s1_head = text.head_word(s1.head);
+        let s0_head = text.head_word(s0.head);
+        add!(features, "top tags", s1_head.tag, s0_head.tag);
+        add!(
+            features,
+            "top functions",
+            s1_head.function,
+            s0_head.function,
+            after_s0
+        );
+
+        let s1_first = text.first_word(s1.head);
+        let s0_first = text.first_word(s0.head);
+        add!(
+            features,
+            "first words of both",
+            s1_first.form,
+            s0_first.form
+        );
+    }
 }
