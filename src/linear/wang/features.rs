@@ -1,158 +1,221 @@
-//! Wang et al. 2017, section 3.
+//! The features of the action classifier and of the relation classifiers (section 3).
+//!
+//! As in the paper, S1 is the top of the stack, S2 the item below it, and Q1 the first EDU in the
+//! queue.
 
-use crate::decode::ancestry::Ancestry;
+use crate::decode::ancestry::{Ancestry, ancestries};
 use crate::decode::shift_reduce::{Item, Merge, State};
+use crate::linear::sagae::TopRelations;
+use crate::linear::settings::Settings;
 use crate::linear::store::{Features, Symbol, add};
-use crate::linear::templates::{comparison, dominance, edus, n_grams, nuclearity};
-use crate::linear::text::Text;
+use crate::linear::templates::{
+    comparison, dominance, item_nuclearity, n_grams, nuclearity_name, queued_item,
+};
+use crate::linear::text::{Extent, Text};
 use crate::text::Level;
 
-fn nucleus(features: &mut Features<'_>, text: &Text, item: Item) {
-    let top = text.head(item.head);
-    add!(features, "nucleus's top word", top.form);
-    add!(features, "nucleus's top tag", top.tag);
-    add!(features, "nucleus's top function", top.function);
-    text.edus[item.head]
-        .clusters
-        .iter()
-        .for_each(|&cluster| add!(features, "nucleus has cluster", cluster));
-}
-
-/// Its EDUs, sentences and paragraphs.
-fn sizes(text: &Text, item: Item) -> [usize; 3] {
-    text.distances(item.first, item.last).map(|apart| apart + 1)
-}
-
-/// There are two items on the stack.
-pub fn action(features: &mut Features<'_>, text: &Text, state: &State) {
+/// The features of a state that has two or more items on its stack.
+pub fn describe_state(features: &mut Features<'_>, text: &Text, state: &State) {
     let [Some(s1), Some(s2), _] = state.top() else {
         return;
     };
-    let q1 = state.queue.clone().next().map(|edu| Item {
-        first: edu,
-        last: edu,
-        head: edu,
-        nuclearity: None,
-    });
-    let edges = [s2.first, s1.first, s1.last + 1].map(|edu| text.edge(edu));
+    let q1 = queued_item(state, 0);
+    let before_s2 = text.boundary_before(s2.first);
+    let before_s1 = text.boundary_before(s1.first);
+    let after_s1 = text.boundary_before(s1.last + 1);
     add!(features, "bias");
-    add!(
-        features,
-        "previous action",
-        s1.nuclearity.map_or("shift", |own| nuclearity(Some(own)))
-    );
+
+    // Status features.
+    let previous_action = s1.nuclearity.map_or("shift", nuclearity_name);
+    add!(features, "previous action", previous_action);
     add!(features, "stack", state.stack.len());
     add!(features, "queue", state.queue.len());
-    add!(features, "edges", edges[0], edges[1], edges[2]);
+
+    // Position features and structural features.
+    add!(features, "edges", before_s2, before_s1, after_s1);
     add!(
         features,
         "nuclearities",
-        nuclearity(s2.nuclearity),
-        nuclearity(s1.nuclearity),
-        edges[1],
-        edges[2]
+        item_nuclearity(s2),
+        item_nuclearity(s1),
+        before_s1,
+        after_s1
     );
-    // What a word says of the next action depends on the kind of boundary that it stands at.
-    features.given(edges[1]);
-    let ([a, b], levels) = (
-        [s2, s1].map(|item| sizes(text, item)),
-        [s2, s1].map(|item| text.level(item.first, item.last)),
-    );
-    add!(features, "within", levels[0], levels[1], edges[0], edges[2]);
-    add!(features, "EDUs of S2 against S1", comparison(a[0], b[0]));
+    // What a feature says of the next action depends on the kind of boundary that it stands at.
+    features.set_context(before_s1);
+    let s2_level = text.level(s2.first, s2.last);
+    let s1_level = text.level(s1.first, s1.last);
+    add!(features, "within", s2_level, s1_level, before_s2, after_s1);
+    let s2_size = text.size(s2.edus());
+    let s1_size = text.size(s1.edus());
+    let by_edus = comparison(s2_size.edus, s1_size.edus);
+    let by_sentences = comparison(s2_size.sentences, s1_size.sentences);
+    add!(features, "EDUs of S2 against S1", by_edus);
     add!(
         features,
         "sentences of S2 against S1",
-        comparison(a[1], b[1]),
-        edges[2]
+        by_sentences,
+        after_s1
     );
-    features.about("S2 and S1");
-    dominance(features, text, edus(s2), edus(s1));
-    features.about("S1 and Q1");
-    q1.into_iter()
-        .for_each(|q1| dominance(features, text, edus(s1), edus(q1)));
-    for (subject, item, edge) in [
-        ("S2", Some(s2), edges[1]),
-        ("S1", Some(s1), edges[1]),
-        ("Q1", q1, edges[2]),
-    ] {
-        let Some(item) = item else { continue };
-        features.about(subject);
-        features.given(edge);
-        n_grams(features, text.first(item.first), text.last(item.last));
-        add!(features, "EDUs", sizes(text, item)[0]);
-        add!(features, "sentences", sizes(text, item)[1]);
-        add!(features, "nuclearity", nuclearity(item.nuclearity));
-        add!(
-            features,
-            "edges",
-            text.edge(item.first),
-            text.edge(item.last + 1)
-        );
-        features.given(None);
-        add!(features, "EDUs before", item.first);
-        add!(features, "EDUs after", text.edus.len() - 1 - item.last);
-        nucleus(features, text, item);
+
+    // Dependency features.
+    features.set_subject("S2 and S1");
+    dominance(features, text, s2.edus(), s1.edus());
+    if let Some(q1) = q1 {
+        features.set_subject("S1 and Q1");
+        dominance(features, text, s1.edus(), q1.edus());
+    }
+
+    features.set_subject("S2");
+    describe_item(features, text, s2, before_s1);
+    features.set_subject("S1");
+    describe_item(features, text, s1, before_s1);
+    if let Some(q1) = q1 {
+        features.set_subject("Q1");
+        describe_item(features, text, q1, after_s1);
     }
 }
 
-/// For the classifier of one level, or of all. `place` gives the tree features.
-pub fn relation(
+/// For Simp-1, which has the same features and so ignores the relations on its stack.
+pub fn describe_labelled_state(
     features: &mut Features<'_>,
     text: &Text,
-    merge: &Merge,
-    level: Option<Level>,
-    place: Option<Ancestry>,
+    state: &State,
+    _: &TopRelations,
 ) {
-    let (Merge { left, right, .. }, whole, last) = (*merge, merge.item(), text.edus.len() - 1);
-    let [a, b] = [left, right].map(|item| sizes(text, item));
-    // The same words mean different things in a nucleus and in a satellite.
-    features.given(Symbol::from(nuclearity(whole.nuclearity)));
-    add!(features, "bias");
-    add!(
-        features,
-        "edges",
-        text.edge(left.first),
-        text.edge(right.first),
-        text.edge(right.last + 1)
-    );
-    add!(
-        features,
-        "first words of both",
-        text.first(left.first)[0].form,
-        text.first(right.first)[0].form
-    );
-    for (at, unit) in ["EDUs", "sentences", "paragraphs"].into_iter().enumerate() {
+    describe_state(features, text, state);
+}
+
+/// `boundary` is the one at which the item would be reduced.
+fn describe_item(features: &mut Features<'_>, text: &Text, item: Item, boundary: Symbol) {
+    let size = text.size(item.edus());
+    let before = text.boundary_before(item.first);
+    let after = text.boundary_before(item.last + 1);
+    features.set_context(boundary);
+    n_grams(features, text, item.edus());
+    add!(features, "EDUs", size.edus);
+    add!(features, "sentences", size.sentences);
+    add!(features, "nuclearity", item_nuclearity(item));
+    add!(features, "edges", before, after);
+
+    features.clear_context();
+    add!(features, "EDUs before", item.first);
+    add!(features, "EDUs after", text.edus.len() - 1 - item.last);
+    nucleus_features(features, text, item);
+}
+
+fn nucleus_features(features: &mut Features<'_>, text: &Text, item: Item) {
+    let head_word = text.head_word(item.head);
+    add!(features, "nucleus's top word", head_word.form);
+    add!(features, "nucleus's top tag", head_word.tag);
+    add!(features, "nucleus's top function", head_word.function);
+    for &cluster in &text.edus[item.head].clusters {
+        add!(features, "nucleus has cluster", cluster);
+    }
+}
+
+/// An internal node of a naked tree.
+pub struct Node<'a> {
+    text: &'a Text,
+    pub merge: Merge,
+    /// `None` if the model has no tree features.
+    ancestry: Option<Ancestry>,
+}
+
+impl<'a> Node<'a> {
+    /// One for each of `merges`, which are a tree's in post-order.
+    pub fn of_tree(text: &'a Text, merges: &[Merge], settings: &Settings) -> Vec<Self> {
+        merges
+            .iter()
+            .zip(ancestries(merges))
+            .map(|(&merge, ancestry)| Self {
+                text,
+                merge,
+                ancestry: settings.has_tree_features().then_some(ancestry),
+            })
+            .collect()
+    }
+
+    pub fn level(&self) -> Level {
+        let Merge { left, right, .. } = self.merge;
+        self.text.positions.level(left.first, right.last)
+    }
+
+    /// Its features for the relation classifier of one level, or of all if that is `None`.
+    pub fn describe(&self, features: &mut Features<'_>, classifier_level: Option<Level>) {
+        let Merge {
+            left,
+            right,
+            nuclearity,
+        } = self.merge;
+        let serves_within_sentences =
+            matches!(classifier_level, None | Some(Level::WithinSentence));
+        let serves_above_sentences = classifier_level != Some(Level::WithinSentence);
+
+        // The same words mean different things in a nucleus and in a satellite.
+        features.set_context(nuclearity_name(nuclearity));
+        add!(features, "bias");
+        self.describe_edges(features);
+        self.refined_structural_features(features);
+        if serves_within_sentences {
+            dominance(features, self.text, left.edus(), right.edus());
+        }
+        if serves_above_sentences && let Some(ancestry) = self.ancestry {
+            self.tree_features(features, ancestry);
+        }
+        for (subject, child) in [("left", left), ("right", right)] {
+            features.set_subject(subject);
+            describe_child(features, self.text, child);
+            if serves_above_sentences {
+                nucleus_features(features, self.text, child);
+            }
+        }
+    }
+
+    fn describe_edges(&self, features: &mut Features<'_>) {
+        let Merge { left, right, .. } = self.merge;
+        let before = self.text.boundary_before(left.first);
+        let between = self.text.boundary_before(right.first);
+        let after = self.text.boundary_before(right.last + 1);
+        add!(features, "edges", before, between, after);
+
+        let left_word = self.text.first_word(left.first);
+        let right_word = self.text.first_word(right.first);
         add!(
             features,
-            "left against right",
-            unit,
-            comparison(a[at], b[at])
-        );
-        add!(
-            features,
-            "before it in the document",
-            unit,
-            text.distances(0, whole.first)[at]
-        );
-        add!(
-            features,
-            "after it in the document",
-            unit,
-            text.distances(whole.last, last)[at]
+            "first words of both",
+            left_word.form,
+            right_word.form
         );
     }
-    if level.is_none_or(|level| level == Level::WithinSentence) {
-        dominance(features, text, edus(left), edus(right));
+
+    fn refined_structural_features(&self, features: &mut Features<'_>) {
+        let Merge { left, right, .. } = self.merge;
+        let left_size = self.text.size(left.edus());
+        let right_size = self.text.size(right.edus());
+        let before = self.text.distance(0, left.first);
+        let after = self.text.distance(right.last, self.text.edus.len() - 1);
+        for unit in [Unit::Edus, Unit::Sentences, Unit::Paragraphs] {
+            let name = Symbol::from(unit.name());
+            let sizes = comparison(unit.count(left_size), unit.count(right_size));
+            add!(features, "left against right", name, sizes);
+            add!(
+                features,
+                "before it in the document",
+                name,
+                unit.count(before)
+            );
+            add!(
+                features,
+                "after it in the document",
+                name,
+                unit.count(after)
+            );
+        }
     }
-    let is_high = level != Some(Level::WithinSentence);
-    if let Some(Ancestry {
-        depth,
-        height,
-        role,
-        parent_role,
-    }) = place.filter(|_| is_high)
-    {
+
+    fn tree_features(&self, features: &mut Features<'_>, ancestry: Ancestry) {
+        /// By [`Ancestry::role`].
         const ROLES: [&str; 7] = [
             "root",
             "left of NN",
@@ -162,41 +225,73 @@ pub fn relation(
             "right of NS",
             "right of SN",
         ];
-        add!(features, "depth", depth);
-        add!(features, "height", height);
-        add!(features, "role", ROLES[role]);
-        add!(features, "parent's role", ROLES[parent_role]);
+        let Merge { left, right, .. } = self.merge;
+        add!(features, "depth", ancestry.depth);
+        add!(features, "height", ancestry.height);
+        add!(features, "role", ROLES[ancestry.role]);
+        add!(features, "parent's role", ROLES[ancestry.parent_role]);
         add!(
             features,
             "children",
-            nuclearity(left.nuclearity),
-            nuclearity(right.nuclearity)
+            item_nuclearity(left),
+            item_nuclearity(right)
         );
     }
-    for (subject, item, sizes) in [("left", left, a), ("right", right, b)] {
-        let (first, end) = (&text.edus[item.first], &text.edus[item.last]);
-        features.about(subject);
-        n_grams(features, text.first(item.first), text.last(item.last));
-        add!(features, "EDUs", sizes[0]);
-        add!(features, "sentences and paragraphs", sizes[1], sizes[2]);
-        add!(
-            features,
-            "EDUs around it in the sentence",
-            item.first - first.sentence.start,
-            end.sentence.end - 1 - item.last
-        );
-        add!(
-            features,
-            "sentences before it in the paragraph",
-            text.distances(first.paragraph.start, item.first)[1]
-        );
-        add!(
-            features,
-            "sentences after it in the paragraph",
-            text.distances(item.last, end.paragraph.end - 1)[1]
-        );
-        if is_high {
-            nucleus(features, text, item);
+}
+
+fn describe_child(features: &mut Features<'_>, text: &Text, child: Item) {
+    let size = text.size(child.edus());
+    let edus_before = child.first - text.edus[child.first].sentence.start;
+    let edus_after = text.edus[child.last].sentence.end - 1 - child.last;
+    let sentences_before = text.sentences_before_in_paragraph(child.first);
+    let sentences_after = text.sentences_after_in_paragraph(child.last);
+    n_grams(features, text, child.edus());
+    add!(features, "EDUs", size.edus);
+    add!(
+        features,
+        "sentences and paragraphs",
+        size.sentences,
+        size.paragraphs
+    );
+    add!(
+        features,
+        "EDUs around it in the sentence",
+        edus_before,
+        edus_after
+    );
+    add!(
+        features,
+        "sentences before it in the paragraph",
+        sentences_before
+    );
+    add!(
+        features,
+        "sentences after it in the paragraph",
+        sentences_after
+    );
+}
+
+#[derive(Clone, Copy)]
+enum Unit {
+    Edus,
+    Sentences,
+    Paragraphs,
+}
+
+impl Unit {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Edus => "EDUs",
+            Self::Sentences => "sentences",
+            Self::Paragraphs => "paragraphs",
+        }
+    }
+
+    fn count(self, extent: Extent) -> usize {
+        match self {
+            Self::Edus => extent.edus,
+            Self::Sentences => extent.sentences,
+            Self::Paragraphs => extent.paragraphs,
         }
     }
 }
