@@ -1,139 +1,225 @@
-//! Li et al. 2014, section 4.1: six types of feature for an arc. Those of one EDU stand apart from those of the pair,
-//! so that they are scored once and not for every arc.
+//! The six types of feature for an arc (section 4.1). Those of one EDU are kept apart from those of
+//! the pair, so that they are scored once and not for every arc.
 
 use crate::linear::settings::{Group, Settings};
-use crate::linear::store::{Features, Symbol, add};
-use crate::linear::text::{Text, word};
+use crate::linear::store::{Features, add};
+use crate::linear::templates::dominance;
+use crate::linear::text::Text;
+use crate::linear::word::word_at;
 
-/// Every feature is joined with one of these. `within` is within a sentence.
-pub const CONTEXTS: [&str; 5] = [
-    "head first",
-    "head last",
-    "head first, within",
-    "head last, within",
-    "root",
-];
-pub const ROOT: usize = 4;
-
-pub fn context(text: &Text, settings: &Settings, head: usize, dependent: usize) -> usize {
-    let together = settings.has(Group::Position) && text.edus[head].sentence.contains(&dependent);
-    usize::from(head > dependent) + 2 * usize::from(together)
+/// What every feature of an arc is conjoined with.
+#[derive(Clone, Copy)]
+pub enum Context {
+    HeadFirst,
+    HeadLast,
+    HeadFirstInSentence,
+    HeadLastInSentence,
+    Root,
 }
 
-pub fn edu(
-    features: &mut Features<'_>,
-    text: &Text,
-    settings: &Settings,
-    (edu, is_head): (usize, bool),
-    context: usize,
-) {
-    features.about(if is_head { "head" } else { "dependent" });
-    features.given(Symbol::from(CONTEXTS[context]));
-    let (own, [first, second], [before, last]) = (&text.edus[edu], text.first(edu), text.last(edu));
-    if settings.has(Group::Word) {
-        add!(features, "first word", first.form);
-        add!(features, "first words", first.form, second.form);
-        add!(features, "last word", last.form);
-        add!(features, "last words", before.form, last.form);
+impl Context {
+    /// In the order of their discriminants.
+    pub const ALL: [Self; 5] = [
+        Self::HeadFirst,
+        Self::HeadLast,
+        Self::HeadFirstInSentence,
+        Self::HeadLastInSentence,
+        Self::Root,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::HeadFirst => "head first",
+            Self::HeadLast => "head last",
+            Self::HeadFirstInSentence => "head first, within",
+            Self::HeadLastInSentence => "head last, within",
+            Self::Root => "root",
+        }
     }
-    if settings.has(Group::Pos) {
-        add!(features, "first tag", first.tag);
-        add!(features, "first tags", first.tag, second.tag);
+}
+
+/// What an EDU is in an arc.
+#[derive(Clone, Copy)]
+pub enum Role {
+    Head,
+    Dependent,
+}
+
+/// The templates that the settings allow, for the arcs of one text.
+#[derive(Clone, Copy)]
+pub struct Templates<'a> {
+    pub text: &'a Text,
+    pub settings: &'a Settings,
+}
+
+impl Templates<'_> {
+    pub fn context(&self, head: usize, dependent: usize) -> Context {
+        let in_sentence = self.settings.has(Group::Position)
+            && self.text.edus[head].sentence.contains(&dependent);
+        match (head < dependent, in_sentence) {
+            (true, false) => Context::HeadFirst,
+            (false, false) => Context::HeadLast,
+            (true, true) => Context::HeadFirstInSentence,
+            (false, true) => Context::HeadLastInSentence,
+        }
     }
-    if settings.has(Group::Position) {
-        add!(
-            features,
-            "place in sentence",
-            edu - own.sentence.start,
-            own.sentence.end - 1 - edu
-        );
+
+    /// All the features of an arc. A head of `None` makes the dependent the root.
+    pub fn describe_arc(&self, features: &mut Features<'_>, head: Option<usize>, dependent: usize) {
+        let Some(head) = head else {
+            self.describe_edu(features, dependent, Role::Dependent, Context::Root);
+            return;
+        };
+        let context = self.context(head, dependent);
+        self.describe_edu(features, dependent, Role::Dependent, context);
+        self.describe_edu(features, head, Role::Head, context);
+        self.describe_pair(features, head, dependent);
+    }
+
+    pub fn describe_edu(
+        &self,
+        features: &mut Features<'_>,
+        edu: usize,
+        role: Role,
+        context: Context,
+    ) {
+        let Self { text, settings } = *self;
+        features.set_subject(match role {
+            Role::Head => "head",
+            Role::Dependent => "dependent",
+        });
+        features.set_context(context.name());
+
+        let first = text.first_word(edu);
+        let second = text.second_word(edu);
+        if settings.has(Group::Word) {
+            let penultimate = text.penultimate_word(edu);
+            let last = text.last_word(edu);
+            add!(features, "first word", first.form);
+            add!(features, "first words", first.form, second.form);
+            add!(features, "last word", last.form);
+            add!(features, "last words", penultimate.form, last.form);
+        }
+        if settings.has(Group::Pos) {
+            add!(features, "first tag", first.tag);
+            add!(features, "first tags", first.tag, second.tag);
+        }
+        if settings.has(Group::Position) {
+            self.describe_position(features, edu);
+        }
+        if settings.has(Group::Length) {
+            add!(features, "words", text.edus[edu].words.len());
+        }
+        if settings.has(Group::Syntactic) {
+            let word = text.head_word(edu);
+            let governor = word_at(&text.words, word.head);
+            add!(features, "top function", word.function);
+            add!(features, "top tag", word.function, word.tag);
+            add!(features, "governor's tag", word.function, governor.tag);
+        }
+    }
+
+    fn describe_position(&self, features: &mut Features<'_>, edu: usize) {
+        let sentence = &self.text.edus[edu].sentence;
+        let edus_before = edu - sentence.start;
+        let edus_after = sentence.end - 1 - edu;
+        let sentences_before = self.text.sentences_before_in_paragraph(edu);
+        let boundary_before = self.text.boundary_before(edu);
+        let boundary_after = self.text.boundary_before(edu + 1);
+        let is_last = sentence.end == self.text.edus[edu].paragraph.end;
+        add!(features, "place in sentence", edus_before, edus_after);
         add!(
             features,
             "sentences before it in paragraph",
-            text.distances(own.paragraph.start, edu)[1]
+            sentences_before
         );
-        add!(features, "edges", text.edge(edu), text.edge(edu + 1));
+        add!(features, "edges", boundary_before, boundary_after);
         add!(features, "place in document", edu);
-        add!(
-            features,
-            "is in last sentence of paragraph",
-            own.sentence.end == own.paragraph.end
-        );
+        add!(features, "is in last sentence of paragraph", is_last);
     }
-    if settings.has(Group::Length) {
-        add!(features, "words", own.words.len());
-    }
-    if settings.has(Group::Syntactic) {
-        let head = text.head(edu);
-        add!(features, "top function", head.function);
-        add!(features, "top tag", head.function, head.tag);
-        add!(
-            features,
-            "governor's tag",
-            head.function,
-            word(&text.words, head.head).tag
-        );
-    }
-}
 
-pub fn pair(
-    features: &mut Features<'_>,
-    text: &Text,
-    settings: &Settings,
-    head: usize,
-    dependent: usize,
-) {
-    features.about("");
-    features.given(Symbol::from(
-        CONTEXTS[context(text, settings, head, dependent)],
-    ));
-    let [first, last] = [
-        [text.first(head)[0], text.first(dependent)[0]],
-        [text.last(head)[1], text.last(dependent)[1]],
-    ];
-    add!(features, "bias");
-    if settings.has(Group::Word) {
-        add!(
-            features,
-            "first words of both",
-            first[0].form,
-            first[1].form
-        );
-        add!(features, "last words of both", last[0].form, last[1].form);
+    pub fn describe_pair(&self, features: &mut Features<'_>, head: usize, dependent: usize) {
+        let Self { text, settings } = *self;
+        features.clear_subject();
+        features.set_context(self.context(head, dependent).name());
+        add!(features, "bias");
+
+        let head_first = text.first_word(head);
+        let dependent_first = text.first_word(dependent);
+        if settings.has(Group::Word) {
+            let head_last = text.last_word(head);
+            let dependent_last = text.last_word(dependent);
+            add!(
+                features,
+                "first words of both",
+                head_first.form,
+                dependent_first.form
+            );
+            add!(
+                features,
+                "last words of both",
+                head_last.form,
+                dependent_last.form
+            );
+        }
+        if settings.has(Group::Pos) {
+            add!(
+                features,
+                "first tags of both",
+                head_first.tag,
+                dependent_first.tag
+            );
+        }
+        if settings.has(Group::Position) {
+            self.describe_distance(features, head, dependent);
+        }
+        if settings.has(Group::Syntactic) {
+            self.describe_syntactic_link(features, head, dependent);
+        }
+        if settings.has(Group::Semantic) {
+            self.describe_similarity(features, head, dependent);
+        }
     }
-    if settings.has(Group::Pos) {
-        add!(features, "first tags of both", first[0].tag, first[1].tag);
-    }
-    if settings.has(Group::Position) {
-        let [edus, sentences, paragraphs] = text.distances(head, dependent);
-        let [a, b] = [head, dependent].map(|edu| text.edge(text.edus[edu].sentence.start));
-        add!(features, "EDUs apart", edus);
+
+    fn describe_distance(&self, features: &mut Features<'_>, head: usize, dependent: usize) {
+        let text = self.text;
+        let distance = text.distance(head, dependent);
+        let before_sentence = |edu: usize| text.boundary_before(text.edus[edu].sentence.start);
+        add!(features, "EDUs apart", distance.edus);
         add!(
             features,
             "sentences and paragraphs apart",
-            sentences,
-            paragraphs
+            distance.sentences,
+            distance.paragraphs
         );
         add!(
             features,
             "paragraphs apart, and what their sentences start",
-            paragraphs,
-            a,
-            b
+            distance.paragraphs,
+            before_sentence(head),
+            before_sentence(dependent)
         );
     }
-    if settings.has(Group::Syntactic) {
-        let [left, right] = [head.min(dependent), head.max(dependent)].map(|edu| edu..edu + 1);
+
+    fn describe_syntactic_link(&self, features: &mut Features<'_>, head: usize, dependent: usize) {
+        let function = |edu: usize| self.text.head_word(edu).function;
         add!(
             features,
             "top functions of both",
-            text.head(head).function,
-            text.head(dependent).function
+            function(head),
+            function(dependent)
         );
-        crate::linear::templates::dominance(features, text, left, right);
+        let left = head.min(dependent);
+        let right = head.max(dependent);
+        dominance(features, self.text, left..left + 1, right..right + 1);
     }
-    if settings.has(Group::Semantic) {
-        let [forms, stems, clusters] = text.matches(head, dependent);
+
+    fn describe_similarity(&self, features: &mut Features<'_>, head: usize, dependent: usize) {
+        let head = &self.text.edus[head].content;
+        let dependent = &self.text.edus[dependent].content;
+        let forms = head.forms.overlap(&dependent.forms);
+        let stems = head.stems.overlap(&dependent.stems);
+        let clusters = head.clusters.overlap(&dependent.clusters);
         add!(features, "words in common", forms);
         add!(features, "stems in common", stems);
         add!(features, "clusters in common", clusters);
