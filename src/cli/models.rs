@@ -6,6 +6,7 @@ use super::failure::{Failure, Outcome};
 use super::help::heading;
 use super::messages;
 use crate::linear::model::LinearModel;
+use crate::linear::top_features::top_features;
 use crate::model::about::NamedScores;
 use crate::model::folder::{BUILT_IN, ModelFiles};
 use crate::model::method::Method;
@@ -76,12 +77,12 @@ fn list_features(name: &Path, count: usize) -> Outcome {
     }
     let model = LinearModel::open(files)?;
     let mut text = String::new();
-    for (relation, features) in model.heaviest(count) {
+    for (relation, features) in top_features(&model, count) {
         text += &format!("{relation}\n");
-        for (weight, classifier, feature) in features {
-            text += &format!("  {weight:6.3}  {feature}");
-            if !classifier.is_empty() {
-                text += &format!("  [{classifier}]");
+        for feature in features {
+            text += &format!("  {:6.3}  {}", feature.weight, feature.description);
+            if !feature.classifier.is_empty() {
+                text += &format!("  [{}]", feature.classifier);
             }
             text += "\n";
         }

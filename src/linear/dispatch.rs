@@ -1,10 +1,10 @@
-//! Each method's training and parsing by name, and a linear model as a [`Model`].
+//! Each method's training and parsing by name, and a feature-based model as a [`Model`].
 
 use super::model::LinearModel;
-use super::syntax::{self, Tables};
+use super::store::Tables;
 use super::text::Text;
-use super::training_set::Course;
-use super::{joty, li, morey, sagae, segmenter, wang};
+use super::training_set::TrainingSet;
+use super::{joty, li, morey, sagae, segmenter, syntax, wang};
 use crate::error::Result;
 use crate::interrupt;
 use crate::model::algorithm::Algorithm;
@@ -15,23 +15,28 @@ use crate::parse::model::{Encoding, Model, TreeBuilder};
 use crate::parse::parsed::Parsed;
 use crate::parse::segmentation::Segmented;
 use crate::text::Document;
-use crate::tree::Analysis;
+use crate::tree::{Analysis, DependencyScheme};
 
-/// The method's own tables. `texts` also has the documents without trees.
-pub fn learn(course: &Course<'_>, method: Method, texts: &[Text]) -> Tables {
-    let (mut tables, segmenter) = rayon::join(
-        || match method {
-            Method::Neural => Tables::new(),
-            Method::Li2014 => li::parser::learn(course),
-            Method::Joty2012 => joty::parser::learn(course),
-            Method::Wang2017 => wang::parser::learn(course),
-            Method::Sagae2009 => sagae::parser::learn(course),
-            Method::Morey2018 => morey::parser::learn(course),
-        },
-        || segmenter::learn(method, texts, course.passes),
+/// The tables of a method's parser and segmenter. The segmenter learns from `texts`, which also has
+/// the documents without trees.
+pub fn train(method: Method, training_set: &TrainingSet<'_>, texts: &[Text]) -> Tables {
+    let (mut tables, segmenter_table) = rayon::join(
+        || train_parser(method, training_set),
+        || segmenter::train(method, texts, training_set.epochs),
     );
-    tables.extend([segmenter]);
+    tables.insert(segmenter::TABLE.into(), segmenter_table);
     tables
+}
+
+fn train_parser(method: Method, training_set: &TrainingSet<'_>) -> Tables {
+    match method {
+        Method::Neural => Tables::new(),
+        Method::Li2014 => li::train(training_set),
+        Method::Joty2012 => joty::train(training_set),
+        Method::Wang2017 => wang::train(training_set),
+        Method::Sagae2009 => sagae::train(training_set),
+        Method::Morey2018 => morey::train(training_set),
+    }
 }
 
 /// A document's words and EDUs, with the model that scores them.
@@ -40,9 +45,15 @@ pub struct LinearDocument<'a> {
     pub text: Text,
 }
 
+/// A document that is ready to be parsed.
+pub struct Analysed<'a> {
+    pub segmented: Segmented,
+    pub tree_builder: LinearDocument<'a>,
+}
+
 impl LinearModel {
     /// Finds the words and their syntax, and the EDUs and sentences that the document lacks.
-    pub fn read(&self, mut document: Document) -> Result<(Segmented, LinearDocument<'_>)> {
+    pub fn analyse(&self, mut document: Document) -> Result<Analysed<'_>> {
         let words = syntax::analyse(&self.tables, &mut document);
         interrupt::check()?;
         let edu_probabilities = match document.edus {
@@ -51,13 +62,13 @@ impl LinearModel {
         };
         let text = Text::new(words, &document);
         interrupt::check()?;
-        Ok((
-            Segmented {
+        Ok(Analysed {
+            segmented: Segmented {
                 document,
                 edu_probabilities,
             },
-            LinearDocument { model: self, text },
-        ))
+            tree_builder: LinearDocument { model: self, text },
+        })
     }
 }
 
@@ -67,14 +78,17 @@ impl Model for LinearModel {
     }
 
     fn encode(&self, document: Document) -> Result<Encoding<'_>> {
-        let (segmented, encoded) = self.read(document)?;
+        let Analysed {
+            segmented,
+            tree_builder,
+        } = self.analyse(document)?;
         let mut analysis = Analysis::from(segmented.document);
-        analysis.extras.syntax =
-            syntax::annotation(&self.tables, &encoded.text.words, &analysis.document);
+        let words = &tree_builder.text.words;
+        analysis.extras.syntax = syntax::conllu_columns(&self.tables, words, &analysis.document);
         Ok(Encoding {
             analysis,
             edu_probabilities: segmented.edu_probabilities,
-            tree_builder: Box::new(encoded),
+            tree_builder: Box::new(tree_builder),
         })
     }
 
@@ -86,19 +100,20 @@ impl Model for LinearModel {
 impl TreeBuilder for LinearDocument<'_> {
     fn parse(&self, algorithm: Algorithm) -> Result<Parsed> {
         let Self { model, text } = self;
+        if text.edus.len() == 1 {
+            return Ok(Parsed::single_edu());
+        }
         match algorithm {
-            _ if text.edus.len() == 1 => Ok(Parsed::single_edu()),
-            Algorithm::Eisner | Algorithm::Mst => li::parser::parse(model, text, algorithm),
-            Algorithm::DepChain | Algorithm::DepTree => {
-                morey::parser::parse(model, text, algorithm)
-            }
+            Algorithm::Eisner | Algorithm::Mst => li::parse(model, text, algorithm),
+            Algorithm::DepChain => morey::parse(model, text, DependencyScheme::Chain),
+            Algorithm::DepTree => morey::parse(model, text, DependencyScheme::Tree),
             Algorithm::Chart => self.best_chart_tree(),
-            _ if model.config.method == Method::Sagae2009 => sagae::parser::parse(model, text),
-            _ => wang::parser::parse(model, text),
+            _ if model.config.method == Method::Sagae2009 => sagae::parse(model, text),
+            _ => wang::parse(model, text),
         }
     }
 
     fn k_best(&self, options: ChartOptions) -> Result<Vec<RankedTree>> {
-        joty::parser::best(self.model, &self.text, options)
+        joty::k_best(self.model, &self.text, options)
     }
 }

@@ -1,77 +1,153 @@
-//! EDU boundaries inside sentences: Joty's bagged logistic regression for his method, and else Sagae's perceptron.
+//! Finds the EDU boundaries inside sentences. Joty's method has his bagged logistic regression, and
+//! all the others have Sagae's perceptron.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::learners::epochs::Epochs;
+use super::learners::{logistic, perceptron};
+use super::model::LinearModel;
+use super::store::{Cases, Features, Table, binary_outcomes};
+use super::text::Text;
+use super::word::Word;
+use super::{joty, sagae, syntax};
 use crate::error::Result;
-use crate::linear::joty::features as joty;
-use crate::linear::learners::logistic;
-use crate::linear::learners::perceptron::{self, Passes};
-use crate::linear::model::LinearModel;
-use crate::linear::sagae::features as sagae;
-use crate::linear::store::{Cases, Features, Table, no_and_yes};
-use crate::linear::syntax::sentences;
-use crate::linear::text::{Text, Word};
 use crate::model::confidence::{BoundaryDecision, EduProbabilities};
 use crate::model::method::Method;
 use crate::parse::segmentation::{EduStart, without_wordless_edus};
 use crate::text::Document;
 
-const TABLE: &str = "segmenter";
+pub const TABLE: &str = "segmenter";
+
+/// The number of Joty's regressions, and the cost of each.
 const BAGS: usize = 5;
 const COST: f32 = 0.3;
 
-/// Asks `is_boundary` of each place in a sentence where an EDU may start, with a way to describe it.
-fn walk(
-    (method, words, sentence): (Method, &[Word], Range<usize>),
-    mut is_boundary: impl FnMut(usize, &dyn Fn(&mut Features<'_>)) -> bool,
-) {
-    let mut start = sentence.start;
-    for at in sentence.clone().skip(1).filter(|&at| words[at].can_start) {
-        let describe = |features: &mut Features<'_>| match method {
-            Method::Joty2012 => joty::boundary(features, words, &sentence, at),
-            _ => sagae::boundary(features, words, start, at),
-        };
-        start = if is_boundary(at, &describe) {
-            at
-        } else {
-            start
-        };
+/// A word at which an EDU may start.
+struct Candidate<'a> {
+    /// Those of the whole document, which the other fields are indices into.
+    words: &'a [Word],
+    sentence: &'a Range<usize>,
+    /// The first word of the EDU so far.
+    edu_start: usize,
+    word: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Segmenter {
+    Joty,
+    Sagae,
+}
+
+impl Segmenter {
+    fn of(method: Method) -> Self {
+        match method {
+            Method::Joty2012 => Self::Joty,
+            _ => Self::Sagae,
+        }
+    }
+
+    fn describe(self, features: &mut Features<'_>, candidate: &Candidate<'_>) {
+        let Candidate {
+            words,
+            sentence,
+            edu_start,
+            word,
+        } = *candidate;
+        match self {
+            Self::Joty => joty::describe_boundary(features, words, sentence, word),
+            Self::Sagae => sagae::describe_boundary(features, words, edu_start, word),
+        }
+    }
+
+    fn fit(self, cases: &Cases, epochs: Epochs) -> Table {
+        match self {
+            Self::Joty => {
+                let weights = logistic::fit_bagged(cases, BAGS, COST, epochs.seed);
+                let outcomes = (1..=BAGS).map(|bag| format!("bag {bag}")).collect();
+                Table::pruned(&cases.index, &weights, outcomes)
+            }
+            Self::Sagae => perceptron::fit_table(cases, binary_outcomes(), epochs),
+        }
+    }
+
+    fn no_boundary_probability(self, table: &Table, candidate: &Candidate<'_>) -> f32 {
+        let describe = |features: &mut Features<'_>| self.describe(features, candidate);
+        match self {
+            Self::Joty => 1.0 - logistic::bagged_probability(&table.scores(describe)),
+            Self::Sagae => logistic::sigmoid(-table.margin(describe)),
+        }
+    }
+
+    /// The start of a sentence and all its candidates, whether or not they are boundaries.
+    fn judge(self, table: &Table, words: &[Word], sentence: &Range<usize>) -> Vec<EduStart> {
+        let mut starts = vec![EduStart {
+            offset: words[sentence.start].start,
+            no_boundary_probability: None,
+            starts_sentence: true,
+        }];
+        walk(words, sentence, |candidate| {
+            let probability = self.no_boundary_probability(table, candidate);
+            starts.push(EduStart {
+                offset: words[candidate.word].start,
+                no_boundary_probability: Some(probability),
+                starts_sentence: false,
+            });
+            is_boundary(probability)
+        });
+        starts
     }
 }
 
-pub fn learn(method: Method, texts: &[Text], passes: Passes) -> (String, Table) {
-    let mut cases = Cases::default();
-    for (text, edus) in texts.iter().flat_map(|text| {
-        text.positions
-            .sentences()
-            .into_iter()
-            .map(move |own| (text, own))
-    }) {
-        walk(
-            (method, &text.words, text.words_of(&edus)),
-            |at, describe| {
-                let is_boundary = text.edus[edus.clone()]
-                    .binary_search_by_key(&at, |edu| edu.words.start)
-                    .is_ok();
-                cases.push(is_boundary.into(), describe);
-                is_boundary
-            },
-        );
+fn is_boundary(no_boundary_probability: f32) -> bool {
+    no_boundary_probability < 0.5
+}
+
+/// Asks `starts_edu` about each candidate in a sentence, from left to right.
+fn walk(
+    words: &[Word],
+    sentence: &Range<usize>,
+    mut starts_edu: impl FnMut(&Candidate<'_>) -> bool,
+) {
+    let mut edu_start = sentence.start;
+    for word in sentence.start + 1..sentence.end {
+        let candidate = Candidate {
+            words,
+            sentence,
+            edu_start,
+            word,
+        };
+        if words[word].can_start && starts_edu(&candidate) {
+            edu_start = word;
+        }
     }
-    let cases = cases.pruned();
-    let (weights, outcomes) = match method {
-        Method::Joty2012 => (
-            logistic::bag(&cases, BAGS, COST, passes.seed),
-            (1..=BAGS).map(|bag| format!("bag {bag}")).collect(),
-        ),
-        _ => (
-            perceptron::fit(&cases.all, [cases.index.len(), 2], passes),
-            no_and_yes(),
-        ),
-    };
-    (TABLE.into(), Table::new(&cases.index, &weights, outcomes))
+}
+
+pub fn train(method: Method, texts: &[Text], epochs: Epochs) -> Table {
+    let segmenter = Segmenter::of(method);
+    let mut cases = Cases::default();
+    for text in texts {
+        for sentence in text.positions.sentences() {
+            add_cases(segmenter, text, sentence, &mut cases);
+        }
+    }
+    segmenter.fit(&cases.without_singletons(), epochs)
+}
+
+/// `sentence` is a range of EDUs.
+fn add_cases(segmenter: Segmenter, text: &Text, sentence: Range<usize>, cases: &mut Cases) {
+    let sentence_words = text.words_of(&sentence);
+    let edus = &text.edus[sentence];
+    walk(&text.words, &sentence_words, |candidate| {
+        let starts_edu = edus
+            .binary_search_by_key(&candidate.word, |edu| edu.words.start)
+            .is_ok();
+        cases.push(starts_edu.into(), |features| {
+            segmenter.describe(features, candidate)
+        });
+        starts_edu
+    });
 }
 
 /// Gives EDUs to a document that has its sentences.
@@ -80,49 +156,24 @@ pub fn segment(
     words: &[Word],
     document: &mut Document,
 ) -> Result<EduProbabilities> {
-    let (table, method) = (model.table(TABLE)?, model.config.method);
-    let of_sentence = |sentence: Range<usize>| {
-        let mut places = vec![EduStart {
-            offset: words[sentence.start].start,
-            no_boundary_probability: None,
-            starts_sentence: true,
-        }];
-        walk((method, words, sentence), |at, describe| {
-            let doubt = match method {
-                Method::Joty2012 => 1.0 - logistic::vote(&table.scores(describe)),
-                _ => logistic::sigmoid(-table.margin(describe)),
-            };
-            places.push(EduStart {
-                offset: words[at].start,
-                no_boundary_probability: Some(doubt),
-                starts_sentence: false,
-            });
-            doubt < 0.5
-        });
-        places
-    };
-    let mut found: Vec<_> = sentences(words, document)
+    let table = model.table(TABLE)?;
+    let segmenter = Segmenter::of(model.config.method);
+    let mut starts: Vec<EduStart> = syntax::sentence_ranges(words, document)
         .into_par_iter()
-        .flat_map_iter(of_sentence)
+        .flat_map_iter(|sentence| segmenter.judge(table, words, &sentence))
         .collect();
-    let doubts: Vec<_> = found
+    let decisions: Vec<BoundaryDecision> = starts
         .iter()
-        .map(|place| BoundaryDecision {
-            offset: place.offset,
-            no_boundary_probability: place.no_boundary_probability.unwrap_or(0.0),
+        .map(|start| BoundaryDecision {
+            offset: start.offset,
+            no_boundary_probability: start.no_boundary_probability.unwrap_or(0.0),
         })
         .collect();
-    found.retain(|place| {
-        place
-            .no_boundary_probability
-            .is_none_or(|doubt| doubt < 0.5)
-    });
-    // What comes before the first word is invisible, and no EDU of its own.
-    let starts: Vec<_> = without_wordless_edus(found, &document.text)
-        .iter()
-        .skip(1)
-        .map(|own| own.offset)
-        .collect();
-    document.edus = Some(document.cut(&starts));
-    Ok(EduProbabilities::new(document.edu_ranges(), &doubts))
+
+    starts.retain(|start| start.no_boundary_probability.is_none_or(is_boundary));
+    let starts = without_wordless_edus(starts, &document.text);
+    // No cut is made before the first word. What comes before it is invisible, and no EDU.
+    let cuts: Vec<usize> = starts.iter().skip(1).map(|start| start.offset).collect();
+    document.edus = Some(document.cut(&cuts));
+    Ok(EduProbabilities::new(document.edu_ranges(), &decisions))
 }

@@ -1,4 +1,4 @@
-//! The methods by name, and the switches that the papers' comparisons need.
+//! The switches that the papers' comparisons need, and which methods they apply to.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,6 +6,9 @@ use crate::error::{Result, invalid};
 use crate::model::algorithm::Algorithm;
 use crate::model::method::Method;
 
+const DEFAULT_COST: f32 = 0.1;
+
+/// How Li's method updates its weights.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Learner {
@@ -14,8 +17,8 @@ pub enum Learner {
     Perceptron,
 }
 
-/// Li's six feature types, and then Joty's five.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+/// Li's six feature types, and then Joty's five feature groups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Group {
     Word,
@@ -31,6 +34,24 @@ pub enum Group {
     Substructure,
 }
 
+impl Group {
+    fn method(self) -> Method {
+        match self {
+            Self::Word
+            | Self::Pos
+            | Self::Position
+            | Self::Length
+            | Self::Syntactic
+            | Self::Semantic => Method::Li2014,
+            Self::Organisation
+            | Self::NGrams
+            | Self::Dominance
+            | Self::Context
+            | Self::Substructure => Method::Joty2012,
+        }
+    }
+}
+
 /// A recipe's `[linear]` table.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -38,8 +59,9 @@ pub struct Settings {
     /// Learn the relations' classes, not their names.
     pub coarse: bool,
     pub learner: Learner,
+    /// The features to leave out.
     pub without: Vec<Group>,
-    /// Which of Wang's simplified versions to train.
+    /// Which of Wang's simplified versions to train, from Simp-1 to Simp-3.
     pub simplified: Option<u8>,
     /// The weight of the errors against the penalty on weights.
     pub cost: Option<f32>,
@@ -50,60 +72,67 @@ impl Settings {
         !self.without.contains(&group)
     }
 
-    /// The default first.
+    pub fn cost(&self) -> f32 {
+        self.cost.unwrap_or(DEFAULT_COST)
+    }
+
+    /// Whether Wang's method labels its nodes in a second stage, which Simp-1 does not.
+    pub fn has_two_stages(&self) -> bool {
+        self.simplified != Some(1)
+    }
+
+    /// Whether that stage has a classifier for each level, which Simp-2 does not.
+    pub fn has_levels(&self) -> bool {
+        self.simplified != Some(2)
+    }
+
+    /// Whether that stage sees tree features, which no simplified version does.
+    pub fn has_tree_features(&self) -> bool {
+        self.simplified.is_none()
+    }
+
+    /// The parsers that a method trains, its default first.
     pub fn parsers(&self, method: Method) -> &'static [Algorithm] {
         match method {
             Method::Neural => &Algorithm::ALL,
             Method::Li2014 => &[Algorithm::Eisner, Algorithm::Mst],
             Method::Joty2012 => &[Algorithm::Chart],
-            Method::Wang2017 if self.simplified != Some(1) => &[Algorithm::TwoStage],
+            Method::Wang2017 if self.has_two_stages() => &[Algorithm::TwoStage],
             Method::Wang2017 | Method::Sagae2009 => &[Algorithm::ShiftReduce],
             Method::Morey2018 => &[Algorithm::DepChain, Algorithm::DepTree],
         }
     }
 
     pub fn check(&self, method: Method) -> Result<()> {
-        use Method::{Joty2012, Li2014, Morey2018, Neural, Wang2017};
-        let owner = |&group: &Group| {
-            if group <= Group::Semantic {
-                Li2014
-            } else {
-                Joty2012
-            }
-        };
-        let foreign = [
-            ("coarse", self.coarse && method == Neural),
-            (
-                "learner",
-                self.learner != Learner::default() && method != Li2014,
-            ),
-            (
-                "without",
-                self.without.iter().any(|group| owner(group) != method),
-            ),
-            (
-                "simplified",
-                self.simplified.is_some() && method != Wang2017,
-            ),
-            (
-                "cost",
-                self.cost.is_some() && ![Wang2017, Joty2012, Morey2018].contains(&method),
-            ),
-        ];
-        if let Some((key, _)) = foreign.into_iter().find(|key| key.1) {
+        if let Some(key) = self.inapplicable_key(method) {
             return Err(invalid!(
                 "this linear.{key} does not apply to the method {method}"
             ));
         }
-        if self
-            .simplified
-            .is_some_and(|version| !(1..=3).contains(&version))
-        {
+        if !matches!(self.simplified, None | Some(1..=3)) {
             return Err(invalid!("linear.simplified must be 1, 2 or 3"));
         }
-        match self.cost.is_none_or(|cost| (1e-4..=1e4).contains(&cost)) {
-            true => Ok(()),
-            false => Err(invalid!("linear.cost must be 0.0001 to 10000")),
+        if !(1e-4..=1e4).contains(&self.cost()) {
+            return Err(invalid!("linear.cost must be 0.0001 to 10000"));
+        }
+        Ok(())
+    }
+
+    /// The first key with a value that is for another method.
+    fn inapplicable_key(&self, method: Method) -> Option<&'static str> {
+        let has_cost = [Method::Wang2017, Method::Joty2012, Method::Morey2018].contains(&method);
+        if self.coarse && method == Method::Neural {
+            Some("coarse")
+        } else if self.learner != Learner::default() && method != Method::Li2014 {
+            Some("learner")
+        } else if self.without.iter().any(|group| group.method() != method) {
+            Some("without")
+        } else if self.simplified.is_some() && method != Method::Wang2017 {
+            Some("simplified")
+        } else if self.cost.is_some() && !has_cost {
+            Some("cost")
+        } else {
+            None
         }
     }
 }

@@ -8,10 +8,15 @@ use super::event::{Event, Report};
 use super::recipe::Recipe;
 use super::{checkpoint, export};
 use crate::error::{Result, invalid};
-use crate::linear::learners::perceptron::Passes;
-use crate::linear::model::{Config, LinearModel, SEAL};
-use crate::linear::training_set::Course;
-use crate::linear::{self, syntax};
+use crate::linear::config::Config;
+use crate::linear::dispatch;
+use crate::linear::learners::epochs::Epochs;
+use crate::linear::model::{LinearModel, SEAL};
+use crate::linear::store::Tables;
+use crate::linear::syntax::{self, TrainedSyntax, table_names};
+use crate::linear::text::Text;
+use crate::linear::training_set::{GoldDocument, TrainingSet};
+use crate::model::algorithm::Algorithm;
 use crate::model::folder::{CONFIG, ModelFiles, WEIGHTS};
 use crate::model::labels::Labels;
 use crate::model::version::FORMAT_VERSION;
@@ -20,133 +25,26 @@ use crate::tree::Tree;
 use crate::tree::relations::RelationMap;
 
 /// Outcomes are stored in 16 bits, and a relation may take two.
-const MOST_LABELS: usize = 1000;
-
-fn checksum(recipe: &Recipe, corpus: &Corpus) -> u32 {
-    let Recipe {
-        method,
-        linear,
-        training,
-        output,
-        about,
-        ..
-    } = recipe;
-    let syntax: Vec<_> = corpus
-        .train
-        .iter()
-        .map(|document| &document.extras.conllu)
-        .collect();
-    let setup = serde_json::json!([
-        method,
-        linear,
-        training.epochs,
-        training.seed,
-        output.parser,
-        about,
-        syntax
-    ]);
-    corpus.fingerprint() ^ crc32fast::hash(setup.to_string().as_bytes())
-}
-
-/// Whether the folder has this very run's model. Any other model there is an error.
-fn is_finished(folder: &Path, checksum: u32) -> Result<bool> {
-    let is_foreign = |path: &Path| {
-        path.exists() && !Weights::open(path).is_ok_and(|file| file.shape(SEAL).is_some())
-    };
-    if folder.join(CONFIG).exists()
-        && LinearModel::open(ModelFiles::Folder(folder))
-            .is_ok_and(|model| model.config.checksum == checksum)
-    {
-        Ok(true)
-    } else if [CONFIG, checkpoint::FILE]
-        .iter()
-        .any(|file| folder.join(file).exists())
-        || is_foreign(&folder.join(WEIGHTS))
-    {
-        Err(invalid!(
-            "{} holds another model or run: train into another folder",
-            folder.display()
-        ))
-    } else {
-        Ok(false)
-    }
-}
+const MAX_LABELS: usize = 1000;
 
 pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>) -> Result<()> {
-    let (method, settings, checksum) = (recipe.method, &recipe.linear, checksum(recipe, corpus));
-    if is_finished(folder, checksum)? {
+    let checksum = checksum(recipe, corpus);
+    if is_finished(folder, checksum) {
         return report(Event::already_finished());
     }
-    let mut trees: Vec<Option<Tree>> = corpus
-        .train
-        .iter()
-        .map(|document| document.tree.clone())
-        .collect();
-    if settings.coarse {
-        let map = corpus
-            .map
-            .as_ref()
-            .ok_or_else(|| invalid!("linear.coarse needs a map to classes: set data.relations"))?;
-        trees
-            .iter_mut()
-            .flatten()
-            .for_each(|tree| tree.relabel(|name| RelationMap::apply(Some(map), name)));
-    }
-    let labels = Labels::collect(trees.iter().flatten(), corpus.map.as_ref());
-    if labels.len() > MOST_LABELS {
-        return Err(invalid!(
-            "the treebank has {} relations, and {method} takes {MOST_LABELS}",
-            labels.len()
-        ));
-    }
+    check_unused(folder)?;
+    let trees = gold_trees(recipe, corpus)?;
+    let labels = collect_labels(recipe, corpus, &trees)?;
     let _lock = checkpoint::lock(folder)?;
-    let (train, dev) = (corpus.train.len(), corpus.dev.len());
-    report(Event::Stage(format!(
-        "training {method} on {train} documents, {dev} for dev: words, sentences and syntax"
-    )))?;
-    let (mut tables, texts) = syntax::learn(&corpus.train, recipe.training.seed)?;
-    let wanted = [(syntax::TAGS, "tags"), (syntax::DEPENDENCIES, "syntax")];
-    let lacking: Vec<_> = wanted
-        .iter()
-        .filter(|own| !tables.contains_key(own.0))
-        .map(|own| own.1)
-        .collect();
-    if !lacking.is_empty() {
-        let what = lacking.join(" or ");
-        report(Event::Warning(format!(
-            "no CoNLL-U files with {what} are beside the trees or in --layout, so training goes on without"
-        )))?;
-    }
 
+    let TrainedSyntax { mut tables, texts } = train_syntax(recipe, corpus, report)?;
     report(Event::Stage("the segmenter and the parser".into()))?;
-    let (parsers, passes) = (
-        settings.parsers(method),
-        Passes {
-            count: recipe.training.epochs,
-            seed: recipe.training.seed,
-        },
-    );
-    let lessons = texts
-        .iter()
-        .zip(&trees)
-        .filter_map(|(text, tree)| Some((text, tree.as_ref()?)))
-        .collect();
-    let parser = recipe.output.parser.unwrap_or(parsers[0]);
-    tables.extend(linear::learn(
-        &Course {
-            lessons,
-            labels: &labels,
-            settings,
-            passes,
-            parser,
-        },
-        method,
-        &texts,
-    ));
+    tables.extend(train_discourse(recipe, &texts, &trees, &labels));
+
     let config = Config {
         format_version: FORMAT_VERSION,
-        method,
-        linear: settings.clone(),
+        method: recipe.method,
+        linear: recipe.linear.clone(),
         checksum,
         ranked: corpus.is_ranked(),
         labels,
@@ -154,36 +52,179 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
             .iter()
             .map(|(name, table)| (name.clone(), table.outcomes.clone()))
             .collect(),
-        default_parser: parser,
+        default_parser: default_parser(recipe),
         parsers: Default::default(),
         about: corpus.describe(&recipe.about),
         dev_scores: Default::default(),
     };
     let mut model = LinearModel { config, tables };
+    calibrate(&mut model, corpus, report)?;
+    model.save(folder)?;
+    export::write_card(folder)
+}
 
-    let dev = DevSet::new(corpus, |document| {
-        let (segmented, tree_builder) = model.read(document)?;
-        Ok(Encoded {
-            segmented,
-            tree_builder,
-        })
-    })?;
-    let evaluations: Vec<Evaluation> = parsers
+/// Of all that decides what a run produces.
+fn checksum(recipe: &Recipe, corpus: &Corpus) -> u32 {
+    let syntax: Vec<_> = corpus
+        .train
         .iter()
-        .map(|&parser| dev.evaluate(parser))
-        .collect::<Result<_>>()?;
-    for (
-        &parser,
-        Evaluation {
+        .map(|document| &document.extras.conllu)
+        .collect();
+    let setup = serde_json::json!([
+        recipe.method,
+        recipe.linear,
+        recipe.training.epochs,
+        recipe.training.seed,
+        recipe.output.parser,
+        recipe.about,
+        syntax
+    ]);
+    corpus.fingerprint() ^ crc32fast::hash(setup.to_string().as_bytes())
+}
+
+/// Whether the folder has this very run's model.
+fn is_finished(folder: &Path, checksum: u32) -> bool {
+    folder.join(CONFIG).exists()
+        && LinearModel::open(ModelFiles::Folder(folder))
+            .is_ok_and(|model| model.config.checksum == checksum)
+}
+
+/// Only a feature-based model's weights without a config may be overwritten, since an interrupted
+/// save leaves those.
+fn check_unused(folder: &Path) -> Result<()> {
+    let weights = folder.join(WEIGHTS);
+    let is_used = folder.join(CONFIG).exists()
+        || folder.join(checkpoint::FILE).exists()
+        || (weights.exists() && !has_seal(&weights));
+    if is_used {
+        return Err(invalid!(
+            "{} holds another model or run: train into another folder",
+            folder.display()
+        ));
+    }
+    Ok(())
+}
+
+fn has_seal(weights: &Path) -> bool {
+    Weights::open(weights).is_ok_and(|file| file.shape(SEAL).is_some())
+}
+
+/// Each training document's tree, if it has one, with the relations that the model is to learn.
+fn gold_trees(recipe: &Recipe, corpus: &Corpus) -> Result<Vec<Option<Tree>>> {
+    let mut trees: Vec<Option<Tree>> = corpus
+        .train
+        .iter()
+        .map(|document| document.tree.clone())
+        .collect();
+    if recipe.linear.coarse {
+        let Some(map) = &corpus.map else {
+            return Err(invalid!(
+                "linear.coarse needs a map to classes: set data.relations"
+            ));
+        };
+        for tree in trees.iter_mut().flatten() {
+            tree.relabel(|name| RelationMap::apply(Some(map), name));
+        }
+    }
+    Ok(trees)
+}
+
+fn collect_labels(recipe: &Recipe, corpus: &Corpus, trees: &[Option<Tree>]) -> Result<Labels> {
+    let labels = Labels::collect(trees.iter().flatten(), corpus.map.as_ref());
+    if labels.len() > MAX_LABELS {
+        return Err(invalid!(
+            "the treebank has {} relations, and {} takes {MAX_LABELS}",
+            labels.len(),
+            recipe.method
+        ));
+    }
+    Ok(labels)
+}
+
+fn default_parser(recipe: &Recipe) -> Algorithm {
+    let parsers = recipe.linear.parsers(recipe.method);
+    recipe.output.parser.unwrap_or(parsers[0])
+}
+
+fn train_syntax(recipe: &Recipe, corpus: &Corpus, report: Report<'_>) -> Result<TrainedSyntax> {
+    report(Event::Stage(format!(
+        "training {} on {} documents, {} for dev: words, sentences and syntax",
+        recipe.method,
+        corpus.train.len(),
+        corpus.dev.len()
+    )))?;
+    let trained = syntax::train(&corpus.train, recipe.training.seed)?;
+
+    let mut missing = Vec::new();
+    if !trained.tables.contains_key(table_names::TAGS) {
+        missing.push("tags");
+    }
+    if !trained.tables.contains_key(table_names::DEPENDENCIES) {
+        missing.push("syntax");
+    }
+    if !missing.is_empty() {
+        report(Event::Warning(format!(
+            "no CoNLL-U files with {} are beside the trees or in --layout, so training goes on \
+             without",
+            missing.join(" or ")
+        )))?;
+    }
+    Ok(trained)
+}
+
+/// The tables of the segmenter and the parser. `texts` and `trees` have an entry for each document.
+fn train_discourse(
+    recipe: &Recipe,
+    texts: &[Text],
+    trees: &[Option<Tree>],
+    labels: &Labels,
+) -> Tables {
+    let mut documents = Vec::new();
+    for (text, tree) in texts.iter().zip(trees) {
+        if let Some(tree) = tree {
+            documents.push(GoldDocument { text, tree });
+        }
+    }
+    let training_set = TrainingSet {
+        documents,
+        labels,
+        settings: &recipe.linear,
+        epochs: Epochs {
+            count: recipe.training.epochs,
+            seed: recipe.training.seed,
+        },
+        parser: default_parser(recipe),
+    };
+    dispatch::train(recipe.method, &training_set, texts)
+}
+
+/// Gives the model's config each parser's calibration and dev scores.
+fn calibrate(model: &mut LinearModel, corpus: &Corpus, report: Report<'_>) -> Result<()> {
+    let parsers = model.config.linear.parsers(model.config.method);
+    let evaluations = evaluate(model, corpus, parsers)?;
+    for (&parser, evaluation) in parsers.iter().zip(evaluations) {
+        let Evaluation {
             scores,
             calibration,
-        },
-    ) in parsers.iter().zip(evaluations)
-    {
+        } = evaluation;
         model.config.parsers.insert(parser, calibration);
         model.config.dev_scores.insert(parser, scores.named());
         report(Event::Stage(format!("dev, {parser}: {scores}")))?;
     }
-    model.save(folder)?;
-    export::write_card(folder)
+    Ok(())
+}
+
+fn evaluate(
+    model: &LinearModel,
+    corpus: &Corpus,
+    parsers: &[Algorithm],
+) -> Result<Vec<Evaluation>> {
+    let dev = DevSet::new(corpus, |document| {
+        let analysed = model.analyse(document)?;
+        Ok(Encoded {
+            segmented: analysed.segmented,
+            tree_builder: analysed.tree_builder,
+        })
+    })?;
+    parsers.iter().map(|&parser| dev.evaluate(parser)).collect()
 }

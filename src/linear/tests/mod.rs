@@ -1,0 +1,4 @@
+//! The feature-based methods on the toy treebank.
+
+pub mod helpers;
+mod methods;
