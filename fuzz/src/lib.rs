@@ -4,7 +4,7 @@
 //! would multiply the build time and add nothing to cover.
 
 // Much of these modules serves only the parts of rhetor that are left out.
-#![allow(dead_code, unused_imports)]
+#![allow(dead_code, unused_imports, unused_macros)]
 
 #[path = "../../src/error.rs"]
 mod error;
