@@ -63,7 +63,7 @@ pub use model::algorithm::Algorithm;
 pub use nn::device::Device;
 pub use render::View;
 pub use text::paragraphs::Paragraphs;
-pub use tree::{Analysis, Edu, Node, Role};
+pub use tree::{Analysis, Edu, Node, Role, Section};
 
 /// Runs the examples in the Rust guide as doctests.
 #[cfg(all(doctest, feature = "models"))]

@@ -44,6 +44,15 @@ class Node(TypedDict):
     relation: str | None
 
 
+class Section(TypedDict):
+    """A heading with the text below it, over the EDUs `first` to `last`. Level 1 is the largest."""
+
+    level: int
+    title: str
+    first: int
+    last: int
+
+
 class Analysis:
     """What `Parser` and `read` return. It pickles, and draws itself in a notebook."""
 
@@ -77,6 +86,11 @@ class Analysis:
     def nodes(self) -> list[Node]:
         """The constituency view, parents first. It is empty without a tree, or if arcs cross."""
         return self._document["nodes"]
+
+    @property
+    def sections(self) -> list[Section]:
+        """The sections that the text's headings make, each before those in it. A parse makes each a subtree."""
+        return self._document.get("sections", [])
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of `rhetor parse --to json`."""

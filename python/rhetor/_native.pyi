@@ -24,6 +24,7 @@ class Parser:
         sentences: bool,
         threads: int | None,
         max_text: int | None,
+        no_outline: bool,
     ) -> None: ...
     def analyse(
         self, inputs: Sequence[tuple[str, str, str]], tree: bool, best: int | None

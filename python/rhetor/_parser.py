@@ -26,6 +26,8 @@ class _Settings(NamedTuple):
     sentences: bool
     threads: int | None
     max_text: int | None
+    # Older pickles end before this.
+    no_outline: bool = False
 
 
 class _Input(NamedTuple):
@@ -53,8 +55,9 @@ class Parser:
         sentences: bool = False,
         threads: int | None = None,
         max_text: int | None = None,
+        no_outline: bool = False,
     ) -> None:
-        self._load(_Settings(os.fspath(model), device, parser, paragraphs, sentences, threads, max_text))
+        self._load(_Settings(os.fspath(model), device, parser, paragraphs, sentences, threads, max_text, no_outline))
 
     def _load(self, settings: _Settings) -> None:
         # candle's own thread pool would only spin beside rhetor's.

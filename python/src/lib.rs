@@ -184,6 +184,7 @@ impl Parser {
         sentences: bool,
         threads: Option<usize>,
         max_text: Option<usize>,
+        no_outline: bool,
     ) -> PyResult<Self> {
         let mut options = Options::default();
         if let Some(name) = parser {
@@ -193,6 +194,7 @@ impl Parser {
         options.paragraphs = parse_choice("paragraph rule", paragraphs)?;
         options.sentences = sentences;
         options.max_text = max_text;
+        options.no_outline = no_outline;
 
         let pool = Pool::new(threads.unwrap_or(0));
         let parser = pool

@@ -191,3 +191,15 @@ def test_the_report_marks_what_differs(show, command, tmp_path):
     assert texts(page, ".heat td.wrong") == ["1", "1"]
     assert page.locator("svg").count() == 2
     assert page.locator('svg path[stroke-width="3"]').count() == 2
+
+
+def test_the_page_folds_to_its_outline(show):
+    guide = "# Ovens\n\nShe kept the old one. It is slow.\n\n# Flour\n\nIt comes by boat, because the road is bad."
+    page = show(rhetor.Parser().parse(guide, format="markdown").to("html"))
+    page.click("#outline")
+    assert texts(page, ".row.section .words") == ["Ovens", "Flour"]
+    assert page.locator(".row").count() == 3
+    page.click(".row.section .toggle")
+    assert page.locator(".row").count() == 5
+
+    assert not show(SHORT.to("html")).is_visible("#outline")

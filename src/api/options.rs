@@ -20,4 +20,7 @@ pub struct Options {
     pub sentences: bool,
     /// The longest text that is parsed, in bytes. `None` is 6 MB, about a million words.
     pub max_text: Option<usize>,
+    /// Drop the headings and list items that a document marks, so that its sections need not be
+    /// subtrees.
+    pub no_outline: bool,
 }

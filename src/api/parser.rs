@@ -15,6 +15,7 @@ use crate::model::summary::Summary;
 use crate::parse::chart::ChartOptions;
 use crate::parse::model::{Encoding, Model};
 use crate::parse::parsed::{FinishedTree, Parsed};
+use crate::text::outline::Outline;
 use crate::text::{Document, language};
 use crate::tree::{Analysis, Candidate};
 
@@ -106,8 +107,7 @@ impl Parser {
 
     /// As [`Self::reparse`], without a tree.
     pub fn resegment(&self, input: &Analysis) -> Result<Analysis> {
-        self.check(input)?;
-        let mut analysis = self.model.segment(input.document.clone())?;
+        let mut analysis = self.model.segment(self.admit(input)?)?;
         keep_source(input, &mut analysis);
         Ok(analysis)
     }
@@ -157,8 +157,8 @@ impl Parser {
         Document::plain(text, self.options.paragraphs).into()
     }
 
-    /// Refuses a text that is too long or blank.
-    fn check(&self, input: &Analysis) -> Result<()> {
+    /// The document as the model is to see it. A text that is too long or blank is refused.
+    fn admit(&self, input: &Analysis) -> Result<Document> {
         let max_text = self.options.max_text.unwrap_or(Limits::DEFAULT.max_text);
         let limits = Limits {
             max_text,
@@ -168,12 +168,15 @@ impl Parser {
         if input.text().trim().is_empty() {
             return Err(invalid!("it has no text"));
         }
-        Ok(())
+        let mut document = input.document.clone();
+        if self.options.no_outline {
+            document.outline = Outline::default();
+        }
+        Ok(document)
     }
 
     fn encode(&self, input: &Analysis) -> Result<Encoding<'_>> {
-        self.check(input)?;
-        let mut encoding = self.model.encode(input.document.clone())?;
+        let mut encoding = self.model.encode(self.admit(input)?)?;
         keep_source(input, &mut encoding.analysis);
         Ok(encoding)
     }
@@ -185,10 +188,11 @@ impl Parser {
         mut parsed: Parsed,
         edu_probabilities: &EduProbabilities,
     ) -> Analysis {
+        let positions = analysis.document.positions();
         if self.options.sentences {
-            parsed = parsed.by_sentence(&analysis.document.positions());
+            parsed = parsed.by_sentence(&positions);
         }
-        let FinishedTree { tree, features } = parsed.finish(edu_probabilities);
+        let FinishedTree { tree, features } = parsed.finish(&positions, edu_probabilities);
         analysis.tree = Some(tree);
         analysis.extras.confidence = features
             .iter()

@@ -48,6 +48,10 @@ pub struct Arguments {
     #[arg(long, help_heading = heading::PARSING)]
     sentences: bool,
 
+    /// Ignore headings and list items when building the tree, so that a section need not be a subtree
+    #[arg(long, help_heading = heading::PARSING)]
+    no_outline: bool,
+
     #[command(flatten)]
     limits: Limits,
 
@@ -87,6 +91,7 @@ impl Arguments {
             paragraphs: self.paragraphs,
             full_precision: self.hardware.full_precision,
             sentences: self.sentences,
+            no_outline: self.no_outline,
             max_text: Some(self.limits.max_text),
         };
         Parser::load_reporting(&self.model, &options, messages::download_progress)

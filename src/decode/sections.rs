@@ -60,7 +60,7 @@ impl Block {
 }
 
 /// The charts that build one tree over `edus`, from the bottom up: one in each sentence, and then
-/// one over the sentences. Where a chart would have more than `max_units`, there is one in each
+/// one in each unit of the outline, the whole document last. Where a chart would have more than `max_units`, there is one in each
 /// section, and then one over the sections.
 pub fn blocks(positions: &Positions, edus: Range<usize>, max_units: usize) -> Vec<Block> {
     let mut sentence_edges: Vec<usize> = edus
@@ -77,12 +77,36 @@ pub fn blocks(positions: &Positions, edus: Range<usize>, max_units: usize) -> Ve
         };
         push_in_sections(&mut blocks, block, positions, max_units);
     }
-    let block = Block {
-        edges: sentence_edges,
-        within_sentence: false,
-    };
-    push_in_sections(&mut blocks, block, positions, max_units);
+    let mut edges = sentence_edges;
+    while edges.len() > 2 {
+        edges = push_deepest_units(&mut blocks, &edges, positions, max_units);
+    }
     blocks
+}
+
+/// Adds the blocks that close the deepest gaps among `edges`, and returns the edges that are left.
+fn push_deepest_units(
+    blocks: &mut Vec<Block>,
+    edges: &[usize],
+    positions: &Positions,
+    max_units: usize,
+) -> Vec<usize> {
+    let last = edges.len() - 1;
+    let depth = |index: usize| positions.outline_depth[edges[index]];
+    let deepest = (1..last).map(depth).max();
+
+    let mut left = vec![edges[0]];
+    let mut start = 0;
+    for end in (1..=last).filter(|&end| end == last || Some(depth(end)) != deepest) {
+        let block = Block {
+            edges: edges[start..=end].to_vec(),
+            within_sentence: false,
+        };
+        push_in_sections(blocks, block, positions, max_units);
+        left.push(edges[end]);
+        start = end;
+    }
+    left
 }
 
 /// Adds the blocks of at most `max_units` that join all the units of `whole`.

@@ -1,10 +1,12 @@
 //! The transition system of Wang et al. (2017), whose four actions build a bare tree: spans and
 //! nuclearity, without relations.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::chart::Split;
 use super::probability::softmax;
+use crate::text::Positions;
 use crate::tree::{Constituents, Nuclearity};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,6 +107,8 @@ pub struct State {
     pub queue: Range<usize>,
     /// The nodes so far, in post-order.
     pub merges: Vec<Merge>,
+    /// Whether the top two items must be joined before the outline lets the next EDU in.
+    must_reduce: bool,
 }
 
 impl State {
@@ -113,6 +117,7 @@ impl State {
             stack: Vec::new(),
             queue: edus,
             merges: Vec::new(),
+            must_reduce: false,
         }
     }
 
@@ -127,7 +132,7 @@ impl State {
 
     pub fn allows(&self, action: Action) -> bool {
         match action {
-            Action::Shift => !self.queue.is_empty(),
+            Action::Shift => !self.queue.is_empty() && !self.must_reduce,
             Action::Reduce(_) => self.can_reduce(),
         }
     }
@@ -162,18 +167,34 @@ impl State {
 }
 
 /// Acts until one tree is left, and returns its nodes in post-order. `choose` is asked whenever a
-/// reduction is possible, and must name an allowed action.
-pub fn run(edus: usize, mut choose: impl FnMut(&State) -> Action) -> Vec<Merge> {
+/// reduction is possible, and must name an allowed action. The tree respects the outline.
+pub fn run(positions: &Positions, mut choose: impl FnMut(&State) -> Action) -> Vec<Merge> {
+    let edus = positions.len();
     let mut state = State::new(0..edus);
     while state.merges.len() + 1 < edus {
-        let action = if state.can_reduce() {
-            choose(&state)
-        } else {
+        let next_gap = compare_next_gap(&state, positions);
+        state.must_reduce = next_gap == Ordering::Less;
+        let must_shift = !state.can_reduce() || next_gap == Ordering::Greater;
+        let action = if must_shift {
             Action::Shift
+        } else {
+            choose(&state)
         };
         state.apply(action);
     }
     state.merges
+}
+
+/// How deep in the outline the gap after the top item is, compared with the gap before it. The
+/// deeper of the two must be closed first.
+fn compare_next_gap(state: &State, positions: &Positions) -> Ordering {
+    match state.stack[..] {
+        [.., _, top] if !state.queue.is_empty() => {
+            let depths = &positions.outline_depth;
+            depths[state.queue.start].cmp(&depths[top.first])
+        }
+        _ => Ordering::Equal,
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -230,12 +251,12 @@ pub struct GreedyParse {
 
 /// Takes the best action at each step.
 pub fn decode(
-    edus: usize,
+    positions: &Positions,
     nuclearities: &[Nuclearity],
     mut score: impl FnMut(&State) -> ActionScores,
 ) -> GreedyParse {
     let mut probabilities = Vec::new();
-    let merges = run(edus, |state| {
+    let merges = run(positions, |state| {
         let best = best_action(state, score(state), nuclearities);
         if best.action != Action::Shift {
             probabilities.push(best.probability);

@@ -7,6 +7,7 @@ use fastrand::Rng;
 use super::shift_reduce::{self, Action, ActionScores, Merge, State};
 use super::{ArcScores, eisner, mst};
 use crate::formats::sources::{Reader, treebank};
+use crate::text::Positions;
 use crate::tree::tests::random_constituents;
 use crate::tree::{Nuclearity, Side, Tree};
 
@@ -148,8 +149,9 @@ fn the_transitions_reach_every_bare_tree_once_and_decoding_takes_the_favoured_on
     for (edus, tree_count) in [(2, 3), (3, 2 * 9), (4, 5 * 27), (5, 14 * 81)] {
         let mut trees = Vec::new();
         for derivation in all_derivations(edus) {
-            let decoded =
-                shift_reduce::decode(edus, &Nuclearity::ALL, |state| derivation.favour(state));
+            let decoded = shift_reduce::decode(&Positions::flat(edus), &Nuclearity::ALL, |state| {
+                derivation.favour(state)
+            });
             assert_eq!(decoded.merges, derivation.merges);
             assert!(!trees.contains(&derivation.merges));
             trees.push(derivation.merges);

@@ -9,7 +9,7 @@ use crate::decode::probability::{finite_log, softmax};
 use crate::error::Result;
 use crate::model::labels::Labels;
 use crate::parse::parsed::Parsed;
-use crate::parse::sections::{MAX_SECTION_EDUS, parse_in_sections};
+use crate::parse::sections::{MAX_SECTION_EDUS, Outlines, parse_in_sections};
 use crate::text::Document;
 use crate::tree::{DependencyScheme, Nuclearity};
 
@@ -79,21 +79,27 @@ impl<'a> EncodedDocument<'a> {
     /// As [`parse_in_sections`], with each section as a document of its own.
     pub fn parse_in_sections(
         &self,
+        outlines: Outlines,
         parse: impl Fn(&Self) -> Result<Parsed> + Sync,
     ) -> Result<Parsed> {
-        parse_in_sections(&self.edus.positions, MAX_SECTION_EDUS, |edus, positions| {
-            let vectors = self
-                .heads
-                .backend
-                .rows(&self.edus.vectors, edus.iter().copied())?;
-            let edus = EduVectors {
-                vectors,
-                positions: positions.clone(),
-            };
-            parse(&Self {
-                heads: self.heads,
-                edus,
-            })
-        })
+        parse_in_sections(
+            &self.edus.positions,
+            MAX_SECTION_EDUS,
+            outlines,
+            |edus, positions| {
+                let vectors = self
+                    .heads
+                    .backend
+                    .rows(&self.edus.vectors, edus.iter().copied())?;
+                let edus = EduVectors {
+                    vectors,
+                    positions: positions.clone(),
+                };
+                parse(&Self {
+                    heads: self.heads,
+                    edus,
+                })
+            },
+        )
     }
 }

@@ -113,8 +113,12 @@ impl Parsed {
     }
 
     /// Flattens the multinuclear nodes, and adds what the segmenter thought of each arc's EDUs.
-    pub fn finish(&self, edu_probabilities: &EduProbabilities) -> FinishedTree {
-        let tree = self.tree.flattened();
+    pub fn finish(
+        &self,
+        positions: &Positions,
+        edu_probabilities: &EduProbabilities,
+    ) -> FinishedTree {
+        let tree = self.tree.flattened_within_outline(positions);
         let features = (0..tree.len())
             .map(|edu| ConfidenceFeatures {
                 attachment: self.features[edu],

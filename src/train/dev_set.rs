@@ -157,7 +157,10 @@ fn score(
     settings: &Settings,
     outcomes: &mut Vec<Outcome>,
 ) -> Result<Scores> {
-    let FinishedTree { tree, features } = parsed.finish(&segmented.edu_probabilities);
+    let FinishedTree { tree, features } = parsed.finish(
+        &segmented.document.positions(),
+        &segmented.edu_probabilities,
+    );
     let mut predicted = Analysis::from(segmented.document.clone());
     predicted.tree = Some(tree);
     let scores = Scores::of(gold, &predicted, settings)?;

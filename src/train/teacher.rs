@@ -102,7 +102,11 @@ impl<'a> Teacher<'a> {
             .network
             .encode(Document::plain(text, Paragraphs::Auto))?;
         let parsed = tree_builder.parse(self.network.config.default_parser)?;
-        analysis.tree = Some(parsed.tree.flattened());
+        analysis.tree = Some(
+            parsed
+                .tree
+                .flattened_within_outline(&analysis.document.positions()),
+        );
         Ok(analysis)
     }
 }

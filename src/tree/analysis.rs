@@ -7,6 +7,7 @@ use super::extras::Extras;
 use super::nuclearity::Role;
 use crate::error::Result;
 use crate::text::align::Alignment;
+use crate::text::outline::edus_starting_in;
 use crate::text::{Document, Positions};
 
 /// A text with its EDUs and discourse tree, as far as they are known.
@@ -56,6 +57,18 @@ pub struct Node {
     pub role: Role,
     /// `span` on the nucleus of a satellite, and `None` on a root.
     pub relation: Option<String>,
+}
+
+/// A heading with the text below it. In a parsed document it is a subtree.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Section<'a> {
+    /// 1 for the largest kind of heading.
+    pub level: usize,
+    /// The heading's text.
+    pub title: &'a str,
+    /// The indices of its EDUs, with those of its heading and of its subsections.
+    pub edus: Range<usize>,
 }
 
 impl From<Document> for Analysis {
@@ -147,6 +160,25 @@ impl Analysis {
                 role: entry.node.role,
                 relation: entry.parent.map(|_| entry.node.label().to_owned()),
             })
+            .collect()
+    }
+
+    /// The sections that the input's headings make, in text order, so that a section comes before
+    /// those in it. Empty for a text that has not been segmented.
+    pub fn sections(&self) -> Vec<Section<'_>> {
+        let edus = self.document.edu_ranges();
+        let sections = self
+            .document
+            .outline
+            .sections
+            .iter()
+            .map(|section| Section {
+                level: section.level,
+                title: &section.title,
+                edus: edus_starting_in(edus, &section.range()),
+            });
+        sections
+            .filter(|section| !section.edus.is_empty())
             .collect()
     }
 

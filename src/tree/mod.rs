@@ -17,7 +17,7 @@ pub mod relations;
 pub mod tests;
 mod transform;
 
-pub use analysis::{Analysis, Edu, Node};
+pub use analysis::{Analysis, Edu, Node, Section};
 pub use constituents::{Child, Constituent, Constituents, Span, Visit};
 pub use dependencies::{Attachment, Tree, find_cycle};
 pub use extras::{

@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::constituents::{Child, Constituent, Constituents};
 use super::dependencies::Tree;
 use super::nuclearity::Role;
+use crate::text::Positions;
 
 /// The way that a flat node branches when it is binarised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -37,6 +38,17 @@ impl Tree {
 
     /// Makes one flat node of each right-branching chain of one multinuclear relation.
     pub fn flattened(&self) -> Self {
+        self.flattened_where(|_, _| true)
+    }
+
+    /// The same, but a node that is a unit of the outline stays.
+    pub fn flattened_within_outline(&self, positions: &Positions) -> Self {
+        let depths = &positions.outline_depth;
+        self.flattened_where(|outer_gap, inner_gap| depths[outer_gap] == depths[inner_gap])
+    }
+
+    /// `may_merge` is asked about the EDUs before which a node and its last child are split.
+    fn flattened_where(&self, may_merge: impl Fn(usize, usize) -> bool) -> Self {
         let constituents = self.constituents();
         let mut arcs = constituents.tree().arcs().to_vec();
         // Parents first, so that the arc at the top of a chain is handed all the way down.
@@ -52,7 +64,9 @@ impl Tree {
                 continue;
             }
             for later_nucleus in constituents.children(last_child).skip(1) {
-                arcs[later_nucleus.head] = arcs[last_child.head].clone();
+                if may_merge(last_child.first, later_nucleus.first) {
+                    arcs[later_nucleus.head] = arcs[last_child.head].clone();
+                }
             }
         }
         Self::new_unchecked(arcs)

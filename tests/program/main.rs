@@ -6,6 +6,7 @@ mod corpora;
 mod hub;
 mod linear;
 mod models;
+mod outline;
 mod parsing;
 mod scripts;
 mod sizes;

@@ -4,6 +4,7 @@
 mod offsets;
 mod read;
 mod schema;
+mod sections;
 mod write;
 
 pub use read::read;

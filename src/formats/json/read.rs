@@ -8,6 +8,7 @@ use super::schema::{
     EdgeRecord, EduRecord, FORMAT_VERSION, File, INFERRED_ORDER, INFERRED_SENTENCES, ROOT_LABEL,
     SignalRecord, SpanRecord,
 };
+use super::sections;
 use crate::error::{Result, invalid};
 use crate::formats::checks::{refuse_escaped_nul, require_text};
 use crate::text::Document;
@@ -30,7 +31,8 @@ pub fn read(text: &str) -> Result<Analysis> {
     }
     let source = take_markup(&mut file)?;
     let code_points = CodePoints::new(&file.text);
-    let document = document(&file, &code_points)?;
+    let mut document = document(&file, &code_points)?;
+    document.outline = sections::outline(&file.sections, &document)?;
     let tree = tree(&file.edus)?;
     let mut extras = extras(&file, &code_points)?;
     extras.source = source;

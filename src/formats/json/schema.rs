@@ -9,7 +9,7 @@ use crate::tree::Role;
 pub const FORMAT_VERSION: u64 = 1;
 
 /// The keys that a record may have. `error` and `error_line` are those of a record that failed.
-pub const KEYS: [&str; 16] = [
+pub const KEYS: [&str; 17] = [
     "format_version",
     "id",
     "rank",
@@ -19,6 +19,7 @@ pub const KEYS: [&str; 16] = [
     "plain",
     "edus",
     "nodes",
+    "sections",
     "inferred",
     "declared_relations",
     "signal_types",
@@ -57,6 +58,11 @@ pub struct File {
     /// Derived from `edus`, and so not read.
     #[serde(skip_deserializing)]
     pub nodes: Vec<NodeRecord>,
+    #[serde(
+        skip_serializing_if = "Vec::is_empty",
+        deserialize_with = "our_sections"
+    )]
+    pub sections: Vec<SectionRecord>,
     /// Which of `sentences` and `order` were found by rule, because the source did not give them.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub inferred: Vec<String>,
@@ -78,6 +84,22 @@ fn any_value_as_string<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Strin
         Value::String(text) => Ok(text),
         other => Ok(other.to_string()),
     }
+}
+
+/// A streamed record may have had a field of this name, which means something else.
+fn our_sections<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Vec<SectionRecord>, D::Error> {
+    let value = Value::deserialize(deserializer)?;
+    Ok(serde_json::from_value(value).unwrap_or_default())
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SectionRecord {
+    pub level: usize,
+    pub title: String,
+    /// The ids of its first and last EDU.
+    pub first: usize,
+    pub last: usize,
 }
 
 #[derive(Serialize, Deserialize)]

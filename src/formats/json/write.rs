@@ -3,10 +3,10 @@
 use super::offsets::CodePoints;
 use super::schema::{
     EdgeRecord, EduRecord, FORMAT_VERSION, File, INFERRED_ORDER, INFERRED_SENTENCES, NodeRecord,
-    ROOT_LABEL, SignalRecord, SpanRecord,
+    ROOT_LABEL, SectionRecord, SignalRecord, SpanRecord,
 };
 use crate::error::{Result, invalid};
-use crate::tree::{Analysis, Edu, Node, Role, SecondaryEdge, Signal, SignalSource, Span};
+use crate::tree::{Analysis, Edu, Node, Role, SecondaryEdge, Section, Signal, SignalSource, Span};
 
 pub fn write_indented(analysis: &Analysis) -> Result<String> {
     end_line(serde_json::to_string_pretty(&file(analysis)))
@@ -63,6 +63,11 @@ fn file(analysis: &Analysis) -> File {
         plain: has_markup.then(|| analysis.text().to_owned()),
         edus,
         nodes,
+        sections: analysis
+            .sections()
+            .into_iter()
+            .map(section_record)
+            .collect(),
         inferred: inferred(analysis),
         declared_relations,
         signal_types,
@@ -129,6 +134,15 @@ fn node_record(index: usize, node: Node) -> NodeRecord {
         last: node.edus.end,
         role: node.role,
         relation: node.relation,
+    }
+}
+
+fn section_record(section: Section<'_>) -> SectionRecord {
+    SectionRecord {
+        level: section.level,
+        title: section.title.to_owned(),
+        first: section.edus.start + 1,
+        last: section.edus.end,
     }
 }
 

@@ -14,7 +14,7 @@ use crate::model::algorithm::Algorithm;
 use crate::model::confidence::AttachmentFeatures;
 use crate::model::labels::Labels;
 use crate::parse::parsed::{Parsed, PredictedArc};
-use crate::parse::sections::{MAX_SECTION_EDUS, parse_in_sections};
+use crate::parse::sections::{MAX_SECTION_EDUS, Outlines, parse_in_sections};
 use crate::tree::Attachment;
 
 pub const TABLE: &str = "relations";
@@ -29,17 +29,24 @@ pub fn parse(model: &LinearModel, text: &Text, algorithm: Algorithm) -> Result<P
         text,
         settings: &model.config.linear,
     };
-    parse_in_sections(&text.positions, MAX_SECTION_EDUS, |edus, positions| {
-        let graph = Graph::new(templates, edus, labels, table);
-        let best = graph.decode(algorithm);
-        let mut arcs = Vec::with_capacity(edus.len());
-        for (dependent, arc) in best.arcs.into_iter().enumerate() {
-            arcs.push(arc.map(|arc| predicted_arc(&graph, &best.scores, labels, arc, dependent)));
-        }
-        let mut parsed = Parsed::from_arcs(arcs)?;
-        parsed.tree = parsed.tree.ranked(positions);
-        Ok(parsed)
-    })
+    parse_in_sections(
+        &text.positions,
+        MAX_SECTION_EDUS,
+        Outlines::Unknown,
+        |edus, positions| {
+            let graph = Graph::new(templates, edus, labels, table);
+            let best = graph.decode(algorithm);
+            let mut arcs = Vec::with_capacity(edus.len());
+            for (dependent, arc) in best.arcs.into_iter().enumerate() {
+                arcs.push(
+                    arc.map(|arc| predicted_arc(&graph, &best.scores, labels, arc, dependent)),
+                );
+            }
+            let mut parsed = Parsed::from_arcs(arcs)?;
+            parsed.tree = parsed.tree.ranked(positions);
+            Ok(parsed)
+        },
+    )
 }
 
 fn predicted_arc(

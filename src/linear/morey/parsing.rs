@@ -12,7 +12,7 @@ use crate::linear::store::Table;
 use crate::linear::text::Text;
 use crate::model::labels::Labels;
 use crate::parse::parsed::Parsed;
-use crate::parse::sections::{MAX_SECTION_EDUS, parse_in_sections};
+use crate::parse::sections::{MAX_SECTION_EDUS, Outlines, parse_in_sections};
 use crate::parse::sentence_first::{UnlabelledArc, label_and_rank};
 use crate::text::Positions;
 use crate::tree::{DependencyScheme, Nuclearity};
@@ -22,17 +22,22 @@ pub fn parse(model: &LinearModel, text: &Text, scheme: DependencyScheme) -> Resu
     let attachments =
         ByScope::try_new(|scope| model.table(&table_names::attachments(scheme, scope)))?;
     let relations = ByScope::try_new(|scope| model.table(&table_names::relations(scheme, scope)))?;
-    parse_in_sections(&text.positions, MAX_SECTION_EDUS, |edus, positions| {
-        let section = Section {
-            text,
-            edus,
-            positions,
-            labels,
-            attachments: &attachments,
-            relations: &relations,
-        };
-        label_and_rank(section.arcs(), labels, positions, scheme)
-    })
+    parse_in_sections(
+        &text.positions,
+        MAX_SECTION_EDUS,
+        Outlines::Unknown,
+        |edus, positions| {
+            let section = Section {
+                text,
+                edus,
+                positions,
+                labels,
+                attachments: &attachments,
+                relations: &relations,
+            };
+            label_and_rank(section.arcs(), labels, positions, scheme)
+        },
+    )
 }
 
 /// Some EDUs of a text, with the tables that score them. Its nodes are the indices of `edus`.

@@ -41,7 +41,7 @@ pub fn decode(
     let labels = &model.config.labels;
     let mut relations = TopRelations::new(text.edus.len());
     let mut reductions = Vec::new();
-    let merges = shift_reduce::run(text.edus.len(), |state| {
+    let merges = shift_reduce::run(&text.positions, |state| {
         let mut scores = table.scores(|features| describe(features, text, state, &relations));
         if !state.allows(Action::Shift) {
             scores.truncate(shift_outcome(labels));

@@ -33,7 +33,7 @@ pub fn parse(model: &LinearModel, text: &Text) -> Result<Parsed> {
 fn naked_tree(model: &LinearModel, text: &Text) -> Result<GreedyParse> {
     let table = model.table(ACTIONS_TABLE)?;
     let nuclearities = model.config.labels.nuclearities();
-    let tree = shift_reduce::decode(text.edus.len(), &nuclearities, |state| {
+    let tree = shift_reduce::decode(&text.positions, &nuclearities, |state| {
         let margins = table.scores(|features| describe_state(features, text, state));
         std::array::from_fn(|action| SCORE_SCALE * margins[action])
     });

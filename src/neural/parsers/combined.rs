@@ -17,6 +17,7 @@ use crate::neural::heads::labelled_transitions::LabelledTransitionScorer;
 use crate::neural::heads::spans::MAX_CHART_UNITS;
 use crate::nn::softmax::probabilities_with_temperature;
 use crate::parse::parsed::{NodeProbabilities, Parsed, PredictedNode};
+use crate::parse::sections::Outlines;
 use crate::tree::{DependencyScheme, Nuclearity};
 
 /// Chart nodes with a lower marginal are no candidates.
@@ -26,7 +27,10 @@ const MIN_MARGINAL: f32 = 1e-3;
 const BEAM_SIZE: usize = 4;
 
 pub fn parse(document: &EncodedDocument<'_>, mixture: &Mixture) -> Result<Parsed> {
-    document.parse_in_sections(|section| parse_section(section, mixture))
+    // Every candidate span respects the outline, so the consensus does.
+    document.parse_in_sections(Outlines::Respected, |section| {
+        parse_section(section, mixture)
+    })
 }
 
 fn parse_section(section: &EncodedDocument<'_>, mixture: &Mixture) -> Result<Parsed> {
@@ -80,12 +84,12 @@ fn span_posteriors<'a>(
     mixture: &Mixture,
     labelled_scorer: &LabelledTransitionScorer<'_>,
 ) -> Result<SpanPosteriors<'a>> {
-    let edus = section.edu_count();
+    let positions = &section.edus.positions;
     let total_weight = 1.0 + mixture.transitions + mixture.labelled_transitions;
     let with_temperature = |scores: ActionScores| scores.map(|score| score / mixture.temperature);
     let mut posteriors = SpanPosteriors::new(section.labels());
 
-    let blocks = blocks(&section.edus.positions, 0..edus, MAX_CHART_UNITS);
+    let blocks = blocks(positions, 0..section.edu_count(), MAX_CHART_UNITS);
     let chart_nodes = section.heads.spans()?.map_charts(
         &section.edus,
         &blocks,
@@ -101,19 +105,23 @@ fn span_posteriors<'a>(
     }
 
     let bare_scorer = section.heads.transitions()?.scorer(&section.edus)?;
-    posteriors.add_samples(edus, mixture.transitions / total_weight, |state| {
+    posteriors.add_samples(positions, mixture.transitions / total_weight, |state| {
         StateScores {
             actions: with_temperature(bare_scorer.scores(state)),
             joint_probabilities: None,
         }
     });
-    posteriors.add_samples(edus, mixture.labelled_transitions / total_weight, |state| {
-        let scores = labelled_scorer.scores(state);
-        StateScores {
-            actions: with_temperature(scores.actions),
-            joint_probabilities: Some(scores.joint_probabilities),
-        }
-    });
+    posteriors.add_samples(
+        positions,
+        mixture.labelled_transitions / total_weight,
+        |state| {
+            let scores = labelled_scorer.scores(state);
+            StateScores {
+                actions: with_temperature(scores.actions),
+                joint_probabilities: Some(scores.joint_probabilities),
+            }
+        },
+    );
     Ok(posteriors)
 }
 

@@ -9,13 +9,14 @@ use crate::model::labels::{LabelChoice, Labels};
 use crate::neural::document::EncodedDocument;
 use crate::neural::heads::arcs::{AllPairLabels, Dependency};
 use crate::parse::parsed::{Parsed, PredictedArc};
+use crate::parse::sections::Outlines;
 use crate::tree::{Attachment, DependencyScheme};
 
 /// From arc scores to each EDU's head.
 type Decoder = fn(&ArcScores) -> Vec<Option<usize>>;
 
 pub fn parse(document: &EncodedDocument<'_>, decode: Decoder) -> Result<Parsed> {
-    document.parse_in_sections(|section| parse_section(section, decode))
+    document.parse_in_sections(Outlines::Unknown, |section| parse_section(section, decode))
 }
 
 fn parse_section(section: &EncodedDocument<'_>, decode: Decoder) -> Result<Parsed> {

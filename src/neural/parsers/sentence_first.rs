@@ -9,11 +9,12 @@ use crate::neural::document::EncodedDocument;
 use crate::neural::heads::arcs::Dependency;
 use crate::nn::softmax::probabilities;
 use crate::parse::parsed::Parsed;
+use crate::parse::sections::Outlines;
 use crate::parse::sentence_first::{UnlabelledArc, label_and_rank};
 use crate::tree::DependencyScheme;
 
 pub fn parse(document: &EncodedDocument<'_>, scheme: DependencyScheme) -> Result<Parsed> {
-    document.parse_in_sections(|section| parse_section(section, scheme))
+    document.parse_in_sections(Outlines::Unknown, |section| parse_section(section, scheme))
 }
 
 fn parse_section(section: &EncodedDocument<'_>, scheme: DependencyScheme) -> Result<Parsed> {

@@ -15,7 +15,7 @@ pub fn parse(document: &EncodedDocument<'_>) -> Result<Parsed> {
 
     // The relation and the probabilities of each reduction.
     let mut reductions = Vec::new();
-    let merges = shift_reduce::run(document.edu_count(), |state| {
+    let merges = shift_reduce::run(&document.edus.positions, |state| {
         let scores = scorer.scores(state);
         let best = best_action(state, scores.actions, &nuclearities);
         if let Action::Reduce(nuclearity) = best.action {

@@ -9,6 +9,7 @@ use crate::decode::shift_reduce::{
 };
 use crate::model::labels::Labels;
 use crate::neural::heads::bucket;
+use crate::text::Positions;
 use crate::tree::Nuclearity;
 
 /// How many runs of each transition classifier are sampled.
@@ -85,8 +86,13 @@ impl<'a> SpanPosteriors<'a> {
     }
 
     /// Adds the nodes of sampled runs of a classifier. A node that every run has gains `weight`.
-    pub fn add_samples(&mut self, edus: usize, weight: f32, score: impl Fn(&State) -> StateScores) {
-        for state in sample_runs(edus, &self.labels.nuclearities(), score) {
+    pub fn add_samples(
+        &mut self,
+        positions: &Positions,
+        weight: f32,
+        score: impl Fn(&State) -> StateScores,
+    ) {
+        for state in sample_runs(positions, &self.labels.nuclearities(), score) {
             if state.reductions == 0 {
                 continue;
             }
@@ -152,7 +158,7 @@ impl Posterior {
 /// The states that [`SAMPLES`] runs pass through, in the order in which they are first reached. The
 /// seed is fixed, so that a text always gets the same tree.
 fn sample_runs(
-    edus: usize,
+    positions: &Positions,
     nuclearities: &[Nuclearity],
     score: impl Fn(&State) -> StateScores,
 ) -> Vec<VisitedState> {
@@ -160,7 +166,7 @@ fn sample_runs(
     let mut visited: Vec<VisitedState> = Vec::new();
     let mut index_by_key = HashMap::new();
     for _ in 0..SAMPLES {
-        shift_reduce::run(edus, |state| {
+        shift_reduce::run(positions, |state| {
             // Runs often meet in the same state, of which a classifier sees no more than this key.
             let key = (state.top(), bucket(state.stack.len()));
             let index = *index_by_key.entry(key).or_insert_with(|| {

@@ -1,11 +1,14 @@
 //! Whatever the scores, every parser returns a valid tree.
 
+use std::collections::HashSet;
+use std::ops::Range;
+
 use candle_core::{Device, Tensor};
 use fastrand::Rng;
 
 use crate::decode::chart_tests::random_positions;
 use crate::model::algorithm::Algorithm;
-use crate::model::confidence::AttachmentFeatures;
+use crate::model::confidence::{AttachmentFeatures, EduProbabilities};
 use crate::model::labels::Labels;
 use crate::model::labels::tests::labels;
 use crate::neural::document::EncodedDocument;
@@ -14,7 +17,8 @@ use crate::neural::heads::edus::EduVectors;
 use crate::parse::chart::ChartOptions;
 use crate::parse::model::TreeBuilder;
 use crate::parse::parsed::{Parsed, PredictedArc};
-use crate::parse::sections::{MAX_SECTION_EDUS, parse_in_sections};
+use crate::parse::sections::{MAX_SECTION_EDUS, Outlines, parse_in_sections};
+use crate::text::{Boundary, Positions};
 use crate::train::tests::{HIDDEN, untrained_heads};
 use crate::tree::{Attachment, Tree};
 
@@ -128,7 +132,7 @@ fn all_on_the_first(edus: usize) -> Parsed {
 #[test]
 fn sections_of_sections_are_joined_above_what_is_within_them() {
     let positions = random_positions(&mut Rng::with_seed(1), 200);
-    let parsed = parse_in_sections(&positions, 5, |edus, _| {
+    let parsed = parse_in_sections(&positions, 5, Outlines::Unknown, |edus, _| {
         assert!((2..=5).contains(&edus.len()));
         Ok(all_on_the_first(edus.len()))
     });
@@ -158,4 +162,89 @@ fn the_probabilities_of_all_trees_sum_to_one() {
             assert_ne!(pair[0].parsed.tree, pair[1].parsed.tree);
         }
     }
+}
+
+/// Gives some runs of paragraphs the units of an outline, nested or apart, and returns those.
+fn add_random_outline(positions: &mut Positions, seed: u64) -> Vec<Range<usize>> {
+    let mut random = Rng::with_seed(seed);
+    let edges: Vec<usize> = (0..=positions.len())
+        .filter(|&edu| positions.boundary_before(edu) >= Boundary::Paragraph)
+        .collect();
+    let mut units: Vec<Range<usize>> = Vec::new();
+    for _ in 0..12 {
+        let first = random.usize(..edges.len() - 1);
+        let unit = edges[first]..edges[random.usize(first + 1..edges.len())];
+        if !units
+            .iter()
+            .any(|other| cross(other, &unit) || cross(&unit, other))
+        {
+            for gap in unit.start + 1..unit.end {
+                positions.outline_depth[gap] += 1;
+            }
+            units.push(unit);
+        }
+    }
+    units
+}
+
+fn cross(left: &Range<usize>, right: &Range<usize>) -> bool {
+    left.start < right.start && right.start < left.end && left.end < right.end
+}
+
+#[track_caller]
+fn assert_subtrees(
+    parsed: &Parsed,
+    positions: &Positions,
+    units: &[Range<usize>],
+    algorithm: Algorithm,
+) {
+    let tree = parsed.finish(positions, &EduProbabilities::default()).tree;
+    assert_eq!(tree.roots().count(), 1);
+    let nodes = tree.constituents().nodes;
+    let continuous = nodes.iter().filter(|node| node.is_continuous());
+    let spans: HashSet<Range<usize>> = continuous.map(|node| node.first..node.last + 1).collect();
+    for unit in units {
+        assert!(spans.contains(unit), "{algorithm}: {unit:?} of {units:?}");
+    }
+}
+
+#[test]
+fn every_unit_of_an_outline_is_a_subtree() {
+    // With one multinuclear relation, flattening would merge every unit into the one above it.
+    for labels in [labels(&[("a", false), ("b", true)]), labels(&[("b", true)])] {
+        let heads = untrained_heads(labels);
+        let sizes = (2..30).chain([MAX_SECTION_EDUS + 60]);
+        for (seed, edus) in (0..).zip(sizes) {
+            let mut document = random_document(&heads, seed, edus, 30.0);
+            let units = add_random_outline(&mut document.edus.positions, seed);
+            for algorithm in Algorithm::ALL {
+                let parsed = document.parse(algorithm).unwrap();
+                assert_subtrees(&parsed, &document.edus.positions, &units, algorithm);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_book_is_cut_at_its_chapters_and_only_then_within_them() {
+    let mut positions = Positions::flat(16);
+    for chapter in [0..3, 3..12, 12..16] {
+        positions.outline_depth[chapter.start + 1..chapter.end].fill(1);
+    }
+    let calls = std::sync::Mutex::new(Vec::new());
+    parse_in_sections(&positions, 5, Outlines::Respected, |edus, _| {
+        calls.lock().unwrap().push(edus.to_vec());
+        Ok(all_on_the_first(edus.len()))
+    })
+    .unwrap();
+    let mut calls = calls.into_inner().unwrap();
+    calls.sort();
+    let expected: [&[usize]; 5] = [
+        &[0, 1, 2],
+        &[0, 3, 7, 12],
+        &[3, 4, 5, 6],
+        &[7, 8, 9, 10, 11],
+        &[12, 13, 14, 15],
+    ];
+    assert_eq!(calls, expected);
 }

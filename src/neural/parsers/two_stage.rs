@@ -36,7 +36,7 @@ fn bare_tree(document: &EncodedDocument<'_>) -> Result<GreedyParse> {
     let scorer = document.heads.transitions()?.scorer(&document.edus)?;
     let nuclearities = document.labels().nuclearities();
     Ok(shift_reduce::decode(
-        document.edu_count(),
+        &document.edus.positions,
         &nuclearities,
         |state| scorer.scores(state),
     ))

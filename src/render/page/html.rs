@@ -9,7 +9,7 @@ use super::definitions::definition;
 use crate::render::typography::is_right_to_left;
 use crate::render::xml::escape;
 use crate::text::collapse_whitespace;
-use crate::tree::{Analysis, Constituents, Edu, Role, Tree};
+use crate::tree::{Analysis, Constituents, Edu, Role, Section, Tree};
 
 /// The colours and fonts, which the evaluation report shares.
 pub const THEME: &str = include_str!("theme.css");
@@ -23,6 +23,7 @@ const SCRIPT: &str = concat!(
     include_str!("script/tree-pane.js"),
     include_str!("script/selection.js"),
     include_str!("script/navigation.js"),
+    include_str!("script/sections.js"),
     include_str!("script/search.js"),
     include_str!("script/summary.js"),
     include_str!("script/legend.js"),
@@ -41,6 +42,7 @@ pub fn write(analysis: &Analysis, tree: &Tree) -> String {
     let data = json!({
         "edus": edu_rows(&analysis.edus()),
         "nodes": node_rows(&constituents),
+        "sections": section_rows(&analysis.sections()),
         "relations": relation_rows(&constituents),
         "direction": direction,
     });
@@ -95,6 +97,14 @@ fn node_rows(constituents: &Constituents) -> Vec<Value> {
         ]));
     }
     rows
+}
+
+/// An array for each section, in the order in which `page.js` unpacks it.
+fn section_rows(sections: &[Section<'_>]) -> Vec<Value> {
+    sections
+        .iter()
+        .map(|section| json!([section.title, section.edus.start, section.edus.end - 1]))
+        .collect()
 }
 
 /// Each relation in the tree with its definition, if it has one, sorted by name.

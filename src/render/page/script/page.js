@@ -34,6 +34,7 @@ const UNSURE_BELOW_PERCENT = 50;
  * @property {number} head The index of its head EDU.
  * @property {boolean} isSatellite
  * @property {?string} relation
+ * @property {?string} title If it is a section, its heading.
  * @property {number} row Its row in the tree pane; valid only while no ancestor is folded.
  * @property {boolean} isFolded
  * @property {boolean} isMatch Whether the search finds it.
@@ -71,6 +72,7 @@ function readNodes(rows) {
       head,
       isSatellite,
       relation,
+      title: null,
       row: 0,
       isFolded: false,
       isMatch: false,
@@ -97,12 +99,21 @@ function linkEdusToNodes(edus, nodes) {
   }
 }
 
+/** Gives each section's title to the node over its EDUs, where the tree has one. */
+function titleSections(rows, nodes) {
+  const titles = new Map(rows.map(([title, first, last]) => [`${first}-${last}`, title]));
+  for (const node of nodes) {
+    node.title = titles.get(`${node.first}-${node.last}`) ?? null;
+  }
+}
+
 const data = JSON.parse(document.getElementById("data").textContent);
 const definitions = new Map(data.relations);
 const edus = readEdus(data.edus);
 const nodes = readNodes(data.nodes);
 const root = nodes[0];
 linkEdusToNodes(edus, nodes);
+titleSections(data.sections, nodes);
 
 const selection = {
   /** The node that the keyboard acts on. None of its ancestors is folded. */
@@ -113,6 +124,10 @@ const selection = {
 
 function hasChildren(node) {
   return node.children.length > 0;
+}
+
+function isSection(node) {
+  return node.title !== null;
 }
 
 /** The confidence of the link from a node to its parent, or null if it makes no such link. */

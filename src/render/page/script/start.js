@@ -5,6 +5,7 @@ buildLegend();
 
 setUpTreePane();
 setUpNavigation();
+setUpSections();
 setUpSearch();
 setUpSummary();
 setUpTheme();

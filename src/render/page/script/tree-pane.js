@@ -64,6 +64,7 @@ function createRow(node, indentLevels) {
   row.classList.toggle("lit", node === selection.highlighted);
   row.classList.toggle("faded", edus[node.head].isFaded);
   row.classList.toggle("match", node.isMatch);
+  row.classList.toggle("section", isSection(node));
   row.id = rowId(node);
   row.style.top = `${node.row * ROW_HEIGHT}px`;
   row.role = "treeitem";
@@ -79,7 +80,7 @@ function createRow(node, indentLevels) {
 function fillRow(row, node, indentLevels) {
   const guides = createElement("span", "guides");
   guides.style.width = `${indentLevels * INDENT_WIDTH}px`;
-  const words = createElement("span", "words", edus[node.head].text);
+  const words = createElement("span", "words", node.title ?? edus[node.head].text);
   words.dir = data.direction;
 
   row.append(guides);
