@@ -9,8 +9,26 @@ pub struct Word<'a> {
     pub form: &'a str,
     /// XPOS, or else UPOS.
     pub tag: Option<&'a str>,
-    /// Its head in the sentence, from 1 with 0 for the root, and its relation without a subtype.
-    pub arc: Option<(usize, &'a str)>,
+    pub arc: Option<Dependency<'a>>,
+}
+
+/// The syntactic arc into a word.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dependency<'a> {
+    /// The head's place in the sentence, from 1, or 0 for the root.
+    pub head: usize,
+    /// Without its subtype: `nmod` for `nmod:poss`.
+    pub relation: &'a str,
+}
+
+impl<'a> Dependency<'a> {
+    /// From the columns HEAD and DEPREL. `None` if the head is not a number.
+    fn parse(head: &str, relation: &'a str) -> Option<Self> {
+        Some(Self {
+            head: head.parse().ok()?,
+            relation: relation.split(':').next()?,
+        })
+    }
 }
 
 impl<'a> Word<'a> {
@@ -23,12 +41,11 @@ impl<'a> Word<'a> {
         if id.parse::<usize>().is_err() {
             return None;
         }
-        let universal_relation = relation.split(':').next();
         Some(Self {
             start,
             form,
             tag: [xpos, upos].into_iter().find(|&tag| tag != "_"),
-            arc: head.parse().ok().zip(universal_relation),
+            arc: Dependency::parse(head, relation),
         })
     }
 }
@@ -37,10 +54,10 @@ impl<'a> Word<'a> {
 pub fn sentences(analysis: &Analysis) -> Vec<Vec<Word<'_>>> {
     let lines = &analysis.extras.conllu;
     let mut sentences = Vec::new();
-    for sentence in lines.split(|(line, _)| line.trim().is_empty()) {
+    for sentence in lines.split(|line| line.text.trim().is_empty()) {
         let words: Vec<_> = sentence
             .iter()
-            .filter_map(|(line, start)| Word::parse(line, (*start)?))
+            .filter_map(|line| Word::parse(&line.text, line.word_start?))
             .collect();
         if !words.is_empty() {
             sentences.push(words);

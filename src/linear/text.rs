@@ -54,7 +54,7 @@ impl Text {
     pub fn new(words: Vec<Word>, document: &Document) -> Self {
         let positions = document.positions();
         let words_before = |offset: usize| words.partition_point(|word| word.start < offset);
-        let mut edus = Vec::with_capacity(positions.len());
+        let mut edus = Vec::with_capacity(positions.edu_count());
         for (index, bytes) in document.edu_ranges().iter().enumerate() {
             let range = words_before(bytes.start)..words_before(bytes.end);
             edus.push(Edu::new(index, range, &words, &positions));

@@ -29,7 +29,7 @@ impl<'a> EncodedDocument<'a> {
     }
 
     pub fn edu_count(&self) -> usize {
-        self.edus.positions.len()
+        self.edus.positions.edu_count()
     }
 
     pub fn labels(&self) -> &'a Labels {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::nn::tokenizer::Tokenizer;
-use crate::text::clean::Cleaned;
+use crate::text::clean::CleanedText;
 use crate::text::{Document, words};
 
 /// What an uncased tokenizer hides. The variants' numbers are part of the model format.
@@ -110,7 +110,7 @@ fn split_paragraph(
     tokenizer: &Tokenizer,
 ) -> Result<Vec<Subword>> {
     let text = &document[paragraph.clone()];
-    let cleaned = Cleaned::new(text, |before, after| is_one_word(tokenizer, before, after));
+    let cleaned = CleanedText::new(text, |before, after| is_one_word(tokenizer, before, after));
 
     let mut subwords = Vec::new();
     let mut previous_start = 0;

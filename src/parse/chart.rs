@@ -22,7 +22,7 @@ pub struct ChartOptions {
 impl ChartOptions {
     /// The blocks of a document that get a chart.
     pub fn blocks(self, positions: &Positions, max_units: usize) -> Vec<Block> {
-        let mut blocks = blocks(positions, 0..positions.len(), max_units);
+        let mut blocks = blocks(positions, 0..positions.edu_count(), max_units);
         if self.sentences_only {
             blocks.retain(|block| block.within_sentence);
         }

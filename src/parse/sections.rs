@@ -19,15 +19,15 @@ pub fn parse_in_sections(
     max_edus: usize,
     parse: impl Fn(&[usize], &Positions) -> Result<Parsed> + Sync,
 ) -> Result<Parsed> {
-    let mut arcs = vec![None; positions.len()];
-    let mut roots: Vec<usize> = (0..positions.len()).collect();
+    let mut arcs = vec![None; positions.edu_count()];
+    let mut roots: Vec<usize> = (0..positions.edu_count()).collect();
     // Each round's arcs rank above all those of the rounds before.
     let mut lowest_rank = 0;
     while roots.len() > 1 {
         let sections = sections(&roots, positions, max_edus);
         let trees: Vec<Parsed> = sections
             .par_iter()
-            .map(|edus| parse(edus, &positions.of(edus)))
+            .map(|edus| parse(edus, &positions.restricted_to(edus)))
             .collect::<Result<_>>()?;
         for (edus, parsed) in sections.into_iter().zip(trees) {
             copy_arcs(&parsed, edus, lowest_rank, &mut arcs);

@@ -10,6 +10,13 @@ use super::positions::Level;
 use super::whitespace::{collapse_whitespace, trim};
 use crate::error::{Result, invalid};
 
+/// What [`Alignment::respell`] does with a document's paragraph breaks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ParagraphBreaks {
+    Keep,
+    Drop,
+}
+
 /// Carries positions in one text, the source, over to another, the target.
 ///
 /// White space is ignored throughout: "character" means any other character.
@@ -88,7 +95,7 @@ impl Alignment {
         &self,
         source: &Document,
         target_text: String,
-        with_paragraphs: bool,
+        paragraph_breaks: ParagraphBreaks,
     ) -> Result<Document> {
         let positions = source.positions();
         let mut target = Document {
@@ -96,7 +103,7 @@ impl Alignment {
             sentences: Some(self.edu_starts(source, positions.starts(Level::AcrossSentences))),
             ..Document::default()
         };
-        if with_paragraphs {
+        if paragraph_breaks == ParagraphBreaks::Keep {
             let first_edus = positions.starts(Level::AcrossParagraphs);
             target.paragraphs = Some(self.edu_starts(source, first_edus));
         }

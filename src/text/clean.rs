@@ -20,14 +20,14 @@ const MAX_PART_LETTERS: usize = 40;
 
 /// A text with single spaces, composed accents, straight quotes and real brackets, and without
 /// ligatures, invisible characters or words broken at line ends.
-pub struct Cleaned {
+pub struct CleanedText {
     pub text: String,
     /// Each byte's offset in the source, and then the source's length. A space has the offset of
     /// the word after it.
     pub offsets: Vec<usize>,
 }
 
-impl Cleaned {
+impl CleanedText {
     /// `is_one_word` is asked of the two parts of a word that a hyphen and a line break divide. If
     /// it says no, the hyphen stays, as in `well-known`.
     pub fn new(source: &str, is_one_word: impl Fn(&str, &str) -> bool) -> Self {
@@ -201,7 +201,7 @@ mod tests {
     use super::*;
 
     fn clean(text: &str) -> String {
-        Cleaned::new(text, |head, _| head != "well").text
+        CleanedText::new(text, |head, _| head != "well").text
     }
 
     #[test]
@@ -221,7 +221,7 @@ mod tests {
 
     #[test]
     fn offsets_lead_back_to_the_source() {
-        let Cleaned { text, offsets } = Cleaned::new("a  \u{200b}ﬁx", |_, _| true);
+        let CleanedText { text, offsets } = CleanedText::new("a  \u{200b}ﬁx", |_, _| true);
         assert_eq!(text, "a fix");
         assert_eq!(offsets, [0, 3, 3, 3, 9, 10]);
     }

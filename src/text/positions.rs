@@ -41,8 +41,7 @@ pub struct Positions {
 }
 
 impl Positions {
-    /// The number of EDUs.
-    pub fn len(&self) -> usize {
+    pub fn edu_count(&self) -> usize {
         self.sentence.len()
     }
 
@@ -59,7 +58,7 @@ impl Positions {
 
     /// The boundary before an EDU. `edu` may be one past the last, for the end of the document.
     pub fn boundary_before(&self, edu: usize) -> Boundary {
-        if edu == 0 || edu >= self.len() {
+        if edu == 0 || edu >= self.edu_count() {
             return Boundary::Document;
         }
         self.level(edu - 1, edu).into()
@@ -68,18 +67,18 @@ impl Positions {
     /// The EDUs that start a unit of this level or a larger one.
     pub fn starts(&self, level: Level) -> impl Iterator<Item = usize> {
         let boundary = Boundary::from(level);
-        (0..self.len()).filter(move |&edu| self.boundary_before(edu) >= boundary)
+        (0..self.edu_count()).filter(move |&edu| self.boundary_before(edu) >= boundary)
     }
 
     /// The EDUs of each sentence.
     pub fn sentences(&self) -> Vec<Range<usize>> {
         let mut edges: Vec<_> = self.starts(Level::AcrossSentences).collect();
-        edges.push(self.len());
+        edges.push(self.edu_count());
         edges.windows(2).map(|pair| pair[0]..pair[1]).collect()
     }
 
     /// The positions in a document that has only these EDUs.
-    pub fn of(&self, edus: &[usize]) -> Self {
+    pub fn restricted_to(&self, edus: &[usize]) -> Self {
         Self {
             sentence: renumber(&self.sentence, edus),
             paragraph: renumber(&self.paragraph, edus),

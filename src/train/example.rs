@@ -7,7 +7,7 @@ use super::recipe::Training;
 use crate::decode::sections::cut;
 use crate::error::Result;
 use crate::neural::heads::auxiliary::{TagSets, TaggedWord};
-use crate::text::align::Alignment;
+use crate::text::align::{Alignment, ParagraphBreaks};
 use crate::text::{Document, words};
 use crate::tree::{Analysis, Tree};
 
@@ -31,7 +31,7 @@ impl Example {
             words: tag_sets.tag(analysis),
         };
         let positions = analysis.document.positions();
-        let sections = cut(positions.len(), max_edus, |edu| {
+        let sections = cut(positions.edu_count(), max_edus, |edu| {
             positions.boundary_before(edu)
         });
         if sections.len() == 1 {
@@ -84,12 +84,16 @@ impl Example {
         } else {
             self.document.text.clone()
         };
-        let keeps_paragraphs = random.f32() >= training.unparagraphed;
+        let paragraph_breaks = if random.f32() >= training.unparagraphed {
+            ParagraphBreaks::Keep
+        } else {
+            ParagraphBreaks::Drop
+        };
         // Runs of format version 1 drew no number for this.
         let is_lowercased = training.lowercased > 0.0 && random.f32() < training.lowercased;
 
         let alignment = Alignment::new(&self.document.text, &text)?;
-        let mut document = alignment.respell(&self.document, text, keeps_paragraphs)?;
+        let mut document = alignment.respell(&self.document, text, paragraph_breaks)?;
         if is_lowercased {
             document.text = document
                 .text

@@ -21,8 +21,8 @@ use crate::model::folder::{CONFIG, ModelFiles, WEIGHTS};
 use crate::model::labels::Labels;
 use crate::model::version::FORMAT_VERSION;
 use crate::nn::weights::Weights;
-use crate::tree::Tree;
 use crate::tree::relations::RelationMap;
+use crate::tree::{Analysis, Tree};
 
 /// Outcomes are stored in 16 bits, and a relation may take two.
 const MAX_LABELS: usize = 1000;
@@ -65,11 +65,7 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
 
 /// Of all that decides what a run produces.
 fn checksum(recipe: &Recipe, corpus: &Corpus) -> u32 {
-    let syntax: Vec<_> = corpus
-        .train
-        .iter()
-        .map(|document| &document.extras.conllu)
-        .collect();
+    let syntax: Vec<_> = corpus.train.iter().map(conllu_pairs).collect();
     let setup = serde_json::json!([
         recipe.method,
         recipe.linear,
@@ -80,6 +76,14 @@ fn checksum(recipe: &Recipe, corpus: &Corpus) -> u32 {
         syntax
     ]);
     corpus.fingerprint() ^ crc32fast::hash(setup.to_string().as_bytes())
+}
+
+/// A document's CoNLL-U lines. They are pairs because saved models have the checksum of that JSON.
+fn conllu_pairs(document: &Analysis) -> Vec<(&str, Option<usize>)> {
+    let lines = document.extras.conllu.iter();
+    lines
+        .map(|line| (line.text.as_str(), line.word_start))
+        .collect()
 }
 
 /// Whether the folder has this very run's model.

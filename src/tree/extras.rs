@@ -79,6 +79,23 @@ pub struct NodeName {
     pub name: String,
 }
 
+/// A line of a CoNLL-U file, which is kept so that its annotation can be written again.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ConlluLine {
+    pub text: String,
+    /// On a word's line, the word's offset in the document's text.
+    pub word_start: Option<usize>,
+}
+
+/// What a model's own tagger and syntactic parser say of a word.
+#[derive(Clone, Debug, PartialEq)]
+pub struct WordSyntax {
+    /// The word's offset in the document's text.
+    pub start: usize,
+    /// CoNLL-U's columns XPOS to DEPREL, joined by tabs.
+    pub columns: String,
+}
+
 /// Everything in an analysis besides its document and its tree.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Extras {
@@ -101,11 +118,10 @@ pub struct Extras {
     pub node_names: Vec<NodeName>,
     /// How the file marked paragraphs, so that writing the same format can do so again.
     pub paragraph_mark: Option<ParagraphMark>,
-    /// The lines of a CoNLL-U file with other annotation. A word's line has the word's offset.
-    pub conllu: Vec<(String, Option<usize>)>,
-    /// The output of a model's own tagger and syntactic parser: each word's offset, and its columns
-    /// XPOS to DEPREL.
-    pub syntax: Vec<(usize, String)>,
+    /// The lines of a CoNLL-U file with other annotation.
+    pub conllu: Vec<ConlluLine>,
+    /// The output of a model's own tagger and syntactic parser, in text order.
+    pub syntax: Vec<WordSyntax>,
 }
 
 impl Extras {

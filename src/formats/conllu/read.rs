@@ -8,7 +8,7 @@ use crate::formats::escape::unix_lines;
 use crate::formats::format::Format;
 use crate::text::Document;
 use crate::text::align::Alignment;
-use crate::tree::Analysis;
+use crate::tree::{Analysis, ConlluLine};
 
 pub fn read(text: &str, format: Format, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
     let text = unix_lines(text);
@@ -57,7 +57,7 @@ impl<'text> FileReader<'text, '_> {
                 .read_token(line)
                 .map_err(|error| error.at(format_args!("line {}", self.line_number)))?;
         }
-        self.draft.lines.push(Line {
+        self.draft.lines.push(ConlluLine {
             text: line.to_owned(),
             word_start: None,
         });
@@ -149,13 +149,6 @@ impl SentenceText<'_> {
     }
 }
 
-/// A line of the file, which is kept so that its annotation can be written again.
-struct Line {
-    text: String,
-    /// On a word's line, the word's offset in the document's text.
-    word_start: Option<usize>,
-}
-
 /// A document that is being read.
 #[derive(Default)]
 struct Draft<'a> {
@@ -168,7 +161,7 @@ struct Draft<'a> {
     sentence_starts: Vec<usize>,
     paragraph_starts: Vec<usize>,
     token_starts: Vec<usize>,
-    lines: Vec<Line>,
+    lines: Vec<ConlluLine>,
     marks_paragraphs: bool,
     /// Whether any token has more than a form and MISC.
     is_annotated: bool,
@@ -241,8 +234,7 @@ impl<'a> Draft<'a> {
         }
         let mut analysis = Analysis::from(document);
         if self.is_annotated && format == Format::Conllu {
-            let lines = self.lines.into_iter();
-            analysis.extras.conllu = lines.map(|line| (line.text, line.word_start)).collect();
+            analysis.extras.conllu = self.lines;
         }
         analysis
     }

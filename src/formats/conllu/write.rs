@@ -6,13 +6,10 @@ use std::ops::Range;
 use crate::formats::escape::one_line;
 use crate::formats::format::Format;
 use crate::text::{Document, Level, collapse_whitespace, words};
-use crate::tree::Analysis;
+use crate::tree::{Analysis, WordSyntax};
 
 /// The columns XPOS, FEATS, HEAD and DEPREL of a token without syntax.
 const NO_SYNTAX: &str = "_\t_\t_\t_";
-
-/// Each word's offset in the text, with its columns XPOS to DEPREL.
-type Syntax = [(usize, String)];
 
 pub fn write(analysis: &Analysis, format: Format) -> String {
     if format == Format::Conllu && can_reuse_lines(analysis) {
@@ -41,7 +38,7 @@ fn rewrite_lines(analysis: &Analysis) -> String {
     let lines = &analysis.extras.conllu;
     let has_newdoc = lines
         .iter()
-        .any(|(line, _)| line.starts_with('#') && line.contains("newdoc"));
+        .any(|line| line.text.starts_with('#') && line.text.contains("newdoc"));
     let mut out = String::new();
     if !has_newdoc {
         out += &newdoc_line(analysis);
@@ -49,17 +46,17 @@ fn rewrite_lines(analysis: &Analysis) -> String {
 
     let is_segmented = analysis.document.edus.is_some();
     let mut edus = analysis.document.edu_ranges().iter().peekable();
-    for (line, word_start) in lines {
+    for line in lines {
         if is_segmented
-            && let Some(start) = *word_start
-            && let Some((other_columns, misc)) = line.trim_end().rsplit_once('\t')
+            && let Some(start) = line.word_start
+            && let Some((other_columns, misc)) = line.text.trim_end().rsplit_once('\t')
         {
             // Of several words with one start, only the first gets the mark.
             let starts_edu = edus.next_if(|edu| edu.start == start).is_some();
             let misc = with_segment_mark(misc, starts_edu);
             let _ = writeln!(out, "{other_columns}\t{misc}");
         } else {
-            let _ = writeln!(out, "{line}");
+            let _ = writeln!(out, "{}", line.text);
         }
     }
     out
@@ -99,7 +96,7 @@ fn write_new_lines(analysis: &Analysis, format: Format) -> String {
     let token_starts = if syntax.is_empty() {
         words::token_starts(document)
     } else {
-        syntax.iter().map(|&(start, _)| start).collect()
+        syntax.iter().map(|word| word.start).collect()
     };
 
     let mut out = newdoc_line(analysis);
@@ -141,7 +138,7 @@ fn sentence_starts(document: &Document) -> Vec<usize> {
 
 /// The model's own syntax if every EDU and sentence starts at one of its words, or else none. A
 /// unit of nothing but invisible characters has no word.
-fn usable_syntax<'a>(analysis: &'a Analysis, sentence_starts: &[usize]) -> &'a Syntax {
+fn usable_syntax<'a>(analysis: &'a Analysis, sentence_starts: &[usize]) -> &'a [WordSyntax] {
     let syntax = &analysis.extras.syntax;
     let edu_starts = analysis.document.edu_ranges().iter().map(|edu| edu.start);
     let covers_all_units = edu_starts
@@ -151,12 +148,11 @@ fn usable_syntax<'a>(analysis: &'a Analysis, sentence_starts: &[usize]) -> &'a S
 }
 
 /// The columns of the word that starts at `offset`.
-fn syntax_columns(syntax: &Syntax, offset: usize) -> Option<&str> {
+fn syntax_columns(syntax: &[WordSyntax], offset: usize) -> Option<&str> {
     let index = syntax
-        .binary_search_by_key(&offset, |&(start, _)| start)
+        .binary_search_by_key(&offset, |word| word.start)
         .ok()?;
-    let (_, columns) = &syntax[index];
-    Some(columns)
+    Some(&syntax[index].columns)
 }
 
 fn write_sentence_comments(

@@ -53,20 +53,20 @@ fn arc<'a>(
     words: &[Word],
     sentence: &Range<usize>,
 ) -> Option<GoldArc<'a>> {
-    let (head_id, function) = dependent.arc?;
-    if head_id == 0 {
+    let arc = dependent.arc?;
+    if arc.head == 0 {
         return Some(GoldArc {
             head: NO_WORD,
-            function,
+            function: arc.relation,
         });
     }
-    let conllu_head = conllu_sentence.get(head_id - 1)?;
+    let conllu_head = conllu_sentence.get(arc.head - 1)?;
     let head = index_of(conllu_head, words)?;
     if conllu_head.start == dependent.start || !sentence.contains(&head) {
         return None;
     }
     Some(GoldArc {
         head: head - sentence.start,
-        function,
+        function: arc.relation,
     })
 }

@@ -6,6 +6,7 @@ use super::{clusters, parser, sentence_splitter, tagger, word_splitter};
 use crate::linear::store::Tables;
 use crate::linear::word::{NO_WORD, Word};
 use crate::text::Document;
+use crate::tree::WordSyntax;
 
 /// The document's words, with all that the tables can say of them. The document gets sentences if
 /// it has none.
@@ -32,11 +33,7 @@ pub fn analyse(tables: &Tables, document: &mut Document) -> Vec<Word> {
 }
 
 /// Each word's offset and its CoNLL-U columns XPOS to DEPREL. It is empty if there is no tagger.
-pub fn conllu_columns(
-    tables: &Tables,
-    words: &[Word],
-    document: &Document,
-) -> Vec<(usize, String)> {
+pub fn conllu_columns(tables: &Tables, words: &[Word], document: &Document) -> Vec<WordSyntax> {
     if !tables.contains_key(TAGS) {
         return Vec::new();
     }
@@ -51,7 +48,10 @@ pub fn conllu_columns(
             } else {
                 format!("{tag}\t_\t_\t_")
             };
-            annotation.push((word.start, columns));
+            annotation.push(WordSyntax {
+                start: word.start,
+                columns,
+            });
         }
     }
     annotation

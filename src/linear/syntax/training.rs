@@ -15,7 +15,7 @@ use crate::linear::learners::perceptron;
 use crate::linear::store::{Cases, NamedCases, Table, Tables, binary_outcomes};
 use crate::linear::text::Text;
 use crate::linear::word::Word;
-use crate::text::align::Alignment;
+use crate::text::align::{Alignment, ParagraphBreaks};
 use crate::text::words::detokenised;
 use crate::text::{Document, Level};
 use crate::tree::Analysis;
@@ -104,7 +104,8 @@ impl<'a> TrainingDocument<'a> {
 fn as_written(document: &Document) -> Result<Document> {
     if document.tokens.is_none() {
         let text = detokenised(&document.text);
-        return Alignment::new(&document.text, &text)?.respell(document, text, true);
+        let alignment = Alignment::new(&document.text, &text)?;
+        return alignment.respell(document, text, ParagraphBreaks::Keep);
     }
     let mut marked = document.clone();
     if marked.sentences.is_none() {

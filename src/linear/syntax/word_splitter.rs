@@ -10,7 +10,7 @@ use super::clusters;
 use crate::linear::store::{Cases, Features, Symbol, Table, add};
 use crate::linear::word::{Word, shape};
 use crate::text::Document;
-use crate::text::clean::Cleaned;
+use crate::text::clean::CleanedText;
 use crate::text::words::{can_start, token_starts};
 
 /// The features of a cut see up to the nearest space on each side, but no further than this.
@@ -98,7 +98,7 @@ impl CutRule<'_> {
 struct Paragraph {
     /// Its offset in the document's text.
     start: usize,
-    cleaned: Cleaned,
+    cleaned: CleanedText,
 }
 
 /// Offsets in a paragraph's cleaned text.
@@ -112,7 +112,7 @@ impl Paragraph {
     fn new(document: &Document, range: Range<usize>, vocabulary: Option<&Table>) -> Self {
         Self {
             start: range.start,
-            cleaned: Cleaned::new(&document.text[range], |before, after| {
+            cleaned: CleanedText::new(&document.text[range], |before, after| {
                 is_one_word(vocabulary, before, after)
             }),
         }

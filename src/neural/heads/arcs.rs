@@ -196,7 +196,7 @@ impl ArcHead {
 
 /// `[dependents, heads]` of indices below [`DISTANCES`].
 fn all_distances(backend: &Backend, positions: &Positions, unit: Unit) -> Result<Tensor> {
-    let edus = positions.len();
+    let edus = positions.edu_count();
     let arcs =
         (0..edus).flat_map(|dependent| (0..edus).map(move |head| Dependency { head, dependent }));
     backend

@@ -7,7 +7,7 @@ use candle_core::{Module, Result, Tensor};
 use candle_nn::VarBuilder;
 
 use super::buckets::bucket;
-use crate::formats::syntax;
+use crate::formats::syntax::{self, Dependency};
 use crate::neural::context::ForwardContext;
 use crate::neural::subwords::covering;
 use crate::neural::text_encoder::EncodedText;
@@ -108,8 +108,8 @@ fn add_syntax(annotation: &mut Annotation, analysis: &Analysis) {
         for (index, word) in sentence.iter().enumerate() {
             let mut tags = PerTask::default();
             tags[Task::PartOfSpeech as usize] = word.tag.map(str::to_owned);
-            if let Some((head, function)) = word.arc {
-                tags[Task::Function as usize] = Some(function.to_owned());
+            if let Some(Dependency { head, relation }) = word.arc {
+                tags[Task::Function as usize] = Some(relation.to_owned());
                 tags[Task::HeadPosition as usize] = Some(head_position(index + 1, head));
             }
             annotation.insert(word.start, tags);

@@ -228,7 +228,7 @@ fn inputs<'a>(
 fn input(block: &Block, units: Range<usize>, positions: &Positions) -> SpanInput {
     let edus = block.edus(units.clone());
     let edu_before = edus.start.saturating_sub(1)..edus.start;
-    let edu_after = edus.end..positions.len().min(edus.end + 1);
+    let edu_after = edus.end..positions.edu_count().min(edus.end + 1);
     let first_unit = block.edus(single(units.start));
     let last_unit = block.edus(single(units.end - 1));
     let unit_before = block.edus(units.start.saturating_sub(1)..units.start);
