@@ -190,7 +190,7 @@ impl InplaceOp2 for UpdateMoments {
     }
 }
 
-/// The moments of weights whose gradient is zero would decay into subnormal numbers, which are slow.
+/// The moments of weights whose gradient is zero would decay into slow, subnormal numbers.
 fn flush(moment: f32) -> f32 {
     if moment.abs() < 1e-30 { 0.0 } else { moment }
 }

@@ -74,7 +74,7 @@ struct Session<'a> {
     trainer: Trainer<'a>,
     folder: &'a Path,
     progress: Progress,
-    /// The running average of the weights, if the recipe asks for one. It is what is scored and saved.
+    /// The running average of the weights, if the recipe asks for one. It is scored and saved.
     average: Arrays,
     /// The weights of the best epoch so far.
     best: Arrays,
@@ -170,7 +170,7 @@ impl<'a> Session<'a> {
         if self.average.is_empty() {
             self.average = snapshot(&self.trainer.vars)?;
         }
-        // It reaches back at most a fifth of the steps so far, so that the random start is forgotten.
+        // It reaches back at most a fifth of the steps so far, to forget the random start.
         let full_horizon =
             self.trainer.recipe.training.average * self.trainer.steps_per_epoch() as f64;
         let horizon = full_horizon.min(self.progress.step as f64 / 5.0);

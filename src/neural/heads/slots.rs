@@ -96,7 +96,7 @@ impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize>
         if count <= VECTORS_AT_ONCE || self.weight.track_op() {
             return Tensor::cat(&[&self.feature_embeddings, &self.project(vectors)?], 0);
         }
-        // A book's table is too large to copy, so it is filled in place, which no gradient can pass.
+        // A book's table is too large to copy, so it is filled in place, which blocks gradients.
         let table = Tensor::zeros(
             (Self::table_row(count, 0), self.hidden),
             vectors.dtype(),
