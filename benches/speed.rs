@@ -3,7 +3,7 @@
 //!
 //!     cargo bench --features bench -- [products]
 //!     cargo bench --features bench -- encode ENCODER FILE
-//!     cargo bench --features bench -- step RECIPE tuned|stock RUNS
+//!     cargo bench --features bench -- step RECIPE fused|portable RUNS
 
 use rhetor::bench::{self, ComputePath};
 use serde_json::Value;
@@ -22,7 +22,7 @@ fn run_benchmark(arguments: &[&str]) -> Result<Value> {
         }
         ["step", recipe, kernels, runs] => {
             bench::keep_freed_memory();
-            let path = if kernels == "tuned" {
+            let path = if kernels == "fused" {
                 ComputePath::Fused
             } else {
                 ComputePath::Portable

@@ -114,12 +114,12 @@ class Comparison:
     def step(self) -> None:
         work = "A training step with adapters, RoBERTa-base"
         recipe = self.write_recipe(STEP_DOCUMENT, "adapters")
-        ours = self.run_bench("step", recipe, "tuned", 5)
+        ours = self.run_bench("step", recipe, "fused", 5)
         if len(ours["windows"]) > MAX_STEP_WINDOWS:
             raise SystemExit("the stock path would recompute windows, which is unfair to it")
         pytorch_seconds = self.peer_seconds("pytorch", self.windows_file)
         print_row(work, ours["seconds"], "PyTorch bf16", pytorch_seconds)
-        stock = self.run_bench("step", recipe, "stock", 1)
+        stock = self.run_bench("step", recipe, "portable", 1)
         print_row(work, ours["seconds"], "stock candle", stock["seconds"])
 
     def memory(self) -> None:

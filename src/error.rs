@@ -74,6 +74,16 @@ impl Error {
     }
 }
 
+/// Another crate's message without what follows it, such as a backtrace or a server's whole reply.
+pub(crate) fn first_line(cause: &impl Display) -> String {
+    cause
+        .to_string()
+        .lines()
+        .next()
+        .unwrap_or_default()
+        .to_owned()
+}
+
 /// An [`Error::Input`] from a format string.
 macro_rules! invalid {
     ($($message:tt)*) => { $crate::error::Error::Input(format!($($message)*)) };

@@ -13,7 +13,7 @@ use hf_hub::progress::{DownloadEvent, Progress, ProgressEvent, ProgressHandler};
 use hf_hub::{HFClientSync, HFError};
 
 use super::request::{OnDownload, Request};
-use crate::error::{Result, bad_model};
+use crate::error::{Result, bad_model, first_line};
 
 /// A download that breaks off is started this often in all.
 const ATTEMPTS: usize = 3;
@@ -82,15 +82,6 @@ impl Failure {
     fn is_worth_retrying(&self) -> bool {
         matches!(self, Self::BrokeOff(_) | Self::CutShort { .. })
     }
-}
-
-fn first_line(error: &HFError) -> String {
-    error
-        .to_string()
-        .lines()
-        .next()
-        .unwrap_or_default()
-        .to_owned()
 }
 
 /// From the thread that downloads to the one that waits for it.

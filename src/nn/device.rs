@@ -2,8 +2,7 @@
 
 use std::str::FromStr;
 
-use super::error::first_line;
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, first_line, invalid};
 
 /// Where a model runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use candle_core::Error as CandleError;
 
-use crate::error::Error;
+use crate::error::{Error, first_line};
 
 #[doc(hidden)]
 impl From<CandleError> for Error {
@@ -36,16 +36,6 @@ pub(super) fn carry(error: Error) -> CandleError {
         wrapped: error.into(),
         context: String::new(),
     }
-}
-
-/// Leaves out the backtrace that candle may append.
-pub(super) fn first_line(error: &impl ToString) -> String {
-    error
-        .to_string()
-        .lines()
-        .next()
-        .unwrap_or_default()
-        .to_owned()
 }
 
 #[cfg(test)]
