@@ -163,7 +163,7 @@ impl Plot {
             canvas.caption(position, &number.to_string(), Anchor::Middle, GREY);
         }
 
-        let title = format!("pass ({} is saved)", best_epoch + 1);
+        let title = format!("epoch ({} is saved)", best_epoch + 1);
         let position = Point::new((self.left + self.right) / 2.0, AXIS_TITLE_BASELINE);
         canvas.caption(position, &title, Anchor::Middle, GREY);
 
