@@ -169,7 +169,7 @@ impl State {
 /// Acts until one tree is left, and returns its nodes in post-order. `choose` is asked whenever a
 /// reduction is possible, and must name an allowed action. The tree respects the outline.
 pub fn run(positions: &Positions, mut choose: impl FnMut(&State) -> Action) -> Vec<Merge> {
-    let edus = positions.len();
+    let edus = positions.edu_count();
     let mut state = State::new(0..edus);
     while state.merges.len() + 1 < edus {
         let next_gap = compare_next_gap(&state, positions);

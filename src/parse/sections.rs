@@ -32,15 +32,15 @@ pub fn parse_in_sections(
     outlines: Outlines,
     parse: impl Fn(&[usize], &Positions) -> Result<Parsed> + Sync,
 ) -> Result<Parsed> {
-    let mut arcs = vec![None; positions.len()];
-    let mut roots: Vec<usize> = (0..positions.len()).collect();
+    let mut arcs = vec![None; positions.edu_count()];
+    let mut roots: Vec<usize> = (0..positions.edu_count()).collect();
     // Each round's arcs rank above all those of the rounds before.
     let mut lowest_rank = 0;
     while roots.len() > 1 {
         let sections = sections(&roots, positions, max_edus, outlines);
         let trees: Vec<Parsed> = sections
             .par_iter()
-            .map(|edus| parse(edus, &positions.of(edus)))
+            .map(|edus| parse(edus, &positions.restricted_to(edus)))
             .collect::<Result<_>>()?;
         for (edus, parsed) in sections.into_iter().zip(trees) {
             copy_arcs(&parsed, edus, lowest_rank, &mut arcs);
@@ -59,7 +59,7 @@ fn sections<'a>(
     max_edus: usize,
     outlines: Outlines,
 ) -> Vec<&'a [usize]> {
-    let positions = positions.of(roots);
+    let positions = positions.restricted_to(roots);
     let mut sections = Vec::new();
     let mut pending = Vec::from_iter(std::iter::once(0..roots.len()));
     while let Some(unit) = pending.pop() {

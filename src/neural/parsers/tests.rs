@@ -167,7 +167,7 @@ fn the_probabilities_of_all_trees_sum_to_one() {
 /// Gives some runs of paragraphs the units of an outline, nested or apart, and returns those.
 fn add_random_outline(positions: &mut Positions, seed: u64) -> Vec<Range<usize>> {
     let mut random = Rng::with_seed(seed);
-    let edges: Vec<usize> = (0..=positions.len())
+    let edges: Vec<usize> = (0..=positions.edu_count())
         .filter(|&edu| positions.boundary_before(edu) >= Boundary::Paragraph)
         .collect();
     let mut units: Vec<Range<usize>> = Vec::new();
