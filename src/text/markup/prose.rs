@@ -124,6 +124,28 @@ impl<'a> Prose<'a> {
         self.text.len()
     }
 
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Whether the next character will start a word.
+    pub fn is_between_words(&self) -> bool {
+        self.pending != Separator::Nothing
+    }
+
+    /// Lets no EDU start inside this range of the text, which follows all those marked so far.
+    pub fn keep_whole(&mut self, range: Range<usize>) {
+        self.unbreakable.push(range);
+    }
+
+    /// [`Self::keep_whole_since`], unless a paragraph has ended within what was added.
+    pub fn keep_whole_in_paragraph_since(&mut self, offset: usize) {
+        let start = trim(&self.text, offset..self.text.len()).start;
+        if self.paragraph_starts.last() <= Some(&start) {
+            self.keep_whole_since(offset);
+        }
+    }
+
     /// Lets no EDU start inside what was added since `offset`, such as inline code.
     pub fn keep_whole_since(&mut self, offset: usize) {
         // It takes in any that were marked within it.
@@ -142,6 +164,11 @@ impl<'a> Prose<'a> {
 
     /// Adds `text`, which the source spells somewhere in `range`, perhaps with references.
     pub fn add(&mut self, text: &str, range: Range<usize>) {
+        self.add_from(text, range);
+    }
+
+    /// The same, where `range` may go on past the text. Returns where its spelling ends.
+    pub fn add_from(&mut self, text: &str, range: Range<usize>) -> usize {
         let mut cursor = self.source.floor_char_boundary(range.start);
         let end = self.source.ceil_char_boundary(range.end);
         let mut characters = text.char_indices();
@@ -159,6 +186,20 @@ impl<'a> Prose<'a> {
                 self.push(next, start..cursor);
             }
         }
+        cursor
+    }
+
+    /// Adds text that stands for this range of the source as a whole, such as a tag.
+    pub fn add_in_place_of(&mut self, text: &str, range: Range<usize>) {
+        for c in text.chars() {
+            self.push(c, range.clone());
+        }
+    }
+
+    /// Adds a sign that the source only implies, such as the `^` of an exponent.
+    pub fn add_unspelt(&mut self, text: &str) {
+        let offset = self.runs.last().map_or(0, |run| run.in_source.end);
+        self.add_in_place_of(text, offset..offset);
     }
 
     fn push(&mut self, c: char, in_source: Range<usize>) {

@@ -1,0 +1,95 @@
+//! What a node is to the prose.
+
+use super::element::Element;
+use super::tree::Tree;
+use super::{formula, raised, visibility};
+
+/// Elements whose headings do not reach beyond them.
+const CONTAINERS: &[&str] = &["aside", "blockquote", "details", "figure", "td", "th"];
+
+const INLINE_CODE: &[&str] = &["code", "kbd", "samp", "tt", "var"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Text, or an element that only passes its contents on.
+    Inline,
+    Code,
+    Formula,
+    Superscript,
+    Subscript,
+    LineBreak,
+    Block,
+    /// Text whose blank lines part its paragraphs.
+    Preformatted,
+    Heading {
+        level: usize,
+    },
+    Container,
+    ListItem,
+    /// It is read as nothing, with all that it holds.
+    Hidden,
+    /// The same, except that it ends a paragraph.
+    OmittedBlock,
+}
+
+impl Kind {
+    /// What an element is, as far as its start tag tells.
+    pub fn of(element: &Element) -> Self {
+        if formula::is_formula(element) {
+            return Self::Formula;
+        }
+        if visibility::is_not_prose(element) && element.is_block() {
+            return Self::OmittedBlock;
+        }
+        if visibility::is_not_prose(element)
+            || visibility::is_marked_hidden(element)
+            || formula::is_copy(element)
+        {
+            return Self::Hidden;
+        }
+        if let Some(level) = element.heading_level() {
+            return Self::Heading { level };
+        }
+        match element.name.as_str() {
+            "br" => Self::LineBreak,
+            "sup" => Self::Superscript,
+            "sub" => Self::Subscript,
+            "li" | "dd" => Self::ListItem,
+            "pre" | "xmp" | "listing" => Self::OmittedBlock,
+            _ if element.is(CONTAINERS) => Self::Container,
+            _ if element.is(INLINE_CODE) => Self::Code,
+            _ if element.is_block() => Self::Block,
+            _ => Self::Inline,
+        }
+    }
+
+    pub fn is_left_out(self) -> bool {
+        matches!(self, Self::Hidden | Self::OmittedBlock)
+    }
+
+    /// Whether it starts and ends a paragraph.
+    pub fn is_block(self) -> bool {
+        matches!(
+            self,
+            Self::Block
+                | Self::Preformatted
+                | Self::Heading { .. }
+                | Self::Container
+                | Self::ListItem
+                | Self::OmittedBlock
+        )
+    }
+}
+
+/// The kind of each node.
+pub fn classify(tree: &Tree) -> Vec<Kind> {
+    let mut kinds = vec![Kind::Inline; tree.len()];
+    for (node, element) in tree.elements(0..tree.len()) {
+        kinds[node] = if raised::is_note_mark(tree, node) {
+            Kind::Hidden
+        } else {
+            Kind::of(element)
+        };
+    }
+    kinds
+}

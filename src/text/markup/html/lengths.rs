@@ -1,0 +1,103 @@
+//! How much text each part of a page shows, and how much of that is links or running prose.
+
+use super::kind::Kind;
+use super::tree::{ROOT, Tree};
+
+/// A paragraph of this length is prose even if it does not end as a sentence does.
+const PROSE_LENGTH: usize = 100;
+
+/// A shorter paragraph is a label, whatever it ends in.
+const MIN_SENTENCE_LENGTH: usize = 16;
+
+/// Lengths are in bytes without white space, so a Chinese character counts as three letters.
+/// Each list has a number for each node.
+pub struct Lengths {
+    /// All the text in the subtree.
+    pub text: Vec<usize>,
+    /// The text of links in the subtree.
+    pub links: Vec<usize>,
+    /// The prose that lies in this block and in no block inside it, without its links.
+    pub paragraph: Vec<usize>,
+    /// The total of `paragraph` in the subtree.
+    pub prose: Vec<usize>,
+}
+
+/// The text that lies in a block and in no block inside it.
+#[derive(Clone, Copy, Default)]
+struct Paragraph {
+    text: usize,
+    links: usize,
+    ends_sentence: bool,
+}
+
+impl Paragraph {
+    fn prose_length(self) -> usize {
+        let unlinked = self.text - self.links;
+        let min_length = if self.ends_sentence {
+            MIN_SENTENCE_LENGTH
+        } else {
+            PROSE_LENGTH
+        };
+        if unlinked >= min_length && unlinked * 2 >= self.links {
+            unlinked
+        } else {
+            0
+        }
+    }
+}
+
+impl Lengths {
+    pub fn measure(tree: &Tree, kinds: &[Kind]) -> Self {
+        let hiders = tree.nearest(|node| kinds[node].is_left_out());
+        let blocks = tree.nearest(|node| kinds[node].is_block());
+        let anchors = tree.nearest(|node| is_link(tree, node));
+
+        let mut text = vec![0; tree.len()];
+        let mut links = vec![0; tree.len()];
+        let mut paragraphs = vec![Paragraph::default(); tree.len()];
+        for node in (0..tree.len()).filter(|&node| hiders[node] == ROOT) {
+            let Some(run) = tree.text(node) else {
+                continue;
+            };
+            let paragraph = &mut paragraphs[blocks[node]];
+            text[node] = length(&run.value);
+            if anchors[node] != ROOT {
+                links[node] = text[node];
+            }
+            paragraph.text += text[node];
+            paragraph.links += links[node];
+            paragraph.ends_sentence |= ends_sentence(&run.value);
+        }
+
+        let paragraph: Vec<_> = paragraphs
+            .into_iter()
+            .map(Paragraph::prose_length)
+            .collect();
+        Self {
+            text: tree.totals(text),
+            links: tree.totals(links),
+            prose: tree.totals(paragraph.clone()),
+            paragraph,
+        }
+    }
+
+    /// Whether most of the subtree's text is links, and little of it is prose.
+    pub fn is_mostly_links(&self, node: usize) -> bool {
+        self.links[node] * 2 > self.text[node] && self.prose[node] * 4 < self.text[node]
+    }
+}
+
+fn is_link(tree: &Tree, node: usize) -> bool {
+    tree.element(node)
+        .is_some_and(|element| element.link().is_some())
+}
+
+pub fn length(text: &str) -> usize {
+    text.split_whitespace().map(str::len).sum()
+}
+
+fn ends_sentence(text: &str) -> bool {
+    text.trim_end()
+        .trim_end_matches(['"', '\'', '”', '’', '“', '»', ')', '」'])
+        .ends_with(['.', '!', '?', '…', '。', '！', '？', '।', '؟'])
+}
