@@ -42,6 +42,9 @@ pub fn read(
         Format::Markdown => prose::read_markdown(text),
         Format::Html => prose::read_html(text, options.whole_page),
         Format::Edus => edus::read(text),
+        Format::Json if records::is_array(text) => {
+            return records::read(text, options.fields, options.paragraphs);
+        }
         Format::Json => json::read(text)?,
         Format::Rs2 | Format::Rs3 | Format::Rs4 => rs3::read(text, warnings)?,
         Format::Dis => dis::read(text, &options.limits, warnings)?,

@@ -8,6 +8,7 @@ mod linear;
 mod models;
 mod outline;
 mod parsing;
+mod records;
 mod scripts;
 mod sizes;
 mod support;

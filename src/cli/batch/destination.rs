@@ -37,8 +37,12 @@ impl<'a> Destination<'a> {
         self.output.is_none()
     }
 
+    pub fn takes_several_sources(&self) -> bool {
+        !self.is_standard_output() || self.can_join_documents()
+    }
+
     /// Whether several documents can follow each other in one output.
-    pub fn can_join_documents(&self) -> bool {
+    fn can_join_documents(&self) -> bool {
         let can_print_with_titles = matches!(self.format, Format::Text | Format::Edus);
         self.format.holds_many() || (self.is_standard_output() && can_print_with_titles)
     }

@@ -2,8 +2,10 @@
 
 mod arguments;
 mod destination;
-mod lines;
+mod entries;
+mod read_ahead;
 mod runner;
+mod strays;
 mod stream;
 mod tally;
 mod task;

@@ -9,16 +9,18 @@ use rayon::prelude::*;
 
 use super::arguments::{FileArguments, STANDARD_STREAM};
 use super::destination::Destination;
+use super::entries::has_entries;
+use super::strays::StrayFilter;
 use super::stream::RecordStream;
 use super::tally::Tally;
 use super::task::Task;
 use super::whole_file::{FileProcessor, ProcessedFile, WrittenDocument};
 use crate::cli::failure::{Failure, Outcome, fail_if_any};
 use crate::cli::messages;
-use crate::error::{Result, invalid};
+use crate::error::{Error, Result, invalid};
 use crate::files::Draft;
 use crate::formats::Format;
-use crate::formats::sources::{Reader, Source};
+use crate::formats::sources::{self, Listing, Reader, Source};
 use crate::render::Style;
 
 /// How many files are in memory at a time, for each thread.
@@ -30,7 +32,10 @@ type FindSources = fn(&Path, Option<Format>) -> Result<Vec<Source>>;
 pub struct Batch<'a> {
     arguments: &'a FileArguments,
     reader: Reader<'a>,
-    sources: Vec<Source>,
+    /// The files of each input.
+    inputs: Vec<Listing>,
+    /// The paths of the strays that are read.
+    strays: HashSet<PathBuf>,
     destination: Destination<'a>,
     style: Style,
     tally: Tally,
@@ -42,7 +47,8 @@ impl<'a> Batch<'a> {
         Self {
             arguments,
             reader,
-            sources: Vec::new(),
+            inputs: Vec::new(),
+            strays: HashSet::new(),
             destination: Destination::new(arguments, format),
             style: arguments.style(),
             tally: Tally::default(),
@@ -53,7 +59,7 @@ impl<'a> Batch<'a> {
     pub fn add_text(&mut self, text: &str) {
         // The text is UTF-8, whatever `--encoding` says of files.
         self.reader.charset = None;
-        self.sources.push(Source {
+        self.add_source(Source {
             path: "text".into(),
             relative: "text".into(),
             format: self.arguments.from,
@@ -73,14 +79,13 @@ impl<'a> Batch<'a> {
                 self.add_standard_input();
                 continue;
             }
-            match find(input, arguments.from) {
-                Ok(sources) => self.sources.extend(sources),
-                Err(error) => self.tally.fail(error),
+            if let Err(error) = self.add_path(input, find) {
+                self.tally.fail(error);
             }
         }
 
-        let prints_several = self.destination.is_standard_output() && self.sources.len() > 1;
-        if prints_several && !self.destination.can_join_documents() {
+        let source_count: usize = self.inputs.iter().map(|input| input.sources.len()).sum();
+        if source_count > 1 && !self.destination.takes_several_sources() {
             return Err(Failure::usage(format!(
                 "{} holds one document: give a folder with -o, or use --to jsonl",
                 self.destination.format
@@ -89,19 +94,30 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
+    fn add_path(&mut self, path: &Path, find: FindSources) -> Result<()> {
+        self.inputs.push(Listing {
+            sources: find(path, self.arguments.from)?,
+            strays: sources::strays(path, self.arguments.from)?,
+        });
+        Ok(())
+    }
+
+    fn add_source(&mut self, source: Source) {
+        self.inputs.push(Listing::new(vec![source]));
+    }
+
     fn add_standard_input(&mut self) {
         if std::io::stdin().is_terminal() {
             messages::note("reading standard input; end it with Ctrl-D");
         }
-        self.sources
-            .push(Source::standard_input(self.arguments.from));
+        self.add_source(Source::standard_input(self.arguments.from));
         // Standard input may be redirected from a file.
         self.destination.protect(Path::new("/dev/stdin"));
     }
 
     /// Sets the format of the sources for which neither `--from` nor an extension names one.
     pub fn set_default_input_format(&mut self, format: Format) {
-        for source in &mut self.sources {
+        for source in self.inputs.iter_mut().flat_map(|input| &mut input.sources) {
             source.format.get_or_insert(format);
         }
     }
@@ -109,10 +125,11 @@ impl<'a> Batch<'a> {
     /// Applies `task` to every document and writes the results in order. A failed input does not
     /// stop the others.
     pub fn run(mut self, task: &impl Task) -> Outcome {
-        let mut sources = std::mem::take(&mut self.sources);
+        let mut inputs = std::mem::take(&mut self.inputs);
         if self.arguments.skip_existing {
-            self.remove_earlier_results(&mut sources);
+            self.remove_earlier_results(&mut inputs);
         }
+        let sources = self.select_sources(inputs);
         self.protect_inputs(&sources);
         let sources = self.pending_sources(sources);
         self.process_sources(&sources, task)?;
@@ -120,16 +137,57 @@ impl<'a> Batch<'a> {
     }
 
     /// The results of an earlier run may lie among the inputs, and are not inputs themselves.
-    fn remove_earlier_results(&self, sources: &mut Vec<Source>) {
-        let results: HashSet<PathBuf> = sources
+    fn remove_earlier_results(&self, inputs: &mut [Listing]) {
+        let results: HashSet<PathBuf> = inputs
             .iter()
+            .flat_map(|input| input.sources.iter().chain(&input.strays))
             .filter(|source| source.format != Some(self.destination.format))
             .filter_map(|source| self.destination.path(source)?.canonicalize().ok())
             .collect();
-        sources.retain(|source| match source.path.canonicalize() {
-            Ok(path) => !results.contains(&path),
-            Err(_) => true,
-        });
+        for input in inputs {
+            input
+                .sources
+                .retain(|source| match source.path.canonicalize() {
+                    Ok(path) => !results.contains(&path),
+                    Err(_) => true,
+                });
+            // Files that lie beside nothing but their own results are no strays.
+            if input.sources.is_empty() {
+                *input = Listing::new(std::mem::take(&mut input.strays));
+            }
+        }
+    }
+
+    /// The sources of all inputs, with the strays that are read too.
+    fn select_sources(&mut self, inputs: Vec<Listing>) -> Vec<Source> {
+        let has_room = self.destination.takes_several_sources();
+        let mut sources = Vec::new();
+        for input in inputs {
+            let strays = StrayFilter::select(&input, &self.reader, has_room, &mut self.tally);
+            self.strays
+                .extend(strays.iter().map(|stray| stray.path.clone()));
+            let mut files = [input.sources, strays].concat();
+            files.sort_by(|file, other| file.path.cmp(&other.path));
+            sources.extend(files);
+        }
+        // Strays go last, so that any other file comes first to a name that both want.
+        if !self.destination.is_standard_output() {
+            sources.sort_by_key(|source| self.is_stray(source));
+        }
+        sources
+    }
+
+    fn is_stray(&self, source: &Source) -> bool {
+        self.strays.contains(&source.path)
+    }
+
+    /// Reports why a source gives no result. For a stray, that is only a warning.
+    fn reject(&mut self, source: &Source, error: Error) {
+        if self.is_stray(source) {
+            self.tally.pass_over(source, &error);
+        } else {
+            self.tally.fail(error);
+        }
     }
 
     /// Protects the input files, and the CoNLL-U files that lay out those with trees.
@@ -159,13 +217,16 @@ impl<'a> Batch<'a> {
                 continue;
             };
             if !claimed_paths.insert(path.clone()) {
-                self.tally.fail(invalid!(
-                    "{}: not written, because {} is another input's result",
-                    source.path.display(),
-                    path.display()
-                ));
+                self.reject(
+                    &source,
+                    invalid!(
+                        "{}: not written, because {} is another input's result",
+                        source.path.display(),
+                        path.display()
+                    ),
+                );
             } else if let Err(error) = self.destination.check_unprotected(&source, &path) {
-                self.tally.fail(error);
+                self.reject(&source, error);
             } else if self.arguments.skip_existing && path.is_file() {
                 self.tally.skip();
             } else {
@@ -182,7 +243,12 @@ impl<'a> Batch<'a> {
             ProgressBar::hidden()
         };
         let writes_jsonl = self.destination.format == Format::Jsonl;
-        let is_streamed = |source: &Source| writes_jsonl && source.format == Some(Format::Jsonl);
+        let streamed: HashSet<&Path> = sources
+            .iter()
+            .filter(|source| writes_jsonl && has_entries(source, &self.reader))
+            .map(|source| source.path.as_path())
+            .collect();
+        let is_streamed = |source: &Source| streamed.contains(source.path.as_path());
         // A streamed source is a chunk by itself, and the files between those share the threads.
         let chunks = sources
             .chunk_by(|source, next| !is_streamed(source) && !is_streamed(next))
@@ -197,8 +263,7 @@ impl<'a> Batch<'a> {
             }
             let files = self.process_files(chunk, task, &progress);
             for (source, file) in chunk.iter().zip(files) {
-                let outcome = self.deliver(source, file, sources.len());
-                self.tally.record(outcome)?;
+                self.deliver(source, file, sources.len())?;
             }
         }
         Ok(())
@@ -224,19 +289,45 @@ impl<'a> Batch<'a> {
             .collect()
     }
 
+    /// Writes a file's results, and counts it. Only a failure that ends the batch is returned.
     fn deliver(&mut self, source: &Source, file: ProcessedFile, source_count: usize) -> Outcome {
         self.tally.warn(source, file.warnings);
-        let documents = file.documents?;
+        let documents = match self.check_stray_output(source).and(file.documents) {
+            Ok(documents) => documents,
+            Err(error) => {
+                self.reject(source, error);
+                return Ok(());
+            }
+        };
         // Records have layouts by their own names, which are known only now.
-        if source.format == Some(Format::Jsonl) {
+        if matches!(source.format, Some(Format::Jsonl | Format::Json)) {
             for WrittenDocument { name, .. } in &documents {
                 self.protect_layout(source, name);
             }
         }
-        self.destination.deliver(source, &documents, source_count)
+
+        let mut outcome = fail_if_any(file.row_errors.len());
+        for error in file.row_errors {
+            messages::error(error);
+        }
+        if !documents.is_empty() {
+            let delivery = self.destination.deliver(source, &documents, source_count);
+            outcome = delivery.and(outcome);
+        }
+        self.tally.record(outcome)
     }
 
-    /// Turns jsonl into jsonl a record at a time.
+    /// Fails if a record of another file has taken the name of a stray's result.
+    fn check_stray_output(&self, source: &Source) -> Result<()> {
+        match self.destination.path(source) {
+            Some(path) if self.is_stray(source) => {
+                self.destination.check_unprotected(source, &path)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Turns records or rows into jsonl one at a time.
     fn stream(&mut self, source: &Source, task: &impl Task) -> Outcome {
         let stream = RecordStream {
             reader: &self.reader,

@@ -43,6 +43,14 @@ impl Tally {
         self.skipped += 1;
     }
 
+    /// Warns that a stray is not read. It counts neither as done nor as failed.
+    pub fn pass_over(&mut self, stray: &Source, reason: &Error) {
+        let message = reason.to_string();
+        let file_prefix = format!("{}: ", stray.path.display());
+        let reason = message.strip_prefix(&file_prefix).unwrap_or(&message);
+        self.warn(stray, vec![format!("passed over: {reason}")]);
+    }
+
     pub fn warn(&mut self, source: &Source, warnings: Vec<String>) {
         for warning in warnings {
             let count = self.warnings.entry(warning.clone()).or_default();

@@ -1,12 +1,15 @@
 //! Reads a source whole, applies a task to its documents, and writes the results as text.
 
 use std::collections::HashSet;
+use std::io::Cursor;
 
 use rayon::prelude::*;
 
+use super::entries;
 use super::task::Task;
-use crate::error::Result;
-use crate::formats::sources::{Reader, Source};
+use crate::error::{Error, Result, invalid};
+use crate::formats::records::Entry;
+use crate::formats::sources::{Reader, Source, is_table};
 use crate::formats::{self, Format};
 use crate::render::Style;
 use crate::tree::Analysis;
@@ -18,8 +21,10 @@ pub struct WrittenDocument {
 }
 
 pub struct ProcessedFile {
-    /// One document's error fails the whole file.
+    /// One document's error fails the whole file, unless the file is a table.
     pub documents: Result<Vec<WrittenDocument>>,
+    /// The errors of a table's rows, which name the file. An empty cell is too common to fail it.
+    pub row_errors: Vec<Error>,
     /// Each warning occurs once, however many documents gave it.
     pub warnings: Vec<String>,
 }
@@ -39,13 +44,66 @@ pub struct FileProcessor<'a, T> {
 impl<T: Task> FileProcessor<'_, T> {
     pub fn process(&self, source: &Source) -> ProcessedFile {
         let mut warnings = Vec::new();
-        let documents = self.process_documents(source, &mut warnings);
+        let mut row_errors = Vec::new();
+        let documents = if is_table(source) {
+            self.process_rows(source, &mut warnings, &mut row_errors)
+                .map_err(|error| error.at(source.path.display()))
+        } else {
+            self.process_documents(source, &mut warnings)
+        };
         let mut seen = HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         ProcessedFile {
             documents,
+            row_errors,
             warnings,
         }
+    }
+
+    fn process_rows(
+        &self,
+        source: &Source,
+        warnings: &mut Vec<String>,
+        row_errors: &mut Vec<Error>,
+    ) -> Result<Vec<WrittenDocument>> {
+        let bytes = self
+            .reader
+            .read_within_limit(source.open()?, &source.path)?;
+        let mut rows = Vec::new();
+        for row in entries::open(Cursor::new(bytes), source, self.reader)? {
+            let mut row = row.map_err(Error::io(&source.path))?;
+            warnings.append(&mut row.warnings);
+            rows.push(row);
+        }
+        if rows.is_empty() {
+            return Err(invalid!("it has no rows below its header"));
+        }
+
+        let results: Vec<_> = rows
+            .into_par_iter()
+            .map(|row| self.process_row(row, source))
+            .collect();
+        let mut documents = Vec::new();
+        for result in results {
+            match result {
+                Ok(document) => {
+                    documents.push(document.written);
+                    warnings.extend(document.warnings);
+                }
+                Err(error) => row_errors.push(error.at(source.path.display())),
+            }
+        }
+        Ok(documents)
+    }
+
+    fn process_row(&self, row: Entry, source: &Source) -> Result<ProcessedDocument> {
+        let place = row.place;
+        let mut input = row.read(&self.reader.fields, self.reader.paragraphs)?;
+        // A row has no tree, and so no layout to warn of.
+        self.reader
+            .complete(&mut input, source, Some(place.number()), &mut Vec::new())?;
+        self.process_document(input, 1)
+            .map_err(|error| error.at(place))
     }
 
     fn process_documents(

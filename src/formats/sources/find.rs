@@ -3,33 +3,58 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use super::listing::{Listing, may_be_stray};
 use super::source::Source;
 use crate::error::{Result, invalid};
 use crate::files;
 use crate::formats::format::Format;
 
-/// A file, or the readable files below a folder. `from` is the format to read them in. In a folder
-/// it also picks the files with its extension, if there are any.
+/// How Word starts the name of the file that marks a document as open.
+const LOCK_FILE_PREFIX: &[u8] = b"~$";
+
+/// A file, or the readable files below a folder, without its [`strays`]. `from` is the format to
+/// read them in. In a folder it also picks the files with its extension, if there are any.
 pub fn find(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
     if !path.is_dir() {
         return Ok(vec![file_source(path.to_owned(), path, from)]);
     }
-    let mut paths = files::list(path)?;
-    if from.is_none() {
-        paths.retain(|file| Format::of_path(file).is_some_and(|format| !format.is_output_only()));
-    } else if paths.iter().any(|file| Format::of_path(file) == from) {
-        paths.retain(|file| Format::of_path(file) == from);
-    }
-    remove_layouts(&mut paths);
-    if paths.is_empty() {
+    let sources = list(path, from)?.sources;
+    if sources.is_empty() {
         return Err(invalid!(
             "{}: the folder has no file with an extension that rhetor reads; \
              name a format with --from",
             path.display()
         ));
     }
-    let sources = paths.into_iter().map(|file| file_source(file, path, from));
-    Ok(sources.collect())
+    Ok(sources)
+}
+
+/// The readable files that [`find`] leaves out, since they may only happen to lie in the folder.
+pub fn strays(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
+    if !path.is_dir() {
+        return Ok(Vec::new());
+    }
+    Ok(list(path, from)?.strays)
+}
+
+fn list(folder: &Path, from: Option<Format>) -> Result<Listing> {
+    let mut paths = files::list(folder)?;
+    if from.is_none() {
+        paths.retain(|file| Format::of_path(file).is_some_and(|format| !format.is_output_only()));
+    } else if paths.iter().any(|file| Format::of_path(file) == from) {
+        paths.retain(|file| Format::of_path(file) == from);
+    }
+    remove_layouts(&mut paths);
+    let sources = paths
+        .into_iter()
+        .map(|file| file_source(file, folder, from))
+        .filter(|source| !is_lock_file(source));
+    Ok(Listing::new(sources.collect()))
+}
+
+fn is_lock_file(source: &Source) -> bool {
+    let name = source.path.file_name().unwrap_or_default();
+    may_be_stray(source) && name.as_encoded_bytes().starts_with(LOCK_FILE_PREFIX)
 }
 
 /// `root` is the path that was asked for: the file itself, or a folder above it.

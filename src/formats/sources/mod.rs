@@ -4,9 +4,11 @@
 //! running text with its tokens, sentences and paragraphs.
 
 mod find;
+mod listing;
 mod reader;
 mod source;
 
-pub use find::{find, treebank};
+pub use find::{find, strays, treebank};
+pub use listing::{Listing, is_table};
 pub use reader::Reader;
 pub use source::Source;

@@ -4,8 +4,10 @@ mod binary;
 mod charset;
 mod decoder;
 mod detect;
+mod stream;
 #[cfg(test)]
 mod tests;
 
 pub use charset::Charset;
 pub use decoder::{decode, decode_as};
+pub use stream::Utf8Stream;

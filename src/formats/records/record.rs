@@ -1,73 +1,34 @@
-//! A line of jsonl: rhetor's own JSON, or any object with a text. Its other fields pass through
-//! untouched.
+//! One record: the document that it holds, and the line that answers it.
 
-use std::fmt;
+use serde_json::{Map, Value};
 
-use serde::de::{Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
-
-use super::checks::{refuse_escaped_nul, require_text};
-use super::json;
+use super::fields::{Field, object_without, parse_fields, quoted};
+use super::names::FieldNames;
 use crate::error::{Result, invalid};
+use crate::formats::checks::{refuse_escaped_nul, require_text};
+use crate::formats::json;
 use crate::text::Document;
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::Analysis;
 
-/// Which fields of a record hold its text and its id.
-#[derive(Clone, Debug, clap::Args)]
-pub struct FieldNames {
-    /// The field of a jsonl record that holds its text
-    #[arg(long, value_name = "NAME", default_value = "text")]
-    pub text_field: String,
-    /// The field of a jsonl record that names it
-    #[arg(long, value_name = "NAME", default_value = "id")]
-    pub id_field: String,
-}
+/// The one key of rhetor's that yields to a record's field of the same name. Programs rely on that
+/// field passing through, as it does in releases that write no sections.
+const SECTIONS: &str = "sections";
+/// The keys of each of rhetor's sections.
+const SECTION_KEYS: [&str; 4] = ["level", "title", "first", "last"];
 
-impl Default for FieldNames {
-    fn default() -> Self {
-        Self {
-            text_field: "text".into(),
-            id_field: "id".into(),
-        }
-    }
-}
-
-/// Reads all records of a file. One bad record fails it.
-pub fn read(text: &str, names: &FieldNames, paragraphs: Paragraphs) -> Result<Vec<Analysis>> {
-    let mut documents = Vec::new();
-    for (index, line) in text.lines().enumerate() {
-        if line.trim().is_empty() {
-            continue;
-        }
-        let analysis = Record::new(line, names)
-            .and_then(|record| record.read(paragraphs))
-            .map_err(|error| error.at(format_args!("line {}", index + 1)))?;
-        documents.push(analysis);
-    }
-    Ok(documents)
-}
-
-/// One line of jsonl.
 pub struct Record<'a> {
-    line: &'a str,
-    /// In the order of the line.
+    object: &'a str,
+    /// In the order of the object.
     fields: Vec<Field<'a>>,
     names: &'a FieldNames,
 }
 
-struct Field<'a> {
-    name: String,
-    /// The value as it was written, so that no number is rounded.
-    json: &'a str,
-}
-
 impl<'a> Record<'a> {
-    pub fn new(line: &'a str, names: &'a FieldNames) -> Result<Self> {
-        let fields = parse_fields(line).map_err(|cause| invalid!("not a JSON object: {cause}"))?;
+    pub fn new(object: &'a str, names: &'a FieldNames) -> Result<Self> {
         Ok(Self {
-            line,
-            fields,
+            object,
+            fields: parse_fields(object)?,
             names,
         })
     }
@@ -84,9 +45,15 @@ impl<'a> Record<'a> {
             && self.get("edus").is_some_and(|edus| edus.starts_with('['))
     }
 
+    /// Whether the record has a field `sections` that rhetor did not write.
+    fn has_foreign_sections(&self) -> bool {
+        self.get(SECTIONS)
+            .is_some_and(|sections| !(self.is_analysis() && is_outline(sections)))
+    }
+
     pub fn read(&self, paragraphs: Paragraphs) -> Result<Analysis> {
         let mut analysis = if self.is_analysis() {
-            json::read(self.line)?
+            self.analysis()?
         } else {
             Document::plain(&self.text()?, paragraphs).into()
         };
@@ -94,6 +61,13 @@ impl<'a> Record<'a> {
             analysis.document.id = id;
         }
         Ok(analysis)
+    }
+
+    fn analysis(&self) -> Result<Analysis> {
+        if self.has_foreign_sections() {
+            return json::read(&object_without(&self.fields, SECTIONS));
+        }
+        json::read(self.object)
     }
 
     fn text(&self) -> Result<String> {
@@ -120,14 +94,19 @@ impl<'a> Record<'a> {
 
     /// The output line for this record: `result`, which is its analysis as a line of jsonl, and
     /// then the record's other fields.
-    pub fn output_line(&self, result: &str) -> String {
-        let result = self.restore_numeric_id(result);
+    pub fn output_line(&self, result: &str) -> Result<String> {
+        let mut result = self.restore_numeric_id(result);
+        let has_foreign_sections = self.has_foreign_sections();
+        if has_foreign_sections {
+            result = object_without(&parse_fields(&result)?, SECTIONS);
+        }
         let is_analysis = self.is_analysis();
-        self.append_fields(&result, |name| match name {
+        Ok(self.append_fields(&result, |name| match name {
+            SECTIONS => !has_foreign_sections,
             "text" if self.names.text_field == name => true,
             "id" if self.names.id_field == name => true,
             _ => is_analysis && json::KEYS.contains(&name),
-        })
+        }))
     }
 
     /// An analysis writes its id as a string, but an id that was a number is to stay one.
@@ -140,8 +119,8 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// The output line for an input line that failed. It says why, and keeps all that the record
-    /// held. `record` is `None` if the line was no JSON object.
+    /// The output line for a record that failed. It says why, and keeps all that the record
+    /// held. `record` is `None` if it was no JSON object.
     pub fn error_line(record: Option<&Self>, line: usize, error: &str) -> String {
         const LEADING_FIELDS: [&str; 2] = ["id", "text"];
         let error_fields = format!(r#""error":{},"error_line":{line}"#, quoted(error));
@@ -151,7 +130,7 @@ impl<'a> Record<'a> {
         let mut leading_fields = String::new();
         for name in LEADING_FIELDS {
             if let Some(json) = record.get(name) {
-                leading_fields += &format!(r#""{name}":{json},"#);
+                leading_fields += &format!(r#""{name}":{},"#, on_one_line(json));
             }
         }
         let object = format!("{{{leading_fields}{error_fields}}}");
@@ -167,47 +146,35 @@ impl<'a> Record<'a> {
             if is_replaced(name) {
                 continue;
             }
-            let key = if json::KEYS.contains(&name.as_str()) {
+            let key = if name != SECTIONS && json::KEYS.contains(&name.as_str()) {
                 quoted(&format!("input_{name}"))
             } else {
                 quoted(name)
             };
-            line += &format!(",{key}:{json}");
+            line += &format!(",{key}:{}", on_one_line(json));
         }
         line + "}\n"
     }
 }
 
-/// The text as a JSON string.
-fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+/// Whether a value is sections as rhetor writes them, which is never as an empty array.
+fn is_outline(json: &str) -> bool {
+    let Ok(sections) = serde_json::from_str::<Vec<Map<String, Value>>>(json) else {
+        return false;
+    };
+    !sections.is_empty() && sections.iter().all(is_section)
 }
 
-/// Splits a JSON object into its fields, without interpreting their values.
-fn parse_fields(object: &str) -> serde_json::Result<Vec<Field<'_>>> {
-    let mut deserializer = serde_json::Deserializer::from_str(object);
-    let fields = deserializer.deserialize_map(FieldsVisitor)?;
-    deserializer.end()?;
-    Ok(fields)
+fn is_section(object: &Map<String, Value>) -> bool {
+    let [level, title, first, last] = SECTION_KEYS.map(|key| object.get(key));
+    let has_numbers = [level, first, last]
+        .iter()
+        .all(|value| value.is_some_and(Value::is_u64));
+    object.len() == SECTION_KEYS.len() && has_numbers && title.is_some_and(Value::is_string)
 }
 
-struct FieldsVisitor;
-
-impl<'a> Visitor<'a> for FieldsVisitor {
-    type Value = Vec<Field<'a>>;
-
-    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> std::result::Result<Self::Value, A::Error> {
-        let mut fields = Vec::new();
-        while let Some((name, value)) = map.next_entry::<String, &RawValue>()? {
-            fields.push(Field {
-                name,
-                json: value.get(),
-            });
-        }
-        Ok(fields)
-    }
+/// A value without the line breaks and indents that it may have in an array. No string changes,
+/// since a line break in one is escaped.
+fn on_one_line(json: &str) -> String {
+    json.split(['\r', '\n']).map(str::trim_ascii).collect()
 }
