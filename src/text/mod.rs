@@ -10,6 +10,7 @@ pub mod language;
 pub mod markup;
 pub mod outline;
 pub mod paragraphs;
+mod pattern;
 mod positions;
 mod sentences;
 mod whitespace;

@@ -1,0 +1,217 @@
+//! Covers up the syntax that site generators add to Markdown, which the parser would take for text.
+//!
+//! Every byte keeps its offset.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use pulldown_cmark::{Event, Options, Parser, Tag};
+
+use crate::text::pattern::Pattern;
+
+/// It means nothing in Markdown. Unlike a space, it neither indents a line nor ends a link's target.
+const FILLER: char = '%';
+
+const EXTENSIONS: Options = Options::ENABLE_TABLES
+    .union(Options::ENABLE_FOOTNOTES)
+    .union(Options::ENABLE_STRIKETHROUGH)
+    .union(Options::ENABLE_TASKLISTS)
+    .union(Options::ENABLE_MATH)
+    .union(Options::ENABLE_YAML_STYLE_METADATA_BLOCKS)
+    .union(Options::ENABLE_PLUSES_DELIMITED_METADATA_BLOCKS);
+
+/// Whole lines that are not prose.
+static OTHER_LINES: Pattern = Pattern::new(
+    r#"(?mR)^(?:
+        import\ (?:[^\r\n{}]*\{[^{}`]*\}\ from\ |[^\r\n{}]*\ from\ )?['"][^\s'"]+['"];?  # MDX
+      | export\ (?:const\ \S+\ =\ .*;|default\ \S+;)
+      | \[\[?_?(?:TOC|toc)_?\]\]?
+      | [\ \t]*\$\$[\ \t]*\r?\n (?:[\ \t]*[^\s`$][^\n`$]*\n)+ [\ \t]*\$\$  # a display formula
+    )[\ \t]*$"#,
+);
+
+/// A line that opens or closes a box of text, such as a tip or a warning.
+static BOX_LINE: Pattern = Pattern::new(
+    r#"(?mR)^(?:
+        [\ \t>]* (?<fence> :{3,} [\ \t]* (?:\{.*\}|[A-Za-z-]*) )
+      | [\ \t]* >[\ \t>]* (?<alert> \[![A-Za-z-]+\][+-]? )
+      | [\ \t>]* (?<indented>
+            (?:!!!|\?\?\?\+?) \ ? (?:[a-z-]{3,}(?:\ inline(?:\ end)?)?|[A-Z][a-z]{2,}(?:\ "|$))
+          | ===\ "
+        )
+    )
+    [\ \t"\[]* (?<title>.*?) [\ \t"\]:]* $"#,
+);
+
+static TEMPLATE_TAG: Pattern = Pattern::new(
+    r"  \{\{ [^{}]* \}\} | \{% [^{}]* %\}  # Hugo and Liquid
+      | \{/\* [^{}]* \*/\}  # a comment in MDX
+      | \{\ ? (?: [\#.][A-Za-z0-9] | :[\ .\#a-z] | width= | height= ) [^{}\n]* \} | \{-\}  # attributes",
+);
+
+/// The template tags that enclose something other than prose.
+const HIDING_TAGS: [&str; 4] = ["highlight", "comment", "mermaid", "katex"];
+
+/// Two copies of a source, each as long as it.
+pub struct Masked {
+    /// What the parser reads.
+    syntax: String,
+    /// The source with spaces for all that is covered up.
+    pub visible: String,
+    /// The line ends, ascending, that follow the title of a box.
+    title_ends: Vec<usize>,
+}
+
+impl Masked {
+    pub fn new(source: &str) -> Self {
+        let mut masked = Self {
+            syntax: source.to_owned(),
+            visible: source.to_owned(),
+            title_ends: Vec::new(),
+        };
+        for lines in OTHER_LINES.find_iter(source) {
+            masked.cover(lines.range(), ' ');
+        }
+        masked.cover_box_lines(source);
+        masked.disarm_prices(source);
+        masked.cover_template_tags(source);
+        masked
+    }
+
+    /// The parser's events, each with its range of the source.
+    pub fn events(&self) -> impl Iterator<Item = (Event<'_>, Range<usize>)> {
+        Parser::new_ext(&self.syntax, EXTENSIONS).into_offset_iter()
+    }
+
+    /// The text of an event at `range`, with what is visible in place of each filler.
+    pub fn restore<'a>(&self, text: &'a str, range: Range<usize>) -> Cow<'a, str> {
+        if !text.contains(FILLER) {
+            return Cow::Borrowed(text);
+        }
+        let mut originals = self.syntax[range.clone()]
+            .match_indices(FILLER)
+            .map(|(index, _)| char::from(self.visible.as_bytes()[range.start + index]));
+        text.chars()
+            .map(|c| match c {
+                FILLER => originals.next().unwrap_or(FILLER),
+                _ => c,
+            })
+            .collect()
+    }
+
+    /// Whether the line break at `range` follows the title of a box.
+    pub fn ends_title(&self, range: &Range<usize>) -> bool {
+        let next = self.title_ends.partition_point(|&end| end < range.start);
+        self.title_ends
+            .get(next)
+            .is_some_and(|end| range.contains(end))
+    }
+
+    fn cover(&mut self, range: Range<usize>, filler: char) {
+        overwrite(&mut self.syntax, range.clone(), filler);
+        overwrite(&mut self.visible, range, ' ');
+    }
+
+    /// Leaves only the title, if there is one.
+    fn cover_box_lines(&mut self, source: &str) {
+        const ITEM_MARKER: &str = "-   ";
+        for line in BOX_LINE.captures_iter(source) {
+            let marker = line.iter().skip(1).flatten().next();
+            let (Some(marker), Some(title)) = (marker, line.name("title")) else {
+                continue;
+            };
+            let start = marker.start();
+            let end = line.get_match().end();
+            let is_indented = line.name("indented").is_some();
+            if title.is_empty() && !is_indented {
+                self.cover(start..end, ' ');
+                continue;
+            }
+            self.cover(start..title.start(), FILLER);
+            self.cover(title.end()..end, FILLER);
+            self.title_ends.push(end);
+            if is_indented {
+                // Only as the contents of a list item are the indented lines not code.
+                let range = start..start + ITEM_MARKER.len();
+                self.syntax.replace_range(range, ITEM_MARKER);
+            }
+        }
+    }
+
+    /// Keeps the parser from finding a formula in `$5-$10`. As in Pandoc, a formula's closing
+    /// dollar sign has no space before it and no digit after it.
+    fn disarm_prices(&mut self, source: &str) {
+        let starts_with_digit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+        for (offset, _) in source.match_indices('$') {
+            let rest = &source[offset + 1..];
+            if !starts_with_digit(rest) || source[..offset].ends_with(['\\', '$']) {
+                continue;
+            }
+            let opens_formula = rest.split_once('$').is_some_and(|(inside, after)| {
+                !inside.ends_with(char::is_whitespace) && !starts_with_digit(after)
+            });
+            if !opens_formula && self.syntax.as_bytes()[offset] == b'$' {
+                overwrite(&mut self.syntax, offset..offset + 1, FILLER);
+            }
+        }
+    }
+
+    fn cover_template_tags(&mut self, source: &str) {
+        if !TEMPLATE_TAG.is_match(source) {
+            return;
+        }
+        let literals = self.literal_ranges();
+        let mut hidden_from = None;
+        for tag in TEMPLATE_TAG.find_iter(source) {
+            let next = literals.partition_point(|literal| literal.end <= tag.start());
+            if literals
+                .get(next)
+                .is_some_and(|literal| literal.contains(&tag.start()))
+            {
+                continue;
+            }
+            self.cover(tag.range(), FILLER);
+
+            let name = tag_name(tag.as_str());
+            let closed = name.strip_prefix("end").or(name.strip_prefix('/'));
+            if HIDING_TAGS.contains(&name) {
+                hidden_from = Some(tag.end());
+            } else if closed.is_some_and(|name| HIDING_TAGS.contains(&name))
+                && let Some(start) = hidden_from.take()
+            {
+                self.cover(start..tag.start(), FILLER);
+            }
+        }
+    }
+
+    /// The code and the formulas, in which braces are only braces.
+    fn literal_ranges(&self) -> Vec<Range<usize>> {
+        self.events()
+            .filter(|(event, _)| match event {
+                Event::Code(_) | Event::InlineMath(_) | Event::DisplayMath(_) => true,
+                Event::Start(Tag::CodeBlock(kind)) => kind.is_fenced(),
+                _ => false,
+            })
+            .map(|(_, range)| range)
+            .collect()
+    }
+}
+
+/// The first word in a template tag.
+fn tag_name(tag: &str) -> &str {
+    tag.split(|c: char| c.is_whitespace() || "{}<>%-".contains(c))
+        .find(|word| !word.is_empty())
+        .unwrap_or_default()
+}
+
+/// Writes an ASCII character over each byte of the range, other than line ends.
+fn overwrite(text: &mut String, range: Range<usize>, filler: char) {
+    let replacement: String = text.as_bytes()[range.clone()]
+        .iter()
+        .map(|&byte| match byte {
+            b'\n' | b'\r' => char::from(byte),
+            _ => filler,
+        })
+        .collect();
+    text.replace_range(range, &replacement);
+}
