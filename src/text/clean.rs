@@ -4,8 +4,8 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
 
 use super::characters::{
-    BRACKET_ESCAPE_LENGTH, FORM_FEED, SOFT_HYPHEN, is_invisible, is_unspaced, takes_no_space,
-    unescape_bracket,
+    BRACKET_ESCAPE_LENGTH, FORM_FEED, SOFT_HYPHEN, is_invisible, is_unspaced, quote_marks,
+    takes_no_space, terminal_codes, unescape_bracket,
 };
 use super::words::split_at_whitespace;
 
@@ -19,11 +19,12 @@ const BREAKING_HYPHENS: [char; 3] = ['-', UNICODE_HYPHEN, SOFT_HYPHEN];
 const MAX_PART_LETTERS: usize = 40;
 
 /// A text with single spaces, composed accents, straight quotes and real brackets, and without
-/// ligatures, invisible characters or words broken at line ends.
+/// ligatures, invisible characters, terminal codes, the `>` before quoted lines, or words broken at
+/// line ends.
 pub struct CleanedText {
     pub text: String,
     /// Each byte's offset in the source, and then the source's length. A space has the offset of
-    /// the word after it.
+    /// the word after it, and a word starts at any `>` that was dropped before it.
     pub offsets: Vec<usize>,
 }
 
@@ -36,12 +37,22 @@ impl CleanedText {
             offsets: Vec::new(),
         };
         let mut previous_end = 0;
+        let mut gap_start = 0;
+        let mut starts_line = true;
+        let mut quote_start = None;
         for range in split_at_whitespace(source) {
-            let word = normalise_word(&source[range.clone()]);
+            starts_line |= source[gap_start..range.start].contains(['\n', '\r', FORM_FEED]);
+            gap_start = range.end;
+            let mut word = normalise_word(&source[range.clone()]);
+            let marks = quote_marks(word.iter().map(|character| character.value));
+            if starts_line && marks > 0 {
+                word.drain(..marks);
+                quote_start.get_or_insert(range.start);
+            }
             let Some(initial) = word.first().map(|character| character.value) else {
                 continue;
             };
-            let starts_line = source[previous_end..range.start].contains(['\n', '\r', FORM_FEED]);
+            let start = quote_start.take().unwrap_or(range.start);
             let continues_word = starts_line
                 && source[..previous_end].ends_with(BREAKING_HYPHENS)
                 && cleaned.without_hyphen().ends_with(char::is_alphabetic)
@@ -56,9 +67,10 @@ impl CleanedText {
                     cleaned.remove_hyphen();
                 }
             } else if !cleaned.text.is_empty() && !continues_unspaced_text {
-                cleaned.push(' ', range.start);
+                cleaned.push(' ', start);
             }
-            cleaned.push_word(&word, range.start);
+            cleaned.push_word(&word, range.start, start);
+            starts_line = false;
             previous_end = range.end;
         }
         cleaned.offsets.push(source.len());
@@ -76,13 +88,13 @@ impl CleanedText {
         self.offsets.truncate(length);
     }
 
-    /// Adds a word, not empty, that starts at `word_start` in the source.
-    fn push_word(&mut self, word: &[Character], word_start: usize) {
+    /// Adds a word, not empty, that starts at `word_start` in the source. Its first grapheme takes
+    /// in all that was dropped since `layout_start`.
+    fn push_word(&mut self, word: &[Character], word_start: usize, layout_start: usize) {
         let first_offset = word[0].offset;
         for character in word {
-            // The first grapheme takes in any invisible characters before it.
             if character.offset == first_offset {
-                self.push(character.value, word_start);
+                self.push(character.value, layout_start);
             } else {
                 self.push(character.value, word_start + character.offset);
             }
@@ -124,11 +136,18 @@ fn leading_letters(word: &[Character]) -> String {
 
 /// The word's characters in their cleaned spelling. There are none if all are invisible.
 fn normalise_word(word: &str) -> Vec<Character> {
-    let characters = if word.is_ascii() {
+    let mut characters = if word.is_ascii() {
         normalise_ascii(word)
     } else {
         normalise_unicode(word)
     };
+    let codes = terminal_codes(word);
+    if !codes.is_empty() {
+        characters.retain(|Character { offset, .. }| {
+            let next = codes.partition_point(|code| code.end <= *offset);
+            !codes.get(next).is_some_and(|code| code.contains(offset))
+        });
+    }
     // Every bracket escape ends in "B-".
     if word.contains("B-") {
         return unescape_brackets(&characters);
@@ -217,6 +236,23 @@ mod tests {
             clean("-LRB- a -RCB- 走。-LSB-1-RSB- B-LRB"),
             "( a } 走。[1] B-LRB"
         );
+    }
+
+    #[test]
+    fn terminal_codes_read_as_nothing() {
+        let coloured = "\x1b[1;31mZoë\x1b(B\x1b[m, \x1b[K le\x1b[0mft \
+                        \x1b]8;;https://a.org\x1b\\early\x1b]8;;\x07";
+        assert_eq!(clean(coloured), "Zoë, left early");
+    }
+
+    #[test]
+    fn quote_marks_are_layout_and_go_with_the_next_word() {
+        assert_eq!(
+            clean("> a > b ex-\n> > ample\n>>c\n>5"),
+            "a > b example c >5"
+        );
+        let CleanedText { offsets, .. } = CleanedText::new("a\n> bc", |_, _| true);
+        assert_eq!(offsets, [0, 2, 2, 5, 6]);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::headings;
 use super::outline::Outline;
 use super::paragraphs::{self, Paragraphs};
 use super::positions::Positions;
@@ -31,11 +32,13 @@ pub struct Document {
 }
 
 impl Document {
-    /// Plain text, of which only the paragraphs are known.
+    /// Plain text, of which only the paragraphs and the clearest headings are known.
     pub fn plain(text: &str, rule: Paragraphs) -> Self {
+        let starts = paragraphs::find(text, rule);
         Self {
             text: text.to_owned(),
-            paragraphs: Some(paragraphs::find(text, rule)),
+            outline: headings::outline(text, &starts),
+            paragraphs: Some(starts),
             ..Self::default()
         }
     }

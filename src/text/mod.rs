@@ -6,6 +6,7 @@ pub mod characters;
 pub mod clean;
 pub mod decode;
 mod document;
+mod headings;
 pub mod language;
 pub mod markup;
 pub mod outline;

@@ -1,6 +1,9 @@
 //! Infers how a text is laid out as a whole: its wrapping, line spacing and margin.
 
+use std::collections::HashSet;
+
 use super::line::{Line, LineBreak, line_breaks};
+use super::turns::recurring_speakers;
 
 /// Text is taken to be wrapped only at widths from this one to [`MAX_WRAP_WIDTH`].
 const MIN_WRAP_WIDTH: usize = 40;
@@ -9,7 +12,7 @@ const MIN_WRAP_WIDTH: usize = 40;
 const MAX_WRAP_WIDTH: usize = 160;
 
 /// How a text is laid out. Widths are in columns.
-pub struct Layout {
+pub struct Layout<'a> {
     /// Whether single line breaks end paragraphs, as opposed to wrapping them.
     pub is_unwrapped: bool,
     /// The blank lines between two lines of one paragraph: 1 in double-spaced text, or else 0.
@@ -20,10 +23,12 @@ pub struct Layout {
     pub short_line_width: usize,
     /// The smallest indent.
     pub margin: usize,
+    /// The names that start more than one line.
+    pub speakers: HashSet<&'a str>,
 }
 
-impl Layout {
-    pub fn infer(lines: &[Line<'_>]) -> Self {
+impl<'a> Layout<'a> {
+    pub fn infer(lines: &'a [Line<'a>]) -> Self {
         let text_width = text_width(lines);
         let line_spacing = usize::from(is_double_spaced(lines, text_width));
         let plain_breaks = breaks_with_spacing(lines, line_spacing);
@@ -45,6 +50,7 @@ impl Layout {
             marks_paragraphs: has_blank_lines || has_indents,
             short_line_width: short_line_width(&plain_breaks, text_width),
             margin: lines.iter().map(|line| line.indent).min().unwrap_or(0),
+            speakers: recurring_speakers(lines),
         }
     }
 }

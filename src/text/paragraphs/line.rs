@@ -1,8 +1,10 @@
 //! The lines of plain text, and what can be told from one line or two.
 
+use std::borrow::Cow;
+
 use textwrap::core::display_width;
 
-use crate::text::characters::{FORM_FEED, is_invisible};
+use crate::text::characters::{FORM_FEED, is_invisible, quote_marks, without_terminal_codes};
 use crate::text::sentences::has_final_punctuation;
 
 const VERTICAL_TAB: char = '\u{b}';
@@ -29,11 +31,14 @@ const MAX_WORD_WIDTH: usize = 20;
 
 /// A line that is not blank.
 pub struct Line<'a> {
-    /// The offset in the whole text at which its indent ends.
+    /// The offset in the whole text at which its indent ends, or else that of the first line before
+    /// it that has nothing but `>`.
     pub start: usize,
-    /// Without white space and invisible characters at its edges.
-    pub text: &'a str,
-    /// In columns.
+    /// Without white space and invisible characters at its edges, terminal codes and leading `>`.
+    pub text: Cow<'a, str>,
+    /// How many `>` it starts with.
+    pub quote_depth: usize,
+    /// In columns, after any `>`.
     pub indent: usize,
     /// In columns, with the indent.
     pub width: usize,
@@ -48,18 +53,22 @@ pub fn split_lines(text: &str) -> Vec<Line<'_>> {
     let mut offset = 0;
     let mut blank_lines_before = 0;
     let mut starts_page = false;
+    let mut quote_start = None;
     for raw_line in text.split_inclusive(LINE_ENDS) {
-        let visible = raw_line.trim_matches(|c: char| c.is_whitespace() || is_invisible(c));
-        if !visible.is_empty() {
-            let indentation = &raw_line[..raw_line.len() - raw_line.trim_start().len()];
-            let indent = indent_width(indentation);
+        let start = offset + indentation(raw_line).len();
+        let line = match without_terminal_codes(raw_line) {
+            Cow::Borrowed(_) => Line::read(raw_line),
+            Cow::Owned(plain) => Line::read(&plain).into_owned(),
+        };
+        if line.quote_depth > 0 {
+            quote_start.get_or_insert(start);
+        }
+        if !line.text.is_empty() {
             lines.push(Line {
-                start: offset + indentation.len(),
-                text: visible,
-                indent,
-                width: indent + display_width(visible),
+                start: quote_start.take().unwrap_or(start),
                 blank_lines_before,
                 starts_page,
+                ..line
             });
             // A paragraph separator counts as a blank line.
             blank_lines_before = usize::from(raw_line.ends_with(PARAGRAPH_SEPARATOR));
@@ -71,6 +80,14 @@ pub fn split_lines(text: &str) -> Vec<Line<'_>> {
         offset += raw_line.len();
     }
     lines
+}
+
+fn indentation(line: &str) -> &str {
+    &line[..line.len() - line.trim_start().len()]
+}
+
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || is_invisible(c)
 }
 
 fn indent_width(indentation: &str) -> usize {
@@ -88,13 +105,54 @@ fn counts_as_blank_line(raw_line: &str, text_before: &str) -> bool {
     !completes_line_end && !is_bare_form_feed
 }
 
-impl Line<'_> {
+impl<'a> Line<'a> {
+    /// The line as if it were the whole text. It may be blank.
+    fn read(raw_line: &'a str) -> Self {
+        let mut rest = raw_line;
+        let mut quote_depth = 0;
+        loop {
+            let unindented = rest.trim_start_matches(is_blank);
+            let marks = quote_marks(unindented.chars());
+            if marks == 0 {
+                break;
+            }
+            quote_depth += marks;
+            rest = &unindented[marks..];
+            rest = rest.strip_prefix(' ').unwrap_or(rest);
+        }
+        let text = rest.trim_matches(is_blank);
+        let indent = indent_width(indentation(rest));
+        let quote_width = raw_line.len() - rest.len();
+        Self {
+            start: 0,
+            text: Cow::Borrowed(text),
+            quote_depth,
+            indent,
+            width: quote_width + indent + display_width(text),
+            blank_lines_before: 0,
+            starts_page: false,
+        }
+    }
+
+    fn into_owned(self) -> Line<'static> {
+        Line {
+            text: Cow::Owned(self.text.into_owned()),
+            ..self
+        }
+    }
+
+    /// How many `#` it starts with, if they are those of a heading in Markdown.
+    pub fn heading_hashes(&self) -> Option<usize> {
+        let count = self.text.bytes().take_while(|&byte| byte == b'#').count();
+        ((1..=6).contains(&count) && self.text[count..].starts_with(' ')).then_some(count)
+    }
+
     pub fn starts_in_lowercase(&self) -> bool {
         self.text.starts_with(char::is_lowercase)
     }
 
     pub fn ends_sentence(&self) -> bool {
-        has_final_punctuation(self.text)
+        has_final_punctuation(&self.text)
     }
 
     /// Whether it starts with a bullet, an enumerator or a heading's hashes, and then a space.

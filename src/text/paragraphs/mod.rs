@@ -5,5 +5,7 @@ mod line;
 mod rule;
 #[cfg(test)]
 mod tests;
+mod turns;
 
+pub use line::{Line, split_lines};
 pub use rule::{Paragraphs, find};

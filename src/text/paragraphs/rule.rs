@@ -2,6 +2,7 @@
 
 use super::layout::Layout;
 use super::line::{Line, LineBreak, line_breaks, split_lines};
+use super::turns::speaker;
 
 /// What separates paragraphs in plain text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -25,16 +26,20 @@ pub fn find(text: &str, rule: Paragraphs) -> Vec<usize> {
     };
     let layout = Layout::infer(&lines);
     let mut starts = vec![opening.start];
+    let mut opening_speaker = speaker(opening);
     for line_break in line_breaks(&lines) {
         let line = line_break.after;
         let starts_paragraph = match rule {
-            Paragraphs::Auto => Candidate::new(&layout, opening, line_break).starts_paragraph(),
+            Paragraphs::Auto => {
+                Candidate::new(&layout, opening, opening_speaker, line_break).starts_paragraph()
+            }
             Paragraphs::BlankLine => line.blank_lines_before > 0,
             Paragraphs::Line => true,
         };
         if starts_paragraph {
             starts.push(line.start);
             opening = line;
+            opening_speaker = speaker(line);
         }
     }
     starts
@@ -42,9 +47,11 @@ pub fn find(text: &str, rule: Paragraphs) -> Vec<usize> {
 
 /// A line that may start a paragraph, with what [`Paragraphs::Auto`] judges it by.
 struct Candidate<'a> {
-    layout: &'a Layout,
+    layout: &'a Layout<'a>,
     /// The first line of the paragraph that `previous` is in.
     opening: &'a Line<'a>,
+    /// The name that `opening` starts with.
+    opening_speaker: Option<&'a str>,
     previous: &'a Line<'a>,
     line: &'a Line<'a>,
     /// Whether `previous` had room for the first word of `line`, and so was not wrapped.
@@ -54,7 +61,12 @@ struct Candidate<'a> {
 }
 
 impl<'a> Candidate<'a> {
-    fn new(layout: &'a Layout, opening: &'a Line<'a>, line_break: LineBreak<'a>) -> Self {
+    fn new(
+        layout: &'a Layout<'a>,
+        opening: &'a Line<'a>,
+        opening_speaker: Option<&'a str>,
+        line_break: LineBreak<'a>,
+    ) -> Self {
         let previous = line_break.before;
         let line = line_break.after;
         let previous_is_short = line_break.width_with_next_word() < layout.short_line_width;
@@ -64,6 +76,7 @@ impl<'a> Candidate<'a> {
         Self {
             layout,
             opening,
+            opening_speaker,
             previous,
             line,
             previous_is_short,
@@ -79,6 +92,12 @@ impl<'a> Candidate<'a> {
             return true;
         }
         if self.line.is_underline() {
+            return false;
+        }
+        if self.starts_turn() || self.changes_quote_depth() {
+            return true;
+        }
+        if self.continues_turn() {
             return false;
         }
         self.layout.is_unwrapped
@@ -104,6 +123,36 @@ impl<'a> Candidate<'a> {
         self.line.blank_lines_before > self.layout.line_spacing
     }
 
+    /// Wrapping may put any word with a colon at the start of a line. So the name must answer one
+    /// like it, or recur and not be in the middle of a sentence.
+    fn starts_turn(&self) -> bool {
+        let Some(name) = speaker(self.line) else {
+            return false;
+        };
+        let is_lowercase = |name: &str| name.starts_with(char::is_lowercase);
+        let recurs = self.layout.speakers.contains(name);
+        match self.opening_speaker {
+            Some(other) => recurs || !is_lowercase(name) || is_lowercase(other),
+            None => recurs && !self.continues_sentence,
+        }
+    }
+
+    /// Whether a long turn was wrapped here, as it may be where most turns have one line.
+    fn continues_turn(&self) -> bool {
+        let hangs = self.line.indent > self.opening.indent;
+        let runs_on = self.continues_sentence && self.line.starts_in_lowercase();
+        self.opening_speaker.is_some()
+            && !self.layout.speakers.is_empty()
+            && !self.line.has_item_marker()
+            && (hangs || runs_on)
+    }
+
+    /// Mail programs wrap quoted lines again, and may leave the overflow without its `>`.
+    fn changes_quote_depth(&self) -> bool {
+        let runs_on = self.continues_sentence && self.line.starts_in_lowercase();
+        self.line.quote_depth != self.opening.quote_depth && !runs_on
+    }
+
     /// Wrapping may put a dash or a number at the start of a line, so a marker is not enough.
     fn starts_list_item(&self) -> bool {
         self.line.has_item_marker()
@@ -113,7 +162,7 @@ impl<'a> Candidate<'a> {
     }
 
     fn follows_heading(&self) -> bool {
-        if self.previous.is_underline() || self.previous.text.starts_with("# ") {
+        if self.previous.is_underline() || self.previous.heading_hashes().is_some() {
             return true;
         }
         self.follows_short_opening()

@@ -90,3 +90,31 @@ fn double_spaced_text_needs_two_blank_lines() {
         "¶{FIRST}\n\n{MIDDLE}\n\n{MIDDLE}\n\n{MIDDLE}\n\n{LAST}\n\n\n¶{FIRST}"
     ));
 }
+
+#[test]
+fn each_turn_is_a_paragraph() {
+    assert_finds(&format!(
+        "¶Host: {FIRST}\n¶Dr. Ann Lee: {MIDDLE}\n{MIDDLE}\n¶Host (laughs): {FIRST}\n  {LAST}"
+    ));
+    assert_finds(&format!(
+        "¶[10:02] ann: {FIRST}\n¶[10:03] bob: {FIRST}\n¶<cy> {FIRST}"
+    ));
+    assert_finds(&format!(
+        "¶{FIRST}\nFrance: {MIDDLE}\nfollows: {MIDDLE}\nFrance: {LAST}"
+    ));
+}
+
+#[test]
+fn quoted_lines_have_paragraphs_of_their_own() {
+    assert_finds(&format!(
+        "¶Ann wrote:\n¶> {FIRST}\n> {MIDDLE}\n> {LAST}\n¶>\n> {FIRST}\nflood\n> {LAST}\n\
+         ¶> > {LAST}\n¶{LAST}"
+    ));
+}
+
+#[test]
+fn colours_do_not_hide_the_layout() {
+    assert_finds(&format!(
+        "¶{FIRST}\n\x1b[1m{MIDDLE}\n{LAST}\x1b[0m\n\x1b[0m\n¶\x1b[32m- tea\n¶\x1b[32m- milk"
+    ));
+}
