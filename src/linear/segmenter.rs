@@ -13,9 +13,9 @@ use super::text::Text;
 use super::word::Word;
 use super::{joty, sagae, syntax};
 use crate::error::Result;
-use crate::model::confidence::{BoundaryDecision, EduProbabilities};
+use crate::model::confidence::EduProbabilities;
 use crate::model::method::Method;
-use crate::parse::segmentation::{EduStart, without_wordless_edus};
+use crate::parse::segmentation::{Boundaries, EduStart, choose_boundaries};
 use crate::text::Document;
 
 pub const TABLE: &str = "segmenter";
@@ -158,20 +158,11 @@ pub fn segment(
 ) -> Result<EduProbabilities> {
     let table = model.table(TABLE)?;
     let segmenter = Segmenter::of(model.config.method);
-    let mut starts: Vec<EduStart> = syntax::sentence_ranges(words, document)
+    let places: Vec<EduStart> = syntax::sentence_ranges(words, document)
         .into_par_iter()
         .flat_map_iter(|sentence| segmenter.judge(table, words, &sentence))
         .collect();
-    let decisions: Vec<BoundaryDecision> = starts
-        .iter()
-        .map(|start| BoundaryDecision {
-            offset: start.offset,
-            no_boundary_probability: start.no_boundary_probability.unwrap_or(0.0),
-        })
-        .collect();
-
-    starts.retain(|start| start.no_boundary_probability.is_none_or(is_boundary));
-    let starts = without_wordless_edus(starts, &document.text);
+    let Boundaries { starts, decisions } = choose_boundaries(places, document);
     // No cut is made before the first word. What comes before it is invisible, and no EDU.
     let cuts: Vec<usize> = starts.iter().skip(1).map(|start| start.offset).collect();
     document.edus = Some(document.cut(&cuts));

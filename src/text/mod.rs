@@ -4,6 +4,7 @@ pub mod align;
 mod builder;
 pub mod characters;
 pub mod clean;
+pub mod cuts;
 pub mod decode;
 mod document;
 mod headings;

@@ -3,6 +3,7 @@
 mod batches;
 mod compatibility;
 mod corpora;
+mod cuts;
 mod hub;
 mod linear;
 mod models;

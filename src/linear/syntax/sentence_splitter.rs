@@ -4,30 +4,27 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::linear::learners::logistic::sigmoid;
 use crate::linear::store::{Cases, Features, Table, add};
 use crate::linear::word::{Word, neighbour};
-use crate::parse::segmentation::{EduStart, without_wordless_edus};
+use crate::parse::segmentation::{EduStart, choose_boundaries};
 use crate::text::Document;
 
 /// The offsets at which sentences start. If the document has EDUs, none starts inside one.
 pub fn split(table: &Table, words: &[Word], document: &Document) -> Vec<usize> {
-    let starts = (0..words.len())
+    let places = (0..words.len())
         .into_par_iter()
-        .filter_map(|index| sentence_start(table, words, index, document))
+        .filter_map(|index| judge(table, words, index, document))
         .collect();
-    without_wordless_edus(starts, &document.text)
+    choose_boundaries(places, document)
+        .starts
         .into_iter()
         .map(|start| start.offset)
         .collect()
 }
 
-/// `None` if no sentence starts at this word.
-fn sentence_start(
-    table: &Table,
-    words: &[Word],
-    index: usize,
-    document: &Document,
-) -> Option<EduStart> {
+/// `None` if no sentence can start at this word.
+fn judge(table: &Table, words: &[Word], index: usize, document: &Document) -> Option<EduStart> {
     let word = &words[index];
     let mut start = EduStart {
         offset: word.start,
@@ -40,10 +37,9 @@ fn sentence_start(
     if !can_start_sentence(word, document) {
         return None;
     }
-    // Odds serve as well as a probability, since they are only compared with each other.
-    let odds_against = (-table.margin(|features| describe(features, words, index))).exp();
-    start.no_boundary_probability = Some(odds_against);
-    (odds_against < 1.0).then_some(start)
+    let margin = table.margin(|features| describe(features, words, index));
+    start.no_boundary_probability = Some(sigmoid(-margin));
+    Some(start)
 }
 
 fn can_start_sentence(word: &Word, document: &Document) -> bool {

@@ -4,14 +4,14 @@ use candle_core::{Result, Tensor};
 use candle_nn::VarBuilder;
 
 use super::slots::{SlotClassifier, SlotInput, single};
-use crate::model::confidence::{BoundaryDecision, EduProbabilities};
+use crate::model::confidence::EduProbabilities;
 use crate::neural::config::Config;
 use crate::neural::context::ForwardContext;
 use crate::neural::subwords::{Subword, covering};
 use crate::neural::text_encoder::EncodedText;
 use crate::nn::backend::Backend;
 use crate::nn::softmax::probabilities;
-use crate::parse::segmentation::{EduStart, Segmented, without_wordless_edus};
+use crate::parse::segmentation::{Boundaries, EduStart, Segmented, choose_boundaries};
 use crate::text::{Boundary, Document};
 
 // The outputs.
@@ -29,14 +29,6 @@ pub struct BoundaryHead(SlotClassifier<2, 0, 3>);
 struct Candidate {
     subword: usize,
     offset: usize,
-}
-
-/// What the head predicts for a document.
-#[derive(Default)]
-struct Prediction {
-    starts: Vec<EduStart>,
-    /// Also those against a boundary.
-    decisions: Vec<BoundaryDecision>,
 }
 
 impl BoundaryHead {
@@ -98,8 +90,14 @@ impl BoundaryHead {
                 edu_probabilities,
             });
         }
-        let prediction = self.predict(context, &document, text)?;
-        let starts = without_wordless_edus(prediction.starts, &document.text);
+        let places = self.predict(context, &document, text)?;
+        let Boundaries {
+            starts,
+            mut decisions,
+        } = choose_boundaries(places, &document);
+        if let Some(given) = &document.sentences {
+            decisions.retain(|decision| given.binary_search(&decision.offset).is_err());
+        }
         let sentence_starts = document.sentences.get_or_insert_with(|| {
             let starts = starts.iter().filter(|start| start.starts_sentence);
             starts.map(|start| start.offset).collect()
@@ -111,7 +109,7 @@ impl BoundaryHead {
             // What comes before the first subword is invisible, and no EDU of its own.
             offsets.retain(|&offset| offset > text.subwords[0].range.start);
             document.edus = Some(document.cut(&offsets));
-            edu_probabilities = EduProbabilities::new(document.edu_ranges(), &prediction.decisions);
+            edu_probabilities = EduProbabilities::new(document.edu_ranges(), &decisions);
         }
         Ok(Segmented {
             document,
@@ -124,16 +122,16 @@ impl BoundaryHead {
         context: &mut ForwardContext<'_>,
         document: &Document,
         text: &EncodedText,
-    ) -> Result<Prediction> {
-        let mut prediction = Prediction::default();
+    ) -> Result<Vec<EduStart>> {
+        let mut places = Vec::new();
         for chunk in candidates(document, &text.subwords).chunks(CANDIDATES_AT_ONCE) {
             let probabilities = self.probabilities(context, text, chunk)?;
             for (candidate, probabilities) in chunk.iter().zip(probabilities) {
                 let subword = &text.subwords[candidate.subword];
-                prediction.add(document, candidate.offset, subword, &probabilities);
+                places.push(judge(document, candidate.offset, subword, &probabilities));
             }
         }
-        Ok(prediction)
+        Ok(places)
     }
 
     /// `[candidates, OUTPUTS]`. It projects only the subwords that these candidates see.
@@ -154,39 +152,14 @@ impl BoundaryHead {
     }
 }
 
-impl Prediction {
-    fn add(
-        &mut self,
-        document: &Document,
-        offset: usize,
-        subword: &Subword,
-        probabilities: &[f32],
-    ) {
-        let starts_sentence =
-            subword.starts_paragraph || probabilities[NEW_SENTENCE] > probabilities[NEW_EDU];
-        if subword.starts_paragraph || document.edus.is_some() {
-            self.starts.push(EduStart {
-                offset,
-                no_boundary_probability: None,
-                starts_sentence,
-            });
-            return;
-        }
-        let no_boundary_probability = probabilities[NO_BOUNDARY];
-        let given_sentences = document.sentences.as_deref().unwrap_or_default();
-        if given_sentences.binary_search(&offset).is_err() {
-            self.decisions.push(BoundaryDecision {
-                offset,
-                no_boundary_probability,
-            });
-        }
-        if no_boundary_probability < 0.5 {
-            self.starts.push(EduStart {
-                offset,
-                no_boundary_probability: Some(no_boundary_probability),
-                starts_sentence,
-            });
-        }
+/// What the head's probabilities say of the place at `offset`.
+fn judge(document: &Document, offset: usize, subword: &Subword, probabilities: &[f32]) -> EduStart {
+    let is_given = subword.starts_paragraph || document.edus.is_some();
+    EduStart {
+        offset,
+        no_boundary_probability: (!is_given).then_some(probabilities[NO_BOUNDARY]),
+        starts_sentence: subword.starts_paragraph
+            || probabilities[NEW_SENTENCE] > probabilities[NEW_EDU],
     }
 }
 
