@@ -1,5 +1,7 @@
 //! Tests of each rule on its own, without a model.
 
+use unicode_segmentation::UnicodeSegmentation;
+
 use super::rules::CutRules;
 use super::ruling::Ruling;
 use crate::text::document::Document;
@@ -10,11 +12,11 @@ fn marked(text: &str, ruling: Ruling, sign: char) -> String {
     let document = Document::plain(text, Paragraphs::Auto);
     let rules = CutRules::new(&document, 0..text.len());
     let mut marked = String::new();
-    for (offset, c) in text.char_indices() {
-        if offset > 0 && c != ' ' && rules.at(offset) == ruling {
+    for (offset, grapheme) in text.grapheme_indices(true) {
+        if offset > 0 && grapheme != " " && rules.at(offset) == ruling {
             marked.push(sign);
         }
-        marked.push(c);
+        marked.push_str(grapheme);
     }
     marked
 }

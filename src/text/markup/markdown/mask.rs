@@ -49,6 +49,9 @@ static TEMPLATE_TAG: Pattern = Pattern::new(
       | \{\ ? (?: [\#.][A-Za-z0-9] | :[\ .\#a-z] | width= | height= ) [^{}\n]* \} | \{-\}  # attributes",
 );
 
+/// What follows the dollar sign in `$10 for` and `$2.5m, which`.
+static PRICE_IN_PROSE: Pattern = Pattern::new(r"^[0-9][0-9.,]*[kKmMB]?[.,;]?\s[A-Za-z]{2}");
+
 /// The template tags that enclose something other than prose.
 const HIDING_TAGS: [&str; 4] = ["highlight", "comment", "mermaid", "katex"];
 
@@ -148,7 +151,10 @@ impl Masked {
                 continue;
             }
             let opens_formula = rest.split_once('$').is_some_and(|(inside, after)| {
-                !inside.ends_with(char::is_whitespace) && !starts_with_digit(after)
+                !inside.ends_with(char::is_whitespace)
+                    && !starts_with_digit(after)
+                    && !inside.contains('`')
+                    && !PRICE_IN_PROSE.is_match(inside)
             });
             if !opens_formula && self.syntax.as_bytes()[offset] == b'$' {
                 overwrite(&mut self.syntax, offset..offset + 1, FILLER);

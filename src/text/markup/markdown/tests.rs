@@ -56,7 +56,7 @@ fn code_addresses_and_formulas_are_whole() {
 
 #[test]
 fn prices_are_no_formulas() {
-    let source = "Pay $5 and $10, **$5** or **$10** or US$5-US$10, 5% or 5$ and 6$.";
+    let source = "Pay $5 and $10, **$5** or **$10** or US$5-US$10 for 5% or 5$ and 6$.";
     assert_prose(source, &source.replace('*', ""));
     assert_eq!(unbreakable(source), [""; 0]);
 }
