@@ -141,12 +141,14 @@ fn clean_text_as_html() -> String {
 #[test]
 fn markup_is_hidden_and_offsets_point_into_it() {
     let scratch = Scratch::new();
-    let clean = parse_checking_offsets(&scratch.write("clean.txt", CLEAN), &[]);
+    // The plain text has no heading that would shape its tree.
+    let flags = ["--no-outline"];
+    let clean = parse_checking_offsets(&scratch.write("clean.txt", CLEAN), &flags);
     for (name, source) in [
         ("a.md", clean_text_as_markdown()),
         ("a.html", clean_text_as_html()),
     ] {
-        let document = parse_checking_offsets(&scratch.write(name, &source), &[]);
+        let document = parse_checking_offsets(&scratch.write(name, &source), &flags);
         assert_eq!(column(&document, "plain"), column(&clean, "text"));
         assert_eq!(tree_columns(&document), tree_columns(&clean));
         assert_eq!(document["text"], source);

@@ -62,7 +62,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads many files in parallel, and returns their documents in order. A document that is alone
-    /// in its file takes the file's name, unless it is a jsonl record.
+    /// in its file takes the file's name, unless it is a record of jsonl or of a table.
     pub fn read_all(
         &self,
         sources: &[Source],
@@ -80,7 +80,11 @@ impl<'a> Reader<'a> {
             }
             match outcome.documents {
                 Ok(mut documents) => {
-                    if documents.len() == 1 && source.format != Some(Format::Jsonl) {
+                    let has_records = matches!(
+                        source.format,
+                        Some(Format::Jsonl | Format::Csv | Format::Tsv)
+                    );
+                    if documents.len() == 1 && !has_records {
                         documents[0].set_id(source.name());
                     }
                     results.extend(documents.into_iter().map(Ok));
