@@ -7,7 +7,7 @@ use crate::error::{Error, Result, invalid};
 
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct Limits {
-    /// The largest file, or line of streamed jsonl, that is read
+    /// The largest file, unpacked archive, or streamed record that is read
     #[arg(
         long,
         help_heading = "Limits",
@@ -68,6 +68,16 @@ impl Limits {
         let limit = self.max_file;
         let problem = format_args!("it is larger than {limit} bytes");
         exceeded(problem, "--max-file")
+    }
+
+    /// Fails if the parts of an archive have more bytes than a file may.
+    pub fn check_unpacked(&self, bytes: usize) -> Result<()> {
+        let limit = self.max_file;
+        if bytes > limit {
+            let problem = format_args!("it unpacks to more than {limit} bytes");
+            return Err(exceeded(problem, "--max-file"));
+        }
+        Ok(())
     }
 
     pub fn check_text(&self, bytes: usize) -> Result<()> {

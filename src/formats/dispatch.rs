@@ -3,11 +3,10 @@
 use super::checks::require_text;
 use super::format::Format;
 use super::records::{self, FieldNames};
-use super::{conllu, dep, dis, edus, json, prose, rs3, rsd, table};
+use super::{conllu, dep, dis, edus, json, prose, rs3, rsd, subtitles, table};
 use crate::error::{Result, invalid};
 use crate::limits::Limits;
 use crate::render::{Style, page, svg, terminal};
-use crate::text::decode::decode;
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::{Analysis, Constituents, Tree};
 
@@ -37,8 +36,9 @@ pub fn read(
             return table::read(text, format, options.fields, options.paragraphs, warnings);
         }
 
-        Format::Text | Format::Srt | Format::Vtt => prose::read_plain(text, options.paragraphs),
-        Format::Docx | Format::Epub => return Err(invalid!("this is text, and no {format} file")),
+        Format::Text => prose::read_plain(text, options.paragraphs),
+        Format::Srt | Format::Vtt => read_subtitles(text, warnings)?,
+        Format::Docx | Format::Epub => return Err(invalid!("this is not {format} but text")),
         Format::Markdown => prose::read_markdown(text),
         Format::Html => prose::read_html(text, options.whole_page),
         Format::Edus => edus::read(text),
@@ -56,20 +56,11 @@ pub fn read(
     Ok(vec![analysis])
 }
 
-/// Reads the documents in a file's bytes: in any encoding, with default settings and no limits.
-pub fn read_bytes(
-    bytes: &[u8],
-    format: Format,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Analysis>> {
-    let text = decode(bytes, warnings)?;
-    let options = ReadOptions {
-        paragraphs: Paragraphs::default(),
-        fields: &FieldNames::default(),
-        limits: Limits::UNLIMITED,
-        whole_page: false,
-    };
-    read(&text, format, &options, warnings)
+fn read_subtitles(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
+    let (document, source_map) = subtitles::read(text, warnings)?;
+    let mut analysis = Analysis::from(document);
+    analysis.extras.source = Some(source_map);
+    Ok(analysis)
 }
 
 /// The document as the contents of a file. Only drawings use `style`.

@@ -144,6 +144,11 @@ impl Format {
         )
     }
 
+    /// Whether a file is a zip archive, and not text.
+    pub(super) fn is_archive(self) -> bool {
+        matches!(self, Self::Docx | Self::Epub)
+    }
+
     pub(crate) fn is_output_only(self) -> bool {
         self.kind() == Kind::Drawing
     }
@@ -158,7 +163,7 @@ impl Format {
 
     /// Whether a document must be segmented before it can be written.
     pub(super) fn needs_edus(self) -> bool {
-        !matches!(self, Self::Text | Self::Markdown | Self::Conllu | Self::Tok)
+        !matches!(self, Self::Text | Self::Conllu | Self::Tok) && !self.is_input_only()
     }
 }
 

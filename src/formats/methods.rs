@@ -2,18 +2,18 @@
 
 use std::path::Path;
 
-use super::dispatch;
 use super::format::Format;
 use super::sources::{Reader, treebank};
+use super::{contents, dispatch};
 use crate::error::Result;
 use crate::render::{Style, View};
 use crate::tree::Analysis;
 
 impl Analysis {
     /// Reads the documents in a file's bytes. Whatever had to be guessed or repaired is added to
-    /// `warnings`.
+    /// `warnings`. A Word file or an e-book that unpacks to more than 250 MB is refused.
     pub fn read(bytes: &[u8], format: Format, warnings: &mut Vec<String>) -> Result<Vec<Self>> {
-        dispatch::read_bytes(bytes, format, warnings)
+        contents::read_bytes(bytes, format, warnings)
     }
 
     /// Reads a file, or the treebank in a folder, as the command line does: without `format`, each
@@ -26,7 +26,8 @@ impl Analysis {
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Self>> {
         let sources = treebank(path.as_ref(), format)?;
-        let reader = Reader::new(layout)?;
+        let mut reader = Reader::new(layout)?;
+        reader.is_format_given = format.is_some();
         let documents = reader.read_all(&sources, &mut |warning| warnings.push(warning));
         documents.into_iter().collect()
     }

@@ -7,12 +7,17 @@
 //! 3. call the reader and the writer from `dispatch.rs`;
 //! 4. list it in `losses.rs` under each kind of content that it keeps.
 
+mod archive;
 mod checks;
 mod conllu;
+mod contents;
 mod dep;
 mod dis;
+mod disguise;
 mod dispatch;
+mod docx;
 mod edus;
+mod epub;
 mod escape;
 mod format;
 mod json;
@@ -24,11 +29,13 @@ pub mod records;
 mod rs3;
 mod rsd;
 pub mod sources;
+mod subtitles;
 pub mod syntax;
 pub mod table;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod xml;
 
 pub(crate) use dispatch::write;
 pub use format::Format;

@@ -21,4 +21,5 @@ pub mod words;
 pub use builder::DocumentBuilder;
 pub use document::Document;
 pub use positions::{Boundary, Level, Positions};
+pub use sentences::ends_between as sentence_ends_between;
 pub use whitespace::{collapse_whitespace, line_at, trim};

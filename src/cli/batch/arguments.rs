@@ -76,6 +76,13 @@ impl FileArguments {
         if format == Some(Format::Markdown) {
             return Ok(Some(Format::Text));
         }
+        if let Some(format) = format
+            && format.is_input_only()
+        {
+            return Err(Failure::usage(format!(
+                "{format} can only be read: write another format, such as jsonl"
+            )));
+        }
         if self.from.is_some_and(Format::is_output_only) {
             return Err(Failure::usage("a drawn tree cannot be read back"));
         }
@@ -101,6 +108,7 @@ impl FileArguments {
     pub fn reader(&self, limits: Limits) -> Result<Reader<'_>> {
         let mut reader = Reader::new(self.layout.as_deref())?;
         reader.charset = self.encoding;
+        reader.is_format_given = self.from.is_some();
         reader.fields = self.fields.clone();
         reader.limits = limits;
         reader.whole_page = self.whole_page;

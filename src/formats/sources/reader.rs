@@ -9,11 +9,13 @@ use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 use super::source::Source;
 use crate::error::{Error, Result, invalid};
 use crate::files;
-use crate::formats::dispatch::{self, ReadOptions};
+use crate::formats::archive::is_archive;
+use crate::formats::contents::{self, Label};
+use crate::formats::dispatch::ReadOptions;
 use crate::formats::format::Format;
 use crate::formats::records::FieldNames;
 use crate::limits::Limits;
-use crate::text::decode::{Charset, decode_as};
+use crate::text::decode::Charset;
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::{Analysis, Tree};
 
@@ -33,6 +35,8 @@ pub struct Reader<'a> {
     pub paragraphs: Paragraphs,
     /// `None` detects it.
     pub charset: Option<Charset>,
+    /// Whether the user named the sources' format, so that no other is tried.
+    pub is_format_given: bool,
     pub fields: FieldNames,
     pub limits: Limits,
     /// Whether all of a web page is read, and not only its article.
@@ -111,17 +115,24 @@ impl<'a> Reader<'a> {
     }
 
     fn read_documents(&self, source: &Source, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
-        let text = decode_as(&self.read_bytes(source)?, self.charset, warnings)?;
-        let format = source
-            .format
-            .ok_or_else(|| invalid!("its extension names no format; rename it, or give --from"))?;
+        let bytes = self.read_bytes(source)?;
+        let label = Label {
+            format: source.format,
+            is_given: self.is_format_given,
+            extension: source.extension(),
+            charset: self.charset,
+        };
+        let mut limits = self.limits;
+        if !self.for_parsing {
+            limits.max_text = Limits::UNLIMITED.max_text;
+        }
         let options = ReadOptions {
             paragraphs: self.paragraphs,
             fields: &self.fields,
-            limits: self.limits,
+            limits,
             whole_page: self.whole_page,
         };
-        let mut documents = dispatch::read(&text, format, &options, warnings)?;
+        let mut documents = contents::read_file(&bytes, &label, &options, warnings)?;
         let has_several = documents.len() > 1;
         for (index, analysis) in documents.iter_mut().enumerate() {
             let number = has_several.then_some(index + 1);
@@ -132,7 +143,7 @@ impl<'a> Reader<'a> {
 
     /// A source's bytes. Plain text for parsing is read only until it is sure to be too long.
     fn read_bytes(&self, source: &Source) -> Result<Vec<u8>> {
-        let input = source.open()?;
+        let mut input = source.open()?;
         if !self.for_parsing || source.format != Some(Format::Text) {
             return self.read_within_limit(input, &source.path);
         }
@@ -141,11 +152,15 @@ impl<'a> Reader<'a> {
             .max_text
             .saturating_mul(MAX_BYTES_PER_UTF8_BYTE)
             .saturating_add(SPARE_BYTES);
-        let bytes = self.read_within_limit(input.take(cutoff as u64), &source.path)?;
-        if bytes.len() >= cutoff {
+        let bytes = self.read_within_limit(input.by_ref().take(cutoff as u64), &source.path)?;
+        if bytes.len() < cutoff {
+            return Ok(bytes);
+        }
+        // A Word file on standard input may be large for its pictures alone.
+        if !is_archive(&bytes) {
             self.limits.check_text(cutoff)?;
         }
-        Ok(bytes)
+        self.read_within_limit(bytes.as_slice().chain(input), &source.path)
     }
 
     /// All bytes of `input`, which comes from `path`, or an error if they pass the limit on files.
@@ -248,7 +263,7 @@ impl<'a> Reader<'a> {
         path: &Path,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
-        let documents = dispatch::read_bytes(&files::read(path)?, Format::Conllu, warnings)?;
+        let documents = contents::read_bytes(&files::read(path)?, Format::Conllu, warnings)?;
         let [layout] = &documents[..] else {
             return Err(invalid!("it holds several documents"));
         };

@@ -53,6 +53,12 @@ impl Source {
         Ok(Box::new(file))
     }
 
+    /// The file's extension in lower case, or nothing.
+    pub fn extension(&self) -> String {
+        let extension = self.relative.extension().unwrap_or_default();
+        extension.to_string_lossy().to_lowercase()
+    }
+
     /// The file's name without its extension.
     pub fn name(&self) -> String {
         let stem = self.relative.file_stem().unwrap_or_default();

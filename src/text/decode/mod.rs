@@ -8,6 +8,7 @@ mod stream;
 #[cfg(test)]
 mod tests;
 
+pub use binary::describe_binary;
 pub use charset::Charset;
 pub use decoder::{decode, decode_as};
 pub use stream::Utf8Stream;

@@ -10,4 +10,5 @@ mod tests;
 
 pub use html::{PageScope, from_html};
 pub use markdown::from_markdown;
+pub use prose::Prose;
 pub use source_map::{Run, SourceMap};

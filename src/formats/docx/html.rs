@@ -1,0 +1,137 @@
+//! Writes a Word file's paragraphs as HTML. Word has no list items, only paragraphs with a level
+//! and an indent, so the items are worked out here.
+
+use quick_xml::escape::partial_escape;
+
+use super::body::{Block, Paragraph, Span, TablePart};
+use super::numbering::Numbering;
+use super::properties::{Look, Role};
+
+/// Word has nine levels of headings, and deeper ones than HTML has count as its last.
+const MAX_HEADING_LEVEL: usize = 6;
+
+/// Word has nine levels of lists too, and each may hold a list of another kind.
+const MAX_LIST_DEPTH: usize = 32;
+
+pub fn write_html(blocks: &[Block], numbering: &Numbering) -> String {
+    let mut writer = HtmlWriter {
+        numbering,
+        html: String::new(),
+        items: Vec::new(),
+        levels_above_headings: usize::from(blocks.iter().any(is_title)),
+    };
+    for block in blocks {
+        match block {
+            Block::Paragraph(paragraph) => writer.write_paragraph(paragraph),
+            Block::Start(part) => writer.write_table_tag("<", *part),
+            Block::End(part) => writer.write_table_tag("</", *part),
+        }
+    }
+    writer.end_items_while(|_| true);
+    writer.html
+}
+
+fn is_title(block: &Block) -> bool {
+    matches!(block, Block::Paragraph(paragraph) if paragraph.properties().role == Some(Role::Title))
+}
+
+struct HtmlWriter<'a> {
+    numbering: &'a Numbering,
+    html: String,
+    /// The list items that are open, the outermost first.
+    items: Vec<Item>,
+    /// 1 if the document has a title, and else 0.
+    levels_above_headings: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Item {
+    list: usize,
+    level: usize,
+    indent: isize,
+}
+
+impl Item {
+    /// Styles such as "List Bullet 2" nest by their indent alone, as lists of their own.
+    fn holds(self, other: Self) -> bool {
+        let is_indented_list = other.list != self.list && other.indent > self.indent;
+        other.level > self.level || (other.level == self.level && is_indented_list)
+    }
+}
+
+impl HtmlWriter<'_> {
+    fn write_paragraph(&mut self, paragraph: &Paragraph) {
+        let level = match paragraph.properties().role {
+            Some(Role::Title) => 1,
+            Some(Role::Heading(level)) => level + self.levels_above_headings,
+            Some(Role::Body) | None => {
+                self.place_in_list(paragraph);
+                self.write_element("p", &paragraph.spans);
+                return;
+            }
+        };
+        self.end_items_while(|_| true);
+        let name = format!("h{}", level.min(MAX_HEADING_LEVEL));
+        self.write_element(&name, &paragraph.spans);
+    }
+
+    /// Ends the items that a paragraph is not part of, and starts one if it has a marker.
+    fn place_in_list(&mut self, paragraph: &Paragraph) {
+        let properties = paragraph.properties();
+        let Some(list @ 1..) = properties.list else {
+            // Without a marker, it continues an item that it is indented as far as.
+            let indent = properties.indent.unwrap_or(0);
+            self.end_items_while(|open| indent <= 0 || open.indent > indent);
+            return;
+        };
+        let level = properties.list_level.unwrap_or(0);
+        let design = self.numbering.level(list, level);
+        if design.is_unmarked {
+            self.end_items_while(|open| open.level > level);
+            return;
+        }
+
+        let indent = paragraph.direct.indent.or(design.indent);
+        let item = Item {
+            list,
+            level,
+            indent: indent.or(paragraph.style.indent).unwrap_or(0),
+        };
+        self.end_items_while(|open| !open.holds(item));
+        if self.items.len() < MAX_LIST_DEPTH {
+            self.items.push(item);
+            self.html.push_str("<ul><li>");
+        }
+    }
+
+    fn end_items_while(&mut self, has_ended: impl Fn(Item) -> bool) {
+        while self.items.pop_if(|item| has_ended(*item)).is_some() {
+            self.html.push_str("</li></ul>");
+        }
+    }
+
+    fn write_element(&mut self, name: &str, spans: &[Span]) {
+        self.html.extend(["<", name, ">"]);
+        for span in spans {
+            let text = partial_escape(&span.text).replace('\n', "<br>");
+            match span.look {
+                Look::Plain => self.html.push_str(&text),
+                Look::Code => self.html.extend(["<code>", &text, "</code>"]),
+                Look::Superscript => self.html.extend(["<sup>", &text, "</sup>"]),
+                Look::Subscript => self.html.extend(["<sub>", &text, "</sub>"]),
+            }
+        }
+        self.html.extend(["</", name, ">"]);
+    }
+
+    fn write_table_tag(&mut self, opening: &str, part: TablePart) {
+        self.end_items_while(|_| true);
+        let name = match part {
+            TablePart::Table => "table",
+            TablePart::Row => "tr",
+            TablePart::Cell => "td",
+            TablePart::HeaderCell => "th",
+        };
+        self.html.extend([opening, name, ">"]);
+    }
+}
