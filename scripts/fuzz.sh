@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Fuzzes readers, seeded with the project's own files. Needs `cargo install cargo-fuzz`; stable Rust
 # will do.
+# The targets docx_xml and epub_xml also need unzip.
 #
 #   scripts/fuzz.sh [SECONDS [TARGET...]]
 set -euo pipefail
@@ -20,12 +21,45 @@ seeds=(
 )
 
 status=0
+documents=tests/fixtures/documents
+
+# Prints parts of an archive with a NUL after each, which is how the targets for XML take them.
+join_parts() {
+  for part in "${@:2}"; do
+    unzip -p "$1" "$part"
+    printf '\0'
+  done
+}
+
+seed() {
+  local target=$1 corpus=fuzz/corpus/$1
+  mkdir -p "$corpus"
+  case $target in
+    docx | epub) cp "$documents"/*."$target" "$corpus" ;;
+    docx_xml) join_parts "$documents/pandoc.docx" word/{document,styles,numbering}.xml >"$corpus/seed" ;;
+    epub_xml)
+      join_parts "$documents/pandoc.epub" META-INF/container.xml EPUB/{content.opf,nav.xhtml} \
+        EPUB/text/{title_page,ch001,ch002}.xhtml >"$corpus/seed"
+      ;;
+    srt) cp "$documents/subtitles.srt" "$corpus" ;;
+    vtt) { printf 'WEBVTT\n\n' && tr , . <"$documents/subtitles.srt"; } >"$corpus/seed" ;;
+    csv) printf 'id,text\n1,"We left, late."\n' >"$corpus/seed" ;;
+    tsv) printf 'id\ttext\n1\tWe left.\n' >"$corpus/seed" ;;
+    *)
+      "$rhetor" convert data/toy/dev tests/fixtures/v1/annotated.json tests/fixtures/input/treebank-style.out.dis \
+        --to "${target/rs3/rs4}" -o "$corpus" 2>/dev/null
+      ;;
+  esac
+}
+
 for target in "${targets[@]}"; do
-  # A target is named after its format. The rs3 reader also reads rs4, which holds more.
-  format=${target/rs3/rs4}
-  "$rhetor" convert "${seeds[@]}" --to "$format" -o "fuzz/corpus/$target" 2>/dev/null
+  seed "$target"
+  case $target in
+    docx* | epub*) max_length=40000 ;;
+    *) max_length=3000 ;;
+  esac
   # The readers have no unsafe code, so a sanitizer would only slow them.
   cargo fuzz run --sanitizer none --debug-assertions --codegen-units 8 "$target" -- \
-    -max_total_time="$seconds" -max_len=3000 -timeout=10 -dict=fuzz/syntax.dict || status=1
+    -max_total_time="$seconds" -max_len="$max_length" -timeout=10 -dict=fuzz/syntax.dict || status=1
 done
 exit $status

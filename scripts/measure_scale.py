@@ -1,16 +1,18 @@
 """Measures how time and memory grow with a book's length, and the cost of many documents. See docs/scale.md.
 
-    RHETOR_CORPORA=corpora python scripts/measure_scale.py [books] [parsers] [stream] [spark]
+    RHETOR_CORPORA=corpora python scripts/measure_scale.py [books] [epub] [parsers] [stream] [spark]
 
 Run it from the repository's root, on Linux, with nothing else running. `spark` needs the package and its extra.
 """
 
+import html
 import json
 import os
 import re
 import sys
 import tempfile
 import time
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -21,6 +23,8 @@ SHORT_WORDS = 10_000
 LONG_WORDS = 100_000
 # Each text is made of this many passages, from the same places, so that both have the same mix of genres.
 PASSAGES = 10
+EPUB_WORDS = [50_000, LONG_WORDS]
+PARAGRAPHS_PER_CHAPTER = 50
 WARM_UP_RECORDS = 200
 
 SHAPES: dict[str, Callable[[str], str]] = {
@@ -57,6 +61,34 @@ def measure_growth(name: str, book: str, scratch: Path, *options: str, shape: st
     costs = " | ".join(f"{timed.seconds:.2f} s, {timed.megabytes:.0f} MB" for timed in [short, long])
     ratios = f"{long.seconds / short.seconds:.1f} | {long.megabytes / short.megabytes:.1f}"
     print(f"| {name} | {costs} | {ratios} |", flush=True)
+
+
+def write_epub(path: Path, text: str) -> None:
+    """Writes a text as an e-book, with a file and a heading for each chapter."""
+    paragraphs = [f"<p>{html.escape(paragraph)}</p>" for paragraph in text.split("\n\n")]
+    starts = range(0, len(paragraphs), PARAGRAPHS_PER_CHAPTER)
+    manifest = spine = ""
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("mimetype", "application/epub+zip", zipfile.ZIP_STORED)
+        for number, start in enumerate(starts, 1):
+            body = "".join(paragraphs[start : start + PARAGRAPHS_PER_CHAPTER])
+            archive.writestr(f"{number}.xhtml", f"<html><body><h1>Chapter {number}</h1>{body}</body></html>")
+            manifest += f'<item id="c{number}" href="{number}.xhtml" media-type="application/xhtml+xml"/>'
+            spine += f'<itemref idref="c{number}"/>'
+        archive.writestr("book.opf", f"<package><manifest>{manifest}</manifest><spine>{spine}</spine></package>")
+        container = '<container><rootfiles><rootfile full-path="book.opf"/></rootfiles></container>'
+        archive.writestr("META-INF/container.xml", container)
+
+
+def measure_epub(book: str, scratch: Path) -> None:
+    """Prints the time and peak memory of parsing an e-book of each length."""
+    commands: list[list[object]] = []
+    for words in EPUB_WORDS:
+        path = scratch / f"{words}.epub"
+        write_epub(path, excerpt(book, words))
+        commands.append([RHETOR, "parse", path, "--to", "jsonl"])
+    for words, timed in zip(EPUB_WORDS, fastest_runs(2, commands), strict=True):
+        print(f"| EPUB | {words} words | {timed.seconds:.2f} s, {timed.megabytes:.0f} MB |", flush=True)
 
 
 def print_cost(name: str, texts: list[str], seconds: float, note: str = "") -> None:
@@ -112,7 +144,7 @@ def measure_spark(paragraphs: list[str]) -> None:
 
 
 def main() -> None:
-    parts = sys.argv[1:] or ["books", "parsers", "stream"]
+    parts = sys.argv[1:] or ["books", "epub", "parsers", "stream"]
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         run("scripts/gum-inputs.sh", "train", scratch)
@@ -125,6 +157,8 @@ def main() -> None:
         if "parsers" in parts:
             for parser in ["two-stage", "chart", "mst"]:
                 measure_growth(f"Prose, `{parser}`", book, scratch, "--parser", parser)
+        if "epub" in parts:
+            measure_epub(book, scratch)
         if "stream" in parts:
             measure_stream(paragraphs, scratch)
         if "spark" in parts:

@@ -16,6 +16,8 @@ mod files;
 mod formats;
 #[path = "../../src/limits.rs"]
 mod limits;
+#[path = "../../src/formats/tests/packing.rs"]
+mod packing;
 #[path = "../../src/render/mod.rs"]
 mod render;
 #[path = "../../src/text/mod.rs"]
@@ -25,3 +27,4 @@ mod tree;
 
 pub use exercise::exercise;
 pub use formats::Format;
+pub use packing::{BOOK_PARTS, WORD_PARTS, pack_joined};

@@ -7,10 +7,7 @@ use super::body::{Block, Paragraph, Span, TablePart};
 use super::numbering::Numbering;
 use super::properties::{Look, Role};
 
-/// Word has nine levels of headings, and deeper ones than HTML has count as its last.
-const MAX_HEADING_LEVEL: usize = 6;
-
-/// Word has nine levels of lists too, and each may hold a list of another kind.
+/// Word has nine levels of lists, and each may hold a list of another kind.
 const MAX_LIST_DEPTH: usize = 32;
 
 pub fn write_html(blocks: &[Block], numbering: &Numbering) -> String {
@@ -66,13 +63,14 @@ impl HtmlWriter<'_> {
             Some(Role::Heading(level)) => level + self.levels_above_headings,
             Some(Role::Body) | None => {
                 self.place_in_list(paragraph);
-                self.write_element("p", &paragraph.spans);
+                self.write_paragraph_element("", &paragraph.spans);
                 return;
             }
         };
         self.end_items_while(|_| true);
-        let name = format!("h{}", level.min(MAX_HEADING_LEVEL));
-        self.write_element(&name, &paragraph.spans);
+        // HTML's own tags have only six levels, and Word has nine.
+        let attributes = format!("role=heading aria-level={level}");
+        self.write_paragraph_element(&attributes, &paragraph.spans);
     }
 
     /// Ends the items that a paragraph is not part of, and starts one if it has a marker.
@@ -110,8 +108,8 @@ impl HtmlWriter<'_> {
         }
     }
 
-    fn write_element(&mut self, name: &str, spans: &[Span]) {
-        self.html.extend(["<", name, ">"]);
+    fn write_paragraph_element(&mut self, attributes: &str, spans: &[Span]) {
+        self.html.extend(["<p ", attributes, ">"]);
         for span in spans {
             let text = partial_escape(&span.text).replace('\n', "<br>");
             match span.look {
@@ -121,7 +119,7 @@ impl HtmlWriter<'_> {
                 Look::Subscript => self.html.extend(["<sub>", &text, "</sub>"]),
             }
         }
-        self.html.extend(["</", name, ">"]);
+        self.html.push_str("</p>");
     }
 
     fn write_table_tag(&mut self, opening: &str, part: TablePart) {

@@ -12,7 +12,7 @@ pub struct Entry {
     /// From 1.
     pub level: usize,
     /// Whether the title may be put before its part's text. It may not if it names a place inside
-    /// the part, or is the only entry, which converters make up for a book without chapters.
+    /// the part, or was made up by a converter, as a placeholder or a book's only entry is.
     pub names_whole_part: bool,
 }
 
@@ -67,11 +67,17 @@ impl Contents {
         self.by_part.entry(part).or_insert_with(|| Entry {
             title: collapse_whitespace(title),
             level,
-            names_whole_part: !link.contains('#'),
+            names_whole_part: !link.contains('#') && !is_placeholder(title),
         });
     }
 
     pub fn entry_for(&self, part: &str) -> Option<&Entry> {
         self.by_part.get(part)
     }
+}
+
+/// Whether it is what LibreOffice calls a part that has no title.
+fn is_placeholder(title: &str) -> bool {
+    let number = title.trim().strip_prefix("Section ");
+    number.is_some_and(|number| number.parse::<usize>().is_ok())
 }

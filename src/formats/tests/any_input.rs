@@ -3,8 +3,12 @@
 use fastrand::Rng;
 
 use super::exercise::exercise;
+use super::helpers::fixture;
+use super::packing::{BOOK_PARTS, WORD_PARTS, pack_joined};
 use super::random::{READABLE, annotated_document};
+use crate::formats::archive::Archive;
 use crate::formats::format::Format::{self, *};
+use crate::limits::Limits;
 use crate::text::words;
 use crate::tree::Analysis;
 
@@ -107,5 +111,59 @@ fn any_markup_maps_back_into_its_source() {
         let back = Analysis::read(written.as_bytes(), Json, &mut Vec::new())
             .unwrap_or_else(|error| panic!("{error}: {source:?}"));
         assert_eq!(back[0].write(Json).unwrap(), written);
+    }
+}
+
+/// Valid files of the formats that can only be read.
+fn input_only_files() -> [(Vec<u8>, Format); 8] {
+    let captions = "WEBVTT\n\nNOTE a\n\n00:01.000 --> 00:02.000\n<v Zoë>- Tea &amp; cake\n\n\
+                    b\n00:02.000 --> 00:03.000\nTea &amp; cake\nBO: <i>café</i> {\\an8}now.\n";
+    [
+        (fixture("pandoc.docx"), Docx),
+        (fixture("libreoffice.docx"), Docx),
+        (fixture("pandoc.epub"), Epub),
+        (fixture("libreoffice.epub"), Epub),
+        (fixture("subtitles.srt"), Srt),
+        (captions.into(), Vtt),
+        (
+            "id,text\n1,\"We left, \"\"late\"\".\"\n2,It rained.\n".into(),
+            Csv,
+        ),
+        ("id\ttext\n1\tWe left.\n2\tIt rained.\n".into(), Tsv),
+    ]
+}
+
+#[test]
+fn damaged_files_that_can_only_be_read_are_read_or_refused() {
+    for (file, format) in input_only_files() {
+        for seed in 0..60 {
+            let mut bytes = file.clone();
+            damage(&mut bytes, seed);
+            exercise(&bytes, format);
+        }
+    }
+}
+
+/// Damage to an archive seldom gets past its checksums, so this packs the damaged XML anew.
+#[test]
+fn archives_with_damaged_xml_are_read_or_refused() {
+    let cases = [
+        ("pandoc.docx", &WORD_PARTS[..], Docx),
+        ("pandoc.epub", &BOOK_PARTS[..], Epub),
+    ];
+    for (name, parts, format) in cases {
+        let file = fixture(name);
+        let mut archive = Archive::open(&file, Limits::DEFAULT).unwrap();
+        let contents: Vec<_> = parts
+            .iter()
+            .map(|part| archive.unpack(part).unwrap())
+            .collect();
+        let mut accepted = 0;
+        for seed in 0..100 {
+            let mut joined = contents.join(&0);
+            damage(&mut joined, seed);
+            accepted += usize::from(exercise(&pack_joined(parts, &joined), format));
+        }
+        assert!((10..100).contains(&accepted), "{name}: {accepted}");
     }
 }

@@ -1,9 +1,14 @@
 //! Tests of the readers and writers.
 
 mod any_input;
+mod books;
+mod disguises;
 mod exercise;
 mod helpers;
+mod packing;
 mod quirks;
 mod random;
 mod round_trips;
 mod rs3_quirks;
+mod subtitles;
+mod word_files;
