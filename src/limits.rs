@@ -63,7 +63,7 @@ impl Limits {
         Ok(())
     }
 
-    /// The error for a file, or a line of streamed jsonl, that is over the limit.
+    /// The error for a file, or a streamed record, that is over the limit.
     pub fn file_too_large(&self) -> Error {
         let limit = self.max_file;
         let problem = format_args!("it is larger than {limit} bytes");

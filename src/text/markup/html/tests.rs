@@ -68,6 +68,7 @@ fn xhtml_is_read_without_its_notes() {
             "<span epub:type='pagebreak'/>a<aside epub:type='footnote'>x</aside>b",
             "a|b",
         ),
+        ("<p>a</p><div class='footnotes end'><p>x</p></div>", "a"),
     ]);
 }
 

@@ -15,6 +15,9 @@ const APPARATUS: &[&str] = &[
     "page-list", "pagebreak", "pagelist", "rearnote", "rearnotes",
 ];
 
+/// EPUB 2 and older pages have neither attribute, and mark their list of notes with a class.
+const NOTES_CLASSES: &[&str] = &["endnotes", "footnotes"];
+
 /// The usual classes for text that only a screen reader gets. A class such as `hidden` is not safe,
 /// since another class often shows the element on wide screens.
 #[rustfmt::skip]
@@ -29,7 +32,9 @@ pub fn is_not_prose(element: &Element) -> bool {
     let mut types = roles
         .filter_map(|role| role.strip_prefix("doc-"))
         .chain(element.values("epub:type"));
-    element.is(NOT_PROSE) || types.any(|name| APPARATUS.contains(&name))
+    element.is(NOT_PROSE)
+        || element.has("class", NOTES_CLASSES)
+        || types.any(|name| APPARATUS.contains(&name))
 }
 
 /// Whether an attribute, an inline style or a class hides it.
