@@ -33,8 +33,8 @@ pub struct Arguments {
     #[arg(long, help_heading = heading::TREE_CHANGES)]
     projective: bool,
 
-    /// Replace each relation by its broader class. MAP is gum, rst-dt, scidtb, or a file with a
-    /// relation and its class on each line
+    /// Replace each relation by its broader class. MAP is gum, rst-dt, scidtb, disrpt, or a file
+    /// with a relation and its class on each line
     #[arg(long, value_name = "MAP", help_heading = heading::TREE_CHANGES)]
     relations: Option<String>,
 

@@ -47,8 +47,8 @@ pub struct Arguments {
     #[arg(long, default_value = "coarse", help_heading = heading::SCORING)]
     labels: Labels,
 
-    /// The classes for coarse labels: gum, rst-dt, scidtb, or a file with a relation and its class
-    /// on each line [default: the built-in map that fits gold]
+    /// The classes for coarse labels: gum, rst-dt, scidtb, disrpt, or a file with a relation and its
+    /// class on each line [default: the built-in map that fits gold]
     #[arg(long, value_name = "MAP", help_heading = heading::SCORING)]
     relations: Option<String>,
 

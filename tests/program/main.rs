@@ -6,6 +6,7 @@ mod corpora;
 mod cuts;
 mod documents;
 mod hub;
+mod labels;
 mod linear;
 mod models;
 mod outline;
