@@ -13,7 +13,7 @@ use crate::support::{
     run,
 };
 
-fn corpus(path: &str) -> String {
+pub fn corpus(path: &str) -> String {
     let corpora = std::env::var("RHETOR_CORPORA").expect("RHETOR_CORPORA names the corpora");
     format!("{corpora}/{path}")
 }
@@ -171,7 +171,7 @@ const TREEBANK_FOLDERS: [&str; 4] = ["gum", "scidtb", "wild", "multilingual"];
 const LABEL_MAP_FOLDER: &str = "multilingual/disrpt-labels";
 
 /// The files that rhetor refuses, by the end of their path, each with the cause in its error.
-const REFUSED_FILES: [(&str, &str); 10] = [
+const REFUSED_FILES: [(&str, &str); 7] = [
     // Test files of other tools that are wrong on purpose, or have no text.
     ("empty.rs3", "it has no text"),
     ("invalidFile_invalidRelation.rs3", "it has no text"),
@@ -183,19 +183,6 @@ const REFUSED_FILES: [(&str, &str); 10] = [
         "the document element is <something>",
     ),
     ("onlyRelations.rs3", "it has no text"),
-    // Faults in CSTNews: two files repeat a group's line, and one has a group without a type.
-    (
-        "por.cstn/dev/D4_C36_JB.rs3",
-        "line 214: the id 128 is used twice",
-    ),
-    (
-        "por.cstn/train/D2_C27_Estadao_18-10-2007_00h04.rs3",
-        "line 160: the id 55 is used twice",
-    ),
-    (
-        "por.cstn/train/D4_C47_JB_17-10-2007_07h54.rs3",
-        r#"line 191: group 79 has the type "", not span or multinuc"#,
-    ),
 ];
 
 /// The treebanks' files in any format that rhetor reads, but for plain text.

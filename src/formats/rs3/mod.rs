@@ -6,6 +6,7 @@ mod declarations;
 mod groups;
 mod node;
 mod read;
+mod repairs;
 mod scan;
 mod structure;
 mod write;

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::annotations::read_annotations;
 use super::declarations::Declarations;
 use super::node::{Kind, Node};
+use super::repairs::{infer_group_types, without_repeats};
 use super::scan::{Element, content_text, scan};
 use super::structure::{self, Structure};
 use crate::error::{Result, invalid};
@@ -39,20 +40,22 @@ const PARAGRAPH_MARKS: [MarkSpelling; 4] = [
 
 pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
     let text = unix_lines(text);
-    let elements = scan(&text, warnings)?;
+    let elements = without_repeats(scan(&text, warnings)?, warnings);
     let mut contents = Contents::default();
     for element in &elements {
         contents.add(element, warnings)?;
     }
     let Contents {
         builder,
-        nodes,
+        mut nodes,
+        untyped_groups,
         declarations,
         mut extras,
     } = contents;
     if builder.edu_count() == 0 {
         return Err(invalid!("it has no text: there is no segment with any"));
     }
+    infer_group_types(&mut nodes, &untyped_groups, warnings);
     warn_of_undeclared_relations(&nodes, &declarations, warnings);
 
     let structure = structure::build(&nodes, builder.edu_count(), &declarations, warnings)?;
@@ -71,6 +74,8 @@ pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
 struct Contents<'a> {
     builder: DocumentBuilder,
     nodes: Vec<Node<'a>>,
+    /// The indices of the groups without a type, which count as spans until all nodes are read.
+    untyped_groups: Vec<usize>,
     declarations: Declarations,
     extras: Extras,
 }
@@ -100,6 +105,9 @@ impl<'a> Contents<'a> {
         };
         let kind = if element.name == "segment" {
             Kind::Segment(self.add_edu(element.content))
+        } else if element.get("type").is_none() {
+            self.untyped_groups.push(self.nodes.len());
+            Kind::Span
         } else {
             group_kind(element, id)?
         };

@@ -130,6 +130,39 @@ fn rs3_repairs_are_warned_of() {
 }
 
 #[test]
+fn a_repeated_line_is_read_once() {
+    assert_repaired(
+        &["1 A 3 span", "2 B 1 cause", "3 span", "3 span"],
+        &[ROOT, (1, "cause", 0)],
+        "line 5: group 3 repeats line 4",
+    );
+    assert_repaired(
+        &["1 A", "2 B 1 cause", "1 A"],
+        &[ROOT, (1, "cause", 0)],
+        "line 4: segment 1 repeats line 2",
+    );
+    for differing in ["3 multinuc", "3 span 2 cause", "2 B 1 both"] {
+        let file = rs3(&["1 A 3 span", "2 B 1 cause", "3 span", differing]);
+        assert!(read_error(&file, Rs3).ends_with("is used twice"));
+    }
+}
+
+#[test]
+fn a_group_without_a_type_gets_it_from_its_children() {
+    let span = rs3(&["1 A 3 span", "2 B 3 both", "3 span"]);
+    let multinuc = rs3(&["1 A 3 both", "2 B 3 both", "3 multinuc"]);
+    for (file, kind) in [(span, "span"), (multinuc, "multinuc")] {
+        for no_type in [r#"id="3" type="""#, r#"id="3""#] {
+            let untyped = file.replace(&format!(r#"id="3" type="{kind}""#), no_type);
+            let (analysis, warnings) = read_with_warnings(&untyped, Rs3);
+            assert_eq!(analysis.tree, read(&file, Rs3).tree);
+            let expected = format!("line 4: group 3 has no type, and is read as a {kind}");
+            assert_eq!(warnings, [expected]);
+        }
+    }
+}
+
+#[test]
 fn nuclei_keep_differing_labels() {
     let original = read(&rs3(&["1 A 3 list", "2 B 3 seq", "3 multinuc"]), Rs3);
     for format in [Rs3, Dis, Json] {
