@@ -27,6 +27,8 @@
 //! ```
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
+// Tests may take their expected values from the platform's maths and from stock candle.
+#![cfg_attr(test, allow(clippy::disallowed_methods))]
 
 mod api;
 #[cfg(feature = "bench")]

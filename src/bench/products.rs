@@ -54,7 +54,7 @@ pub fn products() -> Result<Value> {
 }
 
 fn arbitrary_values(count: usize) -> Vec<f32> {
-    (0..count).map(|index| (index as f32).sin()).collect()
+    (0..count).map(|index| libm::sinf(index as f32)).collect()
 }
 
 fn speed(seconds: f64) -> Value {

@@ -83,7 +83,7 @@ pub fn marginals(
         }
         for node in splits(&span) {
             let log_conditional = inside_of_split(&inside, node, score(node)) - inside[parent];
-            let marginal = span_marginals[parent] * log_conditional.exp();
+            let marginal = span_marginals[parent] * libm::exp(log_conditional);
             if marginal >= NEGLIGIBLE_PROBABILITY {
                 let [_, left, right] = node.cells();
                 span_marginals[left] += marginal;
@@ -119,7 +119,7 @@ fn log_sum_exp(terms: &[f64]) -> f64 {
         .iter()
         .map(|term| (term - max) as f32)
         .filter(|&log_ratio| log_ratio > NEGLIGIBLE_LOG_RATIO)
-        .map(f32::exp)
+        .map(libm::expf)
         .sum();
-    max + f64::from(sum).ln()
+    max + libm::log(f64::from(sum))
 }

@@ -42,7 +42,7 @@ impl FactoredChart {
             row_maxima.push(max);
             powers.extend(
                 row.iter()
-                    .map(|score| (score - max).max(MIN_SHIFTED_SCORE).exp()),
+                    .map(|score| libm::expf((score - max).max(MIN_SHIFTED_SCORE))),
             );
         }
         Self {
@@ -99,7 +99,7 @@ impl FactoredChart {
         let powers = self.rows_of(&self.powers, node);
         let sum = map_reduce(powers, |a, b| a * b, 0.0, |a, b| a + b);
         let shift: f32 = rows(node).map(|row| self.row_maxima[row]).iter().sum();
-        shift + sum.ln()
+        shift + libm::logf(sum)
     }
 
     fn rows_of<'a>(&self, table: &'a [f32], node: Split) -> [&'a [f32]; ROLES] {

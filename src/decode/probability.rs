@@ -4,16 +4,16 @@
 pub fn softmax(scores: &mut [f32]) -> f32 {
     let max = scores.iter().copied().fold(f32::MIN, f32::max);
     for score in scores.iter_mut() {
-        *score = (*score - max).exp();
+        *score = libm::expf(*score - max);
     }
     let sum: f32 = scores.iter().sum();
     for score in scores.iter_mut() {
         *score /= sum;
     }
-    max + sum.ln()
+    max + libm::logf(sum)
 }
 
 /// The log of a probability, kept finite so that any two trees can be compared.
 pub fn finite_log(probability: f32) -> f32 {
-    probability.max(1e-30).ln()
+    libm::logf(probability.max(1e-30))
 }

@@ -63,7 +63,7 @@ impl Calibration {
         Some([
             bias,
             logit(all_right),
-            edus_right.max(SMOOTHING).ln() / LOG_SCALE,
+            libm::log(edus_right.max(SMOOTHING)) / LOG_SCALE,
         ])
     }
 
@@ -81,5 +81,5 @@ fn predict(weights: &[f64], features: &[f64]) -> f64 {
         .zip(features)
         .map(|(weight, feature)| weight * feature)
         .sum();
-    1.0 / (1.0 + (-log_odds).exp())
+    1.0 / (1.0 + libm::exp(-log_odds))
 }

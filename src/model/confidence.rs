@@ -95,7 +95,7 @@ impl AttachmentFeatures {
 }
 
 fn log_size(edus: usize) -> f64 {
-    (edus as f64).ln()
+    libm::log(edus as f64)
 }
 
 /// Keeps the logs of probabilities finite.
@@ -111,7 +111,7 @@ pub(super) fn logit(probability: f64) -> f64 {
     } else {
         probability.clamp(0.0, 1.0)
     };
-    (probability + SMOOTHING).ln() - (1.0 + SMOOTHING - probability).ln()
+    libm::log(probability + SMOOTHING) - libm::log(1.0 + SMOOTHING - probability)
 }
 
 fn logit_feature(probability: f32) -> f64 {

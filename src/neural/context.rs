@@ -3,10 +3,11 @@
 use candle_core::{Result, Tensor};
 
 use super::distillation::Distillation;
+use super::probabilities::probabilities_with_temperature;
 use crate::nn::backend::Backend;
 use crate::nn::kernels::isa::Isa;
 use crate::nn::kernels::rows;
-use crate::nn::softmax::{cross_entropy, probabilities_with_temperature};
+use crate::nn::softmax::cross_entropy;
 
 /// The randomness of a training step.
 pub struct Noise {

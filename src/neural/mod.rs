@@ -10,5 +10,6 @@ pub mod load;
 mod model;
 pub mod network;
 pub mod parsers;
+mod probabilities;
 pub mod subwords;
 pub mod text_encoder;

@@ -12,7 +12,6 @@ use crate::error::Result;
 use crate::interrupt;
 use crate::nn::backend::Backend;
 use crate::nn::encoder::{Encoder, EncoderInput};
-use crate::nn::softmax::softmax;
 use crate::nn::tokenizer::Tokenizer;
 use crate::nn::vars::uniform;
 use crate::nn::window::{Dropout, Window, Windowing, core_rows};
@@ -185,7 +184,7 @@ impl TextEncoder {
 
     /// The scalar mix of the layers' states, without the windows' context: `[subwords, width]`.
     fn mix(&self, windows: &[Window], layer_states: &[Tensor]) -> Result<Tensor> {
-        let weights = softmax(&self.mix_logits)?;
+        let weights = self.backend.softmax(&self.mix_logits)?;
         let mut sum = layer_states[0].zeros_like()?;
         for (layer, states) in layer_states.iter().enumerate() {
             sum = self

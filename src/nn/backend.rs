@@ -1,4 +1,7 @@
 //! Where tensors live, and the operations that have both a fused and a portable form.
+//!
+//! Heads must use these and not candle's own, whose rounding depends on the platform.
+#![allow(clippy::disallowed_methods)]
 
 use candle_core::{D, Result, Tensor};
 
@@ -7,6 +10,7 @@ use super::kernels::embedding_bag::Bags;
 use super::kernels::isa::Isa;
 use super::kernels::ops;
 use super::kernels::pack::{Arithmetic, Number};
+use super::softmax::less_maximum;
 
 #[derive(Clone)]
 pub struct Backend {
@@ -98,6 +102,34 @@ impl Backend {
             Some(isa) => sum.apply_op3(weight, x, ops::AddScaled { isa }),
             None => sum + x.broadcast_mul(weight)?,
         }
+    }
+
+    /// The sums over the last dimension, which is dropped.
+    pub fn row_sums(&self, x: &Tensor) -> Result<Tensor> {
+        match self.fused {
+            Some(_) => x.contiguous()?.apply_op1(ops::RowSums),
+            None => x.sum(D::Minus1),
+        }
+    }
+
+    pub fn exp(&self, x: &Tensor) -> Result<Tensor> {
+        match self.fused {
+            Some(_) => x.contiguous()?.apply_op1(ops::Elementwise::Exp),
+            None => x.exp(),
+        }
+    }
+
+    pub fn tanh(&self, x: &Tensor) -> Result<Tensor> {
+        match self.fused {
+            Some(_) => x.contiguous()?.apply_op1(ops::Elementwise::Tanh),
+            None => x.tanh(),
+        }
+    }
+
+    /// Over the last dimension.
+    pub fn softmax(&self, scores: &Tensor) -> Result<Tensor> {
+        let powers = self.exp(&less_maximum(scores)?)?;
+        powers.broadcast_div(&self.row_sums(&powers)?.unsqueeze(D::Minus1)?)
     }
 
     pub fn gelu(&self, x: &Tensor) -> Result<Tensor> {

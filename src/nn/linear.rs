@@ -21,7 +21,7 @@ impl Linear {
         inputs: usize,
         outputs: usize,
     ) -> Result<Self> {
-        let bound = (inputs as f32).powf(-0.5);
+        let bound = (inputs as f64).sqrt().recip() as f32;
         Ok(Self {
             weight: vars.get_with_hints((inputs, outputs), "weight", uniform(bound))?,
             bias: vars.get_with_hints(outputs, "bias", uniform(0.0))?,

@@ -26,7 +26,7 @@ pub struct LoraAdapter {
 impl LoraAdapter {
     /// `vars` has the name of the frozen matrix as its prefix.
     pub fn new(vars: VarBuilder<'_>, inputs: usize, outputs: usize, rank: usize) -> Result<Self> {
-        let bound = (inputs as f32).powf(-0.5);
+        let bound = (inputs as f64).sqrt().recip() as f32;
         Ok(Self {
             down: vars.get_with_hints((rank, inputs), DOWN, uniform(bound))?,
             up: vars.get_with_hints((rank, outputs), UP, uniform(0.0))?,
@@ -34,6 +34,8 @@ impl LoraAdapter {
     }
 
     /// What it adds to the frozen layer's output: `[rows, inputs]` to `[rows, outputs]`.
+    /// Only the portable path calls this.
+    #[allow(clippy::disallowed_methods)]
     pub fn forward(&self, x: &Tensor) -> candle_core::Result<Tensor> {
         x.matmul(&self.down.t()?)?.matmul(&self.up)
     }

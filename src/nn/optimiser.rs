@@ -105,8 +105,8 @@ impl AdamW {
         learning_rate: &impl Fn(&str) -> f64,
     ) -> Result<()> {
         let rate = learning_rate(update.name);
-        let mean_correction = 1.0 - BETA_1.powf(step as f64);
-        let square_correction = 1.0 - BETA_2.powf(step as f64);
+        let mean_correction = 1.0 - libm::pow(BETA_1, step as f64);
+        let square_correction = 1.0 - libm::pow(BETA_2, step as f64);
         // Biases and other vectors do not decay.
         let is_matrix = update.var.rank() > 1;
         let factors = Factors {

@@ -1,22 +1,11 @@
-//! Softmax over the last dimension.
+//! Softmax over the last dimension, in stock candle ops: for losses and the portable encoder.
 //!
-//! candle-nn's serves wherever no gradient is taken. In training it would send a gradient through
-//! the maximum that it subtracts. That gradient is zero but for rounding, so it only costs passes
-//! over the scores and perturbs the weights; the forms for training detach the maximum.
+//! candle-nn's would send a gradient through the maximum that it subtracts. That gradient is zero
+//! but for rounding, so it only costs passes over the scores and perturbs the weights.
+#![allow(clippy::disallowed_methods)]
 
 use candle_core::{D, Result, Tensor};
 
-/// `[rows, columns]` of scores, as rows of probabilities on the host.
-pub fn probabilities(scores: &Tensor) -> Result<Vec<Vec<f32>>> {
-    candle_nn::ops::softmax(scores, D::Minus1)?.to_vec2()
-}
-
-/// The same, with the scores divided by a temperature first.
-pub fn probabilities_with_temperature(scores: &Tensor, temperature: f32) -> Result<Vec<Vec<f32>>> {
-    probabilities(&(scores / f64::from(temperature))?)
-}
-
-/// For training.
 pub fn softmax(scores: &Tensor) -> Result<Tensor> {
     let powers = less_maximum(scores)?.exp()?;
     powers.broadcast_div(&powers.sum_keepdim(D::Minus1)?)
@@ -30,6 +19,6 @@ pub fn cross_entropy(scores: &Tensor, targets: &Tensor) -> Result<Tensor> {
     (log_probabilities * targets)?.sum_all()?.neg()
 }
 
-fn less_maximum(scores: &Tensor) -> Result<Tensor> {
+pub(super) fn less_maximum(scores: &Tensor) -> Result<Tensor> {
     scores.broadcast_sub(&scores.detach().max_keepdim(D::Minus1)?)
 }

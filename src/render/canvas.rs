@@ -118,7 +118,7 @@ impl Canvas {
     /// Draws an arrowhead at `tip`, pointing away from `from`.
     pub fn arrowhead(&mut self, from: Point, tip: Point, colour: &str) {
         // The lower bound avoids dividing by zero.
-        let distance = (tip.x - from.x).hypot(tip.y - from.y).max(0.1);
+        let distance = libm::hypotf(tip.x - from.x, tip.y - from.y).max(0.1);
         let along_x = (tip.x - from.x) / distance;
         let along_y = (tip.y - from.y) / distance;
         let base = Point::new(

@@ -71,7 +71,7 @@ struct Curve<'a> {
 
 /// A step of 1, 2 or 5 times a power of ten that cuts `range` into about five parts.
 fn round_step(range: f64) -> f64 {
-    let power_of_ten = 10f64.powf((range / 5.0).log10().floor());
+    let power_of_ten = libm::pow(10.0, libm::log10(range / 5.0).floor());
     [1.0, 2.0, 5.0]
         .into_iter()
         .map(|factor| factor * power_of_ten)
@@ -116,7 +116,7 @@ impl ValueAxis {
 
     /// How many decimals tell the ticks apart.
     fn decimals(&self) -> usize {
-        (-self.step.log10()).ceil().max(0.0) as usize
+        (-libm::log10(self.step)).ceil().max(0.0) as usize
     }
 }
 

@@ -108,7 +108,7 @@ impl Analysis {
     /// The probability of the whole tree, if it is one of [`Parser::best`](crate::Parser::best).
     pub fn probability(&self) -> Option<f64> {
         let candidate = self.extras.candidate?;
-        Some(candidate.log_probability.exp())
+        Some(libm::exp(candidate.log_probability))
     }
 
     /// The EDUs in text order: the dependency view. Empty for a text that has not been segmented.

@@ -100,7 +100,7 @@ impl<T: Sync> Objective<'_, T> {
     ) -> Option<Evaluation> {
         let slope = dot(&at_start.gradient, direction);
         for halvings in 0..MAX_HALVINGS {
-            let length = 0.5f64.powi(halvings);
+            let length = libm::scalbn(1.0, -halvings);
             weights.values.copy_from_slice(start);
             add_scaled(&mut weights.values, -length, direction);
             let trial = self.evaluate(weights);

@@ -179,5 +179,5 @@ pub fn bagged_probability(log_odds: &[f32]) -> f32 {
 }
 
 pub fn sigmoid(log_odds: f32) -> f32 {
-    1.0 / (1.0 + (-log_odds).exp())
+    1.0 / (1.0 + libm::expf(-log_odds))
 }

@@ -186,7 +186,8 @@ impl<'a> BinarySvm<'a> {
 }
 
 fn squared_hinge(slack: f32) -> f32 {
-    slack.max(0.0).powi(2)
+    let hinge = slack.max(0.0);
+    hinge * hinge
 }
 
 /// How far a weight is from optimal: the size of the objective's smallest subgradient there.

@@ -131,7 +131,7 @@ impl ArcHead {
         let backend = context.backend;
         let heads = context.activate(&self.as_head.forward(&edus.vectors)?)?;
         let dependents = context.activate(&self.as_dependent.forward(&edus.vectors)?)?;
-        let scale = (edus.vectors.dim(1)? as f64).powf(-0.25);
+        let scale = libm::pow(edus.vectors.dim(1)? as f64, -0.25);
         let queries = (scorer.bilinear.forward(&dependents)? * scale)?;
         let mut scores = backend.matmul(&queries, &heads.t()?)?;
 
@@ -255,7 +255,7 @@ impl ArcLabeller {
             .bilinear
             .forward(&dependents)?
             .reshape((arcs.len(), (), self.width))?;
-        let biaffine = queries.broadcast_mul(&heads.unsqueeze(1)?)?.sum(2)?;
+        let biaffine = backend.row_sums(&queries.broadcast_mul(&heads.unsqueeze(1)?)?)?;
 
         let mut distances = Bags::new(arcs.len());
         for (index, arc) in arcs.iter().enumerate() {

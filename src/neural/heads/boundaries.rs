@@ -7,10 +7,10 @@ use super::slots::{SlotClassifier, SlotInput, single};
 use crate::model::confidence::EduProbabilities;
 use crate::neural::config::Config;
 use crate::neural::context::ForwardContext;
+use crate::neural::probabilities::probabilities;
 use crate::neural::subwords::{Subword, covering};
 use crate::neural::text_encoder::EncodedText;
 use crate::nn::backend::Backend;
-use crate::nn::softmax::probabilities;
 use crate::parse::segmentation::{Boundaries, EduStart, Segmented, choose_boundaries};
 use crate::text::{Boundary, Document};
 

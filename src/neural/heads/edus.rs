@@ -135,8 +135,8 @@ impl EduEncoder {
     /// `[edus, encoder width]`: the mean of each EDU's states under a softmax over its subwords.
     fn attend(&self, backend: &Backend, states: &Tensor, edus: &[Range<usize>]) -> Result<Tensor> {
         let scores = backend.matmul(states, &self.attention)?;
-        let squashed = ((scores / MAX_ATTENTION_SCORE)?.tanh()? * MAX_ATTENTION_SCORE)?;
-        let weights = squashed.exp()?;
+        let squashed = (backend.tanh(&(scores / MAX_ATTENTION_SCORE)?)? * MAX_ATTENTION_SCORE)?;
+        let weights = backend.exp(&squashed)?;
         let weighted_sums =
             backend.embedding_bag(&states.broadcast_mul(&weights)?, sum_bags(edus))?;
         weighted_sums.broadcast_div(&backend.embedding_bag(&weights, sum_bags(edus))?)

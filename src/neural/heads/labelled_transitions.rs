@@ -109,7 +109,9 @@ impl LabelledTransitionScorer<'_> {
         let by_nuclearity = self.labels.nuclearity_probabilities(&reductions);
         let actions = Action::ALL.map(|action| match action {
             Action::Shift => shift,
-            Action::Reduce(nuclearity) => any_reduction + by_nuclearity[nuclearity as usize].ln(),
+            Action::Reduce(nuclearity) => {
+                any_reduction + libm::logf(by_nuclearity[nuclearity as usize])
+            }
         });
         LabelledScores {
             actions,

@@ -15,7 +15,7 @@ use crate::neural::document::EncodedDocument;
 use crate::neural::heads::arcs::Dependency;
 use crate::neural::heads::labelled_transitions::LabelledTransitionScorer;
 use crate::neural::heads::spans::MAX_CHART_UNITS;
-use crate::nn::softmax::probabilities_with_temperature;
+use crate::neural::probabilities::probabilities_with_temperature;
 use crate::parse::parsed::{NodeProbabilities, Parsed, PredictedNode};
 use crate::parse::sections::Outlines;
 use crate::tree::{DependencyScheme, Nuclearity};

@@ -7,7 +7,7 @@ use crate::decode::{ArcScores, eisner};
 use crate::error::Result;
 use crate::neural::document::EncodedDocument;
 use crate::neural::heads::arcs::Dependency;
-use crate::nn::softmax::probabilities;
+use crate::neural::probabilities::probabilities;
 use crate::parse::parsed::Parsed;
 use crate::parse::sections::Outlines;
 use crate::parse::sentence_first::{UnlabelledArc, label_and_rank};

@@ -3,7 +3,7 @@
 use crate::decode::shift_reduce::{self, GreedyParse};
 use crate::error::Result;
 use crate::neural::document::EncodedDocument;
-use crate::nn::softmax::probabilities;
+use crate::neural::probabilities::probabilities;
 use crate::parse::parsed::{NodeProbabilities, Parsed, PredictedNode};
 
 pub fn parse(document: &EncodedDocument<'_>) -> Result<Parsed> {

@@ -12,8 +12,8 @@ use super::embedding_bag::Bags;
 use super::gemm::gemm;
 use super::isa::Isa;
 use super::pack::{Arithmetic, Number, PackedLeft, PackedRight};
-use super::rows;
 use super::storage::{floats, matrix, tensor_like, to_floats, with_floats};
+use super::{reduce, rows};
 
 /// The rows of a [`MatMul`] that a thread takes at a time.
 const MATMUL_BLOCK_ROWS: usize = 48;
@@ -197,6 +197,57 @@ impl CustomOp1 for EmbeddingBag {
         let transposed = self.bags.transposed(table_rows);
         let grad_table = with_floats(grad_y, |grad_y| transposed.sum(self.isa, grad_y, width))?;
         tensor_like(table, grad_table).map(Some)
+    }
+}
+
+/// The sums over the last dimension. candle adds in another order on each instruction set.
+pub struct RowSums;
+
+impl CustomOp1 for RowSums {
+    fn name(&self) -> &'static str {
+        "row-sums"
+    }
+
+    fn cpu_fwd(&self, x: &CpuStorage, layout: &Layout) -> Result<(CpuStorage, Shape)> {
+        let Some((&width, outer_dims)) = layout.dims().split_last() else {
+            bail!("a scalar has no rows to sum")
+        };
+        let y = floats(x, layout)?.chunks(width).map(reduce::sum).collect();
+        Ok((CpuStorage::F32(y), outer_dims.into()))
+    }
+
+    fn bwd(&self, x: &Tensor, _y: &Tensor, grad_y: &Tensor) -> Result<Option<Tensor>> {
+        let grad_x = grad_y.unsqueeze(D::Minus1)?.broadcast_as(x.shape())?;
+        Ok(Some(grad_x))
+    }
+}
+
+/// Functions that candle takes from the platform's maths library, whose last bits vary.
+pub enum Elementwise {
+    Exp,
+    Tanh,
+}
+
+impl CustomOp1 for Elementwise {
+    fn name(&self) -> &'static str {
+        "elementwise"
+    }
+
+    fn cpu_fwd(&self, x: &CpuStorage, layout: &Layout) -> Result<(CpuStorage, Shape)> {
+        let function = match self {
+            Self::Exp => libm::expf,
+            Self::Tanh => libm::tanhf,
+        };
+        let y = floats(x, layout)?.iter().copied().map(function).collect();
+        Ok((CpuStorage::F32(y), layout.shape().clone()))
+    }
+
+    fn bwd(&self, _x: &Tensor, y: &Tensor, grad_y: &Tensor) -> Result<Option<Tensor>> {
+        let derivative = match self {
+            Self::Exp => y.clone(),
+            Self::Tanh => (1.0 - y.sqr()?)?,
+        };
+        (grad_y * derivative).map(Some)
     }
 }
 

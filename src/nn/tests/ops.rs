@@ -29,6 +29,8 @@ fn forward(backend: &Backend, vars: &Vars) -> Result<Tensor> {
     let product = backend.matmul(&vars["x"], &vars["weight"].t()?)?;
     let hidden = backend.gelu(&backend.add_bias(&product, &vars["bias"])?)?;
     let mixed = backend.add_scaled(&hidden, &vars["scale"], &backend.layer_norm(&hidden)?)?;
+    let weights = backend.softmax(&(backend.tanh(&product)? * 3.0)?)?;
+    let mixed = (mixed + (weights * 5.0)?)?;
     // Some rows go into two bags, and the last bag stays empty.
     let mut bags = Bags::new(9);
     for entry in 0..70 {

@@ -7,7 +7,7 @@ use crate::linear::vector::{normalise, product};
 const MIN_LOG_POTENTIAL: f32 = -20.0;
 
 fn floored_exp(score: f32) -> f32 {
-    score.max(MIN_LOG_POTENTIAL).exp()
+    libm::expf(score.max(MIN_LOG_POTENTIAL))
 }
 
 /// From a score for each outcome: the exponential of each state's score, the highest scaled to 1.
@@ -89,7 +89,7 @@ impl LinkExpectations {
 impl Links {
     /// `row_weights` gives a link row's weight for each outcome.
     pub fn new(relations: usize, row_weights: impl Fn(usize) -> Vec<f32>) -> Self {
-        let factors = |row: usize| row_weights(row).into_iter().take(relations).map(f32::exp);
+        let factors = |row: usize| row_weights(row).into_iter().take(relations).map(libm::expf);
 
         let mut within_gap = vec![1.0; relations];
         within_gap.extend(factors(CONNECTED_RELATION_ROW));
@@ -100,7 +100,7 @@ impl Links {
         Self {
             relations,
             within_gap,
-            both_connected: row_weights(BOTH_CONNECTED_ROW)[relations].exp(),
+            both_connected: libm::expf(row_weights(BOTH_CONNECTED_ROW)[relations]),
             reverse_transitions: transposed(&transitions, relations),
             transitions,
         }
@@ -148,7 +148,7 @@ impl Links {
         let mut log_partition = 0.0;
         for gap in gaps {
             let mut belief = product(&messages[messages.len() - 1], gap);
-            log_partition += f64::from(normalise(&mut belief)).ln();
+            log_partition += libm::log(f64::from(normalise(&mut belief)));
             messages.push(self.message(&belief, direction));
         }
         Sweep {
@@ -182,7 +182,7 @@ impl Links {
             let normaliser = normalise(&mut marginal);
             marginals.push(marginal);
             if index == last {
-                log_partition += f64::from(normaliser).ln();
+                log_partition += libm::log(f64::from(normaliser));
             }
             if let Some(previous) = index.checked_sub(1) {
                 let mut belief = product(&forward.messages[previous], &gaps[previous]);

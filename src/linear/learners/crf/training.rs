@@ -101,7 +101,7 @@ impl<'a> LossSum<'a> {
         self.loss += posteriors.log_partition;
 
         for ((case, gap), marginal) in sequence.iter().zip(&gaps).zip(posteriors.marginals) {
-            self.loss -= f64::from(gap[case.answer]).ln();
+            self.loss -= libm::log(f64::from(gap[case.answer]));
             let mut grad_states = marginal;
             grad_states[case.answer] -= 1.0;
             self.add_gap_gradient(&case.rows, &grad_states);
@@ -125,10 +125,10 @@ impl<'a> LossSum<'a> {
             let first = State::from_index(pair[0].answer, relations);
             let second = State::from_index(pair[1].answer, relations);
             let transition = self.links.transitions[first.relation * relations + second.relation];
-            self.loss -= f64::from(transition).ln();
+            self.loss -= libm::log(f64::from(transition));
             self.grad_links[transition_row(first.relation)][second.relation] -= 1.0;
             if first.is_connected && second.is_connected {
-                self.loss -= f64::from(self.links.both_connected).ln();
+                self.loss -= libm::log(f64::from(self.links.both_connected));
                 self.grad_links[BOTH_CONNECTED_ROW][relations] -= 1.0;
             }
         }

@@ -48,7 +48,7 @@ impl<'a> AttentionHead<'a> {
             subwords: projected.rows,
             size,
             stride: padded_width(projected.rows),
-            scale: (size as f32).powf(-0.5),
+            scale: (size as f64).sqrt().recip() as f32,
         }
     }
 

@@ -1,4 +1,5 @@
-//! BERT in stock candle ops and f32.
+//! BERT in stock candle ops and f32. Unlike the fused path, it rounds as the platform does.
+#![allow(clippy::disallowed_methods)]
 
 mod encoder;
 mod stack;

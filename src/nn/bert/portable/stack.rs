@@ -117,7 +117,7 @@ impl Stack {
         let queries = self.split_heads(projected, 0, batch)?;
         let keys = self.split_heads(projected, 1, batch)?;
         let values = self.split_heads(projected, 2, batch)?;
-        let scale = (self.architecture.head_size() as f64).powf(-0.5);
+        let scale = (self.architecture.head_size() as f64).sqrt().recip();
         // [windows, heads, length, length]
         let scores = (queries * scale)?.matmul(&keys.t()?)?.broadcast_add(mask)?;
         let context = softmax(&scores)?.matmul(&values)?;
