@@ -233,6 +233,35 @@ mod tests {
         }
     }
 
+    fn product_bits(arithmetic: Arithmetic, shape: Shape, layout: Layout) -> Vec<u32> {
+        let Shape { m, k, n } = shape;
+        let a_values = wave(m * k, 1.0);
+        let b_values = wave(k * n, 2.0);
+        let a = matrix(&a_values, m, k, layout.a);
+        let b = matrix(&b_values, k, n, layout.b);
+        let mut out = wave(m * (n + layout.spare_columns), 3.0);
+        add_matmul(arithmetic, a, b, &mut out);
+        out.into_iter().map(f32::to_bits).collect()
+    }
+
+    #[test]
+    fn every_path_gives_the_same_bits_in_f32_and_int8() {
+        for number in [Number::F32, Number::Int8] {
+            for shape in SHAPES {
+                for layout in LAYOUTS {
+                    let bits = |isa| product_bits(Arithmetic::new(isa, number), shape, layout);
+                    let expected = bits(Isa::best());
+                    for isa in Isa::available() {
+                        assert!(
+                            bits(isa) == expected,
+                            "{isa:?} {number:?} {shape:?} {layout:?}"
+                        );
+                    }
+                }
+            }
+        }
+    }
+
     #[test]
     fn a_huge_channel_does_not_blur_other_groups() {
         let mut a = wave(256, 1.0);

@@ -7,6 +7,10 @@
 //! Every row of a result is computed from that row alone, and sums over rows run in a fixed order,
 //! so the numbers do not depend on how many threads there are.
 //!
+//! In int8 and f32 they do not depend on the instruction set either. Sums of integers are exact.
+//! Each lane of a product's vector is one output, whose terms are added in order by FMA, so the
+//! shape of a tile does not matter. Other sums take the order of `reduce`.
+//!
 //! All of the crate's `unsafe` is in `isa`, `simd`, `microkernel`, `gemm` and `process`.
 
 mod approximate;

@@ -50,10 +50,11 @@ impl Arithmetic {
         self.number
     }
 
-    /// For products of two activations, which int8 would serve badly.
+    /// For products of two activations, which int8 would serve badly. They run in f32 and not
+    /// in bf16, which only some processors have, so that int8 gives the same result on all.
     pub fn without_int8(self) -> Self {
         match self.number {
-            Number::Int8 => Self::new(self.isa, Number::Bf16),
+            Number::Int8 => Self::new(self.isa, Number::F32),
             Number::F32 | Number::Bf16 => self,
         }
     }

@@ -19,7 +19,7 @@ pub trait Vector: Copy {
     /// `word` in every lane.
     unsafe fn splat(word: u32) -> Self;
 
-    /// `self + a * b` in f32.
+    /// `self + a * b` in f32, rounded once.
     unsafe fn fma(self, a: Self, b: Self) -> Self;
 
     /// `self` converted from i32 to f32, times `scale`.
