@@ -18,8 +18,12 @@ pub fn load(
     on_download: OnDownload,
 ) -> Result<Box<dyn Model>> {
     if method == Method::Neural {
-        let fused_number = (!options.full_precision).then_some(Number::Int8);
-        let backend = Backend::new(options.device, fused_number)?;
+        let number = if options.full_precision {
+            Number::F32
+        } else {
+            Number::Int8
+        };
+        let backend = Backend::new(options.device, Some(number))?;
         return Ok(Box::new(neural::load::network(
             files,
             backend,

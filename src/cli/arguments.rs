@@ -65,13 +65,8 @@ pub enum Command {
 }
 
 impl Command {
-    /// Whether the call has `--full-precision`.
-    pub fn is_full_precision(&self) -> bool {
-        match self {
-            Self::Parse(arguments) => arguments.hardware.full_precision,
-            Self::Segment(arguments) => arguments.shared.hardware.full_precision,
-            Self::Train(arguments) => arguments.hardware.full_precision,
-            Self::Convert(_) | Self::Eval(_) | Self::Models(_) | Self::Completions(_) => false,
-        }
+    /// Whether the call is `train --full-precision`, which runs on the portable path.
+    pub fn trains_in_full_precision(&self) -> bool {
+        matches!(self, Self::Train(arguments) if arguments.hardware.full_precision)
     }
 }

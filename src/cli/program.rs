@@ -41,7 +41,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
 fn run_in_thread_pool(arguments: Arguments) -> Outcome {
     // Zero asks for a thread for each core.
     let threads = arguments.threads.map_or(0, NonZeroUsize::get);
-    let path = if arguments.command.is_full_precision() {
+    let path = if arguments.command.trains_in_full_precision() {
         ComputePath::Portable
     } else {
         ComputePath::Fused
