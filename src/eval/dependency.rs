@@ -1,9 +1,10 @@
 //! Attachment scores. Every EDU counts, roots too.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ops::AddAssign;
 
 use super::aligned::{AlignedAnalysis, Span};
+use super::confusion::ConfusionMatrix;
 use super::counts::Counts;
 use super::settings::Settings;
 use crate::tree::Tree;
@@ -34,6 +35,16 @@ impl DependencyCounts {
             las_relation: Counts::matching(gold, predicted, ScoredArc::labelled),
             las_full: Counts::matching(gold, predicted, |arc| (arc.labelled(), arc.is_nucleus)),
             ordered_uas: Counts::matching(gold, predicted, |arc| (arc.ends, arc.order)),
+        }
+    }
+
+    /// The accuracy of relation labelling: of the EDUs with the right head, how many have the right
+    /// relation.
+    pub(super) fn labelling(&self) -> Counts {
+        Counts {
+            correct: self.las_relation.correct,
+            gold: self.uas.correct,
+            predicted: self.uas.correct,
         }
     }
 }
@@ -99,4 +110,19 @@ pub fn judge_arcs(gold: &[ScoredArc], predicted: &[ScoredArc]) -> Vec<bool> {
         .iter()
         .map(|arc| gold.contains(&arc.labelled()))
         .collect()
+}
+
+/// The gold and the predicted relation of each EDU that has the right head.
+///
+/// Li et al. (2014) do not say which EDUs their table 8 counts, but its accuracy of 66.84 is the
+/// labelled accuracy of their table 3 divided by the unlabelled one, 0.4983 / 0.7455.
+pub fn labelling_confusion(gold: &[ScoredArc], predicted: &[ScoredArc]) -> ConfusionMatrix {
+    let mut unmatched: HashMap<_, _> = gold.iter().map(|arc| (arc.ends, arc)).collect();
+    let mut confusion = ConfusionMatrix::default();
+    for arc in predicted {
+        if let Some(gold) = unmatched.remove(&arc.ends) {
+            confusion.add(Some(&gold.relation), Some(&arc.relation), 1);
+        }
+    }
+    confusion
 }

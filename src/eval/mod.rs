@@ -1,6 +1,7 @@
 //! Scores a prediction against gold. `docs/evaluation.md` defines each metric.
 
 mod aligned;
+mod averages;
 mod calibration;
 pub mod collection;
 pub mod comparison;

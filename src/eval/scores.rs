@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
 use super::aligned::AlignedPair;
+use super::averages::AverageF;
 use super::calibration::ConfidenceBins;
 use super::confusion::ConfusionMatrix;
 use super::constituency::{GoldLayout, LevelCounts, NodeSets, ParsevalCounts};
 use super::counts::Counts;
-use super::dependency::{DependencyCounts, judge_arcs, scored_arcs};
+use super::dependency::{DependencyCounts, judge_arcs, labelling_confusion, scored_arcs};
 use super::nodes::{parseval_nodes, rst_parseval_nodes};
 use super::segmentation;
 use super::settings::Settings;
@@ -39,6 +40,8 @@ pub struct Scores {
     pub dependency: DependencyCounts,
     /// LAS-R for each relation.
     pub arcs_by_relation: BTreeMap<String, Counts>,
+    /// The EDUs with the right head, by gold and predicted relation.
+    pub labelling: ConfusionMatrix,
     /// Whether LAS-R counts each predicted EDU as correct. A total leaves it empty.
     pub right_arcs: Vec<bool>,
     /// The predicted EDUs' confidence against their LAS-R.
@@ -58,13 +61,6 @@ pub struct DocumentCounts {
     pub unranked: usize,
     /// The texts differ in a few characters.
     pub inexact: usize,
-}
-
-/// The mean of the gold relations' F1 on labelled arcs (Li et al. 2014).
-pub struct AverageF {
-    pub unweighted: f64,
-    /// Each relation is weighted by its frequency in gold.
-    pub weighted: f64,
 }
 
 /// The trees of an [`AlignedPair`].
@@ -114,22 +110,14 @@ impl Scores {
         self.documents.with_trees > 0
     }
 
-    pub fn average_f(&self) -> AverageF {
-        AverageF {
-            unweighted: self.mean_relation_f1(|_| 1.0),
-            weighted: self.mean_relation_f1(|counts| counts.gold as f64),
-        }
+    /// The relations' LAS-R, averaged.
+    pub fn las_average(&self) -> Option<AverageF> {
+        AverageF::of(self.arcs_by_relation.values().copied())
     }
 
-    fn mean_relation_f1(&self, weight: fn(&Counts) -> f64) -> f64 {
-        let gold_relations = self
-            .arcs_by_relation
-            .values()
-            .filter(|counts| counts.gold > 0);
-        let total_weight: f64 = gold_relations.clone().map(weight).sum();
-        gold_relations
-            .map(|counts| weight(counts) * counts.f1() / total_weight)
-            .sum()
+    /// The macro-averaged and weight-averaged F-score of Li et al. (2014, table 8).
+    pub fn labelling_average(&self) -> Option<AverageF> {
+        AverageF::of(self.labelling.counts_by_label().into_values())
     }
 
     fn score_constituents(
@@ -184,6 +172,7 @@ impl Scores {
         let gold = scored_arcs(&pair.gold, trees.gold, settings);
         let predicted = scored_arcs(&pair.predicted, trees.predicted, settings);
         self.dependency = DependencyCounts::of(&gold, &predicted);
+        self.labelling = labelling_confusion(&gold, &predicted);
         self.right_arcs = judge_arcs(&gold, &predicted);
 
         for arc in gold {
@@ -221,6 +210,7 @@ impl AddAssign<&Self> for Scores {
         for (relation, &counts) in &other.arcs_by_relation {
             *self.arcs_by_relation.entry(relation.clone()).or_default() += counts;
         }
+        self.labelling += &other.labelling;
         self.confidence += &other.confidence;
 
         self.documents += other.documents;

@@ -88,6 +88,48 @@ fn figure_3_of_morey_et_al_2018() {
 }
 
 #[test]
+fn relation_labelling_counts_only_the_edus_with_the_right_head() {
+    let texts = [&TEXTS[..], &["We ran."]].concat();
+    let gold = tree(&[
+        (0, "", 0),
+        (1, "a", 0),
+        (1, "a", 1),
+        (1, "b", 2),
+        (1, "c", 3),
+    ]);
+    let predicted = tree(&[
+        (0, "", 0),
+        (1, "a", 0),
+        (1, "b", 1),
+        (1, "b", 2),
+        (4, "c", 0),
+    ]);
+    let document = score(&analysis(&texts, gold), &analysis(&texts, predicted));
+    let scores = Scores::total([&document, &document]);
+    let assert_near = |actual: f64, expected: f64| {
+        assert!((actual - 100.0 * expected).abs() < 1e-9, "{actual}");
+    };
+
+    // The root has an F1 of 1, and a and b of 2/3. The last EDU has the wrong head.
+    let labelling = scores.labelling_average().unwrap();
+    assert_near(labelling.unweighted, 7.0 / 9.0);
+    assert_near(labelling.weighted, 3.0 / 4.0);
+    assert_near(scores.dependency.labelling().f1(), 3.0 / 4.0);
+
+    // In LAS-R, it gives c an F1 of 0.
+    let las = scores.las_average().unwrap();
+    assert_near(las.unweighted, 7.0 / 12.0);
+    assert_near(las.weighted, 3.0 / 5.0);
+}
+
+#[test]
+fn relation_labelling_is_undefined_if_no_head_is_right() {
+    let gold = analysis(&TEXTS[..2], tree(&[(0, "", 0), (1, "a", 0)]));
+    let predicted = analysis(&TEXTS[..2], tree(&[(2, "a", 0), (0, "", 0)]));
+    assert!(score(&gold, &predicted).labelling_average().is_none());
+}
+
+#[test]
 fn headed_metrics_need_the_head_too() {
     let gold = analysis(&TEXTS[..3], tree(&[(0, "", 0), (1, "a", 0), (1, "b", 1)]));
     let predicted = analysis(&TEXTS[..3], tree(&[(2, "a", 0), (0, "", 0), (2, "b", 1)]));

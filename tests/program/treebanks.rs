@@ -226,6 +226,10 @@ fn eval_compares_several_predictions() {
     assert_eq!(same["kappa"]["relation"], json!(1.0));
     assert!(worse["p_values"]["full"].as_f64().unwrap() < 0.2);
     assert_eq!(worse["p_values"]["uas"], 1.0);
+    assert_eq!(worse["p_values"]["labelling"], 1.0);
+    let within_sentences = &worse["p_values"]["sentence_rst_parseval"];
+    assert!(within_sentences["nuclearity"].as_f64().unwrap() < 1.0);
+    assert_eq!(same["dependency"]["labelling"]["accuracy"], 100.0);
     assert_eq!(
         worse["similarity"][0]["full"],
         worse["parseval"]["full"]["f1"]

@@ -39,7 +39,7 @@ fn prediction_report(comparison: &Comparison, index: usize) -> Value {
         report["p_values"] = if index == 0 {
             Value::Null
         } else {
-            p_values(&comparison.predictions[0], prediction, headlines)
+            p_values(comparison, prediction)
         };
         report["similarity"] = prediction
             .similarity
@@ -116,13 +116,28 @@ fn dependency(prediction: &ScoredPrediction) -> Value {
     report["las"] = report["las_r"].clone();
     counts["las"] = counts["las_r"].clone();
 
-    let average = total.average_f();
-    report["macro_average_f"] = average.unweighted.into();
-    report["weighted_average_f"] = average.weighted.into();
+    let average = total.las_average();
+    report["macro_average_f"] = average.map(|average| average.unweighted).into();
+    report["weighted_average_f"] = average.map(|average| average.weighted).into();
+    report["labelling"] = labelling(total);
     report["calibration_error"] = total.confidence.expected_calibration_error().into();
     report["edus"] = total.dependency.uas.gold.into();
     report["counts"] = counts;
     report
+}
+
+/// Null if no EDU has the right head.
+fn labelling(total: &Scores) -> Value {
+    let Some(average) = total.labelling_average() else {
+        return Value::Null;
+    };
+    let counts = total.dependency.labelling();
+    json!({
+        "macro_average_f": average.unweighted,
+        "weighted_average_f": average.weighted,
+        "accuracy": counts.recall(),
+        "edus": counts.gold,
+    })
 }
 
 fn by_label(confusion: &ConfusionMatrix) -> Value {
@@ -147,16 +162,32 @@ fn interval(prediction: &ScoredPrediction, metric: &Metric<Scores>) -> Value {
     json!([low, high])
 }
 
-fn p_values(
+/// Of the headline metrics, and of those by which Li et al. and Joty et al. compare parsers.
+fn p_values(comparison: &Comparison, prediction: &ScoredPrediction) -> Value {
+    let baseline = &comparison.predictions[0];
+    let mut values = by_metric(headline_metrics(comparison), |metric| {
+        paired_test(baseline, prediction, |scores| metric.of(scores))
+    });
+    if comparison.has_trees() {
+        values["labelling"] =
+            paired_test(baseline, prediction, |scores| scores.dependency.labelling());
+        values["sentence_rst_parseval"] = by_metric(&PARSEVAL_METRICS, |metric| {
+            paired_test(baseline, prediction, |scores| {
+                metric.of(&scores.sentence_rst_parseval)
+            })
+        });
+    }
+    values
+}
+
+fn paired_test(
     baseline: &ScoredPrediction,
     prediction: &ScoredPrediction,
-    metrics: &[Metric<Scores>],
+    select: impl Fn(&Scores) -> Counts,
 ) -> Value {
-    by_metric(metrics, |metric| {
-        let baseline = baseline.per_document(|scores| metric.of(scores));
-        let prediction = prediction.per_document(|scores| metric.of(scores));
-        p_value(&baseline, &prediction).into()
-    })
+    let baseline = baseline.per_document(&select);
+    let prediction = prediction.per_document(&select);
+    p_value(&baseline, &prediction).into()
 }
 
 /// An object with a value under the key of each metric.

@@ -5,6 +5,7 @@ use super::metrics::{
     SEGMENTATION_METRICS, headline_metrics, similarity_metrics,
 };
 use super::table::{DIVIDER, Table};
+use crate::eval::averages::AverageF;
 use crate::eval::comparison::{Comparison, ScoredPrediction};
 use crate::eval::confusion::ConfusionMatrix;
 use crate::eval::constituency::ParsevalCounts;
@@ -90,15 +91,31 @@ fn dependency_table(prediction: &ScoredPrediction) -> Table {
 }
 
 fn average_f_table(total: &Scores) -> Table {
-    let average = total.average_f();
-    let cells = [
-        percent_cell(average.unweighted),
-        percent_cell(average.weighted),
-    ];
-    let title = "F1 of labelled arcs, averaged over relations";
-    let mut table = Table::new(title, ["macro", "weighted"]);
-    table.add_row("Li et al. 2014", cells);
+    let columns = ["macro", "weighted", "micro", "gold"];
+    let mut table = Table::new("F1 averaged over relations", columns);
+    table.add_row(
+        "LAS-R",
+        average_f_cells(total.las_average(), total.dependency.las_relation),
+    );
+    table.add_row(
+        "labelling, given the right head (Li et al. 2014)",
+        average_f_cells(total.labelling_average(), total.dependency.labelling()),
+    );
     table
+}
+
+/// `pooled` has the counts of all relations together.
+fn average_f_cells(average: Option<AverageF>, pooled: Counts) -> [String; 4] {
+    let [unweighted, weighted] = match average {
+        Some(average) => [average.unweighted, average.weighted].map(percent_cell),
+        None => [UNDEFINED; 2].map(String::from),
+    };
+    [
+        unweighted,
+        weighted,
+        f1_cell(pooled),
+        pooled.gold.to_string(),
+    ]
 }
 
 fn calibration_table(error: f64) -> Table {
