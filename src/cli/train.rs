@@ -17,8 +17,9 @@ use crate::nn::kernels::process::keep_freed_memory;
 use crate::train::corpus::Corpus;
 use crate::train::event::Report;
 use crate::train::folds::cross_validate;
+use crate::train::leaks::Leaks;
 use crate::train::recipe::Recipe;
-use crate::train::train;
+use crate::train::{leaks_of_run, train};
 use crate::tree::Analysis;
 
 #[derive(clap::Args)]
@@ -120,6 +121,14 @@ fn recipe(arguments: &Arguments) -> Outcome<Recipe> {
         )));
     }
     recipe.check()?;
+
+    recipe.leaks = leaks_of_run(&arguments.output)?;
+    if recipe.leaks == Leaks::Kept {
+        messages::warning(
+            "an earlier rhetor began this run, so its data stays as that one split it; \
+             if two documents have the same text, train anew for honest scores",
+        );
+    }
     Ok(recipe)
 }
 
@@ -193,7 +202,7 @@ fn train_one_model(
     folder: &Path,
     report: Report<'_>,
 ) -> Outcome {
-    let corpus = corpus.with_dev(&mut messages::warning)?;
+    let corpus = corpus.with_dev(trainer.recipe.leaks, &mut messages::warning)?;
     trainer.train(corpus, folder, report)?;
     messages::note(format_args!("the model is in {}", folder.display()));
     Ok(())
@@ -214,6 +223,7 @@ fn train_folds(
     cross_validate(
         corpus,
         folds,
+        trainer.recipe.leaks,
         &arguments.output,
         report,
         |corpus, folder, report| {

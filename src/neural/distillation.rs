@@ -93,6 +93,30 @@ impl Distillation {
 }
 
 #[cfg(test)]
+impl Distillation {
+    /// For each task, the summed absolute difference between what two teachers recorded.
+    pub fn distances(&self, other: &Self) -> HashMap<&'static str, f32> {
+        let (
+            Self::Teacher { recorded, .. },
+            Self::Teacher {
+                recorded: others, ..
+            },
+        ) = (self, other)
+        else {
+            panic!("only teachers record");
+        };
+        let distances = recorded.0.iter().map(|(&task, targets)| {
+            let pairs = targets
+                .probabilities
+                .iter()
+                .zip(&others.0[task].probabilities);
+            (task, pairs.map(|(a, b)| (a - b).abs()).sum())
+        });
+        distances.collect()
+    }
+}
+
+#[cfg(test)]
 mod tests {
     use super::*;
 

@@ -12,7 +12,10 @@ use crate::files;
 use crate::nn::weights::{Arrays, Note, Weights, serialise};
 
 pub const FILE: &str = "checkpoint.safetensors";
-const FORMAT_VERSION: u32 = 2;
+const FORMAT_VERSION: u32 = 3;
+
+/// Earlier versions split documents by position, and let a teacher's texts overlap the dev set.
+pub const PREVENTS_LEAKS_SINCE: u32 = 3;
 
 /// The key in the file's metadata that holds the [`Progress`] as JSON.
 const PROGRESS_KEY: &str = "rhetor";

@@ -3,12 +3,13 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
+use super::leaks::{self, Leaks};
 use super::recipe::Data;
 use crate::error::{Result, invalid};
 use crate::eval::Settings;
 use crate::files;
 use crate::formats::Format;
-use crate::formats::sources::{self, Reader};
+use crate::formats::sources::{self, Reader, Source};
 use crate::model::about::About;
 use crate::text::decode::decode;
 use crate::text::{Document, language};
@@ -42,6 +43,9 @@ impl Corpus {
             (None, Some(_)) => read_split(data, train_path, "dev", warn)?,
             (None, None) => Vec::new(),
         };
+        if let Some(warning) = leaks::overlap_warning(&train, &dev) {
+            warn(warning);
+        }
 
         let mut corpus = Self {
             train,
@@ -63,13 +67,16 @@ impl Corpus {
     }
 
     /// Holds out a dev set if there is none.
-    pub fn with_dev(mut self, warn: &mut dyn FnMut(String)) -> Result<Self> {
+    pub fn with_dev(mut self, leaks: Leaks, warn: &mut dyn FnMut(String)) -> Result<Self> {
         if self.dev.is_empty() {
-            self.hold_out_dev()?;
+            self.hold_out_dev(leaks)?;
             let count = self.dev.len();
             warn(format!(
                 "no dev set was given, so every tenth document ({count}) is held out as one"
             ));
+            if let Some(warning) = leaks::overlap_warning(&self.train, &self.dev) {
+                warn(warning);
+            }
         }
         if self.relations().next().is_none() {
             return Err(invalid!(
@@ -79,15 +86,16 @@ impl Corpus {
         Ok(self)
     }
 
-    /// It starts with the second document, so that two are enough.
-    fn hold_out_dev(&mut self) -> Result<()> {
-        if self.train.len() < 2 {
+    /// It starts with the second text, so that two are enough.
+    fn hold_out_dev(&mut self, leaks: Leaks) -> Result<()> {
+        let groups = leaks::groups(&self.train, leaks);
+        if !groups.contains(&1) {
             return Err(invalid!(
-                "one document cannot be split into train and dev: give --dev"
+                "one text cannot be split into train and dev: give --dev"
             ));
         }
-        for (index, document) in std::mem::take(&mut self.train).into_iter().enumerate() {
-            if index % HELD_OUT_EVERY == 1 {
+        for (document, group) in std::mem::take(&mut self.train).into_iter().zip(groups) {
+            if group % HELD_OUT_EVERY == 1 {
                 self.dev.push(document);
             } else {
                 self.train.push(document);
@@ -226,6 +234,8 @@ fn read_listed(
         files.retain(|file| {
             file.format.is_some_and(Format::holds_many) || names.contains(&file.name())
         });
+    } else if split == "train" && path.is_dir() {
+        warn_of_held_out_parts(path, &files, warn);
     }
 
     let mut reader = Reader::new(data.layout.as_deref())?;
@@ -246,6 +256,21 @@ fn read_listed(
         }
     }
     Ok(documents)
+}
+
+/// A treebank's top folder is easily given in place of its training split.
+fn warn_of_held_out_parts(folder: &Path, files: &[Source], warn: &mut dyn FnMut(String)) {
+    let parts: BTreeSet<&Path> = files
+        .iter()
+        .filter_map(|file| leaks::held_out_part(&file.relative))
+        .collect();
+    for part in parts {
+        warn(format!(
+            "{} is trained on too, although its name says that it is held out; \
+             give only the training split",
+            folder.join(part).display()
+        ));
+    }
 }
 
 /// The items of the list under a heading in a Markdown file.

@@ -1,13 +1,14 @@
 //! Cross-validation: every document is parsed by a model that was neither trained on it nor chosen
 //! by it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
 use super::corpus::{Corpus, as_raw_text};
 use super::dev_scores::{DevScores, DocumentScores};
 use super::event::{Event, Report, reporting_warnings};
+use super::leaks::{self, Leaks};
 use crate::error::{Result, invalid};
 use crate::eval::Scores;
 use crate::files;
@@ -19,6 +20,7 @@ use crate::tree::Analysis;
 pub fn cross_validate<P>(
     corpus: &Corpus,
     fold_count: usize,
+    leaks: Leaks,
     folder: &Path,
     report: Report<'_>,
     mut train: impl FnMut(Corpus, &Path, Report<'_>) -> Result<P>,
@@ -26,10 +28,11 @@ pub fn cross_validate<P>(
 where
     P: Fn(&Analysis) -> Result<Analysis> + Sync,
 {
-    if fold_count > corpus.train.len() {
+    let groups = leaks::groups(&corpus.train, leaks);
+    let text_count = groups.iter().max().map_or(0, |last| last + 1);
+    if fold_count > text_count {
         return Err(invalid!(
-            "{} documents cannot make {fold_count} folds",
-            corpus.train.len()
+            "{text_count} different texts cannot make {fold_count} folds"
         ));
     }
     let predictions = folder.join("predictions");
@@ -38,9 +41,9 @@ where
     for fold in 0..fold_count {
         let number = fold + 1;
         let (held_out, kept): (Vec<usize>, Vec<usize>) =
-            (0..corpus.train.len()).partition(|index| index % fold_count == fold);
-        let rest = reporting_warnings(report, |warn| subset(corpus, &kept).with_dev(warn))?;
-        let parse = train(rest, &folder.join(format!("fold-{number}")), report)?;
+            (0..corpus.train.len()).partition(|&index| groups[index] % fold_count == fold);
+        let rest = reporting_warnings(report, |warn| subset(corpus, &kept).with_dev(leaks, warn))?;
+        let parse = train(rest, &folder_of(folder, number), report)?;
 
         let documents: Vec<DocumentScores> = held_out
             .into_par_iter()
@@ -65,6 +68,11 @@ where
         fold: None,
         scores: pooled,
     })
+}
+
+/// Where a run in `folder` keeps the model of a fold. Folds count from 1.
+pub fn folder_of(folder: &Path, fold: usize) -> PathBuf {
+    folder.join(format!("fold-{fold}"))
 }
 
 /// The corpus with only these training documents.

@@ -11,6 +11,7 @@ mod example;
 mod export;
 pub mod folds;
 mod history;
+pub mod leaks;
 mod linear;
 mod loss;
 mod mixture;
@@ -23,6 +24,6 @@ mod teacher;
 pub mod tests;
 mod trainer;
 
-pub use run::train;
+pub use run::{leaks_of_run, train};
 #[cfg(feature = "bench")]
 pub use trainer::Trainer;

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use super::corpus::Corpus;
 use super::event::Report;
+use super::leaks::Leaks;
 use super::recipe::Recipe;
-use super::{linear, session};
+use super::{checkpoint, folds, linear, session};
 use crate::error::Result;
 use crate::hub::OnDownload;
 use crate::model::method::Method;
@@ -24,4 +25,15 @@ pub fn train(
         Method::Neural => session::train(recipe, corpus, backend, folder, on_download, report),
         _ => linear::train(recipe, &corpus, folder, report),
     }
+}
+
+/// What the run in `folder` does about leaks, be it one model or cross-validation.
+pub fn leaks_of_run(folder: &Path) -> Result<Leaks> {
+    for folder in [folder, &folds::folder_of(folder, 1)] {
+        let path = folder.join(checkpoint::FILE);
+        if path.exists() && checkpoint::format_version(&path)? < checkpoint::PREVENTS_LEAKS_SINCE {
+            return Ok(Leaks::Kept);
+        }
+    }
+    Ok(Leaks::Prevented)
 }

@@ -4,6 +4,7 @@
 use std::collections::HashSet;
 
 use super::example::Example;
+use super::leaks::{KnownTexts, Leaks, letters};
 use super::loss::Loss;
 use super::recipe::{TeacherRecipe, Training};
 use crate::error::{Result, invalid};
@@ -59,33 +60,29 @@ impl<'a> Teacher<'a> {
     }
 
     /// The recipe's further texts, with the teacher's trees. Any annotation that they have is not
-    /// used, and none of them may be in `dev`.
+    /// used.
     pub fn label_texts(
         &self,
         dev: &[Analysis],
+        leaks: Leaks,
         warn: &mut dyn FnMut(String),
     ) -> Result<Vec<Analysis>> {
-        let texts = join_short_texts(self.read_texts(dev, warn)?);
+        let mut documents = self.read_texts(warn)?;
+        if leaks == Leaks::Prevented {
+            leave_out_dev_texts(&mut documents, dev, warn);
+        }
+        let texts = join_short_texts(documents);
         texts.iter().map(|text| self.parse(text)).collect()
     }
 
     /// Each text comes once.
-    fn read_texts(&self, dev: &[Analysis], warn: &mut dyn FnMut(String)) -> Result<Vec<Document>> {
-        let held_out: HashSet<String> = dev.iter().map(|gold| letters(gold.text())).collect();
+    fn read_texts(&self, warn: &mut dyn FnMut(String)) -> Result<Vec<Document>> {
         let mut seen = HashSet::new();
         let mut documents = Vec::new();
         for path in &self.recipe.texts {
             for analysis in Reader::default().read_all(&sources::find(path, None)?, warn) {
                 let document = analysis?.document;
-                let letters = letters(&document.text);
-                if held_out.contains(&letters) {
-                    return Err(invalid!(
-                        "{}: {} is in the dev set, and must not be trained on",
-                        path.display(),
-                        document.id
-                    ));
-                }
-                if seen.insert(letters) {
+                if seen.insert(letters(&document.text)) {
                     documents.push(document);
                 }
             }
@@ -111,11 +108,22 @@ impl<'a> Teacher<'a> {
     }
 }
 
-/// What two spellings of one text have in common.
-fn letters(text: &str) -> String {
-    text.chars()
-        .filter(|character| character.is_alphanumeric())
-        .collect()
+fn leave_out_dev_texts(
+    documents: &mut Vec<Document>,
+    dev: &[Analysis],
+    warn: &mut dyn FnMut(String),
+) {
+    let held_out = KnownTexts::new(dev);
+    let leaked: Vec<Document> = documents
+        .extract_if(.., |document| held_out.overlap(&document.text))
+        .collect();
+    if let Some(example) = leaked.first() {
+        warn(format!(
+            "left out {} of the teacher's texts that share a passage with the dev set, such as {}",
+            leaked.len(),
+            example.id
+        ));
+    }
 }
 
 fn join_short_texts(documents: Vec<Document>) -> Vec<String> {

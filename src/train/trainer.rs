@@ -76,7 +76,7 @@ impl<'a> Trainer<'a> {
             None => None,
         };
         let model_labelled = match &teacher {
-            Some(teacher) => teacher.label_texts(&corpus.dev, warn)?,
+            Some(teacher) => teacher.label_texts(&corpus.dev, recipe.leaks, warn)?,
             None => Vec::new(),
         };
         let tag_sets = if training.auxiliary_weight > 0.0 {

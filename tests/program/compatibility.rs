@@ -81,7 +81,8 @@ fn a_checkpoint_of_each_version_resumes_and_saves_its_model() {
         let model = scratch.copy(&format!("{folder}/model"), "run");
         fs::remove_file(format!("{model}/model.safetensors")).unwrap();
         let recipe = format!("{folder}/recipe.toml");
-        rhetor(&["train", &recipe, "-o", &model]).reports(0, &["resuming at step 600 of 600"]);
+        rhetor(&["train", &recipe, "-o", &model])
+            .reports(0, &["its data stays as", "resuming at step 600 of 600"]);
         assert_parses_as_stored(&model, &read_json(format!("{folder}/parsed.json")));
     }
 }

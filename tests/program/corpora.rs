@@ -257,34 +257,44 @@ fn every_file_survives_json_and_its_own_format() {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-/// Parses one form of GUM dev, and asserts that the trees score above `min_f1` and near
-/// `stored_f1`, and that their confidence is calibrated.
-#[track_caller]
-fn assert_dev_scores(scratch: &Scratch, input: &str, min_f1: f64, stored_f1: &Value) {
-    let parsed = scratch.path(&format!("parsed-{input}"));
-    rhetor(&["parse", &scratch.path(input), "--to", "json", "-o", &parsed]).ok();
-    let report = rhetor(&["eval", &scratch.path("gold"), &parsed, "--json"]).json();
+/// The report of `eval` on the built-in model's parses of a GUM split, with gold EDUs and from raw
+/// text.
+fn reports_on_gum(split: &str) -> [Value; 2] {
+    let scratch = Scratch::new();
+    let mut make_inputs = Command::new("bash");
+    make_inputs
+        .args(["scripts/gum-inputs.sh", split, &scratch.path("")])
+        .env("RHETOR", PROGRAM);
+    run(&mut make_inputs, "").ok();
 
-    let f1 = report["parseval"]["full"]["f1"].as_f64().unwrap();
-    assert!(f1 > min_f1, "{f1}");
-    // Other processors round differently.
-    assert!((f1 - stored_f1.as_f64().unwrap()).abs() < 0.7, "{f1}");
-    let calibration_error = report["dependency"]["calibration_error"].as_f64().unwrap();
-    assert!(calibration_error < 0.05, "{calibration_error}");
+    ["edus", "raw"].map(|input| {
+        let parsed = scratch.path(&format!("parsed-{input}"));
+        rhetor(&["parse", &scratch.path(input), "--to", "json", "-o", &parsed]).ok();
+        rhetor(&["eval", &scratch.path("gold"), &parsed, "--json"]).json()
+    })
 }
 
 #[test]
 #[ignore = "needs RHETOR_CORPORA"]
-fn the_built_in_model_has_the_dev_scores_of_its_config_and_honest_confidence() {
-    let scratch = Scratch::new();
-    let mut make_inputs = Command::new("bash");
-    make_inputs
-        .args(["scripts/gum-inputs.sh", "dev", &scratch.path("")])
-        .env("RHETOR", PROGRAM);
-    run(&mut make_inputs, "").ok();
-
+fn the_built_in_model_has_the_dev_scores_of_its_config() {
     let config = read_json("models/small/config.json");
     let stored = &config["dev_scores"]["combined"];
-    assert_dev_scores(&scratch, "edus", 46.5, &stored["full"]);
-    assert_dev_scores(&scratch, "raw", 41.0, &stored["raw_full"]);
+    for (report, key) in reports_on_gum("dev").iter().zip(["full", "raw_full"]) {
+        let f1 = report["parseval"]["full"]["f1"].as_f64().unwrap();
+        // Other processors round differently.
+        assert!(
+            (f1 - stored[key].as_f64().unwrap()).abs() < 0.7,
+            "{key}: {f1}"
+        );
+    }
+}
+
+/// The confidence was fitted on the dev split, so that split cannot show whether it holds.
+#[test]
+#[ignore = "needs RHETOR_CORPORA"]
+fn confidence_is_calibrated_on_documents_that_it_was_not_fitted_on() {
+    for report in reports_on_gum("test") {
+        let error = report["dependency"]["calibration_error"].as_f64().unwrap();
+        assert!(error < 0.05, "{error}");
+    }
 }

@@ -220,3 +220,52 @@ fn the_recipe_for_a_gpu_runs() {
     };
     training.run(1).ok();
 }
+
+/// The toy treebank, with each document a second time in upper case.
+fn toy_treebank_twice(scratch: &Scratch) -> String {
+    for file in files(TOY_TREEBANK) {
+        let mut document = rhetor(&["convert", file.to_str().unwrap(), "--to", "json"]).json();
+        let name = document["id"].as_str().unwrap().to_owned();
+        scratch.write(&format!("twice/{name}-1.json"), document.to_string());
+        document["text"] = document["text"].as_str().unwrap().to_uppercase().into();
+        for edu in document["edus"].as_array_mut().unwrap() {
+            edu["text"] = edu["text"].as_str().unwrap().to_uppercase().into();
+        }
+        scratch.write(&format!("twice/{name}-2.json"), document.to_string());
+    }
+    scratch.path("twice")
+}
+
+#[test]
+fn documents_with_the_same_text_are_held_out_together() {
+    let scratch = Scratch::new();
+    let training = Training {
+        data: toy_treebank_twice(&scratch),
+        ..Training::new(&scratch, "run")
+    };
+    // By position, each fold would have one copy of all six texts, and one document for dev.
+    let outcome = run(training.command(1).args(["--folds", "2"]), "");
+    outcome.reports(0, &["4 documents, 2 for dev"]);
+    assert!(!outcome.stderr.contains("too high"), "{}", outcome.stderr);
+
+    run(training.command(1).args(["--folds", "7"]), "").fails(1, &["6 different texts"]);
+}
+
+#[test]
+fn held_out_documents_in_the_training_set_get_warnings() {
+    let scratch = Scratch::new();
+    scratch.copy(TOY_TREEBANK, "data/train");
+    let dev = scratch.copy("data/toy/dev", "data/dev");
+    let training = Training {
+        data: scratch.path("data"),
+        ..Training::new(&scratch, "run")
+    };
+    let count = files(&dev).len();
+    run(training.command(1).args(["--dev", &dev]), "").reports(
+        0,
+        &[
+            &format!("{dev} is trained on too"),
+            &format!("{count} of the {count} dev documents have their text in the training set"),
+        ],
+    );
+}

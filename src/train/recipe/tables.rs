@@ -10,6 +10,7 @@ use crate::model::algorithm::Algorithm;
 use crate::model::method::Method;
 use crate::neural::config::Sizes;
 use crate::nn::encoder::Tuning;
+use crate::train::leaks::Leaks;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -26,6 +27,9 @@ pub struct Recipe {
     /// Set to finish a run that was begun in format version 1.
     #[serde(skip)]
     pub version_1: bool,
+    /// No key: it follows from the checkpoint that the run resumes.
+    #[serde(skip)]
+    pub leaks: Leaks,
 }
 
 impl Recipe {

@@ -6,7 +6,7 @@ use std::path::Path;
 use tempfile::tempdir;
 
 use super::support::{
-    TOY_TREEBANK, corpus, exact_backend, recipe, run, run_reporting, trainer, try_trainer,
+    TOY_TREEBANK, corpus, exact_backend, recipe, run, run_reporting, try_trainer,
 };
 use crate::error::invalid;
 use crate::files;
@@ -14,7 +14,7 @@ use crate::nn::encoder::Tuning;
 use crate::nn::weights::Weights;
 use crate::train::corpus::Corpus;
 use crate::train::event::Event;
-use crate::train::recipe::{Recipe, TeacherRecipe};
+use crate::train::recipe::Recipe;
 use crate::train::trainer::Trainer;
 use crate::tree::Attachment;
 use crate::tree::tests::{analysis, random_constituents};
@@ -216,38 +216,11 @@ fn assert_adapting_helps(afresh: &Recipe, model: &Path) {
     assert!(starting_loss(&from_model) < 0.8 * starting_loss(&from_encoder));
 }
 
-fn with_teacher(recipe: &Recipe, model: &Path, texts: &[&str]) -> Recipe {
-    let teacher = TeacherRecipe {
-        model: model.into(),
-        texts: texts.iter().map(Into::into).collect(),
-        ..TeacherRecipe::default()
-    };
-    Recipe {
-        teacher: Some(teacher),
-        ..recipe.clone()
-    }
-}
-
-fn assert_teaching_works(alone: &Recipe, model: &Path) {
-    let taught = with_teacher(alone, model, &["data/sample.txt", "data/notice.txt"]);
-    let student = trainer(&taught);
-    let without_teacher = trainer(alone);
-    assert_ne!(starting_loss(&student), starting_loss(&without_teacher));
-    assert_eq!(student.examples.len(), without_teacher.examples.len() + 1);
-
-    let leaking = with_teacher(alone, model, &[TOY_TREEBANK]);
-    let refusal = try_trainer(&leaking, corpus(&leaking), exact_backend())
-        .err()
-        .unwrap();
-    assert!(refusal.to_string().contains("is in the dev set"));
-}
-
 #[test]
-fn a_finished_model_is_adapted_to_new_labels_and_teaches_a_student() {
+fn a_finished_model_is_adapted_to_new_labels() {
     let folder = tempdir().unwrap();
     let mut recipe = recipe(12);
     recipe.training.learning_rate = 5e-3;
     run(&recipe, folder.path()).unwrap();
     assert_adapting_helps(&recipe, folder.path());
-    assert_teaching_works(&recipe, folder.path());
 }

@@ -43,7 +43,7 @@ pub fn recipe(epochs: usize) -> Recipe {
 
 pub fn corpus(recipe: &Recipe) -> Corpus {
     let corpus = Corpus::read(&recipe.data, &mut |_| {}).unwrap();
-    corpus.with_dev(&mut |_| {}).unwrap()
+    corpus.with_dev(recipe.leaks, &mut |_| {}).unwrap()
 }
 
 /// The fused path without rounding.
