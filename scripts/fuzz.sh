@@ -41,6 +41,10 @@ seed() {
       join_parts "$documents/pandoc.epub" META-INF/container.xml EPUB/{content.opf,nav.xhtml} \
         EPUB/text/{title_page,ch001,ch002}.xhtml >"$corpus/seed"
       ;;
+    rels)
+      "$rhetor" convert data/toy/train/storm.rs3 -o "$corpus/seed.rels" 2>/dev/null
+      { cut -f 1-4,12,14,15 "$corpus/seed.rels" && printf '\0' && cat "$corpus/seed.conllu"; } >"$corpus/seed"
+      ;;
     srt) cp "$documents/subtitles.srt" "$corpus" ;;
     vtt) { printf 'WEBVTT\n\n' && tr , . <"$documents/subtitles.srt"; } >"$corpus/seed" ;;
     csv) printf 'id,text\n1,"We left, late."\n' >"$corpus/seed" ;;

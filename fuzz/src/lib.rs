@@ -25,6 +25,6 @@ mod text;
 #[path = "../../src/tree/mod.rs"]
 mod tree;
 
-pub use exercise::exercise;
+pub use exercise::{exercise, exercise_rels};
 pub use formats::Format;
 pub use packing::{BOOK_PARTS, WORD_PARTS, pack_joined};

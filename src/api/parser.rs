@@ -11,12 +11,15 @@ use crate::model::algorithm::Algorithm;
 use crate::model::calibration::Calibration;
 use crate::model::confidence::{ConfidenceFeatures, EduProbabilities};
 use crate::model::folder::ModelFiles;
+use crate::model::labels::Label;
 use crate::model::summary::Summary;
 use crate::parse::chart::ChartOptions;
 use crate::parse::model::{Encoding, Model};
+use crate::parse::pairs::EduPair;
 use crate::parse::parsed::{FinishedTree, Parsed};
 use crate::text::outline::Outline;
 use crate::text::{Document, language};
+use crate::tree::relations::RelationMap;
 use crate::tree::{Analysis, Candidate};
 
 const DEFAULT_MODEL: &str = "small";
@@ -142,6 +145,17 @@ impl Parser {
             candidates.push(analysis);
         }
         Ok(candidates)
+    }
+
+    /// The label of each of some given arcs of a segmented document, with its class in `map`.
+    pub(crate) fn label_pairs(
+        &self,
+        input: &Analysis,
+        pairs: &[EduPair],
+        map: &RelationMap,
+    ) -> Result<Vec<Label>> {
+        let tree_builder = self.encode(input)?.tree_builder;
+        Ok(tree_builder.score_pairs(pairs)?.choose(pairs, map))
     }
 
     /// A warning if the text is plainly not in a language that the model was trained on.

@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     };
     let holds_dependencies = matches!(
         format,
-        Format::Rsd | Format::Dep | Format::Json | Format::Jsonl
+        Format::Rsd | Format::Dep | Format::Rels | Format::Json | Format::Jsonl
     );
     if arguments.heads == DependencyScheme::Hirao && !holds_dependencies {
         return Err(Failure::usage(

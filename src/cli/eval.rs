@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use super::eval_rows::{has_conllu, score_rows};
 use super::failure::{Failure, Outcome, fail_if_any};
 use super::help::heading;
 use super::messages;
 use crate::eval::collection::Collection;
 use crate::eval::comparison::Comparison;
+use crate::eval::report::rows::RowReport;
 use crate::eval::{Settings, report};
 use crate::files;
 use crate::formats::Format;
@@ -27,8 +29,9 @@ pub struct Arguments {
     #[arg(required = true, value_name = "PRED")]
     predictions: Vec<PathBuf>,
 
-    /// A folder of CoNLL-U files that give the gold documents their sentences and paragraphs
-    #[arg(long, value_name = "DIR", help_heading = heading::INPUT)]
+    /// A CoNLL-U file, or a folder of them, that gives the gold documents their sentences and
+    /// paragraphs
+    #[arg(long, value_name = "PATH", help_heading = heading::INPUT)]
     layout: Option<PathBuf>,
 
     /// Also print the scores for each relation, and the confusion matrix
@@ -103,6 +106,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
         ));
     }
 
+    let rows = score_rows(&arguments.gold, &arguments.predictions, arguments.limits)?;
+    if rows.is_some() && !asks_for_trees(arguments) {
+        let report = with_rows(String::new(), rows.as_ref(), arguments);
+        return messages::print(report.trim_start());
+    }
+
     let mut reader = CollectionReader {
         limits: arguments.limits,
         failures: 0,
@@ -130,9 +139,26 @@ pub fn run(arguments: &Arguments) -> Outcome {
             let page = report::html::write(&comparison, &gold, &predictions)?;
             files::write(path, page.as_bytes())?;
         }
-        messages::print(&printed_report(arguments, &comparison))?;
+        let report = printed_report(arguments, &comparison);
+        messages::print(&with_rows(report, rows.as_ref(), arguments))?;
     }
     fail_if_any(reader.failures + comparison.failed.len())
+}
+
+/// Whether rels files that are scored by their rows are to be scored as trees too.
+fn asks_for_trees(arguments: &Arguments) -> bool {
+    let has_gold_trees = arguments.layout.is_some() || has_conllu(&arguments.gold);
+    let has_predicted_trees = arguments.predictions.iter().all(|path| has_conllu(path));
+    arguments.report.is_some() || (has_gold_trees && has_predicted_trees)
+}
+
+/// Adds the scores of rows, if there are any, to the report on trees, which may be empty.
+fn with_rows(tree_report: String, rows: Option<&RowReport>, arguments: &Arguments) -> String {
+    match rows {
+        Some(rows) if arguments.json => rows.json(&tree_report),
+        Some(rows) => tree_report + &rows.text(arguments.by_relation),
+        None => tree_report,
+    }
 }
 
 /// Reads treebanks. It reports and counts the documents that cannot be read, and keeps the rest.

@@ -6,9 +6,11 @@ use super::batch::{Batch, FileArguments, Task};
 use super::failure::{Failure, Outcome};
 use super::hardware::Hardware;
 use super::help::heading;
+use super::label_rows::label_rows;
 use super::messages;
 use crate::api::{Options, Parser};
 use crate::error::Result;
+use crate::formats::sources::{Reader, Source};
 use crate::formats::{Format, losses, sources};
 use crate::limits::Limits;
 use crate::model::algorithm::Algorithm;
@@ -108,7 +110,12 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     arguments.hardware.warn_if_gpu_is_unused();
-    let format = arguments.output_format(Format::Tree)?;
+    let default_format = if arguments.files.reads_only_rels() {
+        Format::Rels
+    } else {
+        Format::Tree
+    };
+    let format = arguments.output_format(default_format)?;
     let can_rank_trees = format == Format::Jsonl && arguments.algorithm() == Some(Algorithm::Chart);
     if arguments.best.is_some() && !can_rank_trees {
         return Err(Failure::usage(MISUSED_BEST));
@@ -143,6 +150,16 @@ impl Task for Parsing {
         lift_crossing_arcs(&mut analysis, self.format, warnings);
         warnings.extend(loss_warning(&analysis, self.format));
         Ok(vec![analysis])
+    }
+
+    fn apply_to_file(
+        &self,
+        source: &Source,
+        reader: &Reader<'_>,
+        warnings: &mut Vec<String>,
+    ) -> Option<Result<String>> {
+        let has_given_pairs = source.format == Some(Format::Rels) && self.format == Format::Rels;
+        has_given_pairs.then(|| label_rows(&self.parser, source, reader, warnings))
     }
 }
 

@@ -8,8 +8,8 @@ use super::failure::Failure;
 use super::{completions, convert, parse, segment};
 
 const READABLE: &str = "text edus conllu tok jsonl json rs2 rs3 rs4 dis rsd dep markdown html \
-                        csv tsv docx epub srt vtt";
-const WRITABLE: &str = "text edus conllu tok jsonl json rs3 rs4 dis rsd dep tree html svg";
+                        csv tsv docx epub srt vtt rels";
+const WRITABLE: &str = "text edus conllu tok jsonl json rs3 rs4 dis rsd dep tree html svg rels";
 const WRITABLE_WITHOUT_TREE: &str = "text edus conllu tok jsonl json";
 
 fn subcommand(name: &str) -> clap::Command {

@@ -35,9 +35,9 @@ pub struct Arguments {
     #[arg(long, value_name = "PATH", help_heading = heading::INPUT)]
     dev: Option<PathBuf>,
 
-    /// A folder of CoNLL-U files that give the trees of the same name their text, sentences and
-    /// paragraphs
-    #[arg(long, value_name = "DIR", help_heading = heading::INPUT)]
+    /// A CoNLL-U file, or a folder of them, whose documents give the trees of the same name their
+    /// text, sentences and paragraphs
+    #[arg(long, value_name = "PATH", help_heading = heading::INPUT)]
     layout: Option<PathBuf>,
 
     /// The folder for the model and its checkpoint. Run the same command again to resume from there

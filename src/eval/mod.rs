@@ -13,6 +13,7 @@ mod differences;
 mod evaluate;
 mod nodes;
 pub mod report;
+pub mod rows;
 mod scores;
 mod segmentation;
 mod settings;

@@ -3,7 +3,7 @@
 use super::checks::require_text;
 use super::format::Format;
 use super::records::{self, FieldNames};
-use super::{conllu, dep, dis, edus, json, prose, rs3, rsd, subtitles, table};
+use super::{conllu, dep, dis, edus, json, prose, rels, rs3, rsd, subtitles, table};
 use crate::error::{Result, invalid};
 use crate::limits::Limits;
 use crate::render::{Style, page, svg, terminal};
@@ -50,6 +50,11 @@ pub fn read(
         Format::Dis => dis::read(text, &options.limits, warnings)?,
         Format::Rsd => rsd::read(text, warnings)?,
         Format::Dep => dep::read(text, warnings)?,
+        Format::Rels => {
+            return Err(invalid!(
+                "rels is read from a file, with the CoNLL-U file of the same name beside it"
+            ));
+        }
         Format::Tree | Format::Svg => return Err(invalid!("a drawn tree cannot be read back")),
     };
     require_text(analysis.text())?;
@@ -89,6 +94,7 @@ pub fn write(analysis: &Analysis, format: Format, style: Style) -> Result<String
         Format::Dis => Ok(dis::write(analysis, &require_continuous(analysis, format)?)),
         Format::Rsd => Ok(rsd::write(analysis, require_tree(analysis, format)?)),
         Format::Dep => dep::write(analysis, require_tree(analysis, format)?),
+        Format::Rels => rels::write(analysis, require_tree(analysis, format)?),
         Format::Html => Ok(page::write(analysis, require_tree(analysis, format)?)),
         Format::Svg => {
             let tree = require_tree(analysis, format)?;

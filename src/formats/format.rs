@@ -56,6 +56,8 @@ pub enum Format {
     /// WebVTT subtitles; input only
     #[value(alias = "webvtt")]
     Vtt,
+    /// A table of related pairs of EDUs, as in the DISRPT shared tasks; it goes with a conllu file
+    Rels,
 }
 
 /// How much annotation a file has.
@@ -109,7 +111,8 @@ impl Format {
             | Self::Rs4
             | Self::Dis
             | Self::Rsd
-            | Self::Dep => Kind::Tree,
+            | Self::Dep
+            | Self::Rels => Kind::Tree,
             Self::Tree | Self::Svg => Kind::Drawing,
         }
     }
@@ -157,7 +160,13 @@ impl Format {
     pub(crate) fn holds_many(self) -> bool {
         matches!(
             self,
-            Self::Conllu | Self::Tok | Self::Jsonl | Self::Tree | Self::Csv | Self::Tsv
+            Self::Conllu
+                | Self::Tok
+                | Self::Jsonl
+                | Self::Tree
+                | Self::Csv
+                | Self::Tsv
+                | Self::Rels
         )
     }
 

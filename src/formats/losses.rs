@@ -1,13 +1,16 @@
 //! What a format has no place for, so that a conversion can say what it drops.
 
-use super::conllu;
+use std::collections::BTreeSet;
+
 use super::escape::is_line_break;
 use super::format::Format::{
-    self, Conllu, Dep, Dis, Edus, Html, Json, Jsonl, Rs3, Rs4, Rsd, Svg, Text, Tok, Tree,
+    self, Conllu, Dep, Dis, Edus, Html, Json, Jsonl, Rels, Rs3, Rs4, Rsd, Svg, Text, Tok, Tree,
 };
+use super::{conllu, rels};
 use crate::text::Document;
 use crate::tree::{
     Analysis, Attachment, Constituent, Constituents, Extras, ParagraphMark, Role, SignalSource,
+    is_same_unit,
 };
 
 /// Something that a document may have and a format may lack.
@@ -94,11 +97,12 @@ impl Content {
         // Where the whole tree is lost, its details go unmentioned.
         let holds_tree = format.holds_tree();
         match self {
-            Self::ConlluColumns => format != Conllu,
+            // What is written as rels comes with its CoNLL-U.
+            Self::ConlluColumns => !matches!(format, Conllu | Rels),
             Self::ControlCharacters => matches!(format, Rs3 | Rs4),
             // JSON keeps everything below, and a drawing is not expected to.
             _ if matches!(format, Json | Jsonl | Tree) => false,
-            Self::Tree => !matches!(format, Rs3 | Rs4 | Dis | Rsd | Dep),
+            Self::Tree => !matches!(format, Rs3 | Rs4 | Dis | Rsd | Dep | Rels),
             Self::EduBoundaries => format == Text,
             Self::NuclearityAndOrder => holds_tree && !matches!(format, Rs3 | Rs4 | Dis | Rsd),
             Self::FirstNucleusLabels => holds_tree && !matches!(format, Rs3 | Rs4 | Dis),
@@ -106,7 +110,7 @@ impl Content {
             Self::SecondaryEdges | Self::Signals => holds_tree && !matches!(format, Rs4 | Rsd),
             Self::EduFeatures => holds_tree && format != Rsd,
             Self::Confidences => holds_tree,
-            Self::SentenceBoundaries => !matches!(format, Conllu | Dep),
+            Self::SentenceBoundaries => !matches!(format, Conllu | Dep | Rels),
             Self::ParagraphBoundaries => !keeps_paragraphs(format, paragraph_mark),
             Self::LineBreaks => !matches!(format, Text | Rs3 | Rs4 | Dep),
         }
@@ -116,7 +120,7 @@ impl Content {
 /// dis and rs3 mark paragraphs only if the input did so in their way.
 fn keeps_paragraphs(format: Format, mark: Option<ParagraphMark>) -> bool {
     match format {
-        Text | Conllu | Dep => true,
+        Text | Conllu | Dep | Rels => true,
         Dis => mark == Some(ParagraphMark::End),
         Rs3 | Rs4 => matches!(mark, Some(ParagraphMark::Start(_))),
         _ => false,
@@ -156,9 +160,14 @@ pub fn conversion_warnings(analysis: &Analysis, format: Format) -> Vec<String> {
     if !lost.is_empty() {
         warnings.push(format!("{format} does not keep {}", lost.join(", ")));
     }
+    if format == Rels {
+        warnings.extend(class_warning(
+            arcs(analysis).map(|arc| arc.relation.as_str()),
+        ));
+    }
     let leaves_structure_alone = matches!(
         format,
-        Text | Edus | Conllu | Tok | Dep | Json | Jsonl | Tree
+        Text | Edus | Conllu | Tok | Dep | Rels | Json | Jsonl | Tree
     );
     if !leaves_structure_alone {
         warnings.extend(structural_changes(analysis, format));
@@ -173,7 +182,9 @@ fn structural_changes(analysis: &Analysis, format: Format) -> Vec<String> {
     };
     let constituents = tree.constituents();
     let mut warnings = Vec::new();
-    if analysis.extras.unranked && tree.attached().next().is_some() {
+    if analysis.extras.unranked && arcs(analysis).any(|arc| arc.nucleus) {
+        warnings.push("the input has no order: dependents are attached from the inside out");
+    } else if analysis.extras.unranked && tree.attached().next().is_some() {
         warnings.push(
             "the input has no nuclearity or order: \
              every dependent becomes a satellite, attached from the inside out",
@@ -225,10 +236,21 @@ fn refers_to_missing_node(extras: &Extras, constituents: &Constituents) -> bool 
         .any(|span| !nodes.contains_key(&span))
 }
 
+/// A warning if some of the relations that are written as rels have none of DISRPT's classes.
+pub fn class_warning<'a>(relations: impl Iterator<Item = &'a str>) -> Option<String> {
+    let unknown: BTreeSet<&str> = relations
+        .filter(|relation| !is_same_unit(relation) && rels::class_map().class(relation).is_none())
+        .collect();
+    (!unknown.is_empty()).then(|| {
+        let unknown = Vec::from_iter(unknown).join(", ");
+        format!("relations that the disrpt map lacks stand as their own class: {unknown}")
+    })
+}
+
 /// A warning if CoNLL-U was read and is written without its annotation.
 pub fn conllu_warning(analysis: &Analysis, format: Format) -> Option<String> {
     let has_annotation = !analysis.extras.conllu.is_empty();
-    if format != Conllu || !has_annotation || conllu::can_reuse_lines(analysis) {
+    if !matches!(format, Conllu | Rels) || !has_annotation || conllu::can_reuse_lines(analysis) {
         return None;
     }
     Some("an EDU starts inside a token, so the input's other CoNLL-U columns are dropped".into())

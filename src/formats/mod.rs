@@ -9,7 +9,7 @@
 
 mod archive;
 mod checks;
-mod conllu;
+pub mod conllu;
 mod contents;
 mod dep;
 mod dis;
@@ -26,6 +26,7 @@ mod marks;
 mod methods;
 mod prose;
 pub mod records;
+pub mod rels;
 mod rs3;
 mod rsd;
 pub mod sources;

@@ -5,13 +5,14 @@ use super::store::Tables;
 use super::text::Text;
 use super::training_set::TrainingSet;
 use super::{joty, li, morey, sagae, segmenter, syntax, wang};
-use crate::error::Result;
+use crate::error::{Result, bad_model};
 use crate::interrupt;
 use crate::model::algorithm::Algorithm;
 use crate::model::confidence::EduProbabilities;
 use crate::model::method::Method;
 use crate::parse::chart::{ChartOptions, RankedTree};
 use crate::parse::model::{Encoding, Model, TreeBuilder};
+use crate::parse::pairs::{EduPair, PairScores};
 use crate::parse::parsed::Parsed;
 use crate::parse::segmentation::Segmented;
 use crate::text::Document;
@@ -111,6 +112,24 @@ impl TreeBuilder for LinearDocument<'_> {
             _ if model.config.method == Method::Sagae2009 => sagae::parse(model, text),
             _ => wang::parse(model, text),
         }
+    }
+
+    fn score_pairs(&self, pairs: &[EduPair]) -> Result<PairScores<'_>> {
+        let Self { model, text } = self;
+        let probabilities = match model.config.method {
+            Method::Li2014 => li::label_probabilities(model, text, pairs)?,
+            Method::Morey2018 => morey::label_probabilities(model, text, pairs)?,
+            method => {
+                return Err(bad_model!(
+                    "{method} labels adjacent spans, and not given pairs of EDUs; \
+                     use a neural model, li2014 or morey2018"
+                ));
+            }
+        };
+        Ok(PairScores {
+            labels: &model.config.labels,
+            probabilities,
+        })
     }
 
     fn k_best(&self, options: ChartOptions) -> Result<Vec<RankedTree>> {

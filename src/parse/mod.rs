@@ -4,6 +4,7 @@
 pub mod chart;
 pub mod model;
 pub mod oracle;
+pub mod pairs;
 pub mod parsed;
 pub mod sections;
 pub mod segmentation;

@@ -1,6 +1,7 @@
 //! The traits behind which all kinds of trained model look alike.
 
 use super::chart::{ChartOptions, RankedTree};
+use super::pairs::{EduPair, PairScores};
 use super::parsed::Parsed;
 use crate::error::Result;
 use crate::model::algorithm::Algorithm;
@@ -32,6 +33,9 @@ pub struct Encoding<'a> {
 /// Builds trees over the EDUs of one encoded document. The model must have the parser asked for.
 pub trait TreeBuilder {
     fn parse(&self, algorithm: Algorithm) -> Result<Parsed>;
+
+    /// The probabilities of the labels of arcs that are given. There is at least one pair.
+    fn score_pairs(&self, pairs: &[EduPair]) -> Result<PairScores<'_>>;
 
     /// The chart parser's most probable trees, best first. There is at least one unless none is
     /// asked for.

@@ -10,6 +10,9 @@ use super::positions::Level;
 use super::whitespace::{collapse_whitespace, trim};
 use crate::error::{Result, invalid};
 
+/// It is part of the spelling of Persian words, but some tokenisers delete it.
+pub const NON_JOINER: char = '\u{200c}';
+
 /// What [`Alignment::respell`] does with a document's paragraph breaks.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ParagraphBreaks {
@@ -175,7 +178,8 @@ struct Matching {
 }
 
 impl Matching {
-    /// Returns `None` if more characters differ than [`allowed_differences`].
+    /// Returns `None` if more characters differ than [`allowed_differences`], lost
+    /// non-joiners aside.
     fn find(source: &[char], target: &[char]) -> Option<Self> {
         if source == target {
             return Some(Self {
@@ -183,7 +187,10 @@ impl Matching {
                 differences: 0,
             });
         }
-        let allowed = allowed_differences(source.len().min(target.len()));
+        let [source_marks, target_marks] =
+            [source, target].map(|text| text.iter().filter(|&&c| c == NON_JOINER).count());
+        let allowed = allowed_differences(source.len().min(target.len()))
+            + source_marks.abs_diff(target_marks);
         // Diffing unrelated texts takes quadratic time, so rule them out first.
         if min_differences(source, target) > allowed {
             return None;

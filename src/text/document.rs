@@ -48,6 +48,12 @@ impl Document {
         self.edus.is_some() && self.sentences.is_some()
     }
 
+    /// Licensed corpora are passed around with underscores in place of their letters.
+    pub fn is_masked(&self) -> bool {
+        let visible = self.text.chars().filter(|c| !c.is_whitespace()).count();
+        2 * self.text.matches('_').count() > visible
+    }
+
     /// The EDUs, or none if they are not known.
     pub fn edu_ranges(&self) -> &[Range<usize>] {
         self.edus.as_deref().unwrap_or_default()

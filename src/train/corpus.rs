@@ -191,7 +191,7 @@ fn read_split(
 ) -> Result<Vec<Analysis>> {
     let mut documents = read_listed(data, path, split, warn)?;
     let masked = documents
-        .extract_if(.., |document| is_masked(document.text()))
+        .extract_if(.., |analysis| analysis.document.is_masked())
         .count();
     if masked > 0 {
         warn(format!(
@@ -294,13 +294,4 @@ fn names_under_heading(path: &Path, heading: &str) -> Result<HashSet<String>> {
         ));
     }
     Ok(names)
-}
-
-/// Licensed corpora are passed around with underscores in place of their letters.
-fn is_masked(text: &str) -> bool {
-    let visible = text
-        .chars()
-        .filter(|character| !character.is_whitespace())
-        .count();
-    2 * text.matches('_').count() > visible
 }

@@ -25,5 +25,5 @@ pub use extras::{
     SecondaryEdge, Signal, SignalSource, SignalType, WordSyntax,
 };
 pub use nuclearity::{Nuclearity, Role};
-pub use ranks::Rivals;
+pub use ranks::{Rivals, is_same_unit};
 pub use transform::{DependencyScheme, Side};

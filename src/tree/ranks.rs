@@ -136,7 +136,7 @@ impl Distance {
 }
 
 /// Whether this is `same-unit`, in any treebank's spelling.
-fn is_same_unit(relation: &str) -> bool {
+pub fn is_same_unit(relation: &str) -> bool {
     relation
         .replace(['-', '_'], "")
         .eq_ignore_ascii_case("sameunit")

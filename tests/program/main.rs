@@ -4,6 +4,7 @@ mod batches;
 mod compatibility;
 mod corpora;
 mod cuts;
+mod disrpt;
 mod documents;
 mod hub;
 mod labels;

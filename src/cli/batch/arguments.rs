@@ -31,9 +31,9 @@ pub struct FileArguments {
     #[arg(long, value_name = "NAME", help_heading = heading::INPUT)]
     encoding: Option<Charset>,
 
-    /// A folder of CoNLL-U files that give the trees of the same name their text, sentences and
-    /// paragraphs
-    #[arg(long, value_name = "DIR", help_heading = heading::INPUT)]
+    /// A CoNLL-U file, or a folder of them, whose documents give the trees of the same name their
+    /// text, sentences and paragraphs
+    #[arg(long, value_name = "PATH", help_heading = heading::INPUT)]
     layout: Option<PathBuf>,
 
     /// Read all of a web page, with its menus and footers, instead of only its article
@@ -122,7 +122,24 @@ impl FileArguments {
             .filter(|path| path.as_os_str() != STANDARD_STREAM)
     }
 
+    /// Whether the call names inputs, and all of them as rels.
+    pub fn reads_only_rels(&self) -> bool {
+        let is_rels = |path| self.from.or(Format::of_path(path)) == Some(Format::Rels);
+        !self.inputs.is_empty() && self.inputs.iter().all(is_rels)
+    }
+
+    /// A rels file holds a whole split of a treebank, so it takes any number of inputs.
+    fn writes_one_rels_file(&self) -> bool {
+        let names_rels_file = self.output.as_deref().is_some_and(|path| {
+            !names_a_folder(path) && Format::of_path(path) == Some(Format::Rels)
+        });
+        names_rels_file && self.to.is_none_or(|format| format == Format::Rels)
+    }
+
     pub(super) fn writes_a_folder(&self) -> bool {
+        if self.writes_one_rels_file() {
+            return false;
+        }
         let mut paths = self.inputs.iter().chain(&self.output);
         self.inputs.len() > 1 || paths.any(|path| names_a_folder(path))
     }

@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::arguments::FileArguments;
+use super::rels_output::RelsOutput;
 use super::whole_file::WrittenDocument;
 use crate::cli::failure::{Failure, Outcome, fail_if_any};
 use crate::cli::messages;
-use crate::error::{Result, invalid};
+use crate::error::{Error, Result, invalid};
 use crate::files;
 use crate::formats::Format;
 use crate::formats::sources::Source;
@@ -20,6 +21,8 @@ pub struct Destination<'a> {
     skip_existing: bool,
     /// The canonical paths of the inputs, and of the results written so far.
     protected: HashSet<PathBuf>,
+    /// The results so far, if they are [gathered](Self::gathers).
+    gathered: RelsOutput,
 }
 
 impl<'a> Destination<'a> {
@@ -30,6 +33,21 @@ impl<'a> Destination<'a> {
             output_is_folder: arguments.writes_a_folder(),
             skip_existing: arguments.skip_existing,
             protected: HashSet::new(),
+            gathered: RelsOutput::default(),
+        }
+    }
+
+    /// Whether the results of all sources go under one header, and are written at the end.
+    pub fn gathers(&self) -> bool {
+        self.format == Format::Rels && (self.is_standard_output() || !self.output_is_folder)
+    }
+
+    /// Writes what was gathered.
+    pub fn finish(&self) -> Outcome {
+        match self.output {
+            _ if self.gathered.is_empty() => Ok(()),
+            Some(path) => Ok(self.gathered.save(path, |path| self.is_protected(path))?),
+            None => self.gathered.print(),
         }
     }
 
@@ -73,11 +91,14 @@ impl<'a> Destination<'a> {
         }
     }
 
+    fn is_protected(&self, path: &Path) -> bool {
+        path.canonicalize()
+            .is_ok_and(|path| self.protected.contains(&path))
+    }
+
     /// Fails if writing the results of `source` to `path` would replace a protected file.
     pub fn check_unprotected(&self, source: &Source, path: &Path) -> Result<()> {
-        if let Ok(canonical) = path.canonicalize()
-            && self.protected.contains(&canonical)
-        {
+        if self.is_protected(path) {
             return Err(invalid!(
                 "{}: not written, because {} is an input or another input's result",
                 source.path.display(),
@@ -94,6 +115,9 @@ impl<'a> Destination<'a> {
         documents: &[WrittenDocument],
         source_count: usize,
     ) -> Outcome {
+        if self.format == Format::Rels {
+            return Ok(self.deliver_rels(source, documents)?);
+        }
         if documents.len() > 1 && !self.can_join_documents() {
             return self.save_separately(source, documents);
         }
@@ -106,13 +130,26 @@ impl<'a> Destination<'a> {
         }
     }
 
+    fn deliver_rels(&mut self, source: &Source, documents: &[WrittenDocument]) -> Result<()> {
+        let name_source = |error: Error| error.at(source.path.display());
+        let Some(path) = self.path(source).filter(|_| !self.gathers()) else {
+            return self.gathered.add(documents).map_err(name_source);
+        };
+        let mut output = RelsOutput::default();
+        output.add(documents).map_err(name_source)?;
+        self.check_unprotected(source, &path)?;
+        output.save(&path, |path| self.is_protected(path))?;
+        self.protect(&path);
+        Ok(())
+    }
+
     /// The documents one after another. In a format that does not name them, each gets a title if
     /// it shares the output with others.
     fn join(&self, documents: &[WrittenDocument], source_count: usize) -> String {
         let shares_output = documents.len() > 1 || (source_count > 1 && self.is_standard_output());
         let lacks_names = matches!(self.format, Format::Tree | Format::Text | Format::Edus);
         let mut joined = String::new();
-        for WrittenDocument { name, text } in documents {
+        for WrittenDocument { name, text, .. } in documents {
             if shares_output && lacks_names {
                 joined += &format!("==> {} <==\n{text}\n", messages::one_line(name));
             } else {

@@ -4,6 +4,7 @@ mod arguments;
 mod destination;
 mod entries;
 mod read_ahead;
+mod rels_output;
 mod runner;
 mod strays;
 mod stream;

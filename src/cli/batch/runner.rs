@@ -43,7 +43,9 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     /// A batch that writes `format`, and has no sources yet.
-    pub fn new(arguments: &'a FileArguments, reader: Reader<'a>, format: Format) -> Self {
+    pub fn new(arguments: &'a FileArguments, mut reader: Reader<'a>, format: Format) -> Self {
+        // rels numbers the words as the layout does.
+        reader.keeps_syntax |= format == Format::Rels;
         Self {
             arguments,
             reader,
@@ -133,6 +135,7 @@ impl<'a> Batch<'a> {
         self.protect_inputs(&sources);
         let sources = self.pending_sources(sources);
         self.process_sources(&sources, task)?;
+        self.destination.finish()?;
         self.tally.finish()
     }
 
@@ -216,7 +219,7 @@ impl<'a> Batch<'a> {
                 pending.push(source);
                 continue;
             };
-            if !claimed_paths.insert(path.clone()) {
+            if !claimed_paths.insert(path.clone()) && !self.destination.gathers() {
                 self.reject(
                     &source,
                     invalid!(

@@ -18,6 +18,8 @@ use crate::tree::Analysis;
 pub struct WrittenDocument {
     pub name: String,
     pub text: String,
+    /// The CoNLL-U that `text` refers to if it is a tree as rels, or else nothing.
+    pub conllu: String,
 }
 
 pub struct ProcessedFile {
@@ -111,6 +113,13 @@ impl<T: Task> FileProcessor<'_, T> {
         source: &Source,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<WrittenDocument>> {
+        if let Some(text) = self.task.apply_to_file(source, self.reader, warnings) {
+            return Ok(vec![WrittenDocument {
+                name: source.name(),
+                text: text.map_err(|error| error.at(source.path.display()))?,
+                conllu: String::new(),
+            }]);
+        }
         let inputs = self.reader.read(source, warnings)?;
         let document_count = inputs.len();
         let processed: Vec<ProcessedDocument> = inputs
@@ -136,20 +145,28 @@ impl<T: Task> FileProcessor<'_, T> {
         let name = input.id().to_owned();
         let mut warnings = Vec::new();
         match self.apply_and_write(input, &mut warnings) {
-            Ok(text) => Ok(ProcessedDocument {
-                written: WrittenDocument { name, text },
-                warnings,
-            }),
+            Ok(written) => Ok(ProcessedDocument { written, warnings }),
             Err(error) if document_count > 1 => Err(error.at(name)),
             Err(error) => Err(error),
         }
     }
 
-    fn apply_and_write(&self, input: Analysis, warnings: &mut Vec<String>) -> Result<String> {
-        self.task
-            .apply(input, warnings)?
-            .iter()
-            .map(|result| formats::write(result, self.format, self.style))
-            .collect()
+    fn apply_and_write(
+        &self,
+        input: Analysis,
+        warnings: &mut Vec<String>,
+    ) -> Result<WrittenDocument> {
+        let mut written = WrittenDocument {
+            name: input.id().to_owned(),
+            text: String::new(),
+            conllu: String::new(),
+        };
+        for result in self.task.apply(input, warnings)? {
+            written.text += &formats::write(&result, self.format, self.style)?;
+            if self.format == Format::Rels {
+                written.conllu += &formats::write(&result, Format::Conllu, self.style)?;
+            }
+        }
+        Ok(written)
     }
 }

@@ -5,6 +5,7 @@ mod header;
 pub mod html;
 pub mod json;
 mod metrics;
+pub mod rows;
 mod score_tables;
 mod table;
 pub mod text;

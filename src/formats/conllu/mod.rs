@@ -4,5 +4,5 @@ mod read;
 mod sentence;
 mod write;
 
-pub use read::read;
+pub use read::{NumberedDocument, NumberedWord, document_names, read, read_numbered};
 pub use write::{can_reuse_lines, write};

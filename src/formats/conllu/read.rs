@@ -10,8 +10,61 @@ use crate::text::Document;
 use crate::text::align::Alignment;
 use crate::tree::{Analysis, ConlluLine};
 
+/// The keys of a comment that starts a document.
+const NEW_DOCUMENT_KEYS: [&str; 3] = ["newdoc", "newdoc id", "newdoc_id"];
+
+/// A document with its words as DISRPT numbers them: without multiword tokens and empty nodes.
+pub struct NumberedDocument {
+    pub analysis: Analysis,
+    pub words: Vec<NumberedWord>,
+}
+
+#[derive(PartialEq)]
+pub struct NumberedWord {
+    /// Its offset in the document's text, which the words of a multiword token may share.
+    pub start: usize,
+    pub form: String,
+}
+
 pub fn read(text: &str, format: Format, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
     let text = unix_lines(text);
+    let drafts = read_drafts(&text, format, warnings)?.into_iter();
+    Ok(drafts.map(|draft| draft.into_analysis(format)).collect())
+}
+
+pub fn read_numbered(text: &str, warnings: &mut Vec<String>) -> Result<Vec<NumberedDocument>> {
+    let text = unix_lines(text);
+    let drafts = read_drafts(&text, Format::Conllu, warnings)?.into_iter();
+    let documents = drafts.map(|draft| NumberedDocument {
+        words: draft.lines.iter().filter_map(numbered_word).collect(),
+        analysis: draft.into_analysis(Format::Conllu),
+    });
+    Ok(documents.collect())
+}
+
+fn numbered_word(line: &ConlluLine) -> Option<NumberedWord> {
+    let start = line.word_start?;
+    let mut columns = line.text.split('\t').map(str::trim);
+    let is_multiword = columns.next()?.contains('-');
+    let form = columns.next()?.to_owned();
+    (!is_multiword).then_some(NumberedWord { start, form })
+}
+
+/// The names that the file gives its documents, found without reading their words.
+pub fn document_names(text: &str) -> Vec<String> {
+    text.split(['\n', '\r'])
+        .filter_map(|line| line.strip_prefix('#')?.split_once('='))
+        .filter(|(key, _)| NEW_DOCUMENT_KEYS.contains(&key.trim()))
+        .map(|(_, name)| name.trim().to_owned())
+        .collect()
+}
+
+/// `text` has Unix line ends.
+fn read_drafts<'text>(
+    text: &'text str,
+    format: Format,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Draft<'text>>> {
     let mut reader = FileReader {
         format,
         documents: Vec::new(),
@@ -29,7 +82,7 @@ pub fn read(text: &str, format: Format, warnings: &mut Vec<String>) -> Result<Ve
 struct FileReader<'text, 'warnings> {
     format: Format,
     /// Those that have ended.
-    documents: Vec<Analysis>,
+    documents: Vec<Draft<'text>>,
     draft: Draft<'text>,
     /// Of the current line, from 1.
     line_number: usize,
@@ -68,7 +121,7 @@ impl<'text> FileReader<'text, '_> {
         let (key, value) = comment.split_once('=').unwrap_or((comment, ""));
         let value = value.trim();
         match key.trim() {
-            "newdoc" | "newdoc id" | "newdoc_id" => {
+            key if NEW_DOCUMENT_KEYS.contains(&key) => {
                 self.end_sentence();
                 let next = self.draft.split_off_next(value);
                 self.end_document(next);
@@ -119,11 +172,11 @@ impl<'text> FileReader<'text, '_> {
     fn end_document(&mut self, next: Draft<'text>) {
         let ended = mem::replace(&mut self.draft, next);
         if !ended.text.is_empty() {
-            self.documents.push(ended.into_analysis(self.format));
+            self.documents.push(ended);
         }
     }
 
-    fn finish(mut self) -> Result<Vec<Analysis>> {
+    fn finish(mut self) -> Result<Vec<Draft<'text>>> {
         self.end_document(Draft::default());
         if self.documents.is_empty() {
             return Err(invalid!("it has no text"));

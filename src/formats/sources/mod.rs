@@ -1,9 +1,10 @@
 //! From paths to documents: folders, extensions, names, and the layouts of tree files.
 //!
-//! A tree file has only EDUs. Its layout is a CoNLL-U file of the same name, which gives it the
-//! running text with its tokens, sentences and paragraphs.
+//! A tree file has only EDUs. Its layout is a CoNLL-U document of the same name, which gives it
+//! the running text with its tokens, sentences and paragraphs.
 
 mod find;
+mod layouts;
 mod listing;
 mod reader;
 mod source;

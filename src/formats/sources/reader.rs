@@ -6,16 +6,19 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 
+use super::layouts::{Cached, LayoutFile, LayoutIndex, with_lost_non_joiners};
 use super::source::Source;
 use crate::error::{Error, Result, invalid};
 use crate::files;
 use crate::formats::archive::is_archive;
+use crate::formats::conllu::{self, NumberedDocument};
 use crate::formats::contents::{self, Label};
 use crate::formats::dispatch::ReadOptions;
 use crate::formats::format::Format;
 use crate::formats::records::FieldNames;
+use crate::formats::rels::{self, Arrows, Table};
 use crate::limits::Limits;
-use crate::text::decode::Charset;
+use crate::text::decode::{Charset, decode, decode_as};
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::{Analysis, Tree};
 
@@ -30,8 +33,10 @@ const SPARE_BYTES: usize = 8;
 /// The settings with which sources are read.
 #[derive(Default)]
 pub struct Reader<'a> {
-    /// Where layouts are looked for first.
-    layout_folder: Option<&'a Path>,
+    /// The folder or file in which layouts are looked for first.
+    layouts: Option<&'a Path>,
+    /// Of `layouts`, made when it is first needed.
+    layout_index: Cached<LayoutIndex>,
     pub paragraphs: Paragraphs,
     /// `None` detects it.
     pub charset: Option<Charset>,
@@ -54,13 +59,13 @@ struct Outcome {
 }
 
 impl<'a> Reader<'a> {
-    /// Fails if the folder of layouts cannot be listed.
-    pub fn new(layout_folder: Option<&'a Path>) -> Result<Self> {
-        if let Some(folder) = layout_folder {
+    /// Fails if `layouts` is neither a CoNLL-U file nor a folder that can be listed.
+    pub fn new(layouts: Option<&'a Path>) -> Result<Self> {
+        if let Some(folder) = layouts.filter(|path| !is_conllu_file(path)) {
             fs::read_dir(folder).map_err(Error::io(folder))?;
         }
         Ok(Self {
-            layout_folder,
+            layouts,
             ..Self::default()
         })
     }
@@ -115,6 +120,48 @@ impl<'a> Reader<'a> {
     }
 
     fn read_documents(&self, source: &Source, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+        let mut documents = if source.format == Some(Format::Rels) {
+            let table = self.read_rels(source, warnings)?;
+            let documents = self.read_conllu_of_rels(source, warnings)?;
+            rels::read(&table, documents, Arrows::of_path(&source.path), warnings)?
+        } else {
+            self.read_contents(source, warnings)?
+        };
+        let has_several = documents.len() > 1;
+        for (index, analysis) in documents.iter_mut().enumerate() {
+            let number = has_several.then_some(index + 1);
+            self.complete(analysis, source, number, warnings)?;
+        }
+        Ok(documents)
+    }
+
+    /// The rows of a rels file. Errors do not name it.
+    pub fn read_rels(&self, source: &Source, warnings: &mut Vec<String>) -> Result<Table> {
+        let bytes = self.read_bytes(source)?;
+        Table::parse(&decode_as(&bytes, self.charset, warnings)?)
+    }
+
+    /// The documents whose words a rels file names. Errors do not name the rels file.
+    pub fn read_conllu_of_rels(
+        &self,
+        source: &Source,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<NumberedDocument>> {
+        let Some(path) = self.layout_of(source, &source.name()) else {
+            return Err(invalid!(
+                "rels names words by their numbers in a CoNLL-U file, which is missing; \
+                 put {}.conllu beside it, or give --layout",
+                source.name()
+            ));
+        };
+        let file = fs::File::open(&path).map_err(Error::io(&path))?;
+        self.read_within_limit(file, &path)
+            .and_then(|bytes| decode(&bytes, warnings))
+            .and_then(|text| conllu::read_numbered(&text, warnings))
+            .map_err(|error| error.at(path.display()))
+    }
+
+    fn read_contents(&self, source: &Source, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
         let bytes = self.read_bytes(source)?;
         let label = Label {
             format: source.format,
@@ -132,13 +179,7 @@ impl<'a> Reader<'a> {
             limits,
             whole_page: self.whole_page,
         };
-        let mut documents = contents::read_file(&bytes, &label, &options, warnings)?;
-        let has_several = documents.len() > 1;
-        for (index, analysis) in documents.iter_mut().enumerate() {
-            let number = has_several.then_some(index + 1);
-            self.complete(analysis, source, number, warnings)?;
-        }
-        Ok(documents)
+        contents::read_file(&bytes, &label, &options, warnings)
     }
 
     /// A source's bytes. Plain text for parsing is read only until it is sure to be too long.
@@ -200,7 +241,9 @@ impl<'a> Reader<'a> {
                 None => source.name(),
             };
         }
-        if source.format.is_some_and(Format::holds_tree) && analysis.document.edus.is_some() {
+        // The documents of a rels file come from their layout.
+        let takes_layout = |format: Format| format.holds_tree() && format != Format::Rels;
+        if source.format.is_some_and(takes_layout) && analysis.document.edus.is_some() {
             let name = match number {
                 Some(_) => analysis.id().to_owned(),
                 None => source.name(),
@@ -220,23 +263,35 @@ impl<'a> Reader<'a> {
         self.limits.check_depth(depth.unwrap_or(0))
     }
 
-    /// The layout of the document `name` of a tree file. It is looked for in the matching subfolder
-    /// of the layout folder, then in that folder itself, and then beside the tree file.
+    /// The file with the layout of the document `name` of a tree file, or with all documents of a
+    /// rels file.
     pub fn layout_of(&self, source: &Source, name: &str) -> Option<PathBuf> {
-        let file_name = format!("{}.conllu", files::safe_name(name));
-        let mut candidates = Vec::new();
-        if let Some(folder) = self.layout_folder {
-            if let Some(subfolder) = source.relative.parent() {
-                candidates.push(folder.join(subfolder).join(&file_name));
-            }
-            candidates.push(folder.join(&file_name));
+        if source.format == Some(Format::Rels) {
+            let given_file = self.layouts.filter(|path| path.is_file());
+            return given_file
+                .map(Path::to_owned)
+                .or_else(|| self.named_layout(source, name))
+                .or_else(|| layout_beside(source, name));
         }
-        if source.is_file()
-            && let Some(folder) = source.path.parent()
-        {
-            candidates.push(folder.join(&file_name));
-        }
-        candidates.into_iter().find(|path| path.is_file())
+        self.named_layout(source, name)
+            .or_else(|| Some(self.indexed_layout(name).ok()??.path.clone()))
+            .or_else(|| layout_beside(source, name))
+    }
+
+    /// A file called `name` in the matching subfolder of the layout folder, or else in that folder.
+    fn named_layout(&self, source: &Source, name: &str) -> Option<PathBuf> {
+        let folder = self.layouts?;
+        let subfolder = folder.join(source.relative.parent().unwrap_or(Path::new("")));
+        conllu_in(&subfolder, name).or_else(|| conllu_in(folder, name))
+    }
+
+    /// A file of any name among the layouts that holds a document called `name`.
+    fn indexed_layout(&self, name: &str) -> Result<Option<&LayoutFile>> {
+        let Some(path) = self.layouts else {
+            return Ok(None);
+        };
+        let index = self.layout_index.get_or_make(|| LayoutIndex::new(path))?;
+        index.file_of(name)
     }
 
     /// Applies the document's layout, if it has one.
@@ -247,26 +302,34 @@ impl<'a> Reader<'a> {
         name: &str,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
-        let Some(path) = self.layout_of(source, name) else {
-            if let Some(folder) = self.layout_folder {
-                warnings.push(format!("no layout for it in {}", folder.display()));
+        let own_file;
+        let file = if let Some(path) = self.named_layout(source, name) {
+            own_file = LayoutFile::new(path);
+            &own_file
+        } else if let Some(shared_file) = self.indexed_layout(name)? {
+            shared_file
+        } else if let Some(path) = layout_beside(source, name) {
+            own_file = LayoutFile::new(path);
+            &own_file
+        } else {
+            if let Some(path) = self.layouts {
+                warnings.push(format!("no layout for it in {}", path.display()));
             }
             return Ok(());
         };
-        self.apply_layout(analysis, &path, warnings)
-            .map_err(|error| error.at(format_args!("its layout {}", path.display())))
+        file.document(name, warnings)
+            .and_then(|layout| self.apply_layout(analysis, layout, warnings))
+            .map_err(|error| error.at(format_args!("its layout {}", file.path.display())))
     }
 
     fn apply_layout(
         &self,
         analysis: &mut Analysis,
-        path: &Path,
+        layout: &Analysis,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
-        let documents = contents::read_bytes(&files::read(path)?, Format::Conllu, warnings)?;
-        let [layout] = &documents[..] else {
-            return Err(invalid!("it holds several documents"));
-        };
+        let restored = with_lost_non_joiners(layout, analysis.text())?;
+        let layout = restored.as_ref().unwrap_or(layout);
         let differences = analysis.lay_out(&layout.document)?;
         if differences > 0 {
             warnings.push(format!(
@@ -278,4 +341,18 @@ impl<'a> Reader<'a> {
         }
         Ok(())
     }
+}
+
+fn is_conllu_file(path: &Path) -> bool {
+    path.is_file() && Format::of_path(path) == Some(Format::Conllu)
+}
+
+fn layout_beside(source: &Source, name: &str) -> Option<PathBuf> {
+    let folder = source.path.parent().filter(|_| source.is_file())?;
+    conllu_in(folder, name)
+}
+
+fn conllu_in(folder: &Path, name: &str) -> Option<PathBuf> {
+    let path = folder.join(format!("{}.conllu", files::safe_name(name)));
+    path.is_file().then_some(path)
 }

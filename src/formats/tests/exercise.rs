@@ -3,22 +3,47 @@
 //! `fuzz/src/lib.rs` includes this file by its path, outside `formats`. So it can use neither the
 //! other test modules nor the private modules of `formats`.
 
+use crate::error::Result;
 use crate::formats::Format::{
-    self, Conllu, Dep, Dis, Edus, Html, Json, Rs4, Rsd, Svg, Text, Tok, Tree,
+    self, Conllu, Dep, Dis, Edus, Html, Json, Rels, Rs4, Rsd, Svg, Text, Tok, Tree,
 };
-use crate::formats::losses;
+use crate::formats::rels::{self, Arrows, Table};
+use crate::formats::{conllu, losses};
+use crate::text::decode::decode;
 use crate::tree::{Analysis, DependencyScheme, Side};
 
 /// A format for each writer.
-const OUTPUT_FORMATS: [Format; 12] = [
-    Text, Edus, Conllu, Tok, Json, Rs4, Dis, Rsd, Dep, Tree, Svg, Html,
+const OUTPUT_FORMATS: [Format; 13] = [
+    Text, Edus, Conllu, Tok, Json, Rs4, Dis, Rsd, Dep, Rels, Tree, Svg, Html,
 ];
 
 /// Checks that whatever is read can be reshaped and written, and that what is written reads back.
 /// Returns whether anything was read.
 pub fn exercise(bytes: &[u8], format: Format) -> bool {
     let documents = Analysis::read(bytes, format, &mut Vec::new()).unwrap_or_default();
-    for analysis in &documents {
+    check_documents(&documents)
+}
+
+/// The same for a rels file, which a NUL separates from its CoNLL-U file.
+pub fn exercise_rels(bytes: &[u8]) -> bool {
+    let warnings = &mut Vec::new();
+    let files: Result<Vec<_>> = bytes
+        .splitn(2, |&byte| byte == 0)
+        .map(|file| decode(file, warnings))
+        .collect();
+    let Ok([rels, conllu]) = files.as_deref() else {
+        return false;
+    };
+    check_documents(&read_rels(rels, conllu, warnings).unwrap_or_default())
+}
+
+pub fn read_rels(rels: &str, conllu: &str, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+    let documents = conllu::read_numbered(conllu, warnings)?;
+    rels::read(&Table::parse(rels)?, documents, Arrows::ToHead, warnings)
+}
+
+fn check_documents(documents: &[Analysis]) -> bool {
+    for analysis in documents {
         check_reshaping(analysis);
         for output_format in OUTPUT_FORMATS {
             check_writing(analysis, output_format);
@@ -49,8 +74,12 @@ fn check_writing(analysis: &Analysis, format: Format) {
     if matches!(format, Text | Tree | Svg | Html) {
         return;
     }
-    let documents = Analysis::read(written.as_bytes(), format, &mut Vec::new())
-        .unwrap_or_else(|error| panic!("{error} in {format}:\n{written}"));
+    let documents = if format == Rels {
+        read_rels(&written, &analysis.write(Conllu).unwrap(), &mut Vec::new())
+    } else {
+        Analysis::read(written.as_bytes(), format, &mut Vec::new())
+    };
+    let documents = documents.unwrap_or_else(|error| panic!("{error} in {format}:\n{written}"));
     assert_eq!(documents.len(), 1, "{format}:\n{written}");
     let back = &documents[0];
     assert_eq!(

@@ -8,6 +8,7 @@ mod helpers;
 mod packing;
 mod quirks;
 mod random;
+mod rels;
 mod round_trips;
 mod rs3_quirks;
 mod subtitles;

@@ -17,5 +17,5 @@ mod graph;
 mod parsing;
 mod training;
 
-pub use parsing::parse;
+pub use parsing::{label_probabilities, parse};
 pub use training::train;

@@ -13,6 +13,7 @@ use crate::linear::vector::scale;
 use crate::model::algorithm::Algorithm;
 use crate::model::confidence::AttachmentFeatures;
 use crate::model::labels::Labels;
+use crate::parse::pairs::EduPair;
 use crate::parse::parsed::{Parsed, PredictedArc};
 use crate::parse::sections::{MAX_SECTION_EDUS, Outlines, parse_in_sections};
 use crate::tree::Attachment;
@@ -47,6 +48,24 @@ pub fn parse(model: &LinearModel, text: &Text, algorithm: Algorithm) -> Result<P
             Ok(parsed)
         },
     )
+}
+
+/// `[pairs, labels]`.
+pub fn label_probabilities(
+    model: &LinearModel,
+    text: &Text,
+    pairs: &[EduPair],
+) -> Result<Vec<Vec<f32>>> {
+    let templates = Templates {
+        text,
+        settings: &model.config.linear,
+    };
+    let edus = Vec::from_iter(0..text.edus.len());
+    let graph = Graph::new(templates, &edus, &model.config.labels, model.table(TABLE)?);
+    let scores = pairs
+        .iter()
+        .map(|pair| graph.label_scores(pair.head, pair.dependent));
+    Ok(scores.map(probabilities).collect())
 }
 
 fn predicted_arc(

@@ -10,5 +10,5 @@ mod parsing;
 mod table_names;
 mod training;
 
-pub use parsing::parse;
+pub use parsing::{label_probabilities, parse};
 pub use training::train;

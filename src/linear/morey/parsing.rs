@@ -11,6 +11,7 @@ use crate::linear::scope::{ByScope, Scope};
 use crate::linear::store::Table;
 use crate::linear::text::Text;
 use crate::model::labels::Labels;
+use crate::parse::pairs::EduPair;
 use crate::parse::parsed::Parsed;
 use crate::parse::sections::{MAX_SECTION_EDUS, Outlines, parse_in_sections};
 use crate::parse::sentence_first::{UnlabelledArc, label_and_rank};
@@ -38,6 +39,35 @@ pub fn parse(model: &LinearModel, text: &Text, scheme: DependencyScheme) -> Resu
             label_and_rank(section.arcs(), labels, positions, scheme)
         },
     )
+}
+
+/// `[pairs, labels]`, for arcs in the tree scheme.
+pub fn label_probabilities(
+    model: &LinearModel,
+    text: &Text,
+    pairs: &[EduPair],
+) -> Result<Vec<Vec<f32>>> {
+    let sentences = &text.positions.sentence;
+    let mut probabilities = Vec::with_capacity(pairs.len());
+    for &EduPair { head, dependent } in pairs {
+        let scope = Scope::new(sentences[head] == sentences[dependent]);
+        let table = model.table(&table_names::relations(DependencyScheme::Tree, scope))?;
+        let candidate = Candidate {
+            text,
+            scope,
+            head: Some(head),
+            dependent,
+        };
+        probabilities.push(classify(table, candidate));
+    }
+    Ok(probabilities)
+}
+
+/// The probability of each label.
+fn classify(table: &Table, candidate: Candidate<'_>) -> Vec<f32> {
+    let mut probabilities = table.scores(|features| candidate.describe(features));
+    softmax(&mut probabilities);
+    probabilities
 }
 
 /// Some EDUs of a text, with the tables that score them. Its nodes are the indices of `edus`.
@@ -96,13 +126,10 @@ impl Section<'_> {
         let sentences = &self.positions.sentence;
         let scope = Scope::new(sentences[head] == sentences[dependent]);
         let candidate = self.candidate(scope, Some(head), dependent);
-        let table = self.relations.get(scope);
-        let mut label_probabilities = table.scores(|features| candidate.describe(features));
-        softmax(&mut label_probabilities);
         UnlabelledArc {
             head,
             probability: self.probability(candidate),
-            label_probabilities,
+            label_probabilities: classify(self.relations.get(scope), candidate),
         }
     }
 }

@@ -1,12 +1,13 @@
 //! The parser for each name.
 
-use super::{chart, combined, graph, sentence_first, shift_reduce, two_stage};
+use super::{chart, combined, graph, pairs, sentence_first, shift_reduce, two_stage};
 use crate::decode::{eisner, mst};
 use crate::error::Result;
 use crate::model::algorithm::Algorithm;
 use crate::neural::document::EncodedDocument;
 use crate::parse::chart::{ChartOptions, RankedTree};
 use crate::parse::model::TreeBuilder;
+use crate::parse::pairs::{EduPair, PairScores};
 use crate::parse::parsed::Parsed;
 use crate::tree::DependencyScheme;
 
@@ -25,6 +26,10 @@ impl TreeBuilder for EncodedDocument<'_> {
             Algorithm::DepTree => sentence_first::parse(self, DependencyScheme::Tree),
             Algorithm::Combined => combined::parse(self, &self.heads.mixture),
         }
+    }
+
+    fn score_pairs(&self, edu_pairs: &[EduPair]) -> Result<PairScores<'_>> {
+        pairs::score(self, edu_pairs)
     }
 
     fn k_best(&self, options: ChartOptions) -> Result<Vec<RankedTree>> {

@@ -4,6 +4,7 @@ mod chart;
 pub mod combined;
 mod dispatch;
 mod graph;
+mod pairs;
 mod sentence_first;
 mod shift_reduce;
 mod span_posteriors;
