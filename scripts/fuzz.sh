@@ -45,6 +45,7 @@ seed() {
       "$rhetor" convert data/toy/train/storm.rs3 -o "$corpus/seed.rels" 2>/dev/null
       { cut -f 1-4,12,14,15 "$corpus/seed.rels" && printf '\0' && cat "$corpus/seed.conllu"; } >"$corpus/seed"
       ;;
+    hilda) cp tests/fixtures/treebanks/*.tree "$corpus" ;;
     srt) cp "$documents/subtitles.srt" "$corpus" ;;
     vtt) { printf 'WEBVTT\n\n' && tr , . <"$documents/subtitles.srt"; } >"$corpus/seed" ;;
     csv) printf 'id,text\n1,"We left, late."\n' >"$corpus/seed" ;;

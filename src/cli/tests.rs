@@ -8,7 +8,7 @@ use super::failure::Failure;
 use super::{completions, convert, parse, segment};
 
 const READABLE: &str = "text edus conllu tok jsonl json rs2 rs3 rs4 dis rsd dep markdown html \
-                        csv tsv docx epub srt vtt rels";
+                        csv tsv docx epub srt vtt rels hilda";
 const WRITABLE: &str = "text edus conllu tok jsonl json rs3 rs4 dis rsd dep tree html svg rels";
 const WRITABLE_WITHOUT_TREE: &str = "text edus conllu tok jsonl json";
 

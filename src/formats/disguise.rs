@@ -5,6 +5,7 @@
 use serde::de::IgnoredAny;
 
 use super::format::Format;
+use super::hilda;
 use super::subtitles::starts_with_cue;
 
 /// HTML that starts with one of these is a whole page.
@@ -43,6 +44,7 @@ pub enum Disguise {
     JsonLines,
     Conllu,
     Dis,
+    Hilda,
 }
 
 impl Disguise {
@@ -70,6 +72,8 @@ impl Disguise {
             Some(Self::Conllu)
         } else if first_line.replace(' ', "").starts_with("(Root(span") {
             Some(Self::Dis)
+        } else if hilda::starts_with_node(text) {
+            Some(Self::Hilda)
         } else {
             None
         }
@@ -120,6 +124,7 @@ impl Disguise {
             Self::JsonLines => "JSON lines",
             Self::Conllu => "CoNLL-U",
             Self::Dis => "a dis tree",
+            Self::Hilda => "a hilda tree",
         }
     }
 
@@ -137,6 +142,7 @@ impl Disguise {
             Self::JsonLines => "give --from jsonl",
             Self::Conllu => "give --from conllu",
             Self::Dis => "give --from dis",
+            Self::Hilda => "give --from hilda",
         }
     }
 }

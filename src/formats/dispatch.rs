@@ -3,7 +3,7 @@
 use super::checks::require_text;
 use super::format::Format;
 use super::records::{self, FieldNames};
-use super::{conllu, dep, dis, edus, json, prose, rels, rs3, rsd, subtitles, table};
+use super::{conllu, dep, dis, edus, hilda, json, prose, rels, rs3, rsd, subtitles, table};
 use crate::error::{Result, invalid};
 use crate::limits::Limits;
 use crate::render::{Style, page, svg, terminal};
@@ -55,6 +55,9 @@ pub fn read(
                 "rels is read from a file, with the CoNLL-U file of the same name beside it"
             ));
         }
+        Format::Hilda => hilda::read(text, &options.limits)?,
+        // The parser of Feng and Hirst gives its files the extension of a drawing.
+        Format::Tree if hilda::starts_with_node(text) => hilda::read(text, &options.limits)?,
         Format::Tree | Format::Svg => return Err(invalid!("a drawn tree cannot be read back")),
     };
     require_text(analysis.text())?;
@@ -86,9 +89,10 @@ pub fn write(analysis: &Analysis, format: Format, style: Style) -> Result<String
         Format::Docx | Format::Epub | Format::Srt | Format::Vtt => {
             Err(invalid!("{format} can only be read; write text"))
         }
+        Format::Hilda => Err(invalid!("hilda can only be read; write dis")),
         Format::Rs2 => Err(invalid!("rs2 can only be read; write rs3")),
         Format::Rs3 | Format::Rs4 => {
-            let tree = require_tree(analysis, Format::Rs3)?;
+            let tree = require_tree(analysis, format)?;
             rs3::write(analysis, tree, format)
         }
         Format::Dis => Ok(dis::write(analysis, &require_continuous(analysis, format)?)),

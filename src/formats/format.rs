@@ -58,6 +58,8 @@ pub enum Format {
     Vtt,
     /// A table of related pairs of EDUs, as in the DISRPT shared tasks; it goes with a conllu file
     Rels,
+    /// Bracketed trees from the parsers of the HILDA family, such as that of Feng and Hirst; input only
+    Hilda,
 }
 
 /// How much annotation a file has.
@@ -110,6 +112,7 @@ impl Format {
             | Self::Rs3
             | Self::Rs4
             | Self::Dis
+            | Self::Hilda
             | Self::Rsd
             | Self::Dep
             | Self::Rels => Kind::Tree,
@@ -137,6 +140,7 @@ impl Format {
         matches!(
             self,
             Self::Rs2
+                | Self::Hilda
                 | Self::Markdown
                 | Self::Csv
                 | Self::Tsv

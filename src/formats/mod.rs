@@ -20,6 +20,7 @@ mod edus;
 mod epub;
 mod escape;
 mod format;
+mod hilda;
 mod json;
 pub mod losses;
 mod marks;

@@ -195,6 +195,11 @@ pub fn input_fixture(name: &str) -> String {
     format!("tests/fixtures/input/{name}")
 }
 
+/// The path of a file in `tests/fixtures/treebanks`.
+pub fn treebank_fixture(name: &str) -> String {
+    format!("tests/fixtures/treebanks/{name}")
+}
+
 #[track_caller]
 pub fn read_bytes(path: impl AsRef<Path>) -> Vec<u8> {
     fs::read(path).unwrap()

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::support::{
     Scratch, assert_contains, column, columns, file_names, input_fixture, read_text,
-    replace_in_file, rhetor, rhetor_with,
+    replace_in_file, rhetor, rhetor_with, treebank_fixture,
 };
 
 const TOY_TREEBANK: &str = "data/toy/train";
@@ -25,6 +25,38 @@ fn a_bare_ampersand_is_read_with_a_warning() {
     assert!(outcome.stderr.starts_with("warning: "), "{outcome:?}");
     let expected = json!(["We chose the R&D plan…", "because it was cheap & quick."]);
     assert_eq!(column(&outcome.json(), "text"), expected);
+}
+
+#[test]
+fn a_repeated_line_is_read_with_a_warning() {
+    let file = treebank_fixture("repeated-line.rs3");
+    let outcome = rhetor(&["convert", &file, "--to", "json"]);
+    outcome.reports(0, &["warning: ", "line 7: group 3 repeats line 6"]);
+    assert_eq!(
+        column(&outcome.json(), "relation"),
+        json!(["root", "reason"])
+    );
+}
+
+#[test]
+fn a_folder_gives_the_trees_of_feng_and_hirst_but_not_drawings() {
+    let file = treebank_fixture("feng-hirst.tree");
+    let expected = json!([["root", "nucleus"], ["Explanation", "satellite"]]);
+    let keys = ["relation", "nuclearity"];
+    assert_eq!(columns(&convert_to_json(&file, &[]), &keys), expected);
+
+    let scratch = Scratch::new();
+    scratch.write("out/road.tree", read_text(&file));
+    scratch.write(
+        "out/road.edus",
+        "The road is shut because a tree has fallen .",
+    );
+    scratch.write(
+        "out/drawing.tree",
+        rhetor(&["convert", &file, "--to", "tree"]).ok(),
+    );
+    let document = convert_to_json(&scratch.path("out"), &[]);
+    assert_eq!(columns(&document, &keys), expected);
 }
 
 #[test]

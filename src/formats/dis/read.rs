@@ -118,7 +118,10 @@ impl NodeParser<'_> {
         let scanner = &mut self.scanner;
         let keyword = scanner.keyword().to_lowercase();
         match (keyword.as_str(), self.open.last_mut()) {
-            ("root", None) | ("nucleus", _) => self.open.push(Node::new(offset, Role::Nucleus)),
+            // CODRA calls the only EDU of a tree a `DUMMY`.
+            ("root", None) | ("nucleus" | "dummy", _) => {
+                self.open.push(Node::new(offset, Role::Nucleus));
+            }
             ("satellite", _) => self.open.push(Node::new(offset, Role::Satellite)),
             ("leaf" | "span", Some(node)) => node.stated_edus = parse_edu_numbers(scanner.value()?),
             ("rel2par", Some(node)) => node.label = parse_label(scanner.value()?),

@@ -19,8 +19,9 @@ impl Quotes {
     const STANDARD: Self = Self::new("_!", "_!");
 
     /// In the order in which they are tried.
-    const ALL: [Self; 4] = [
+    const ALL: [Self; 5] = [
         Self::STANDARD,
+        Self::new("_!", "!_"),
         Self::new("<s><EDU>", "</EDU></s>"),
         Self::new("<EDU>", "</EDU>"),
         Self::new("<s>", "</s>"),
@@ -33,12 +34,11 @@ impl Quotes {
     /// The length of the EDU text that `rest` starts with. Text is not escaped, so it ends only at
     /// a closing quote that the end of the field follows.
     fn text_length(self, rest: &str) -> Option<usize> {
-        let length = rest
+        let next_edu = rest.find(&format!("(text {}", self.open));
+        rest[..next_edu.unwrap_or(rest.len())]
             .match_indices(self.close)
             .map(|(offset, _)| offset)
-            .find(|&offset| starts_with_end_of_field(&rest[offset + self.close.len()..]))?;
-        let runs_into_next_edu = rest[..length].contains("(text _!");
-        (!runs_into_next_edu).then_some(length)
+            .find(|&offset| starts_with_end_of_field(&rest[offset + self.close.len()..]))
     }
 }
 
@@ -119,19 +119,29 @@ impl<'a> Scanner<'a> {
 
     /// Consumes the rest of a `text` field, with its closing bracket, and returns the EDU's text.
     pub fn edu_text(&mut self) -> Result<&'a str> {
-        let Some(quotes) = Quotes::ALL.into_iter().find(|quotes| self.eat(quotes.open)) else {
+        self.skip_space();
+        let field = self.rest();
+        let Some(expected) = Quotes::ALL
+            .into_iter()
+            .find(|quotes| field.starts_with(quotes.open))
+        else {
             return Err(self.error(self.offset, "text must start with _!"));
         };
+        self.offset += expected.open.len();
         let rest = self.rest();
-        let Some(length) = quotes.text_length(rest) else {
-            let cause = format!("the text does not end with {})", quotes.close);
+        let ending = Quotes::ALL
+            .into_iter()
+            .filter(|quotes| quotes.open == expected.open)
+            .find_map(|quotes| Some((quotes, quotes.text_length(rest)?)));
+        let Some((quotes, length)) = ending else {
+            let cause = format!("the text does not end with {})", expected.close);
             return Err(self.error(self.offset, cause));
         };
         self.offset += length + quotes.close.len();
         self.eat(")");
 
         let text = &rest[..length];
-        if quotes == Quotes::STANDARD {
+        if quotes.open == Quotes::STANDARD.open {
             return Ok(text);
         }
         Ok(text

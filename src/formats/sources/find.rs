@@ -1,6 +1,8 @@
 //! Finds the files to read at a path.
 
 use std::collections::HashSet;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::listing::{Listing, may_be_stray};
@@ -8,9 +10,13 @@ use super::source::Source;
 use crate::error::{Result, invalid};
 use crate::files;
 use crate::formats::format::Format;
+use crate::formats::hilda;
 
 /// How Word starts the name of the file that marks a document as open.
 const LOCK_FILE_PREFIX: &[u8] = b"~$";
+
+/// Enough of a file to hold the label of its first node.
+const PEEKED_BYTES: u64 = 256;
 
 /// A file, or the readable files below a folder, without its [`strays`]. `from` is the format to
 /// read them in. In a folder it also picks the files with its extension, if there are any.
@@ -40,9 +46,9 @@ pub fn strays(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
 fn list(folder: &Path, from: Option<Format>) -> Result<Listing> {
     let mut paths = files::list(folder)?;
     if from.is_none() {
-        paths.retain(|file| Format::of_path(file).is_some_and(|format| !format.is_output_only()));
-    } else if paths.iter().any(|file| Format::of_path(file) == from) {
-        paths.retain(|file| Format::of_path(file) == from);
+        paths.retain(|file| format_of(file).is_some_and(|format| !format.is_output_only()));
+    } else if paths.iter().any(|file| format_of(file) == from) {
+        paths.retain(|file| format_of(file) == from);
     }
     remove_layouts(&mut paths);
     let sources = paths
@@ -50,6 +56,24 @@ fn list(folder: &Path, from: Option<Format>) -> Result<Listing> {
         .map(|file| file_source(file, folder, from))
         .filter(|source| !is_lock_file(source));
     Ok(Listing::new(sources.collect()))
+}
+
+/// The format that a file's extension names. `.tree` names two, so the file's start decides.
+fn format_of(file: &Path) -> Option<Format> {
+    match Format::of_path(file) {
+        Some(Format::Tree) if starts_as_hilda(file) => Some(Format::Hilda),
+        format => format,
+    }
+}
+
+/// A pipe is left unread, and a file that cannot be opened gets its error when it is read.
+fn starts_as_hilda(path: &Path) -> bool {
+    if !path.is_file() {
+        return false;
+    }
+    let mut start = Vec::new();
+    let outcome = File::open(path).and_then(|file| file.take(PEEKED_BYTES).read_to_end(&mut start));
+    outcome.is_ok() && hilda::starts_with_node(&String::from_utf8_lossy(&start))
 }
 
 fn is_lock_file(source: &Source) -> bool {
@@ -64,7 +88,7 @@ fn file_source(file: PathBuf, root: &Path, from: Option<Format>) -> Source {
         _ => file.file_name().unwrap_or_default().into(),
     };
     Source {
-        format: from.or(Format::of_path(&file)),
+        format: from.or(format_of(&file)),
         path: file,
         relative,
         contents: None,
@@ -75,7 +99,7 @@ fn file_source(file: PathBuf, root: &Path, from: Option<Format>) -> Source {
 fn remove_layouts(paths: &mut Vec<PathBuf>) {
     let layouts: HashSet<_> = paths
         .iter()
-        .filter(|file| Format::of_path(file).is_some_and(Format::holds_tree))
+        .filter(|file| format_of(file).is_some_and(Format::holds_tree))
         .map(|file| file.with_extension("conllu"))
         .collect();
     paths.retain(|file| !layouts.contains(file));

@@ -115,7 +115,7 @@ fn any_markup_maps_back_into_its_source() {
 }
 
 /// Valid files of the formats that can only be read.
-fn input_only_files() -> [(Vec<u8>, Format); 8] {
+fn input_only_files() -> [(Vec<u8>, Format); 10] {
     let captions = "WEBVTT\n\nNOTE a\n\n00:01.000 --> 00:02.000\n<v Zoë>- Tea &amp; cake\n\n\
                     b\n00:02.000 --> 00:03.000\nTea &amp; cake\nBO: <i>café</i> {\\an8}now.\n";
     [
@@ -125,6 +125,11 @@ fn input_only_files() -> [(Vec<u8>, Format); 8] {
         (fixture("libreoffice.epub"), Epub),
         (fixture("subtitles.srt"), Srt),
         (captions.into(), Vtt),
+        (
+            "(A[N][S] _!a <s>!_ (B[N][N] _!é!_ _!c <P>!_))".into(),
+            Hilda,
+        ),
+        (r"Tree('A[S][N]', ['a', u'\xe9 \u2026'])".into(), Hilda),
         (
             "id,text\n1,\"We left, \"\"late\"\".\"\n2,It rained.\n".into(),
             Csv,

@@ -25,6 +25,7 @@ fn other_kinds_of_text_are_recognised() {
         ("{\"text\": \"Hi\"}\n{\"text\": \"Ho\"}", JsonLines),
         ("# a\n1\tHi\t_\t_\t_\t_\t_\t_\t_\t_", Conllu),
         ("( Root (span 1 2)", Dis),
+        ("(Joint[N][N]\n  _!a!_", Hilda),
     ];
     for (text, expected) in cases {
         assert_eq!(Disguise::of(text, ""), Some(expected), "{text}");
@@ -46,6 +47,7 @@ fn prose_that_mentions_them_is_prose() {
         "10:00 -> 11:30 we walked.",
         "Cues look like this:\n00:00:01,000 --> 00:00:02,000",
         "[1]",
+        "(n/a means not applicable)",
     ];
     for text in texts {
         assert_eq!(Disguise::of(text, "txt"), None, "{text}");

@@ -5,6 +5,7 @@ mod books;
 mod disguises;
 mod exercise;
 mod helpers;
+mod other_parsers;
 mod packing;
 mod quirks;
 mod random;
