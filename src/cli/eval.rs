@@ -51,7 +51,7 @@ pub struct Arguments {
     labels: Labels,
 
     /// The classes for coarse labels: gum, rst-dt, scidtb, disrpt, or a file with a relation and its
-    /// class on each line [default: the built-in map that fits gold]
+    /// class on each line [default: the built-in map that fits both sides]
     #[arg(long, value_name = "MAP", help_heading = heading::SCORING)]
     relations: Option<String>,
 
@@ -72,7 +72,7 @@ pub struct Arguments {
 enum Labels {
     /// Two relations match if they are in the same class
     Coarse,
-    /// Two relations match if they are written the same
+    /// Two relations match if they are written the same, whatever their case
     Fine,
 }
 
@@ -130,6 +130,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         map: relation_map(arguments, &gold, &predictions)?,
         heads: arguments.heads,
         binarise: arguments.binarise.side(),
+        ..Settings::default()
     };
     let comparison = Comparison::new(&gold, &predictions, settings)?;
     report_unscored_documents(&comparison);
@@ -207,17 +208,25 @@ fn relation_map(
     predictions: &[Collection],
 ) -> Outcome<Option<RelationMap>> {
     let gold_labels = gold.labels();
-    if arguments.labels == Labels::Fine || gold_labels.is_empty() {
+    if gold_labels.is_empty() {
+        return Ok(None);
+    }
+    let predicted_labels: Vec<_> = predictions.iter().map(Collection::labels).collect();
+    let fitting_map = RelationMap::for_scoring(&gold_labels, &predicted_labels);
+    if arguments.labels == Labels::Fine {
+        if let Some(map) = &fitting_map {
+            warn_of_other_treebanks_labels(gold, predictions, map);
+        }
         return Ok(None);
     }
     let map = match &arguments.relations {
         Some(name) => Some(RelationMap::open(name)?),
-        None => RelationMap::detect(&gold_labels),
+        None => fitting_map,
     };
     let Some(map) = map else {
         messages::warning(
-            "no built-in map has classes for gold's labels, so they are compared as written; \
-             see --relations",
+            "gold's labels are not those of GUM, RST-DT or SciDTB, so they are compared as \
+             written; see --relations",
         );
         return Ok(None);
     };
@@ -225,6 +234,25 @@ fn relation_map(
         warn_of_labels_without_class(collection, &map);
     }
     Ok(Some(map))
+}
+
+/// Warns if one side has GUM's labels and the other RST-DT's, since few of them are the same.
+fn warn_of_other_treebanks_labels(
+    gold: &Collection,
+    predictions: &[Collection],
+    map: &RelationMap,
+) {
+    let gold_is_gum = map.translates_from_gum(&gold.labels());
+    for prediction in predictions {
+        let labels = prediction.labels();
+        if !labels.is_empty() && map.translates_from_gum(&labels) != gold_is_gum {
+            messages::warning(format_args!(
+                "{}: its labels are from another treebank than gold's, and only --labels coarse \
+                 can match them",
+                prediction.name
+            ));
+        }
+    }
 }
 
 fn warn_of_labels_without_class(collection: &Collection, map: &RelationMap) {

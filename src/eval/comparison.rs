@@ -6,6 +6,7 @@ use super::collection::Collection;
 use super::counts::Counts;
 use super::scores::Scores;
 use super::settings::Settings;
+use super::spellings::Spellings;
 use crate::error::{Error, Result, invalid};
 
 /// Everything that a report shows.
@@ -13,6 +14,8 @@ pub struct Comparison {
     /// The name of the gold collection.
     pub gold: String,
     pub settings: Settings,
+    /// The names of the collections with GUM's labels, if the classes are another treebank's.
+    pub translated_from_gum: Vec<String>,
     pub predictions: Vec<ScoredPrediction>,
     /// The names of the documents that were scored.
     pub scored: Vec<String>,
@@ -49,7 +52,14 @@ struct DocumentScores {
 impl Comparison {
     /// Fails only if no document is in every collection. One that cannot be scored for any of the
     /// predictions is left out for all of them, and listed in `failed`.
-    pub fn new(gold: &Collection, predictions: &[Collection], settings: Settings) -> Result<Self> {
+    pub fn new(
+        gold: &Collection,
+        predictions: &[Collection],
+        mut settings: Settings,
+    ) -> Result<Self> {
+        let sides: Vec<&Collection> = [gold].into_iter().chain(predictions).collect();
+        settings.spellings = Spellings::new(sides.iter().flat_map(|side| side.labels()));
+
         let shared_names: Vec<&String> = gold
             .documents
             .keys()
@@ -68,6 +78,7 @@ impl Comparison {
 
         let mut comparison = Self {
             gold: gold.name.clone(),
+            translated_from_gum: names_translated_from_gum(&sides, &settings),
             settings,
             predictions: predictions
                 .iter()
@@ -130,6 +141,17 @@ impl ScoredPrediction {
     pub fn per_document(&self, select: impl Fn(&Scores) -> Counts) -> Vec<Counts> {
         self.documents.iter().map(select).collect()
     }
+}
+
+fn names_translated_from_gum(sides: &[&Collection], settings: &Settings) -> Vec<String> {
+    let Some(map) = &settings.map else {
+        return Vec::new();
+    };
+    sides
+        .iter()
+        .filter(|side| map.translates_from_gum(&side.labels()))
+        .map(|side| side.name.clone())
+        .collect()
 }
 
 /// Scores each prediction's document of this name against gold's, and against each other's.

@@ -12,18 +12,18 @@ use crate::tree::{Analysis, DependencyScheme};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Scoring {
-    /// Compare labels as they are written, instead of by the classes of the built-in map that fits
-    /// gold.
+    /// Compare the labels themselves, instead of their classes in the built-in map that fits both
+    /// sides. Case never matters.
     pub fine_labels: bool,
     /// Derive dependencies with each nucleus on the one before, instead of on the first.
     pub chain: bool,
 }
 
 impl Scoring {
-    fn settings(&self, gold: &Collection) -> Settings {
+    fn settings(&self, gold: &Collection, predicted: &Collection) -> Settings {
         let mut settings = Settings::default();
         if !self.fine_labels {
-            settings.map = RelationMap::detect(&gold.labels());
+            settings.map = RelationMap::for_scoring(&gold.labels(), &[predicted.labels()]);
         }
         if self.chain {
             settings.heads = DependencyScheme::Chain;
@@ -39,7 +39,8 @@ pub fn evaluate(pairs: Vec<(Analysis, Analysis)>, scoring: &Scoring) -> Result<S
     let gold = numbered_collection("gold", gold)?;
     let predicted = numbered_collection("predicted", predicted)?;
 
-    let mut comparison = Comparison::new(&gold, &[predicted], scoring.settings(&gold))?;
+    let settings = scoring.settings(&gold, &predicted);
+    let mut comparison = Comparison::new(&gold, &[predicted], settings)?;
     match comparison.failed.pop() {
         Some(failure) => Err(failure.error),
         None => Ok(json::write(&comparison)),

@@ -77,14 +77,14 @@ fn figure_3_of_morey_et_al_2018() {
 
     let confusion = &scores.relation_confusion;
     assert_eq!(
-        confusion.counts_by_label()["R3"],
+        confusion.counts_by_label()["r3"],
         Counts {
             correct: 0,
             gold: 1,
             predicted: 1
         }
     );
-    assert_eq!(confusion.count(Some("R3"), Some("R2")), 1);
+    assert_eq!(confusion.count(Some("r3"), Some("r2")), 1);
 }
 
 #[test]

@@ -16,6 +16,10 @@ pub fn header(comparison: &Comparison) -> String {
     if comparison.has_trees() {
         let settings = &comparison.settings;
         header += &line("Labels:", &describe_labels(settings));
+        for name in &comparison.translated_from_gum {
+            let note = format!("GUM's labels in {name} are mapped as in Liu and Zeldes (2023)");
+            header += &line("", &note);
+        }
         header += &line("Binarisation:", binarisation_name(settings));
         header += &line("Heads:", describe_heads(settings));
     }

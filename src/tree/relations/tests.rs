@@ -95,6 +95,42 @@ fn labels_that_a_map_has_from_other_treebanks_do_not_make_it_fit() {
     assert_eq!(detected_name(&["e-elaboration", "solutionhood"]), None);
 }
 
+/// The name of the map for scoring, with labels given as words.
+fn scoring_map(gold: &str, predictions: &[&str]) -> Option<String> {
+    let predictions: Vec<_> = predictions
+        .iter()
+        .map(|labels| labels.split_whitespace().collect())
+        .collect();
+    let gold = gold.split_whitespace().collect();
+    RelationMap::for_scoring(&gold, &predictions).map(|map| map.name)
+}
+
+#[test]
+fn scoring_takes_golds_map_unless_another_joins_the_sides() {
+    let gum = "joint-list purpose-goal";
+    let rst_dt = "List elaboration-set-member-e";
+    let disrpt = "frame conjunction";
+    let german = "e-elaboration solutionhood";
+    let cases: [(&str, &[&str], Option<&str>); 11] = [
+        (gum, &[gum, "joint purpose", ""], Some("gum")),
+        (rst_dt, &[gum], Some("rst-dt")),
+        (gum, &[rst_dt], Some("rst-dt")),
+        (gum, &[gum, "Joint Enablement"], Some("rst-dt")),
+        // These labels of RST-DT are also SciDTB's.
+        ("contrast enablement", &[gum], Some("rst-dt")),
+        (gum, &[disrpt], Some("disrpt")),
+        (disrpt, &[german], Some("disrpt")),
+        (gum, &["elab-aspect"], Some("gum")),
+        (gum, &["begründung"], Some("gum")),
+        (german, &[german], None),
+        (german, &[""], None),
+    ];
+    for (gold, predictions, expected) in cases {
+        let map = scoring_map(gold, predictions);
+        assert_eq!(map.as_deref(), expected, "{gold} against {predictions:?}");
+    }
+}
+
 #[test]
 fn a_users_file_is_read() {
     let table = ClassTable::parse("# mine\r\na b, X\r\nc Y\r\n").unwrap();
