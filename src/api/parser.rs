@@ -20,7 +20,7 @@ use crate::parse::parsed::{FinishedTree, Parsed};
 use crate::text::outline::Outline;
 use crate::text::{Document, language};
 use crate::tree::relations::RelationMap;
-use crate::tree::{Analysis, Candidate};
+use crate::tree::{Analysis, Candidate, DeclaredRelation, ModelRelations};
 
 const DEFAULT_MODEL: &str = "small";
 
@@ -31,6 +31,7 @@ pub struct Parser {
     calibration: Calibration,
     /// Those that the model was trained on.
     languages: Vec<String>,
+    relations: ModelRelations,
     options: Options,
 }
 
@@ -70,11 +71,20 @@ impl Parser {
                 available.join(", ")
             ));
         };
+        let relations = summary
+            .labels
+            .all
+            .into_iter()
+            .map(|label| DeclaredRelation {
+                name: label.name,
+                is_multinuclear: label.multinuclear,
+            });
         Ok(Self {
             model: load(files, summary.method, options, on_download)?,
             algorithm,
             calibration,
             languages: summary.about.languages,
+            relations: ModelRelations::new(relations),
             options: options.clone(),
         })
     }
@@ -108,7 +118,7 @@ impl Parser {
         Ok(self.with_tree(analysis, parsed, &edu_probabilities))
     }
 
-    /// As [`Self::reparse`], without a tree.
+    /// As [`Self::reparse`], without a tree. So a document that has EDUs keeps them.
     pub fn resegment(&self, input: &Analysis) -> Result<Analysis> {
         let mut analysis = self.model.segment(self.admit(input)?)?;
         keep_source(input, &mut analysis);
@@ -212,6 +222,7 @@ impl Parser {
             .iter()
             .map(|features| self.confidence(features))
             .collect();
+        analysis.extras.model_relations = self.relations.clone();
         analysis.extras.unranked = !self.model.predicts_ranks();
         analysis
     }
@@ -225,5 +236,9 @@ impl Parser {
 /// Carries over what the input had that does not depend on its tree.
 fn keep_source(input: &Analysis, analysis: &mut Analysis) {
     analysis.extras.conllu.clone_from(&input.extras.conllu);
+    analysis
+        .extras
+        .bare_lines
+        .clone_from(&input.extras.bare_lines);
     analysis.extras.source.clone_from(&input.extras.source);
 }

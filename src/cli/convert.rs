@@ -1,7 +1,5 @@
 //! `rhetor convert`: writes treebank files in another format, and may reshape or relabel them.
 
-use std::collections::BTreeSet;
-
 use super::batch::{Batch, FileArguments, Task};
 use super::failure::{Failure, Outcome};
 use super::help::heading;
@@ -82,8 +80,7 @@ impl Task for Conversion<'_> {
             reshape(tree, self.arguments, warnings);
         }
         if let Some(map) = &self.map {
-            warnings.extend(relabel_arcs(&mut analysis, map));
-            relabel_declarations_and_roots(&mut analysis, map);
+            warnings.extend(map.relabel(&mut analysis));
         }
         warnings.extend(losses::conversion_warnings(&analysis, self.format));
         Ok(vec![analysis])
@@ -105,48 +102,4 @@ fn reshape(tree: &mut Tree, arguments: &Arguments, warnings: &mut Vec<String>) {
         *tree = tree.flattened();
     }
     *tree = tree.with_scheme(arguments.heads);
-}
-
-/// Replaces the relations of the tree and of the secondary edges by their classes. Returns a
-/// warning if some have none.
-fn relabel_arcs(analysis: &mut Analysis, map: &RelationMap) -> Option<String> {
-    let mut unknown = BTreeSet::new();
-    if let Some(tree) = &mut analysis.tree {
-        tree.relabel(&mut |label: &str| class_or_label(label, map, &mut unknown));
-    }
-    for edge in &mut analysis.extras.edges {
-        edge.relation = class_or_label(&edge.relation, map, &mut unknown);
-    }
-
-    if unknown.is_empty() {
-        return None;
-    }
-    let unknown = Vec::from_iter(unknown).join(", ");
-    Some(format!(
-        "labels that the {} map lacks are kept: {unknown}",
-        map.name
-    ))
-}
-
-/// The label's class. A label that has none is kept, and added to `unknown`.
-fn class_or_label(label: &str, map: &RelationMap, unknown: &mut BTreeSet<String>) -> String {
-    if let Some(class) = map.class(label) {
-        return class.to_owned();
-    }
-    unknown.insert(label.to_owned());
-    label.to_owned()
-}
-
-fn relabel_declarations_and_roots(analysis: &mut Analysis, map: &RelationMap) {
-    let extras = &mut analysis.extras;
-    for relation in &mut extras.relations {
-        relation.name = RelationMap::apply(Some(map), &relation.name);
-    }
-    // Several relations may now be one class, which is declared once.
-    extras.relations.sort();
-    extras.relations.dedup();
-
-    for root in &mut extras.root_labels {
-        root.label = RelationMap::apply(Some(map), &root.label);
-    }
 }

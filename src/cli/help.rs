@@ -41,7 +41,9 @@ Examples:
   Print one EDU on each line:
     rhetor segment essay.txt
   Mark where EDUs start in a CoNLL-U file, as the DISRPT shared task does:
-    rhetor segment in.conllu -o out.conllu";
+    rhetor segment in.conllu -o out.conllu
+  Replace the marks that a gold file already has, for scoring:
+    rhetor segment gold.tok --resegment -o predicted.tok";
 
     pub const CONVERT: &str = "\
 Examples:

@@ -1,5 +1,6 @@
 //! `rhetor parse`: builds the tree of each input. `rhetor segment` shares its options.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::batch::{Batch, FileArguments, Task};
@@ -9,13 +10,14 @@ use super::help::heading;
 use super::label_rows::label_rows;
 use super::messages;
 use crate::api::{Options, Parser};
-use crate::error::Result;
+use crate::error::{Result, invalid};
 use crate::formats::sources::{Reader, Source};
 use crate::formats::{Format, losses, sources};
 use crate::limits::Limits;
 use crate::model::algorithm::Algorithm;
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::Analysis;
+use crate::tree::relations::RelationMap;
 
 pub const MISUSED_BEST: &str = "--best needs `rhetor parse`, the chart parser and jsonl";
 
@@ -32,6 +34,10 @@ pub struct Arguments {
     /// What separates paragraphs in plain text
     #[arg(long, value_name = "RULE", default_value = "auto", help_heading = heading::INPUT)]
     paragraphs: Paragraphs,
+
+    /// Find new EDUs even if the input has some. Its tokens, sentences and paragraphs are kept
+    #[arg(long, help_heading = heading::INPUT)]
+    pub resegment: bool,
 
     /// A built-in model (`rhetor models` lists them), or the folder of a trained one
     #[arg(long, value_name = "NAME|DIR", default_value = "small", help_heading = heading::MODEL)]
@@ -53,6 +59,11 @@ pub struct Arguments {
     /// Ignore headings and list items when building the tree, so that a section need not be a subtree
     #[arg(long, help_heading = heading::PARSING)]
     no_outline: bool,
+
+    /// Replace each relation by its broader class. MAP is gum, rst-dt, scidtb, disrpt, or a file
+    /// with a relation and its class on each line
+    #[arg(long, value_name = "MAP", help_heading = heading::PARSING)]
+    pub relations: Option<String>,
 
     #[command(flatten)]
     limits: Limits,
@@ -121,11 +132,18 @@ pub fn run(arguments: &Arguments) -> Outcome {
         return Err(Failure::usage(MISUSED_BEST));
     }
 
+    let map = match &arguments.relations {
+        Some(name) => Some(RelationMap::open(name)?),
+        None => None,
+    };
+
     let batch = arguments.batch(format)?;
     batch.run(&Parsing {
         parser: arguments.load_parser()?,
         format,
         best: arguments.best,
+        resegment: arguments.resegment,
+        map,
     })
 }
 
@@ -134,19 +152,47 @@ struct Parsing {
     format: Format,
     /// How many ranked trees are wanted, instead of one.
     best: Option<u16>,
+    resegment: bool,
+    map: Option<RelationMap>,
+}
+
+impl Parsing {
+    fn relabel(&self, analysis: &mut Analysis) -> Option<String> {
+        self.map.as_ref()?.relabel(analysis)
+    }
+
+    fn ranked_trees(
+        &self,
+        input: &Analysis,
+        count: u16,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Analysis>> {
+        let mut trees = self.parser.best(input, count.into())?;
+        let distinct_warnings: BTreeSet<String> = trees
+            .iter_mut()
+            .filter_map(|tree| self.relabel(tree))
+            .collect();
+        warnings.extend(distinct_warnings);
+        Ok(trees)
+    }
 }
 
 impl Task for Parsing {
-    fn apply(&self, input: Analysis, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+    fn apply(&self, mut input: Analysis, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
         warnings.extend(self.parser.language_warning(input.text()));
+        if self.resegment {
+            input.forget_edus();
+        }
         if let Some(count) = self.best {
-            return self.parser.best(&input, count.into());
+            return self.ranked_trees(&input, count, warnings);
         }
         let mut analysis = if self.format.shows_tree() {
             self.parser.reparse(&input)?
         } else {
+            warnings.extend(copying_warning(&input));
             self.parser.resegment(&input)?
         };
+        warnings.extend(self.relabel(&mut analysis));
         lift_crossing_arcs(&mut analysis, self.format, warnings);
         warnings.extend(loss_warning(&analysis, self.format));
         Ok(vec![analysis])
@@ -159,6 +205,12 @@ impl Task for Parsing {
         warnings: &mut Vec<String>,
     ) -> Option<Result<String>> {
         let has_given_pairs = source.format == Some(Format::Rels) && self.format == Format::Rels;
+        if has_given_pairs && (self.resegment || self.map.is_some()) {
+            return Some(Err(invalid!(
+                "its pairs are labelled as they are, with DISRPT's classes; \
+                 --resegment and --relations need another format in --to"
+            )));
+        }
         has_given_pairs.then(|| label_rows(&self.parser, source, reader, warnings))
     }
 }
@@ -180,7 +232,18 @@ fn lift_crossing_arcs(analysis: &mut Analysis, format: Format, warnings: &mut Ve
     }
 }
 
+/// A warning if only EDUs are asked for, and the input's own would be copied.
+pub fn copying_warning(input: &Analysis) -> Option<String> {
+    input.document.edus.is_some().then(|| {
+        "it already has EDUs, which are copied, so nothing was predicted; \
+         --resegment finds new ones"
+            .into()
+    })
+}
+
 /// What a model's output loses in this format, if anything.
 pub fn loss_warning(analysis: &Analysis, format: Format) -> Option<String> {
-    losses::conllu_warning(analysis, format).or(losses::picture_warning(analysis, format))
+    losses::conllu_warning(analysis, format)
+        .or(losses::picture_warning(analysis, format))
+        .or(losses::xml_warning(analysis, format))
 }

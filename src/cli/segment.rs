@@ -3,7 +3,7 @@
 use super::batch::Task;
 use super::failure::{Failure, Outcome};
 use super::format_parser::{FormatParser, is_writable};
-use super::parse::{self, MISUSED_BEST, loss_warning};
+use super::parse::{self, MISUSED_BEST, copying_warning, loss_warning};
 use crate::api::Parser;
 use crate::error::Result;
 use crate::formats::Format;
@@ -35,6 +35,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if arguments.best.is_some() {
         return Err(Failure::usage(MISUSED_BEST));
     }
+    if arguments.relations.is_some() {
+        return Err(Failure::usage(
+            "--relations needs a tree: use `rhetor parse`",
+        ));
+    }
     if needs_tree(format) {
         return Err(Failure::usage(format!(
             "{format} needs a tree: use `rhetor parse`, or write edus, conllu, tok, json or jsonl"
@@ -45,17 +50,23 @@ pub fn run(arguments: &Arguments) -> Outcome {
     batch.run(&Segmentation {
         parser: arguments.load_parser()?,
         format,
+        resegment: arguments.resegment,
     })
 }
 
 struct Segmentation {
     parser: Parser,
     format: Format,
+    resegment: bool,
 }
 
 impl Task for Segmentation {
-    fn apply(&self, input: Analysis, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+    fn apply(&self, mut input: Analysis, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
         warnings.extend(self.parser.language_warning(input.text()));
+        if self.resegment {
+            input.forget_edus();
+        }
+        warnings.extend(copying_warning(&input));
         let analysis = self.parser.resegment(&input)?;
         warnings.extend(loss_warning(&analysis, self.format));
         Ok(vec![analysis])

@@ -30,11 +30,12 @@ enum Content {
     LineBreaks,
     ConlluColumns,
     ControlCharacters,
+    Noncharacters,
 }
 
 impl Content {
     /// In the order in which a warning lists them.
-    const ALL: [Self; 14] = [
+    const ALL: [Self; 15] = [
         Self::Tree,
         Self::EduBoundaries,
         Self::NuclearityAndOrder,
@@ -49,6 +50,7 @@ impl Content {
         Self::LineBreaks,
         Self::ConlluColumns,
         Self::ControlCharacters,
+        Self::Noncharacters,
     ];
 
     fn name(self) -> &'static str {
@@ -67,6 +69,7 @@ impl Content {
             Self::LineBreaks => "line breaks inside EDUs",
             Self::ConlluColumns => "the other CoNLL-U columns",
             Self::ControlCharacters => "control characters",
+            Self::Noncharacters => "the noncharacters U+FFFE and U+FFFF",
         }
     }
 
@@ -87,7 +90,8 @@ impl Content {
             Self::ParagraphBoundaries => has_several(document.paragraphs.as_deref()),
             Self::LineBreaks => any_edu_contains(document, is_line_break),
             Self::ConlluColumns => !extras.conllu.is_empty(),
-            Self::ControlCharacters => any_edu_contains(document, is_banned_from_xml),
+            Self::ControlCharacters => any_edu_contains(document, is_control_character),
+            Self::Noncharacters => any_edu_contains(document, is_noncharacter),
         }
     }
 
@@ -99,7 +103,7 @@ impl Content {
         match self {
             // What is written as rels comes with its CoNLL-U.
             Self::ConlluColumns => !matches!(format, Conllu | Rels),
-            Self::ControlCharacters => matches!(format, Rs3 | Rs4),
+            Self::ControlCharacters | Self::Noncharacters => matches!(format, Rs3 | Rs4),
             // JSON keeps everything below, and a drawing is not expected to.
             _ if matches!(format, Json | Jsonl | Tree) => false,
             Self::Tree => !matches!(format, Rs3 | Rs4 | Dis | Rsd | Dep | Rels),
@@ -140,7 +144,13 @@ fn any_edu_contains(document: &Document, is_match: fn(char) -> bool) -> bool {
     (0..document.edu_ranges().len()).any(|edu| document.edu_text(edu).contains(is_match))
 }
 
-fn is_banned_from_xml(c: char) -> bool {
+/// XML cannot hold these.
+fn is_noncharacter(c: char) -> bool {
+    matches!(c, '\u{fffe}' | '\u{ffff}')
+}
+
+/// Only those that XML cannot hold.
+fn is_control_character(c: char) -> bool {
     c < ' ' && !matches!(c, '\t' | '\n' | '\r')
 }
 
@@ -149,17 +159,7 @@ pub fn conversion_warnings(analysis: &Analysis, format: Format) -> Vec<String> {
     if matches!(format, Svg | Html) {
         return Vec::from_iter(picture_warning(analysis, format));
     }
-    let lost: Vec<_> = Content::ALL
-        .into_iter()
-        .filter(|content| content.is_lost_in(format, analysis.extras.paragraph_mark))
-        .filter(|content| content.is_present_in(analysis))
-        .map(Content::name)
-        .collect();
-
-    let mut warnings = Vec::new();
-    if !lost.is_empty() {
-        warnings.push(format!("{format} does not keep {}", lost.join(", ")));
-    }
+    let mut warnings = Vec::from_iter(loss_warning(&Content::ALL, analysis, format));
     if format == Rels {
         warnings.extend(class_warning(
             arcs(analysis).map(|arc| arc.relation.as_str()),
@@ -173,6 +173,23 @@ pub fn conversion_warnings(analysis: &Analysis, format: Format) -> Vec<String> {
         warnings.extend(structural_changes(analysis, format));
     }
     warnings
+}
+
+/// Names those of `contents` that the document has and the format loses.
+fn loss_warning(contents: &[Content], analysis: &Analysis, format: Format) -> Option<String> {
+    let lost: Vec<_> = contents
+        .iter()
+        .filter(|content| content.is_lost_in(format, analysis.extras.paragraph_mark))
+        .filter(|content| content.is_present_in(analysis))
+        .map(|content| content.name())
+        .collect();
+    (!lost.is_empty()).then(|| format!("{format} does not keep {}", lost.join(", ")))
+}
+
+/// A warning if characters of the text are replaced, because XML cannot hold them.
+pub fn xml_warning(analysis: &Analysis, format: Format) -> Option<String> {
+    let characters = [Content::ControlCharacters, Content::Noncharacters];
+    loss_warning(&characters, analysis, format)
 }
 
 /// Warnings about how the tree's shape changes in a format that has nuclearity and order.

@@ -8,6 +8,7 @@ use super::about::{About, NamedScores};
 use super::algorithm::Algorithm;
 use super::calibration::Calibration;
 use super::folder::ModelFiles;
+use super::labels::Labels;
 use super::method::Method;
 use super::version::parse_config;
 use crate::error::Result;
@@ -17,6 +18,7 @@ pub struct Summary {
     #[serde(default)]
     pub method: Method,
     encoder: Option<EncoderName>,
+    pub labels: Labels,
     pub default_parser: Algorithm,
     /// The parsers that the model has, each with its calibration.
     pub parsers: BTreeMap<Algorithm, Calibration>,

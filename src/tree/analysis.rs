@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::dependencies::{Attachment, Tree};
-use super::extras::Extras;
+use super::extras::{BareLines, Extras};
 use super::nuclearity::Role;
 use crate::error::Result;
 use crate::text::align::Alignment;
@@ -182,13 +182,20 @@ impl Analysis {
             .collect()
     }
 
+    /// Drops the EDUs and the tree, so that a model finds new ones.
+    pub(crate) fn forget_edus(&mut self) {
+        self.document.edus = None;
+        self.tree = None;
+    }
+
     /// Moves the analysis onto `layout`, another spelling of the same document, taking its text,
     /// sentences, paragraphs and tokens. Returns how many characters differed.
     pub(crate) fn lay_out(&mut self, layout: &Document) -> Result<usize> {
         let alignment = Alignment::new(&self.document.text, &layout.text)?;
         self.document = alignment.transfer(&self.document, layout)?;
-        // Both refer to offsets in the old text.
+        // These refer to offsets in the old text.
         self.extras.conllu = Vec::new();
+        self.extras.bare_lines = BareLines::default();
         self.extras.source = None;
         for signal in &mut self.extras.signals {
             signal.tokens = signal

@@ -1,6 +1,7 @@
 //! Annotations that some formats and models keep beside the tree.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::constituents::Span;
 use crate::text::markup::SourceMap;
@@ -49,6 +50,27 @@ pub struct DeclaredRelation {
     pub is_multinuclear: bool,
 }
 
+/// All the relations of the model that built a tree, so that an annotation tool can offer them.
+#[derive(Clone, Debug, Default)]
+pub struct ModelRelations(Arc<[DeclaredRelation]>);
+
+impl ModelRelations {
+    pub fn new(relations: impl IntoIterator<Item = DeclaredRelation>) -> Self {
+        Self(relations.into_iter().collect())
+    }
+
+    pub fn as_slice(&self) -> &[DeclaredRelation] {
+        &self.0
+    }
+}
+
+/// They describe the model and not the document, so a parse still equals its copy through JSON.
+impl PartialEq for ModelRelations {
+    fn eq(&self, _other: &Self) -> bool {
+        true
+    }
+}
+
 /// A type of signal that a file's header declares.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SignalType {
@@ -87,6 +109,14 @@ pub struct ConlluLine {
     pub word_start: Option<usize>,
 }
 
+/// The lines of a tok file, or of a CoNLL-U file with only words and marks. They are kept so that
+/// the same format is written with the same tokens.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct BareLines {
+    pub lines: Vec<ConlluLine>,
+    pub is_tok: bool,
+}
+
 /// What a model's own tagger and syntactic parser say of a word.
 #[derive(Clone, Debug, PartialEq)]
 pub struct WordSyntax {
@@ -100,6 +130,7 @@ pub struct WordSyntax {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Extras {
     pub relations: Vec<DeclaredRelation>,
+    pub model_relations: ModelRelations,
     pub signal_types: Vec<SignalType>,
     pub edges: Vec<SecondaryEdge>,
     pub signals: Vec<Signal>,
@@ -120,6 +151,7 @@ pub struct Extras {
     pub paragraph_mark: Option<ParagraphMark>,
     /// The lines of a CoNLL-U file with other annotation.
     pub conllu: Vec<ConlluLine>,
+    pub bare_lines: BareLines,
     /// The output of a model's own tagger and syntactic parser, in text order.
     pub syntax: Vec<WordSyntax>,
 }

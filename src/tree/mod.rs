@@ -21,8 +21,8 @@ pub use analysis::{Analysis, Edu, Node, Section};
 pub use constituents::{Child, Constituent, Constituents, Span, Visit};
 pub use dependencies::{Attachment, Tree, find_cycle};
 pub use extras::{
-    Candidate, ConlluLine, DeclaredRelation, Extras, NodeName, ParagraphMark, RootLabel,
-    SecondaryEdge, Signal, SignalSource, SignalType, WordSyntax,
+    BareLines, Candidate, ConlluLine, DeclaredRelation, Extras, ModelRelations, NodeName,
+    ParagraphMark, RootLabel, SecondaryEdge, Signal, SignalSource, SignalType, WordSyntax,
 };
 pub use nuclearity::{Nuclearity, Role};
 pub use ranks::{Rivals, is_same_unit};

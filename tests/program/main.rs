@@ -13,6 +13,7 @@ mod models;
 mod outline;
 mod parsing;
 mod records;
+mod resegmenting;
 mod scripts;
 mod sizes;
 mod support;

@@ -8,7 +8,7 @@ use crate::formats::escape::unix_lines;
 use crate::formats::format::Format;
 use crate::text::Document;
 use crate::text::align::Alignment;
-use crate::tree::{Analysis, ConlluLine};
+use crate::tree::{Analysis, BareLines, ConlluLine};
 
 /// The keys of a comment that starts a document.
 const NEW_DOCUMENT_KEYS: [&str; 3] = ["newdoc", "newdoc id", "newdoc_id"];
@@ -289,6 +289,11 @@ impl<'a> Draft<'a> {
         let mut analysis = Analysis::from(document);
         if self.is_annotated && format == Format::Conllu {
             analysis.extras.conllu = self.lines;
+        } else {
+            analysis.extras.bare_lines = BareLines {
+                lines: self.lines,
+                is_tok: format == Format::Tok,
+            };
         }
         analysis
     }

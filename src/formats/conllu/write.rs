@@ -6,25 +6,38 @@ use std::ops::Range;
 use crate::formats::escape::one_line;
 use crate::formats::format::Format;
 use crate::text::{Document, Level, collapse_whitespace, words};
-use crate::tree::{Analysis, WordSyntax};
+use crate::tree::{Analysis, ConlluLine, WordSyntax};
 
 /// The columns XPOS, FEATS, HEAD and DEPREL of a token without syntax.
 const NO_SYNTAX: &str = "_\t_\t_\t_";
 
 pub fn write(analysis: &Analysis, format: Format) -> String {
-    if format == Format::Conllu && can_reuse_lines(analysis) {
-        rewrite_lines(analysis)
+    let lines = own_lines(analysis, format);
+    if !lines.is_empty() && edus_start_at_tokens(analysis) {
+        rewrite_lines(analysis, lines)
     } else {
         write_new_lines(analysis, format)
     }
 }
 
-/// Whether the document's own CoNLL-U lines can be written again: every EDU must start at one of
-/// their words.
-pub fn can_reuse_lines(analysis: &Analysis) -> bool {
-    if analysis.extras.conllu.is_empty() {
-        return false;
+/// The input's lines, if it was in this format and they say no less than new ones would.
+fn own_lines(analysis: &Analysis, format: Format) -> &[ConlluLine] {
+    let extras = &analysis.extras;
+    let bare = &extras.bare_lines;
+    match format {
+        Format::Tok if bare.is_tok => &bare.lines,
+        Format::Conllu if !extras.conllu.is_empty() => &extras.conllu,
+        Format::Conllu if !bare.is_tok && extras.syntax.is_empty() => &bare.lines,
+        _ => &[],
     }
+}
+
+/// Whether the document has annotated CoNLL-U lines that can be written again.
+pub fn can_reuse_lines(analysis: &Analysis) -> bool {
+    !analysis.extras.conllu.is_empty() && edus_start_at_tokens(analysis)
+}
+
+fn edus_start_at_tokens(analysis: &Analysis) -> bool {
     let document = &analysis.document;
     let token_starts = document.tokens.as_deref().unwrap_or_default();
     document
@@ -34,8 +47,7 @@ pub fn can_reuse_lines(analysis: &Analysis) -> bool {
 }
 
 /// The input's lines, with new `Seg` marks.
-fn rewrite_lines(analysis: &Analysis) -> String {
-    let lines = &analysis.extras.conllu;
+fn rewrite_lines(analysis: &Analysis, lines: &[ConlluLine]) -> String {
     let has_newdoc = lines
         .iter()
         .any(|line| line.text.starts_with('#') && line.text.contains("newdoc"));
@@ -58,6 +70,12 @@ fn rewrite_lines(analysis: &Analysis) -> String {
         } else {
             let _ = writeln!(out, "{}", line.text);
         }
+    }
+    if lines
+        .last()
+        .is_some_and(|line| !line.text.trim().is_empty())
+    {
+        out.push('\n');
     }
     out
 }

@@ -71,10 +71,14 @@ fn refuse_reserved_relation(constituents: &Constituents) -> Result<()> {
     Ok(())
 }
 
-/// The input's own declarations, and then any more that the tree needs, sorted.
+/// The input's declarations or the model's, and then any more that the tree needs, sorted.
 fn tree_relations<'a>(constituents: &'a Constituents, extras: &'a Extras) -> Vec<Relation<'a>> {
     let mut relations = Vec::new();
-    for declared in &extras.relations {
+    for declared in extras
+        .relations
+        .iter()
+        .chain(extras.model_relations.as_slice())
+    {
         relations.push(Relation {
             name: &declared.name,
             is_multinuclear: declared.is_multinuclear,

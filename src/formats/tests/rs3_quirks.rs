@@ -2,7 +2,8 @@
 
 use super::helpers::{ROOT, read, read_error, read_with_warnings, round_trip};
 use crate::formats::format::Format::*;
-use crate::tree::tests::tree;
+use crate::formats::losses;
+use crate::tree::tests::{analysis, tree};
 
 /// The header has a repeated name, an empty one, and one of both types.
 const DECLARED_RELATIONS: [(&str, &str); 7] = [
@@ -218,6 +219,33 @@ fn broken_rs3_names_the_line_and_the_node() {
     assert_eq!(
         read_error(&unclosed, Rs3),
         "line 2: this segment is never closed"
+    );
+}
+
+#[test]
+fn characters_that_xml_cannot_hold_are_warned_of() {
+    for (text, lost) in [
+        ("a\u{1}", "control"),
+        ("a\u{fffe}", "U+FFFE"),
+        ("a\u{ffff}", "U+FFFF"),
+    ] {
+        let document = analysis(&[text], tree(&[ROOT]));
+        for format in [Rs3, Rs4] {
+            assert_eq!(round_trip(&document, format).text(), "a\u{fffd}");
+            let warning = losses::xml_warning(&document, format).unwrap();
+            assert!(warning.contains(lost), "{warning}");
+            assert_eq!(losses::conversion_warnings(&document, format), [warning]);
+        }
+        assert_eq!(losses::xml_warning(&document, Dis), None);
+    }
+}
+
+#[test]
+fn the_error_for_a_missing_tree_names_the_format() {
+    let error = read("a\nb\n", Edus).write(Rs4).unwrap_err().to_string();
+    assert!(
+        error.starts_with("it has no tree to write as rs4"),
+        "{error}"
     );
 }
 

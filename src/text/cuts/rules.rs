@@ -16,6 +16,9 @@ pub struct CutRules<'a> {
     /// For the place before each byte of the cleaned text, and for its end.
     rulings: Vec<Ruling>,
     unbreakable: &'a [Range<usize>],
+    /// The document's text, and where its tokens start if the input gave them.
+    text: &'a str,
+    token_starts: Option<&'a [usize]>,
 }
 
 impl<'a> CutRules<'a> {
@@ -34,11 +37,16 @@ impl<'a> CutRules<'a> {
             cleaned,
             rulings,
             unbreakable: &document.unbreakable,
+            text: &document.text,
+            token_starts: document.tokens.as_deref(),
         }
     }
 
     /// `offset` is in the document, and lies in the passage.
     pub fn at(&self, offset: usize) -> Ruling {
+        if self.is_inside_token(offset) {
+            return Ruling::NoCut;
+        }
         let next = self
             .unbreakable
             .partition_point(|range| range.end <= offset);
@@ -49,5 +57,15 @@ impl<'a> CutRules<'a> {
         let index = offsets.partition_point(|&source| self.start + source < offset);
         let is_space = text.as_bytes().get(index) == Some(&b' ');
         self.rulings[index + usize::from(is_space)]
+    }
+
+    /// Whether `offset` lies inside one of the input's own tokens, whose formats cannot mark it.
+    fn is_inside_token(&self, offset: usize) -> bool {
+        let Some(starts) = self.token_starts else {
+            return false;
+        };
+        let next_start = starts.get(starts.partition_point(|&start| start < offset));
+        let up_to_next = next_start.and_then(|&start| self.text.get(offset..start));
+        !up_to_next.is_some_and(|between| between.trim().is_empty())
     }
 }

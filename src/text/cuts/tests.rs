@@ -78,3 +78,12 @@ fn markers_that_count_upwards_start_their_items() {
     assert_sentences("1. Go to step 2. Then see Figure 1. It has 2. Good.");
     assert_free("either |(i) stay |or |(ii) go");
 }
+
+#[test]
+fn no_edu_starts_inside_a_token_of_the_input() {
+    let mut document = Document::plain("left, as it", Paragraphs::Auto);
+    document.tokens = Some(vec![0, 9]);
+    let rules = CutRules::new(&document, 0..11);
+    assert_eq!(rules.at(6), Ruling::NoCut);
+    assert_eq!(rules.at(9), Ruling::Free);
+}

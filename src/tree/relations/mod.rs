@@ -2,6 +2,7 @@
 
 mod choice;
 mod map;
+mod relabel;
 mod table;
 #[cfg(test)]
 mod tests;
