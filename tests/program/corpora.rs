@@ -185,14 +185,18 @@ const REFUSED_FILES: [(&str, &str); 7] = [
     ("onlyRelations.rs3", "it has no text"),
 ];
 
-/// The treebanks' files in any format that rhetor reads, but for plain text.
+/// The treebanks' files in any format that rhetor reads, but for plain text, and for rels, which
+/// is read together with a second file.
 fn treebank_files() -> Vec<PathBuf> {
     let label_map_folder = corpus(LABEL_MAP_FOLDER);
     TREEBANK_FOLDERS
         .iter()
         .flat_map(|folder| files(corpus(folder)))
         .filter(|file| !file.starts_with(&label_map_folder))
-        .filter(|file| Format::of_path(file).is_some_and(|format| format != Format::Text))
+        .filter(|file| {
+            Format::of_path(file)
+                .is_some_and(|format| !matches!(format, Format::Text | Format::Rels))
+        })
         .collect()
 }
 
