@@ -11,14 +11,15 @@ use crate::tree::Analysis;
 
 impl Analysis {
     /// Reads the documents in a file's bytes. Whatever had to be guessed or repaired is added to
-    /// `warnings`. A Word file or an e-book that unpacks to more than 250 MB is refused.
+    /// `warnings`. [`Format::Rels`] takes two files, and so needs [`Self::open`]. A Word file or an
+    /// e-book that unpacks to more than 250 MB is refused.
     pub fn read(bytes: &[u8], format: Format, warnings: &mut Vec<String>) -> Result<Vec<Self>> {
         contents::read_bytes(bytes, format, warnings)
     }
 
     /// Reads a file, or the treebank in a folder, as the command line does: without `format`, each
-    /// file's extension names its format, and a CoNLL-U file of the same name beside a tree file or
-    /// in `layout` gives it its text.
+    /// file's extension names its format, and a CoNLL-U document of the same name beside a tree
+    /// file or in `layout`, a folder or a file, gives it its text.
     pub fn open(
         path: impl AsRef<Path>,
         format: Option<Format>,
@@ -33,6 +34,7 @@ impl Analysis {
     }
 
     /// The document as the contents of a file. What the format has no place for is left out.
+    /// [`Format::Rels`] names words by their numbers in what [`Format::Conllu`] gives.
     pub fn write(&self, format: Format) -> Result<String> {
         dispatch::write(self, format, Style::default())
     }

@@ -302,3 +302,53 @@ fn confidence_is_calibrated_on_documents_that_it_was_not_fitted_on() {
         assert!(error < 0.05, "{error}");
     }
 }
+
+/// The columns of each row from `doc` to `dir`, sorted.
+fn pairs_of(rels: &str) -> Vec<String> {
+    let text = read_text(rels);
+    let rows = text.lines().map(|row| row.rsplitn(4, '\t').last().unwrap());
+    let mut pairs: Vec<_> = rows.map(str::to_owned).collect();
+    pairs.sort();
+    pairs
+}
+
+#[test]
+#[ignore = "needs RHETOR_CORPORA"]
+fn trees_written_as_rels_have_the_rows_of_disrpts_own_files() {
+    let scratch = Scratch::new();
+    for (treebank, name) in [("deu.pcc", "deu.rst.pcc"), ("por.cstn", "por.rst.cstn")] {
+        let folder = corpus(&format!("multilingual/{treebank}"));
+        let trees = format!("{folder}/dev");
+        let layout = format!("{folder}/disrpt");
+        let written = scratch.path(&format!("{name}.rels"));
+        rhetor(&["convert", &trees, "--layout", &layout, "-o", &written]).ok();
+        let official = format!("{layout}/{name}_dev.rels");
+        assert!(pairs_of(&written) == pairs_of(&official), "{treebank}");
+
+        let report = evaluate(&trees, &official, "fine");
+        assert_eq!(report["dependency"]["uas"], 100.0, "{treebank}");
+    }
+}
+
+#[test]
+#[ignore = "needs RHETOR_CORPORA"]
+fn treebanks_in_rels_give_each_document_once_with_its_tree() {
+    for (treebank, count, forests) in [
+        ("eus.ert", 24, 1),
+        ("nld.nldt", 12, 0),
+        ("spa.rststb", 32, 0),
+        ("spa.sctb", 9, 0),
+        ("zho.sctb", 9, 0),
+        ("fra.annodis", 11, 2),
+    ] {
+        let folder = corpus(&format!("multilingual/{treebank}/dev"));
+        let documents = Analysis::open(folder, None, None, &mut Vec::new()).unwrap();
+        assert_eq!(documents.len(), count, "{treebank}");
+        let is_forest = |document: &&Analysis| {
+            let roots = document.edus().into_iter().filter(|edu| edu.head.is_none());
+            roots.count() > 1
+        };
+        let found = documents.iter().filter(is_forest).count();
+        assert_eq!(found, forests, "{treebank}");
+    }
+}
