@@ -242,3 +242,6 @@ fn keep_source(input: &Analysis, analysis: &mut Analysis) {
         .clone_from(&input.extras.bare_lines);
     analysis.extras.source.clone_from(&input.extras.source);
 }
+
+#[cfg(test)]
+mod sameness_tests;

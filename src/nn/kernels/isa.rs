@@ -32,6 +32,12 @@ pub(super) enum Level {
     Neon,
 }
 
+#[cfg(test)]
+thread_local! {
+    /// See [`Isa::thread_pool`].
+    static IMPOSED: std::cell::Cell<Option<Isa>> = const { std::cell::Cell::new(None) };
+}
+
 impl Isa {
     /// Every instruction set that this processor can run, the fastest first.
     pub fn available() -> Vec<Self> {
@@ -41,7 +47,21 @@ impl Isa {
     }
 
     pub fn best() -> Self {
+        #[cfg(test)]
+        if let Some(imposed) = IMPOSED.get() {
+            return imposed;
+        }
         Self::available()[0]
+    }
+
+    /// A pool whose threads take this instruction set for the best, as a lesser processor would.
+    #[cfg(test)]
+    pub fn thread_pool(self, threads: usize) -> rayon::ThreadPool {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .start_handler(move |_| IMPOSED.set(Some(self)))
+            .build()
+            .unwrap()
     }
 
     pub(super) fn level(self) -> Level {
@@ -142,4 +162,24 @@ fn simd_levels() -> Vec<Level> {
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 fn simd_levels() -> Vec<Level> {
     Vec::new()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pool_imposes_its_instruction_set_on_all_its_threads() {
+        for isa in Isa::available() {
+            assert_eq!(isa.thread_pool(2).broadcast(|_| Isa::best()), [isa; 2]);
+        }
+    }
+
+    /// Otherwise `scripts/test-arm.sh` could pass on the plain path alone.
+    #[cfg(target_arch = "aarch64")]
+    #[test]
+    #[ignore = "needs ARM's dot products"]
+    fn neon_is_used() {
+        assert_eq!(Isa::best().level(), Level::Neon);
+    }
 }

@@ -1,0 +1,147 @@
+//! A parse is the same on every instruction set, number of threads and machine.
+//!
+//! The first two are compared here. Machines are compared through stored digests. A change that is
+//! meant to alter a parse, or a new `small`, needs new digests, which the failure shows.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+
+use super::*;
+use crate::formats::Format;
+use crate::nn::kernels::isa::Isa;
+
+/// A model, and what it parses.
+#[derive(Clone, Copy, Debug)]
+struct Case {
+    model: &'static str,
+    text_file: &'static str,
+    full_precision: bool,
+    /// The CRC-32 of [`Outcome::decisions`].
+    digest: u32,
+}
+
+impl Case {
+    /// The text has several paragraphs, and fills several windows of the tiny encoder.
+    const fn tiny(model: &'static str, digest: u32) -> Self {
+        Self {
+            model,
+            text_file: "data/sample.txt",
+            full_precision: false,
+            digest,
+        }
+    }
+}
+
+const TINY_INT8: Case = Case::tiny("tests/fixtures/v2/model", 0xd36f_1a8a);
+
+const TINY_F32: Case = Case {
+    full_precision: true,
+    digest: 0x759c_de88,
+    ..TINY_INT8
+};
+
+/// Only its matrices are large enough for several groups, panels and blocks.
+const SMALL: Case = Case {
+    model: "models/small",
+    text_file: "data/notice.txt",
+    full_precision: false,
+    digest: 0x2,
+};
+
+const FEATURE_BASED: [Case; 5] = [
+    Case::tiny("tests/fixtures/v2/sagae2009", 0xe33e_e426),
+    Case::tiny("tests/fixtures/v2/joty2012", 0x4632_8cfd),
+    Case::tiny("tests/fixtures/v2/li2014", 0x8f58_dbf3),
+    Case::tiny("tests/fixtures/v2/wang2017", 0xcfe3_4460),
+    Case::tiny("tests/fixtures/v2/morey2018", 0xa952_6070),
+];
+
+/// What all parsers of a model make of a text.
+#[derive(Default)]
+struct Outcome {
+    json: String,
+    /// The EDUs and arcs, with their confidence before it is rounded: JSON's three decimals would
+    /// hide most differences in so short a text. A new key in JSON does not change this.
+    decisions: String,
+}
+
+impl Outcome {
+    fn of(case: Case) -> Self {
+        let options = Options {
+            device: crate::Device::Cpu,
+            full_precision: case.full_precision,
+            ..Options::default()
+        };
+        let parser = Parser::load(case.model, &options).unwrap();
+        let text = fs::read_to_string(case.text_file).unwrap();
+        let input = parser.read(&text).unwrap();
+        let files = ModelFiles::find(Path::new(case.model)).unwrap();
+
+        let mut outcome = Self::default();
+        let encoding = parser.encode(&input).unwrap();
+        for algorithm in Summary::read(files).unwrap().parsers.into_keys() {
+            let parsed = encoding.tree_builder.parse(algorithm).unwrap();
+            outcome.add(&parser, &encoding, parsed);
+        }
+        outcome
+    }
+
+    fn add(&mut self, parser: &Parser, encoding: &Encoding<'_>, parsed: Parsed) {
+        let segmented = encoding.analysis.clone();
+        let edu_probabilities = &encoding.edu_probabilities;
+        let finished = parsed.finish(&segmented.document.positions(), edu_probabilities);
+        let analysis = parser.with_tree(segmented, parsed, edu_probabilities);
+
+        self.json += &analysis.write(Format::Json).unwrap();
+        for (edu, features) in analysis.edus().iter().zip(&finished.features) {
+            let arc = (edu.head, edu.relation, edu.order);
+            let confidence = parser.calibration.confidence(features);
+            writeln!(self.decisions, "{:?} {arc:?} {confidence}", edu.range).unwrap();
+        }
+    }
+
+    fn digest(&self) -> u32 {
+        crc32fast::hash(self.decisions.as_bytes())
+    }
+}
+
+/// Parses on each of `isas` with each number of threads.
+fn assert_same_as_stored(cases: &[Case], isas: &[Isa], thread_counts: &[usize]) {
+    let mut wrong_digests = Vec::new();
+    for &case in cases {
+        let mut first = None;
+        for &isa in isas {
+            for &threads in thread_counts {
+                let outcome = isa.thread_pool(threads).install(|| Outcome::of(case));
+                let Some(first) = &first else {
+                    first = Some(outcome);
+                    continue;
+                };
+                let run = format!("{case:x?} on {isa:?} with {threads} threads");
+                assert_eq!(outcome.decisions, first.decisions, "{run}");
+                assert_eq!(outcome.json, first.json, "{run}");
+            }
+        }
+        let digest = first.unwrap().digest();
+        if digest != case.digest {
+            wrong_digests.push(format!("{case:x?} has the digest {digest:#010x} here"));
+        }
+    }
+    assert!(wrong_digests.is_empty(), "{}", wrong_digests.join("\n"));
+}
+
+#[test]
+fn a_tiny_network_parses_as_stored_on_every_path_and_any_threads() {
+    assert_same_as_stored(&[TINY_INT8, TINY_F32], &Isa::available(), &[1, 3]);
+}
+
+#[test]
+fn small_parses_as_stored_on_every_path() {
+    assert_same_as_stored(&[SMALL], &Isa::available(), &[2]);
+}
+
+#[test]
+fn feature_based_models_parse_as_stored_on_any_threads() {
+    assert_same_as_stored(&FEATURE_BASED, &[Isa::best()], &[1, 3]);
+}
