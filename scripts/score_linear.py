@@ -2,11 +2,13 @@
 
     RHETOR_CORPORA=corpora python scripts/score_linear.py dev|test [PART...]
 
-methods      each method's scores, training time and memory, and speed against `small`; run nothing beside it
+methods      each method's scores
+costs        each method's training time and memory, and speed against `small`; run nothing beside it
 syntax       the word and sentence splitters, the tagger and the syntactic parser
 comparisons  the papers' own comparisons
+departures   what rhetor does against what the papers do; these are choices, so run it on dev
 
-Models that are already there are used again; `methods` trains anew, to time that.
+Models that are already there are used again; `costs` trains anew, to time that.
 """
 
 import os
@@ -15,15 +17,18 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
+from operator import getitem
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from measure import CORPORA, GUM, RHETOR, Run, fastest_runs, run
-from score_model import Report, Row, Scorer, gold_edu_cells, parseval_f1, print_table, raw_text_scores
+from score_model import Report, Row, Scorer, gold_edu_cells, print_table, raw_text_scores
 
 RUNS = Path(os.environ.get("RUNS", "runs/linear"))
 METHODS = ["wang2017", "sagae2009", "joty2012", "li2014", "morey2018"]
 LI_FEATURE_TYPES = ["word", "pos", "position", "length", "syntactic", "semantic"]
+JOTY_FEATURE_GROUPS = ["dominance", "organisation", "n-grams", "context", "substructure"]
 SYNTAX_METRICS = ["Words", "Sentences", "Tags", "UAS", "LAS"]
 
 
@@ -35,42 +40,123 @@ class Variant:
     parser: str
     # Lines to add to the recipe.
     settings: str = ""
-
-    @property
-    def predictions_folder(self) -> str:
-        return f"{self.model}-{self.parser}"
+    # The number, from 1, of the earlier row that it is tested against.
+    against: int | None = None
 
 
-def li_with_first_types(count: int) -> Variant:
+class Column(NamedTuple):
+    title: str
+    # The keys that lead to the score in a report, with dots between them.
+    score: str
+    # Those that lead to its p-value under `p_values`, if it has one.
+    test: str | None = None
+
+
+@dataclass
+class Comparison:
+    """One table."""
+
+    columns: list[Column]
+    variants: list[Variant]
+    # The folder of inputs: `edus` or `raw`.
+    source: str = "edus"
+    shows_size: bool = False
+
+
+SPAN = Column("S", "parseval.span.f1", "span")
+NUCLEARITY = Column("N", "parseval.nuclearity.f1", "nuclearity")
+RELATION = Column("R", "parseval.relation.f1", "relation")
+FULL = Column("Full", "parseval.full.f1", "full")
+UAS = Column("UAS", "dependency.uas", "uas")
+LAS = Column("LAS", "dependency.las", "las")
+SEGMENTATION = Column("Segmentation", "segmentation.f1", "segmentation")
+LABELLING = [
+    Column("Labelling accuracy", "dependency.labelling.accuracy", "labelling"),
+    Column("Macro F", "dependency.labelling.macro_average_f"),
+    Column("Weighted F", "dependency.labelling.weighted_average_f"),
+]
+SENTENCE_LEVEL = [
+    Column(title, f"sentence_rst_parseval.{key}.f1", f"sentence_rst_parseval.{key}")
+    for title, key in [("S", "span"), ("N", "nuclearity"), ("R", "relation")]
+]
+
+
+def linear(setting: str) -> str:
+    return f"[linear]\n{setting}"
+
+
+def li_with_first_types(count: int, against: int) -> Variant:
+    settings = linear(f"without = {LI_FEATURE_TYPES[count:]}")
+    return Variant(f"li2014-{count}", f"Feature types 1 to {count}", "eisner", settings, against)
+
+
+def joty_with_first_groups(count: int) -> Variant:
+    """The paper's subset S1 to S4 or all five, each tested against the one before it."""
+    left_out = JOTY_FEATURE_GROUPS[count:]
     return Variant(
-        f"li2014-{count}", f"types 1 to {count}", "eisner", f"[linear]\nwithout = {LI_FEATURE_TYPES[count:]}"
+        model=f"joty2012-{count}" if left_out else "joty2012",
+        title="Dominance alone" if count == 1 else f"With {JOTY_FEATURE_GROUPS[count - 1]} too",
+        parser="chart",
+        settings=linear(f"without = {left_out}"),
+        against=count - 1 or None,
     )
 
 
-# The first variant of a group is the baseline that the others are tested against.
 COMPARISONS = [
-    [
-        Variant("li2014", "Li: MIRA, Eisner, all six types, fine labels", "eisner"),
-        Variant("li2014-perceptron", "the perceptron", "eisner", "[linear]\nlearner = 'perceptron'"),
-        Variant("li2014-mst", "MST, in training too", "mst", "[output]\nparser = 'mst'"),
-        Variant("li2014-coarse", "coarse labels", "eisner", "[linear]\ncoarse = true"),
-        *(li_with_first_types(count) for count in [2, 3, 4, 5]),
-    ],
-    [
-        Variant("wang2017", "Wang: two stages, levels, tree features", "two-stage"),
-        Variant("wang2017-3", "Simp-3: no tree features", "two-stage", "[linear]\nsimplified = 3"),
-        Variant("wang2017-2", "Simp-2: no levels either", "two-stage", "[linear]\nsimplified = 2"),
-        Variant("wang2017-1", "Simp-1: one stage", "shift-reduce", "[linear]\nsimplified = 1"),
-    ],
-    [
-        Variant("joty2012", "Joty: all five groups", "chart"),
-        Variant("joty2012-dominance", "no dominance sets", "chart", "[linear]\nwithout = ['dominance']"),
-        Variant("joty2012-substructure", "no second pass", "chart", "[linear]\nwithout = ['substructure']"),
-    ],
-    [
-        Variant("morey2018", "Morey: chain", "dep-chain"),
-        Variant("morey2018", "tree", "dep-tree"),
-    ],
+    Comparison(
+        [UAS, LAS, *LABELLING],
+        [
+            Variant("li2014", "MIRA, Eisner, all six feature types, fine labels", "eisner"),
+            Variant("li2014-perceptron", "The perceptron", "eisner", linear("learner = 'perceptron'"), 1),
+            Variant("li2014-mst", "MST, in training too", "mst", "[output]\nparser = 'mst'", 1),
+            Variant("li2014-coarse", "Trained on coarse labels", "eisner", linear("coarse = true"), 1),
+            li_with_first_types(5, against=1),
+            li_with_first_types(3, against=5),
+            li_with_first_types(2, against=6),
+        ],
+    ),
+    Comparison(
+        [SPAN, NUCLEARITY, RELATION],
+        [
+            Variant("wang2017-1", "Simp-1: one stage", "shift-reduce", linear("simplified = 1")),
+            Variant("wang2017-2", "Simp-2: two stages", "two-stage", linear("simplified = 2"), 1),
+            Variant("wang2017-3", "Simp-3: with levels", "two-stage", linear("simplified = 3"), 2),
+            Variant("wang2017", "With levels and tree features", "two-stage", against=2),
+        ],
+    ),
+    Comparison(SENTENCE_LEVEL, [joty_with_first_groups(count) for count in range(1, 6)]),
+    Comparison(
+        [SPAN, FULL, UAS, LAS],
+        [
+            Variant("morey2018", "The chain scheme", "dep-chain"),
+            Variant("morey2018", "The tree scheme", "dep-tree", against=1),
+        ],
+    ),
+]
+
+DEPARTURES = [
+    Comparison(
+        [SEGMENTATION],
+        [
+            Variant("sagae2009", "`sagae`", "shift-reduce"),
+            Variant("wang2017", "`sagae-extended`", "two-stage", against=1),
+            Variant("joty2012", "`joty`", "chart", against=1),
+            Variant("sagae2009-n-grams", "`joty-n-grams`", "shift-reduce", linear("segmenter = 'joty-n-grams'"), 3),
+        ],
+        source="raw",
+    ),
+    Comparison(
+        [SPAN, RELATION, FULL],
+        [
+            Variant("wang2017", "`wang2017`", "two-stage"),
+            Variant("wang2017-cost", "With `cost = 1.0`", "two-stage", linear("cost = 1.0"), 1),
+            Variant("joty2012", "`joty2012`", "chart"),
+            Variant("joty2012-dense", "With `dense = true`", "chart", linear("dense = true"), 3),
+            Variant("morey2018", "`morey2018`", "dep-chain"),
+            Variant("morey2018-dense", "With `dense = true`", "dep-chain", linear("dense = true"), 5),
+        ],
+        shows_size=True,
+    ),
 ]
 
 
@@ -79,6 +165,10 @@ def train(model: str, scratch: Path, settings: str = "") -> Run:
     recipe.write_text(Path("data/recipes/gum-linear.toml").read_text() + settings)
     method = model.split("-")[0]
     return run(RHETOR, "train", recipe, "--method", method, "-o", RUNS / model)
+
+
+def model_megabytes(model: str) -> int:
+    return round((RUNS / model / "model.safetensors").stat().st_size / 1e6)
 
 
 def method_score_rows(method: str, split: str, scratch: Path) -> Iterator[Row]:
@@ -91,14 +181,19 @@ def method_score_rows(method: str, split: str, scratch: Path) -> Iterator[Row]:
 
 
 def methods(split: str, scratch: Path) -> None:
-    score_rows: list[Row] = []
+    rows: list[Row] = []
+    for method in METHODS:
+        train(method, scratch)
+        rows.extend(method_score_rows(method, split, scratch))
+    print_table("Method, parser | S | N | R | F | UAS | LAS | ECE | EDUs from raw text | F from raw text", rows)
+
+
+def costs(_split: str, scratch: Path) -> None:
     cost_rows: list[Row] = []
     for method in METHODS:
         shutil.rmtree(RUNS / method, ignore_errors=True)
         training = train(method, scratch)
-        score_rows.extend(method_score_rows(method, split, scratch))
-        model_bytes = (RUNS / method / "model.safetensors").stat().st_size
-        cost_rows.append([f"`{method}`", round(training.seconds), training.gigabytes, round(model_bytes / 1e6)])
+        cost_rows.append([f"`{method}`", round(training.seconds), training.gigabytes, model_megabytes(method)])
 
     models = ["small", *(RUNS / method for method in METHODS)]
     commands: list[list[object]] = [
@@ -107,7 +202,6 @@ def methods(split: str, scratch: Path) -> None:
     small_run, *method_runs = fastest_runs(3, commands)
     for row, method_run in zip(cost_rows, method_runs, strict=True):
         row.append(small_run.seconds / method_run.seconds)
-    print_table("Method, parser | S | N | R | F | UAS | LAS | ECE | EDUs from raw text | F from raw text", score_rows)
     print_table("Method | Training, seconds | Training, GB | Model, MB | Times as fast as `small`", cost_rows)
 
 
@@ -190,39 +284,54 @@ def syntax(split: str, scratch: Path) -> None:
     print_table(" | ".join(["From", *SYNTAX_METRICS]), rows)
 
 
-def evaluate_variant(variant: Variant, baseline: Variant, split: str, scratch: Path) -> Report:
-    """Trains a variant, and tests it against the baseline, which must have been evaluated first."""
-    train(variant.model, scratch, variant.settings)
-    scorer = Scorer(str(RUNS / variant.model), split, scratch)
-    predictions = scratch / variant.predictions_folder
-    scorer.parse(scratch / "edus", "--parser", variant.parser).rename(predictions)
-    return scorer.evaluate(scratch / baseline.predictions_folder, predictions)
+def predict(variant: Variant, source: str, split: str, scratch: Path) -> Path:
+    """Trains a variant, and returns the folder of its predictions."""
+    predictions = scratch / f"{variant.model}-{variant.parser}-{source}"
+    if not predictions.exists():
+        train(variant.model, scratch, variant.settings)
+        scorer = Scorer(str(RUNS / variant.model), split, scratch)
+        scorer.parse(scratch / source, "--parser", variant.parser).rename(predictions)
+    return predictions
 
 
-def comparison_cells(report: Report) -> list[float]:
-    dependency = report["dependency"]
-    return [
-        *parseval_f1(report["parseval"]),
-        parseval_f1(report["by_level"]["within_sentence"]).full,
-        dependency["uas"],
-        dependency["las"],
-        dependency["macro_average_f"],
-        dependency["weighted_average_f"],
-    ]
+def look_up(report: Report, keys: str) -> Any:
+    return reduce(getitem, keys.split("."), report)
+
+
+def comparison_cell(report: Report, column: Column) -> str:
+    """The score, with its p-value in brackets if it was tested."""
+    score = f"{look_up(report, column.score):.1f}"
+    if column.test is None or "p_values" not in report:
+        return score
+    p_value = look_up(report["p_values"], column.test)
+    return f"{score} (< 0.001)" if p_value < 0.001 else f"{score} ({p_value:.3f})"
+
+
+def print_comparison(comparison: Comparison, split: str, scratch: Path) -> None:
+    predictions = [predict(variant, comparison.source, split, scratch) for variant in comparison.variants]
+    rows: list[Row] = []
+    for index, variant in enumerate(comparison.variants):
+        baseline = [predictions[variant.against - 1]] if variant.against else []
+        report = Scorer(str(RUNS / variant.model), split, scratch).evaluate(*baseline, predictions[index])
+        cells = [comparison_cell(report, column) for column in comparison.columns]
+        size = [model_megabytes(variant.model)] if comparison.shows_size else []
+        rows.append([index + 1, variant.title, variant.against or "", *cells, *size])
+    titles = [column.title for column in comparison.columns]
+    size_title = ["Model, MB"] if comparison.shows_size else []
+    print_table(" | ".join(["Row", "Variant", "Against", *titles, *size_title]), rows)
 
 
 def comparisons(split: str, scratch: Path) -> None:
-    rows: list[Row] = []
-    for baseline, *variants in COMPARISONS:
-        report = evaluate_variant(baseline, baseline, split, scratch)
-        rows.append([f"**{baseline.title}**", *comparison_cells(report), ""])
-        for variant in variants:
-            report = evaluate_variant(variant, baseline, split, scratch)
-            rows.append([variant.title, *comparison_cells(report), f"{report['p_values']['full']:.3f}"])
-    print_table("Variant | S | N | R | F | F within sentences | UAS | LAS | Macro F | Weighted F | p", rows)
+    for comparison in COMPARISONS:
+        print_comparison(comparison, split, scratch)
 
 
-PARTS = {"methods": methods, "syntax": syntax, "comparisons": comparisons}
+def departures(split: str, scratch: Path) -> None:
+    for comparison in DEPARTURES:
+        print_comparison(comparison, split, scratch)
+
+
+PARTS = {"methods": methods, "costs": costs, "syntax": syntax, "comparisons": comparisons, "departures": departures}
 
 
 def main() -> None:

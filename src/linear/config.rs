@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::settings::Settings;
+use super::settings::{Segmenter, Settings};
 use crate::model::about::About;
 use crate::model::algorithm::Algorithm;
 use crate::model::calibration::Calibration;
@@ -31,6 +31,14 @@ pub struct Config {
 }
 
 impl Config {
+    /// The first models do not name theirs, and have one of the two with further features.
+    pub(super) fn segmenter(&self) -> Segmenter {
+        self.linear.segmenter.unwrap_or(match self.method {
+            Method::Joty2012 => Segmenter::JotyNGrams,
+            _ => Segmenter::SagaeExtended,
+        })
+    }
+
     /// A checksum of all that gives the weights their meaning.
     pub(super) fn seal(&self) -> [u8; 4] {
         let labels: Vec<(&String, bool)> = self
@@ -39,7 +47,10 @@ impl Config {
             .iter()
             .map(|label| (&label.name, label.multinuclear))
             .collect();
-        let meaning = serde_json::json!([self.method, labels, self.tables]);
+        let meaning = match self.linear.segmenter {
+            Some(segmenter) => serde_json::json!([self.method, labels, self.tables, segmenter]),
+            None => serde_json::json!([self.method, labels, self.tables]),
+        };
         crc32fast::hash(meaning.to_string().as_bytes()).to_le_bytes()
     }
 

@@ -21,11 +21,12 @@ use crate::tree::{Analysis, DependencyScheme};
 /// The tables of a method's parser and segmenter. The segmenter learns from `texts`, which also has
 /// the documents without trees.
 pub fn train(method: Method, training_set: &TrainingSet<'_>, texts: &[Text]) -> Tables {
-    let (mut tables, segmenter_table) = rayon::join(
+    let segmenter = training_set.settings.segmenter(method);
+    let (mut tables, segmenter_tables) = rayon::join(
         || train_parser(method, training_set),
-        || segmenter::train(method, texts, training_set.epochs),
+        || segmenter::train(segmenter, texts, training_set.epochs),
     );
-    tables.insert(segmenter::TABLE.into(), segmenter_table);
+    tables.extend(segmenter_tables);
     tables
 }
 

@@ -6,6 +6,7 @@
 //!
 //! A feature's name is part of the model format, so changing a template breaks stored models.
 
+mod candidate;
 pub mod config;
 pub mod dispatch;
 mod edu;
@@ -15,6 +16,7 @@ mod li;
 pub mod model;
 mod morey;
 mod outcomes;
+mod phrase_templates;
 mod sagae;
 mod scope;
 mod segmenter;

@@ -1,94 +1,106 @@
-//! Finds the EDU boundaries inside sentences. Joty's method has his bagged logistic regression, and
-//! all the others have Sagae's perceptron.
+//! Finds the EDU boundaries inside sentences, with Joty's bagged logistic regression or with Sagae's
+//! perceptron.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::candidate::Candidate;
+use super::joty::{ProductionCounts, Tallies};
 use super::learners::epochs::Epochs;
 use super::learners::{logistic, perceptron};
 use super::model::LinearModel;
-use super::store::{Cases, Features, Table, binary_outcomes};
+use super::settings::Segmenter;
+use super::store::{Cases, Features, Table, Tables, binary_outcomes};
 use super::text::Text;
 use super::word::Word;
 use super::{joty, sagae, syntax};
 use crate::error::Result;
 use crate::model::confidence::EduProbabilities;
-use crate::model::method::Method;
 use crate::parse::segmentation::{Boundaries, EduStart, choose_boundaries};
 use crate::text::Document;
 
 pub const TABLE: &str = "segmenter";
 
+/// Joty's counts of productions.
+const PRODUCTIONS_TABLE: &str = "segmenter.productions";
+
 /// The number of Joty's regressions, and the cost of each.
 const BAGS: usize = 5;
 const COST: f32 = 0.3;
 
-/// A word at which an EDU may start.
-struct Candidate<'a> {
-    /// Those of the whole document, which the other fields are indices into.
-    words: &'a [Word],
-    sentence: &'a Range<usize>,
-    /// The first word of the EDU so far.
-    edu_start: usize,
-    word: usize,
-}
-
-#[derive(Clone, Copy)]
-enum Segmenter {
-    Joty,
-    Sagae,
-}
-
 impl Segmenter {
-    fn of(method: Method) -> Self {
-        match method {
-            Method::Joty2012 => Self::Joty,
-            _ => Self::Sagae,
-        }
+    fn counts_productions(self) -> bool {
+        self == Self::Joty
     }
 
-    fn describe(self, features: &mut Features<'_>, candidate: &Candidate<'_>) {
-        let Candidate {
-            words,
-            sentence,
-            edu_start,
-            word,
-        } = *candidate;
+    fn is_bagged(self) -> bool {
+        matches!(self, Self::Joty | Self::JotyNGrams)
+    }
+
+    /// `tallies` are those of the sentence, or none if it does not count productions.
+    fn describe(self, features: &mut Features<'_>, candidate: &Candidate<'_>, tallies: &[Tallies]) {
         match self {
-            Self::Joty => joty::describe_boundary(features, words, sentence, word),
-            Self::Sagae => sagae::describe_boundary(features, words, edu_start, word),
+            Self::Joty => joty::describe_boundary(features, candidate, tallies),
+            Self::JotyNGrams => joty::describe_boundary_with_n_grams(features, candidate),
+            Self::Sagae => sagae::describe_boundary(features, candidate),
+            Self::SagaeExtended => sagae::describe_extended_boundary(features, candidate),
         }
     }
 
     fn fit(self, cases: &Cases, epochs: Epochs) -> Table {
-        match self {
-            Self::Joty => {
-                let weights = logistic::fit_bagged(cases, BAGS, COST, epochs.seed);
-                let outcomes = (1..=BAGS).map(|bag| format!("bag {bag}")).collect();
-                Table::pruned(&cases.index, &weights, outcomes)
-            }
-            Self::Sagae => perceptron::fit_table(cases, binary_outcomes(), epochs),
+        if !self.is_bagged() {
+            return perceptron::fit_table(cases, binary_outcomes(), epochs);
         }
+        let weights = logistic::fit_bagged(cases, BAGS, COST, epochs.seed);
+        let outcomes = (1..=BAGS).map(|bag| format!("bag {bag}")).collect();
+        Table::pruned(&cases.index, &weights, outcomes)
+    }
+}
+
+/// A segmenter with its tables.
+struct TrainedSegmenter<'a> {
+    kind: Segmenter,
+    weights: &'a Table,
+    productions: Option<&'a Table>,
+}
+
+impl<'a> TrainedSegmenter<'a> {
+    fn of(model: &'a LinearModel) -> Result<Self> {
+        let kind = model.config.segmenter();
+        let productions = kind
+            .counts_productions()
+            .then(|| model.table(PRODUCTIONS_TABLE));
+        Ok(Self {
+            kind,
+            weights: model.table(TABLE)?,
+            productions: productions.transpose()?,
+        })
     }
 
-    fn no_boundary_probability(self, table: &Table, candidate: &Candidate<'_>) -> f32 {
-        let describe = |features: &mut Features<'_>| self.describe(features, candidate);
-        match self {
-            Self::Joty => 1.0 - logistic::bagged_probability(&table.scores(describe)),
-            Self::Sagae => logistic::sigmoid(-table.margin(describe)),
+    fn no_boundary_probability(&self, candidate: &Candidate<'_>, tallies: &[Tallies]) -> f32 {
+        let describe =
+            |features: &mut Features<'_>| self.kind.describe(features, candidate, tallies);
+        if self.kind.is_bagged() {
+            1.0 - logistic::bagged_probability(&self.weights.scores(describe))
+        } else {
+            logistic::sigmoid(-self.weights.margin(describe))
         }
     }
 
     /// The start of a sentence and all its candidates, whether or not they are boundaries.
-    fn judge(self, table: &Table, words: &[Word], sentence: &Range<usize>) -> Vec<EduStart> {
+    fn judge(&self, words: &[Word], sentence: &Range<usize>) -> Vec<EduStart> {
+        let tallies = match self.productions {
+            Some(table) => joty::look_up_tallies(table, words, sentence),
+            None => Vec::new(),
+        };
         let mut starts = vec![EduStart {
             offset: words[sentence.start].start,
             no_boundary_probability: None,
             starts_sentence: true,
         }];
         walk(words, sentence, |candidate| {
-            let probability = self.no_boundary_probability(table, candidate);
+            let probability = self.no_boundary_probability(candidate, &tallies);
             starts.push(EduStart {
                 offset: words[candidate.word].start,
                 no_boundary_probability: Some(probability),
@@ -124,30 +136,42 @@ fn walk(
     }
 }
 
-pub fn train(method: Method, texts: &[Text], epochs: Epochs) -> Table {
-    let segmenter = Segmenter::of(method);
+pub fn train(segmenter: Segmenter, texts: &[Text], epochs: Epochs) -> Tables {
+    let counts = segmenter
+        .counts_productions()
+        .then(|| ProductionCounts::new(texts));
     let mut cases = Cases::default();
-    for text in texts {
-        for sentence in text.positions.sentences() {
-            add_cases(segmenter, text, sentence, &mut cases);
-        }
+    for (number, text) in texts.iter().enumerate() {
+        let tallies = counts
+            .as_ref()
+            .map(|counts| counts.held_out_tallies(number, text.words.len()));
+        add_cases(segmenter, text, tallies.as_deref(), &mut cases);
     }
-    segmenter.fit(&cases.without_singletons(), epochs)
+
+    let mut tables = Tables::new();
+    if let Some(counts) = counts {
+        tables.insert(PRODUCTIONS_TABLE.into(), counts.table());
+    }
+    tables.insert(
+        TABLE.into(),
+        segmenter.fit(&cases.without_singletons(), epochs),
+    );
+    tables
 }
 
-/// `sentence` is a range of EDUs.
-fn add_cases(segmenter: Segmenter, text: &Text, sentence: Range<usize>, cases: &mut Cases) {
-    let sentence_words = text.words_of(&sentence);
-    let edus = &text.edus[sentence];
-    walk(&text.words, &sentence_words, |candidate| {
-        let starts_edu = edus
-            .binary_search_by_key(&candidate.word, |edu| edu.words.start)
-            .is_ok();
-        cases.push(starts_edu.into(), |features| {
-            segmenter.describe(features, candidate)
+/// `tallies` are those of the whole text.
+fn add_cases(segmenter: Segmenter, text: &Text, tallies: Option<&[Tallies]>, cases: &mut Cases) {
+    for edus in text.positions.sentences() {
+        let sentence = text.words_of(&edus);
+        let tallies = tallies.map(|tallies| &tallies[sentence.clone()]);
+        walk(&text.words, &sentence, |candidate| {
+            let starts_edu = text.starts_edu(candidate.word);
+            cases.push(starts_edu.into(), |features| {
+                segmenter.describe(features, candidate, tallies.unwrap_or_default())
+            });
+            starts_edu
         });
-        starts_edu
-    });
+    }
 }
 
 /// Gives EDUs to a document that has its sentences.
@@ -156,11 +180,10 @@ pub fn segment(
     words: &[Word],
     document: &mut Document,
 ) -> Result<EduProbabilities> {
-    let table = model.table(TABLE)?;
-    let segmenter = Segmenter::of(model.config.method);
+    let segmenter = TrainedSegmenter::of(model)?;
     let places: Vec<EduStart> = syntax::sentence_ranges(words, document)
         .into_par_iter()
-        .flat_map_iter(|sentence| segmenter.judge(table, words, &sentence))
+        .flat_map_iter(|sentence| segmenter.judge(words, &sentence))
         .collect();
     let Boundaries { starts, decisions } = choose_boundaries(places, document);
     // No cut is made before the first word. What comes before it is invisible, and no EDU.

@@ -17,6 +17,18 @@ pub enum Learner {
     Perceptron,
 }
 
+/// A learner and its features, for finding the boundaries of EDUs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Segmenter {
+    Sagae,
+    /// Sagae's, with further features.
+    SagaeExtended,
+    Joty,
+    /// Joty's, with n-grams and phrases in place of the relative frequencies.
+    JotyNGrams,
+}
+
 /// Li's six feature types, and then Joty's five feature groups.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -65,6 +77,14 @@ pub struct Settings {
     pub simplified: Option<u8>,
     /// The weight of the errors against the penalty on weights.
     pub cost: Option<f32>,
+    // These two are written only if they are set, since a finished run is known by a checksum of
+    // the keys before them.
+    /// `None` is the method's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub segmenter: Option<Segmenter>,
+    /// Give every feature a weight for every relation, and not only for those it was seen with.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub dense: bool,
 }
 
 impl Settings {
@@ -74,6 +94,15 @@ impl Settings {
 
     pub fn cost(&self) -> f32 {
         self.cost.unwrap_or(DEFAULT_COST)
+    }
+
+    /// The papers of Li, Wang and Morey have no segmenter, so their methods get the most accurate.
+    pub fn segmenter(&self, method: Method) -> Segmenter {
+        self.segmenter.unwrap_or(match method {
+            Method::Sagae2009 => Segmenter::Sagae,
+            Method::Joty2012 => Segmenter::Joty,
+            _ => Segmenter::SagaeExtended,
+        })
     }
 
     /// Whether Wang's method labels its nodes in a second stage, which Simp-1 does not.
@@ -131,6 +160,10 @@ impl Settings {
             Some("simplified")
         } else if self.cost.is_some() && !has_cost {
             Some("cost")
+        } else if self.segmenter.is_some() && method == Method::Neural {
+            Some("segmenter")
+        } else if self.dense && ![Method::Joty2012, Method::Morey2018].contains(&method) {
+            Some("dense")
         } else {
             None
         }

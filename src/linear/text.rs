@@ -71,6 +71,11 @@ impl Text {
         self.edus[edus.start].words.start..self.edus[edus.end - 1].words.end
     }
 
+    pub fn starts_edu(&self, word: usize) -> bool {
+        let edu = self.edus.binary_search_by_key(&word, |edu| edu.words.start);
+        edu.is_ok()
+    }
+
     fn edu_words(&self, edu: usize) -> &[Word] {
         &self.words[self.edus[edu].words.clone()]
     }

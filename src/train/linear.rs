@@ -12,6 +12,7 @@ use crate::linear::config::Config;
 use crate::linear::dispatch;
 use crate::linear::learners::epochs::Epochs;
 use crate::linear::model::{LinearModel, SEAL};
+use crate::linear::settings::Settings;
 use crate::linear::store::Tables;
 use crate::linear::syntax::{self, TrainedSyntax, table_names};
 use crate::linear::text::Text;
@@ -44,7 +45,10 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
     let config = Config {
         format_version: FORMAT_VERSION,
         method: recipe.method,
-        linear: recipe.linear.clone(),
+        linear: Settings {
+            segmenter: Some(recipe.linear.segmenter(recipe.method)),
+            ..recipe.linear.clone()
+        },
         checksum,
         ranked: corpus.is_ranked(),
         labels,

@@ -17,12 +17,15 @@
 
 mod chart;
 mod features;
+mod frequencies;
 mod parsing;
+mod productions;
 mod segmentation;
 #[cfg(test)]
 mod tests;
 mod training;
 
+pub use frequencies::{ProductionCounts, Tallies, look_up_tallies};
 pub use parsing::k_best;
-pub use segmentation::describe_boundary;
+pub use segmentation::{describe_boundary, describe_boundary_with_n_grams};
 pub use training::train;

@@ -1,50 +1,70 @@
-//! The features of a possible EDU boundary (section 4.1). Phrases stand in for SPADE's productions,
-//! and the functions of words for chunks.
+//! The features of a possible EDU boundary: those of section 4.1, and a set with n-grams in place of
+//! the relative frequencies. A word's function and the phrases at its edges stand in for its chunk.
 
-use std::ops::Range;
-
-use crate::linear::sagae::describe_phrases;
+use super::frequencies::{Tallies, describe_frequencies};
+use crate::linear::candidate::{Candidate, Window};
+use crate::linear::phrase_templates::describe_phrases;
 use crate::linear::store::{Features, add};
 use crate::linear::templates::tenths;
-use crate::linear::word::{Word, neighbour, word_at};
+use crate::linear::word::{Word, word_at};
 
-/// The boundary lies before the word with that index. `p1` and `p2` are the previous words and `n1`
-/// to `n3` the next ones, the nearest first.
+/// The paper's features: those of the word before the boundary, and of its two neighbours. `tallies`
+/// are those of the gap before each word of the sentence.
 pub fn describe_boundary(
     features: &mut Features<'_>,
-    words: &[Word],
-    sentence: &Range<usize>,
-    boundary: usize,
+    candidate: &Candidate<'_>,
+    tallies: &[Tallies],
 ) {
-    let p2 = neighbour(words, boundary, -2);
-    let p1 = neighbour(words, boundary, -1);
-    let n1 = neighbour(words, boundary, 0);
-    let n2 = neighbour(words, boundary, 1);
-    let n3 = neighbour(words, boundary, 2);
+    let Window { p2, p1, n1, .. } = candidate.window();
+    let words_before = candidate.word - candidate.sentence.start;
+    let words_after = candidate.sentence.end - candidate.word;
+    let gaps_after = words_before - 1..;
+    for ((subject, word), gap) in [("-2", p2), ("-1", p1), ("+1", n1)]
+        .into_iter()
+        .zip(gaps_after)
+    {
+        features.set_subject(subject);
+        add!(features, "tag", word.tag);
+        add!(features, "function", word.function);
+        describe_phrase_edges(features, candidate.words, word);
+        if let Some(tallies) = tallies.get(gap) {
+            describe_frequencies(features, tallies);
+        }
+    }
+    features.clear_subject();
+    add!(features, "bias");
+    add!(
+        features,
+        "place",
+        tenths(words_before, candidate.sentence.len())
+    );
+    add!(features, "distance from the start", words_before);
+    add!(features, "distance to the end", words_after);
+}
+
+/// It has the n-grams that the paper tried and left out, and sees phrases instead of productions.
+pub fn describe_boundary_with_n_grams(features: &mut Features<'_>, candidate: &Candidate<'_>) {
+    let window = candidate.window();
+    let Window { p2, p1, n1, n2, .. } = window;
     for (subject, word) in [("-2", p2), ("-1", p1), ("+1", n1), ("+2", n2)] {
         features.set_subject(subject);
-        describe_word(features, words, word);
+        describe_word(features, candidate.words, word);
     }
     features.clear_subject();
     add!(features, "bias");
 
-    let words_before = boundary - sentence.start;
-    let words_after = sentence.end - boundary;
-    add!(features, "place", tenths(words_before, sentence.len()));
+    let words_before = candidate.word - candidate.sentence.start;
+    let words_after = candidate.sentence.end - candidate.word;
+    add!(
+        features,
+        "place",
+        tenths(words_before, candidate.sentence.len())
+    );
     add!(features, "words before", words_before, p1.shape);
     add!(features, "words after", words_after, p1.shape);
-
-    add!(features, "words", p1.form, n1.form);
-    add!(features, "tags", p1.tag, n1.tag);
-    add!(features, "tag and word", p1.tag, n1.form);
-    add!(features, "word and tag", p1.form, n1.tag);
-    add!(features, "word and tag after", n1.form, n2.tag);
-    add!(features, "word and tags after", n1.form, n2.tag, n3.tag);
-    add!(features, "three tags before", p2.tag, p1.tag, n1.tag);
-    add!(features, "three tags after", p1.tag, n1.tag, n2.tag);
-    add!(features, "functions", p1.function, n1.function);
-    add!(features, "shapes", p1.shape, n1.shape, n1.after_space);
-    describe_phrases(features, words, boundary);
+    window.describe_pairs(features);
+    window.describe_further_n_grams(features);
+    describe_phrases(features, candidate.words, candidate.word);
 }
 
 fn describe_word(features: &mut Features<'_>, words: &[Word], word: &Word) {
@@ -59,6 +79,10 @@ fn describe_word(features: &mut Features<'_>, words: &[Word], word: &Word) {
         head.tag,
         head.function
     );
+    describe_phrase_edges(features, words, word);
+}
+
+fn describe_phrase_edges(features: &mut Features<'_>, words: &[Word], word: &Word) {
     add!(features, "opens", word_at(words, word.opens).function);
     add!(features, "closes", word_at(words, word.closes).function);
 }

@@ -1,7 +1,8 @@
-//! The chart's shortcut against the DCRF on whole sequences.
+//! The chart's shortcut against the DCRF on whole sequences, and the counts of productions.
 
 use super::chart::{Chart, Dcrf};
 use super::features::Templates;
+use super::frequencies::{ProductionCounts, look_up_tallies};
 use crate::Paragraphs;
 use crate::decode::chart::Split;
 use crate::decode::sections::Block;
@@ -85,4 +86,35 @@ fn the_probabilities_of_all_trees_sum_to_one() {
         .unwrap();
     let total: f64 = trees.iter().map(|tree| tree.probability().unwrap()).sum();
     assert!((total - 1.0).abs() < 1e-3);
+}
+
+#[test]
+fn a_training_text_gets_the_tallies_that_it_would_get_as_a_new_text() {
+    let trained = trained();
+    let model = trained.model();
+    let text = |document: usize| {
+        let analysed = model.analyse(trained.gold[document].document.clone());
+        analysed.unwrap().tree_builder.text
+    };
+    // With each of the others twice, none of their productions is too rare to be stored.
+    let texts = [0, 1, 1, 4, 4].map(text);
+    let first = &texts[0];
+    let held_out = ProductionCounts::new(&texts).held_out_tallies(0, first.words.len());
+
+    let table = ProductionCounts::new(&texts[1..]).table();
+    let mut looked_up = Vec::new();
+    for edus in first.positions.sentences() {
+        looked_up.extend(look_up_tallies(
+            &table,
+            &first.words,
+            &first.words_of(&edus),
+        ));
+    }
+    assert_eq!(held_out, looked_up);
+    assert!(
+        held_out
+            .iter()
+            .flatten()
+            .any(|&[_, boundaries]| boundaries > 0)
+    );
 }

@@ -9,6 +9,7 @@ use super::parsing::{MAX_BLOCK_UNITS, Pass, PassParser};
 use crate::decode::chart::{LabelledSplit, Split};
 use crate::decode::sections::blocks;
 use crate::linear::learners::crf::{self, State};
+use crate::linear::learners::support::Coverage;
 use crate::linear::outcomes::joint_label_outcomes;
 use crate::linear::scope::Scope;
 use crate::linear::settings::Group;
@@ -154,7 +155,9 @@ impl Sequences {
             .map(|range| &cases.all[range])
             .collect();
         let cost = training_set.settings.cost();
-        let weights = crf::fit(&sequences, cases.index.len(), self.relations, cost);
+        let coverage = Coverage::of(training_set.settings);
+        let rows = cases.index.len();
+        let weights = crf::fit(&sequences, rows, self.relations, cost, coverage);
 
         let mut outcomes = joint_label_outcomes(training_set.labels);
         outcomes.push("connected".into());

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 
 use super::lbfgs::{self, Objective, Stopping};
-use super::support::Support;
+use super::support::{Coverage, Support};
 use crate::decode::probability::softmax;
 use crate::linear::store::{Case, Cases, Matrix, Shape, Weight};
 
@@ -121,11 +121,21 @@ pub fn fit<'a, E: Example + 'a>(
     shape: Shape,
     cost: f32,
 ) -> Matrix {
+    fit_covering(cases, shape, cost, Coverage::Seen)
+}
+
+/// As [`fit`], with a choice of weights where there are more than two outcomes.
+pub fn fit_covering<'a, E: Example + 'a>(
+    cases: impl IntoIterator<Item = &'a E>,
+    shape: Shape,
+    cost: f32,
+    coverage: Coverage,
+) -> Matrix {
     let cases = Vec::from_iter(cases);
+    let is_binary = shape.outcomes == 2;
     let mut support = Support::new(shape);
     let mut sums_of_squares = vec![0.0; shape.rows];
     for case in &cases {
-        let is_binary = shape.outcomes == 2;
         let outcome = if is_binary { YES } else { case.answer() };
         for FeatureValue { row, value } in case.features() {
             support.insert(row, outcome);
@@ -141,7 +151,8 @@ pub fn fit<'a, E: Example + 'a>(
         loss: loss::<E>,
         cost,
     };
-    lbfgs::minimise(&objective, support.zeros(), &curvatures, E::STOPPING)
+    let zeros = support.zeros(if is_binary { Coverage::Seen } else { coverage });
+    lbfgs::minimise(&objective, zeros, &curvatures, E::STOPPING)
 }
 
 /// For a regression with two outcomes: a feature's weight in the log-odds of the second.

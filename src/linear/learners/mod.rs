@@ -7,7 +7,7 @@ mod lbfgs;
 pub mod logistic;
 pub mod mira;
 pub mod perceptron;
-mod support;
+pub mod support;
 pub mod svm;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,25 @@
 //! The pairs of a row and an outcome that get a weight: mostly those that were seen together.
 
+use crate::linear::settings::Settings;
 use crate::linear::store::{Matrix, Shape, Weight};
+
+/// Which outcomes a rare feature has weights for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Coverage {
+    /// Those that it was seen with.
+    Seen,
+    All,
+}
+
+impl Coverage {
+    pub fn of(settings: &Settings) -> Self {
+        if settings.dense {
+            Self::All
+        } else {
+            Self::Seen
+        }
+    }
+}
 
 pub struct Support {
     outcomes: usize,
@@ -25,11 +44,11 @@ impl Support {
     }
 
     /// A weight of 0 for each pair. A row with many outcomes gets all, since full rows are faster.
-    pub fn zeros(self) -> Matrix {
+    pub fn zeros(self, coverage: Coverage) -> Matrix {
         let max_sparse_outcomes = (self.outcomes / 4).max(4);
         let mut weights = Matrix::new(self.outcomes);
         for columns in self.rows {
-            if columns.len() > max_sparse_outcomes {
+            if coverage == Coverage::All || columns.len() > max_sparse_outcomes {
                 weights.push_row((0..self.outcomes).map(zero));
             } else {
                 weights.push_row(columns.into_iter().map(usize::from).map(zero));

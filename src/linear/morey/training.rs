@@ -5,21 +5,27 @@ use std::iter::successors;
 use super::features::Candidate;
 use super::table_names;
 use crate::linear::learners::logistic;
+use crate::linear::learners::support::Coverage;
 use crate::linear::outcomes::label_outcomes;
 use crate::linear::scope::Scope;
+use crate::linear::settings::Settings;
 use crate::linear::store::{Cases, Table, Tables, binary_outcomes};
 use crate::linear::training_set::{DependencyTree, LabelledArc, TrainingSet};
 use crate::tree::DependencyScheme;
 
 pub fn train(training_set: &TrainingSet<'_>) -> Tables {
-    let cost = training_set.settings.cost();
+    let settings = training_set.settings;
     let mut tables = Tables::new();
     for scheme in [DependencyScheme::Chain, DependencyScheme::Tree] {
         let trees = training_set.dependency_trees(scheme);
         for scope in Scope::ALL {
             let cases = ArcCases::of(&trees, scope);
-            let attachments = fit(cases.attachments, binary_outcomes(), cost);
-            let relations = fit(cases.relations, label_outcomes(training_set.labels), cost);
+            let attachments = fit(cases.attachments, binary_outcomes(), settings);
+            let relations = fit(
+                cases.relations,
+                label_outcomes(training_set.labels),
+                settings,
+            );
             tables.insert(table_names::attachments(scheme, scope), attachments);
             tables.insert(table_names::relations(scheme, scope), relations);
         }
@@ -27,9 +33,11 @@ pub fn train(training_set: &TrainingSet<'_>) -> Tables {
     tables
 }
 
-fn fit(cases: Cases, outcomes: Vec<String>, cost: f32) -> Table {
+fn fit(cases: Cases, outcomes: Vec<String>, settings: &Settings) -> Table {
     let cases = cases.without_singletons();
-    let weights = logistic::fit(&cases.all, cases.shape(outcomes.len()), cost);
+    let shape = cases.shape(outcomes.len());
+    let coverage = Coverage::of(settings);
+    let weights = logistic::fit_covering(&cases.all, shape, settings.cost(), coverage);
     Table::pruned(&cases.index, &weights, outcomes)
 }
 

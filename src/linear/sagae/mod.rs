@@ -4,7 +4,6 @@
 //!
 //! It departs from the paper in these ways:
 //!
-//! - The segmenter also sees the phrases that end and start at a possible boundary.
 //! - The parser also sees the edges of sentences and paragraphs, and the syntactic dependency
 //!   between neighbouring spans.
 //! - There are no unary reductions.
@@ -19,5 +18,5 @@ mod training;
 
 pub use features::TopRelations;
 pub use parsing::{TABLE, decode, parse};
-pub use segmentation::{describe_boundary, describe_phrases};
+pub use segmentation::{describe_boundary, describe_extended_boundary};
 pub use training::{action_cases, action_outcomes, train};

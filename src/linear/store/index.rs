@@ -52,7 +52,7 @@ impl Index {
     }
 
     /// An index of some of the rows, numbered again from 0.
-    pub(super) fn filtered(&self, is_kept: impl Fn(usize) -> bool) -> Self {
+    pub fn filtered(&self, is_kept: impl Fn(usize) -> bool) -> Self {
         let mut lines = String::new();
         for (row, line) in self.lines.split_inclusive('\n').enumerate() {
             if is_kept(row) {

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::helpers::{Trained, recipe, recipe_with_layout};
 use crate::formats::Format;
-use crate::linear::settings::{Group, Learner, Settings};
+use crate::linear::settings::{Group, Learner, Segmenter, Settings};
 use crate::model::labels::Labels;
 use crate::model::method::Method;
 use crate::parse::sections::MAX_SECTION_EDUS;
@@ -91,6 +91,12 @@ fn the_papers_variants_learn_a_treebank_by_heart() {
         ..weakly_regularised()
     };
     assert_learns_by_heart(Method::Joty2012, one_pass);
+
+    let n_grams = Settings {
+        segmenter: Some(Segmenter::JotyNGrams),
+        ..Settings::default()
+    };
+    assert_learns_by_heart(Method::Sagae2009, n_grams);
 }
 
 /// Each word's line of CoNLL-U, without its last column.

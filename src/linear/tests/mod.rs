@@ -2,3 +2,4 @@
 
 pub mod helpers;
 mod methods;
+mod switches;

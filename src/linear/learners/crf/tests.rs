@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::inference::Links;
 use super::layout::State;
 use super::training::{fit, loss};
+use crate::linear::learners::support::Coverage;
 use crate::linear::learners::tests::helpers::{assert_gradient, assert_near, random_weights};
 use crate::linear::store::{Case, Matrix};
 
@@ -123,7 +124,7 @@ fn cyclic_sequence(first_relation: usize) -> Vec<Case> {
 fn the_crf_learns_what_only_its_links_can_say() {
     let sequences = [0, 1, 2].map(cyclic_sequence);
     let sequences = sequences.each_ref().map(Vec::as_slice);
-    let weights = fit(&sequences, ROWS, RELATIONS, 100.0);
+    let weights = fit(&sequences, ROWS, RELATIONS, 100.0, Coverage::Seen);
     for gaps in sequences {
         let marginals = marginals(&weights, gaps);
         for (marginal, gap) in marginals.iter().zip(gaps) {

@@ -4,18 +4,24 @@
 use super::inference::{LinkExpectations, Links};
 use super::layout::{BOTH_CONNECTED_ROW, CONNECTED_RELATION_ROW, State, link_rows, transition_row};
 use crate::linear::learners::lbfgs::{self, Objective, SPARSE_CURVATURE, Stopping};
-use crate::linear::learners::support::Support;
+use crate::linear::learners::support::{Coverage, Support};
 use crate::linear::store::{Case, Matrix, Shape, row_counts};
 use crate::linear::vector::{add_to, product};
 
 /// Weights of the shape `[rows, relations + 1]`.
-pub fn fit(sequences: &[&[Case]], rows: usize, relations: usize, cost: f32) -> Matrix {
+pub fn fit(
+    sequences: &[&[Case]],
+    rows: usize,
+    relations: usize,
+    cost: f32,
+    coverage: Coverage,
+) -> Matrix {
     let objective = Objective {
         examples: sequences,
         loss,
         cost,
     };
-    let zeros = support(sequences, rows, relations).zeros();
+    let zeros = support(sequences, rows, relations).zeros(coverage);
     let curvatures = curvatures(sequences, rows, relations);
     lbfgs::minimise(&objective, zeros, &curvatures, Stopping::LOOSE)
 }
