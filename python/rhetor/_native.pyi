@@ -25,6 +25,7 @@ class Parser:
         threads: int | None,
         max_text: int | None,
         no_outline: bool,
+        treebank: str | None,
     ) -> None: ...
     def analyse(
         self, inputs: Sequence[tuple[str, str, str]], tree: bool, best: int | None

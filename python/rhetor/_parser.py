@@ -26,8 +26,9 @@ class _Settings(NamedTuple):
     sentences: bool
     threads: int | None
     max_text: int | None
-    # Older pickles end before this.
+    # Older pickles end before these.
     no_outline: bool = False
+    treebank: str | None = None
 
 
 class _Input(NamedTuple):
@@ -41,7 +42,7 @@ class _Input(NamedTuple):
 class Parser:
     """Parses on its own threads, without Python's lock. It can be shared between threads, and pickles by its settings.
 
-    `model` is "small", "base", "scidtb" or a model's folder. The other arguments are the command line's options
+    `model` is a built-in model's name or a model's folder. The other arguments are the command line's options
     of the same names; `max_text` counts bytes. Bad input raises ValueError, and a failing device RuntimeError.
     """
 
@@ -56,8 +57,10 @@ class Parser:
         threads: int | None = None,
         max_text: int | None = None,
         no_outline: bool = False,
+        treebank: str | None = None,
     ) -> None:
-        self._load(_Settings(os.fspath(model), device, parser, paragraphs, sentences, threads, max_text, no_outline))
+        path = os.fspath(model)
+        self._load(_Settings(path, device, parser, paragraphs, sentences, threads, max_text, no_outline, treebank))
 
     def _load(self, settings: _Settings) -> None:
         # candle's own thread pool would only spin beside rhetor's.

@@ -69,6 +69,11 @@ def _annotate(doc: Doc, edus: list[Edu]) -> Doc:
     return doc
 
 
-@Language.factory("rhetor", default_config={"model": "small", "device": "auto", "parser": None}, assigns=["doc.spans"])
-def make_component(nlp: Language, name: str, model: str, device: str, parser: str | None) -> Component:
-    return Component(Parser(model, device, parser=parser))
+_DEFAULT_CONFIG = {"model": "small", "device": "auto", "parser": None, "treebank": None}
+
+
+@Language.factory("rhetor", default_config=_DEFAULT_CONFIG, assigns=["doc.spans"])
+def make_component(
+    nlp: Language, name: str, model: str, device: str, parser: str | None, treebank: str | None = None
+) -> Component:
+    return Component(Parser(model, device, parser=parser, treebank=treebank))

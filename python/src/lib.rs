@@ -185,6 +185,7 @@ impl Parser {
         threads: Option<usize>,
         max_text: Option<usize>,
         no_outline: bool,
+        treebank: Option<String>,
     ) -> PyResult<Self> {
         let mut options = Options::default();
         if let Some(name) = parser {
@@ -195,6 +196,7 @@ impl Parser {
         options.sentences = sentences;
         options.max_text = max_text;
         options.no_outline = no_outline;
+        options.treebank = treebank;
 
         let pool = Pool::new(threads.unwrap_or(0));
         let parser = pool

@@ -7,13 +7,16 @@ use crate::linear::model::LinearModel;
 use crate::model::folder::ModelFiles;
 use crate::model::method::Method;
 use crate::neural;
+use crate::neural::model::NeuralModel;
 use crate::nn::backend::Backend;
 use crate::nn::kernels::pack::Number;
 use crate::parse::model::Model;
 
+/// `treebank` is an index into the model's treebanks.
 pub fn load(
     files: ModelFiles<'_>,
     method: Method,
+    treebank: usize,
     options: &Options,
     on_download: OnDownload,
 ) -> Result<Box<dyn Model>> {
@@ -24,11 +27,8 @@ pub fn load(
             Number::Int8
         };
         let backend = Backend::new(options.device, Some(number))?;
-        return Ok(Box::new(neural::load::network(
-            files,
-            backend,
-            on_download,
-        )?));
+        let network = neural::load::network(files, backend, on_download)?;
+        return Ok(Box::new(NeuralModel::new(network, treebank)?));
     }
     if !options.device.allows_cpu() {
         let name = files.name().display();

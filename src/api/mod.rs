@@ -1,5 +1,7 @@
 //! The parser as users of the library see it.
 
+mod decoder;
+mod languages;
 mod load;
 mod options;
 mod parser;

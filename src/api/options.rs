@@ -23,4 +23,7 @@ pub struct Options {
     /// Drop the headings and list items that a document marks, so that its sections need not be
     /// subtrees.
     pub no_outline: bool,
+    /// For a model of several treebanks, the one whose labels and EDUs it is to give. `None` is the
+    /// model's default.
+    pub treebank: Option<String>,
 }

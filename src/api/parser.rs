@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use super::decoder::Decoder;
+use super::languages;
 use super::load::load;
 use super::options::Options;
 use crate::error::{Result, bad_model, invalid};
 use crate::hub::{self, OnDownload};
 use crate::limits::Limits;
 use crate::model::algorithm::Algorithm;
-use crate::model::calibration::Calibration;
-use crate::model::confidence::{ConfidenceFeatures, EduProbabilities};
+use crate::model::confidence::EduProbabilities;
 use crate::model::folder::ModelFiles;
 use crate::model::labels::Label;
 use crate::model::summary::Summary;
@@ -17,18 +18,18 @@ use crate::parse::chart::ChartOptions;
 use crate::parse::model::{Encoding, Model};
 use crate::parse::pairs::EduPair;
 use crate::parse::parsed::{FinishedTree, Parsed};
+use crate::text::Document;
 use crate::text::outline::Outline;
-use crate::text::{Document, language};
 use crate::tree::relations::RelationMap;
-use crate::tree::{Analysis, Candidate, DeclaredRelation, ModelRelations};
+use crate::tree::{Analysis, Candidate, ModelRelations};
 
 const DEFAULT_MODEL: &str = "small";
 
 /// A loaded model, ready to parse. Threads can share it, and it uses the current rayon pool.
 pub struct Parser {
     model: Box<dyn Model>,
-    algorithm: Algorithm,
-    calibration: Calibration,
+    /// `None` if the chosen treebank teaches segmentation alone.
+    decoder: Option<Decoder>,
     /// Those that the model was trained on.
     languages: Vec<String>,
     relations: ModelRelations,
@@ -38,7 +39,10 @@ pub struct Parser {
 impl std::fmt::Debug for Parser {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.debug_struct("Parser")
-            .field("algorithm", &self.algorithm)
+            .field(
+                "algorithm",
+                &self.decoder.as_ref().map(|decoder| decoder.algorithm),
+            )
             .finish_non_exhaustive()
     }
 }
@@ -62,29 +66,15 @@ impl Parser {
     ) -> Result<Self> {
         let files = ModelFiles::find(model)?;
         let mut summary = Summary::read(files)?;
-        let algorithm = options.algorithm.unwrap_or(summary.default_parser);
-        let Some(calibration) = summary.parsers.remove(&algorithm) else {
-            let available: Vec<String> = summary.parsers.keys().map(Algorithm::to_string).collect();
-            return Err(bad_model!(
-                "the model {} has no {algorithm} parser; it has {}",
-                model.display(),
-                available.join(", ")
-            ));
-        };
-        let relations = summary
-            .labels
-            .all
-            .into_iter()
-            .map(|label| DeclaredRelation {
-                name: label.name,
-                is_multinuclear: label.multinuclear,
-            });
+        let index = summary
+            .find_treebank(options.treebank.as_deref())
+            .map_err(|error| error.at(format_args!("model {}", model.display())))?;
+        let treebank = summary.treebanks.swap_remove(index);
         Ok(Self {
-            model: load(files, summary.method, options, on_download)?,
-            algorithm,
-            calibration,
+            relations: treebank.relations(),
+            decoder: Decoder::choose(treebank, options.algorithm, model)?,
+            model: load(files, summary.method, index, options, on_download)?,
             languages: summary.about.languages,
-            relations: ModelRelations::new(relations),
             options: options.clone(),
         })
     }
@@ -109,13 +99,14 @@ impl Parser {
 
     /// Builds a new tree for a document, keeping the EDUs, sentences and paragraphs that it has.
     pub fn reparse(&self, input: &Analysis) -> Result<Analysis> {
+        let decoder = self.decoder()?;
         let Encoding {
             analysis,
             edu_probabilities,
             tree_builder,
         } = self.encode(input)?;
-        let parsed = tree_builder.parse(self.algorithm)?;
-        Ok(self.with_tree(analysis, parsed, &edu_probabilities))
+        let parsed = tree_builder.parse(decoder.algorithm)?;
+        Ok(self.with_tree(decoder, analysis, parsed, &edu_probabilities))
     }
 
     /// As [`Self::reparse`], without a tree. So a document that has EDUs keeps them.
@@ -128,10 +119,11 @@ impl Parser {
     /// As [`Self::reparse`], but the `count` most probable trees, best first, each with its
     /// [probability](Analysis::probability). It needs [`Algorithm::Chart`].
     pub fn best(&self, input: &Analysis, count: usize) -> Result<Vec<Analysis>> {
-        if self.algorithm != Algorithm::Chart {
+        let decoder = self.decoder()?;
+        if decoder.algorithm != Algorithm::Chart {
             return Err(bad_model!(
                 "{} gives one tree; only the chart parser ranks several",
-                self.algorithm
+                decoder.algorithm
             ));
         }
         let encoding = self.encode(input)?;
@@ -144,6 +136,7 @@ impl Parser {
         let mut candidates = Vec::with_capacity(trees.len());
         for (rank, tree) in (1..=count).zip(trees) {
             let mut analysis = self.with_tree(
+                decoder,
                 encoding.analysis.clone(),
                 tree.parsed,
                 &encoding.edu_probabilities,
@@ -170,11 +163,16 @@ impl Parser {
 
     /// A warning if the text is plainly not in a language that the model was trained on.
     pub fn language_warning(&self, text: &str) -> Option<String> {
-        let language = language::foreign(text, &self.languages)?;
-        Some(format!(
-            "this looks like {language}, and the model is for {}; expect a poor result",
-            self.languages.join(", ")
-        ))
+        languages::warning(text, &self.languages)
+    }
+
+    fn decoder(&self) -> Result<&Decoder> {
+        self.decoder.as_ref().ok_or_else(|| {
+            bad_model!(
+                "the treebank {} has EDUs and no trees: segment with it, and parse the result with another",
+                self.options.treebank.as_deref().unwrap_or_default()
+            )
+        })
     }
 
     fn plain(&self, text: &str) -> Analysis {
@@ -208,6 +206,7 @@ impl Parser {
     /// Gives a segmented document its tree, and each EDU its confidence.
     fn with_tree(
         &self,
+        decoder: &Decoder,
         mut analysis: Analysis,
         mut parsed: Parsed,
         edu_probabilities: &EduProbabilities,
@@ -220,16 +219,11 @@ impl Parser {
         analysis.tree = Some(tree);
         analysis.extras.confidence = features
             .iter()
-            .map(|features| self.confidence(features))
+            .map(|features| decoder.confidence(features))
             .collect();
         analysis.extras.model_relations = self.relations.clone();
         analysis.extras.unranked = !self.model.predicts_ranks();
         analysis
-    }
-
-    /// To three decimal places.
-    fn confidence(&self, features: &ConfidenceFeatures) -> f32 {
-        (self.calibration.confidence(features) * 1e3).round() as f32 / 1e3
     }
 }
 

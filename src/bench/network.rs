@@ -67,10 +67,13 @@ pub fn step(recipe: &Path, path: ComputePath, runs: usize) -> Result<Value> {
     let corpus = Corpus::read(&recipe.data, &mut |_| {})?;
     let number = (path == ComputePath::Fused).then_some(Number::Bf16);
     let backend = Backend::new(Device::Cpu, number)?;
-    let trainer = Trainer::new(&recipe, corpus, backend, hub::silent, &mut |_| {})?;
+    let trainer = Trainer::new(&recipe, vec![corpus], backend, hub::silent, &mut |_| {})?;
 
     let encoder = &trainer.network.encoder;
-    let windows = encoder.windows(&encoder.subwords(&trainer.corpus.train[0].document)?, None);
+    let windows = encoder.windows(
+        &encoder.subwords(&trainer.corpora[0].train[0].document)?,
+        None,
+    );
     let seconds = median_seconds(runs, || trainer.step(0, 0))?;
     Ok(report(seconds, &windows))
 }

@@ -10,7 +10,9 @@ use crate::linear::top_features::top_features;
 use crate::model::about::NamedScores;
 use crate::model::folder::{BUILT_IN, ModelFiles};
 use crate::model::method::Method;
-use crate::model::summary::{Fact, Summary};
+use crate::model::summary::{Fact, Summary, TreebankSummary};
+
+const SCORES_HEADING: &str = "dev scores: coarse labels, original Parseval";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -44,19 +46,46 @@ fn describe(name: &Path) -> Outcome {
     for Fact { name, value } in summary.facts() {
         text += &format!("  {:10} {value}\n", name.to_lowercase());
     }
-    text += "  parsers    dev scores: coarse labels, original Parseval\n";
-    for (parser, scores) in &summary.dev_scores {
-        text += &format!("    {parser:12}  {}", describe_scores(scores));
-        if *parser == summary.default_parser {
-            text += "  (default)";
-        }
-        text += "\n";
-    }
+    text += &if summary.has_named_treebanks() {
+        list_treebanks(&summary.treebanks)
+    } else {
+        list_parsers(&summary.treebanks[0])
+    };
     messages::print(&text)
+}
+
+fn list_parsers(treebank: &TreebankSummary) -> String {
+    let mut text = format!("  parsers    {SCORES_HEADING}\n");
+    for (&parser, scores) in &treebank.dev_scores {
+        let mark = default_mark(Some(parser) == treebank.default_parser);
+        text += &format!("    {parser:12}  {}{mark}\n", describe_scores(scores));
+    }
+    text
+}
+
+fn list_treebanks(treebanks: &[TreebankSummary]) -> String {
+    let mut text = format!("  treebanks  choose with --treebank; {SCORES_HEADING}\n");
+    for (index, treebank) in treebanks.iter().enumerate() {
+        text += &format!(
+            "    {:12}  {:10}  {}{}\n",
+            treebank.name,
+            treebank.about.languages.join(", "),
+            describe_scores(&treebank.default_scores()),
+            default_mark(index == 0)
+        );
+    }
+    text
+}
+
+fn default_mark(is_default: bool) -> &'static str {
+    if is_default { "  (default)" } else { "" }
 }
 
 fn describe_scores(scores: &NamedScores) -> String {
     let score = |name: &str| scores.get(name).copied().unwrap_or(f64::NAN);
+    if !scores.contains_key("full") {
+        return format!("no trees; raw text: EDU F1 {:.1}", score("segmentation"));
+    }
     format!(
         "gold EDUs: Full F1 {:.1}, UAS {:.1}; raw text: EDU F1 {:.1}, Full F1 {:.1}",
         score("full"),

@@ -43,6 +43,11 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME|DIR", default_value = "small", help_heading = heading::MODEL)]
     model: PathBuf,
 
+    /// For a model of several treebanks, the one whose labels and EDUs to use. `rhetor models NAME`
+    /// lists them [default: the model's first]
+    #[arg(long, value_name = "NAME", help_heading = heading::MODEL)]
+    treebank: Option<String>,
+
     /// The algorithm that builds the tree [default: the one that the model names]
     #[arg(long, value_name = "NAME", help_heading = heading::PARSING)]
     parser: Option<Algorithm>,
@@ -105,6 +110,7 @@ impl Arguments {
             full_precision: self.hardware.full_precision,
             sentences: self.sentences,
             no_outline: self.no_outline,
+            treebank: self.treebank.clone(),
             max_text: Some(self.limits.max_text),
         };
         Parser::load_reporting(&self.model, &options, messages::download_progress)

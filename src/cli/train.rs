@@ -93,11 +93,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
         Ok(())
     };
 
-    let corpus = Corpus::read(&recipe.data, &mut messages::warning)?;
     let trainer = Trainer { recipe, backend };
     match arguments.folds {
-        Some(folds) => train_folds(&trainer, &corpus, folds.into(), arguments, report),
-        None => train_one_model(&trainer, corpus, &arguments.output, report),
+        Some(folds) => train_folds(&trainer, folds.into(), arguments, report),
+        None => train_one_model(&trainer, &arguments.output, report),
     }
 }
 
@@ -120,6 +119,11 @@ fn recipe(arguments: &Arguments) -> Outcome<Recipe> {
             recipe.method
         )));
     }
+    if arguments.folds.is_some() && !recipe.treebanks.is_empty() {
+        return Err(Failure::usage(
+            "--folds takes one treebank, and the recipe lists them",
+        ));
+    }
     recipe.check()?;
 
     recipe.leaks = leaks_of_run(&arguments.output)?;
@@ -140,6 +144,10 @@ fn override_data(recipe: &mut Recipe, arguments: &Arguments) {
         data.dev = None;
         data.layout = None;
         data.splits = None;
+        data.raw = None;
+        data.variants = None;
+        data.leave_out.clear();
+        recipe.treebanks.clear();
     }
     if let Some(dev) = &arguments.dev {
         data.dev = Some(dev.clone());
@@ -184,10 +192,10 @@ struct Trainer {
 }
 
 impl Trainer {
-    fn train(&self, corpus: Corpus, folder: &Path, report: Report<'_>) -> Result<()> {
+    fn train(&self, corpora: Vec<Corpus>, folder: &Path, report: Report<'_>) -> Result<()> {
         train(
             &self.recipe,
-            corpus,
+            corpora,
             self.backend.clone(),
             folder,
             messages::download_progress,
@@ -196,21 +204,15 @@ impl Trainer {
     }
 }
 
-fn train_one_model(
-    trainer: &Trainer,
-    corpus: Corpus,
-    folder: &Path,
-    report: Report<'_>,
-) -> Outcome {
-    let corpus = corpus.with_dev(trainer.recipe.leaks, &mut messages::warning)?;
-    trainer.train(corpus, folder, report)?;
+fn train_one_model(trainer: &Trainer, folder: &Path, report: Report<'_>) -> Outcome {
+    let corpora = Corpus::read_all(&trainer.recipe, &mut messages::warning)?;
+    trainer.train(corpora, folder, report)?;
     messages::note(format_args!("the model is in {}", folder.display()));
     Ok(())
 }
 
 fn train_folds(
     trainer: &Trainer,
-    corpus: &Corpus,
     folds: usize,
     arguments: &Arguments,
     report: Report<'_>,
@@ -220,14 +222,15 @@ fn train_folds(
         full_precision: arguments.hardware.full_precision,
         ..Options::default()
     };
+    let corpus = Corpus::read(&trainer.recipe.data, &mut messages::warning)?;
     cross_validate(
-        corpus,
+        &corpus,
         folds,
         trainer.recipe.leaks,
         &arguments.output,
         report,
         |corpus, folder, report| {
-            trainer.train(corpus, folder, report)?;
+            trainer.train(vec![corpus], folder, report)?;
             let parser = Parser::load(folder, &parser_options)?;
             Ok(move |input: &Analysis| parser.reparse(input))
         },

@@ -52,6 +52,7 @@ impl TrainingProgress {
                 epoch,
                 loss,
                 scores,
+                by_treebank,
                 best,
             } => {
                 let mark = if best { " (best)" } else { "" };
@@ -59,6 +60,9 @@ impl TrainingProgress {
                     "epoch {epoch}/{epochs}: loss {loss:.3}; dev: {scores}{mark}; {} left",
                     self.time_left()
                 ));
+                for treebank in by_treebank {
+                    messages::note(format_args!("  {treebank}"));
+                }
             }
             Event::Final {
                 epoch,

@@ -6,8 +6,12 @@ use serde_json::Value;
 use super::folder::advise_copying;
 use crate::error::{Error, Result, bad_model};
 
-/// Version 1 differs only in lacking keys, whose defaults describe it.
+/// That of a model of one treebank. Version 1 differs only in lacking keys, whose defaults describe
+/// it.
 pub const FORMAT_VERSION: u32 = 2;
+
+/// That of a model with a list of treebanks. It is the newest.
+pub const TREEBANKS_VERSION: u32 = 3;
 
 /// Parses any kind of `config.json`, after checking that this rhetor reads its version.
 pub fn parse_config<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
@@ -17,10 +21,10 @@ pub fn parse_config<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
             "this is not a rhetor model: it has no format_version"
         ));
     };
-    if !(1..=FORMAT_VERSION.into()).contains(&version) {
+    if !(1..=TREEBANKS_VERSION.into()).contains(&version) {
         return Err(bad_model!(
             "the model has format version {version}, and this rhetor reads up to \
-             {FORMAT_VERSION}: upgrade rhetor"
+             {TREEBANKS_VERSION}: upgrade rhetor"
         ));
     }
     serde_json::from_value(value).map_err(damaged)

@@ -1,4 +1,4 @@
-//! A neural model's `config.json`.
+//! What a neural model consists of, apart from its weights.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,7 +10,6 @@ use crate::model::about::{About, NamedScores};
 use crate::model::algorithm::Algorithm;
 use crate::model::calibration::Calibration;
 use crate::model::labels::Labels;
-use crate::model::version::parse_config;
 use crate::nn::bert::architecture::{Architecture, SHORTEST_WINDOW};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -19,45 +18,109 @@ pub struct Config {
     pub format_version: u32,
     pub encoder: EncoderConfig,
     pub network: Sizes,
-    #[serde(default = "HeadKind::of_version_1")]
-    pub heads: BTreeSet<HeadKind>,
-    pub labels: Labels,
-    #[serde(default)]
-    pub mixture: Mixture,
-    pub default_parser: Algorithm,
-    /// The parsers that the model has, each with its calibration.
-    pub parsers: BTreeMap<Algorithm, Calibration>,
     pub about: About,
-    pub dev_scores: BTreeMap<Algorithm, NamedScores>,
+    /// The class through which a label learns from other treebanks' labels, by the label's name.
+    pub shared_classes: BTreeMap<String, String>,
+    /// The first is the default. If the recipe listed none, there is one without a name.
+    pub treebanks: Vec<TreebankConfig>,
 }
 
-impl Config {
-    pub fn parse(json: &[u8]) -> Result<Self> {
-        if let Some(method) = parse_config::<serde_json::Value>(json)?["method"].as_str() {
-            return Err(bad_model!(
-                "this needs a neural model, and it is one of the method {method}"
-            ));
-        }
-        let config: Self = parse_config(json)?;
-        config.check()?;
-        Ok(config)
-    }
+/// What a model has learnt of one treebank.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct TreebankConfig {
+    pub name: String,
+    pub about: About,
+    pub heads: BTreeSet<HeadKind>,
+    pub labels: Labels,
+    pub mixture: Mixture,
+    /// `None` if the treebank teaches segmentation alone.
+    pub default_parser: Option<Algorithm>,
+    /// The parsers that it has, each with its calibration.
+    pub parsers: BTreeMap<Algorithm, Calibration>,
+    pub dev_scores: BTreeMap<Algorithm, NamedScores>,
+    /// The segmenter's F1, if there is no parser whose scores hold it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dev_segmentation: Option<f64>,
+}
 
+/// All that decides the shape of a set of heads.
+pub struct HeadConfig {
+    pub format_version: u32,
+    pub encoder_width: usize,
+    pub network: Sizes,
+    pub heads: BTreeSet<HeadKind>,
+    pub labels: Labels,
+    pub mixture: Mixture,
+}
+
+impl HeadConfig {
     pub fn has(&self, head: HeadKind) -> bool {
         self.heads.contains(&head)
     }
+}
 
-    fn check(&self) -> Result<()> {
+impl Config {
+    pub fn has_named_treebanks(&self) -> bool {
+        self.treebanks
+            .iter()
+            .any(|treebank| !treebank.name.is_empty())
+    }
+
+    /// Whether any treebank has this head.
+    pub fn has(&self, head: HeadKind) -> bool {
+        self.treebanks
+            .iter()
+            .any(|treebank| treebank.heads.contains(&head))
+    }
+
+    pub fn heads_of(&self, treebank: &TreebankConfig) -> HeadConfig {
+        HeadConfig {
+            heads: treebank.heads.clone(),
+            mixture: treebank.mixture,
+            ..self.all_heads(treebank.labels.clone())
+        }
+    }
+
+    /// Every head that any treebank has, for these labels.
+    pub fn all_heads(&self, labels: Labels) -> HeadConfig {
+        let heads = self.treebanks.iter().flat_map(|treebank| &treebank.heads);
+        HeadConfig {
+            format_version: self.format_version,
+            encoder_width: self.encoder.architecture.hidden_size,
+            network: self.network.clone(),
+            heads: heads.copied().collect(),
+            labels,
+            mixture: Mixture::default(),
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
         self.encoder.architecture.check()?;
         self.network.check(&self.encoder.architecture)?;
-        if self.labels.all.is_empty() {
+        if self
+            .treebanks
+            .first()
+            .is_none_or(|first| first.default_parser.is_none())
+        {
+            return Err(bad_model!("damaged config: it has no default parser"));
+        }
+        if self.treebanks.len() > 1 && !self.has_named_treebanks() {
+            return Err(bad_model!("damaged config: its treebanks have no names"));
+        }
+        self.treebanks.iter().try_for_each(TreebankConfig::check)
+    }
+}
+
+impl TreebankConfig {
+    fn check(&self) -> Result<()> {
+        let builds_trees = self.heads.iter().any(|&head| head != HeadKind::Shapes);
+        if builds_trees && self.labels.all.is_empty() {
             return Err(bad_model!("damaged config: it has no labels"));
         }
         for &parser in self.parsers.keys() {
-            if !HeadKind::needed_by(parser)
-                .iter()
-                .all(|&head| self.has(head))
-            {
+            let needed = HeadKind::needed_by(parser);
+            if !needed.iter().all(|head| self.heads.contains(head)) {
                 return Err(bad_model!(
                     "damaged config: it lacks the heads for its {parser} parser"
                 ));

@@ -1,13 +1,33 @@
-//! A network as a [`Model`].
+//! An encoder with the heads of one treebank, as a [`Model`].
 
 use super::document::EncodedDocument;
+use super::heads::HeadSet;
 use super::network::Network;
+use super::text_encoder::TextEncoder;
 use crate::error::Result;
 use crate::parse::model::{Encoding, Model};
 use crate::text::Document;
 use crate::tree::Analysis;
 
-impl Model for Network {
+pub struct NeuralModel {
+    pub encoder: TextEncoder,
+    pub heads: HeadSet,
+    predicts_ranks: bool,
+}
+
+impl NeuralModel {
+    /// `treebank` is an index into those of the network's config.
+    pub fn new(network: Network, treebank: usize) -> Result<Self> {
+        let kinds = &network.config.treebanks[treebank].heads;
+        Ok(Self {
+            predicts_ranks: kinds.iter().any(|head| head.learns_ranks()),
+            heads: network.heads(treebank)?,
+            encoder: network.encoder,
+        })
+    }
+}
+
+impl Model for NeuralModel {
     fn segment(&self, document: Document) -> Result<Analysis> {
         if document.is_segmented() {
             return Ok(document.into());
@@ -30,6 +50,6 @@ impl Model for Network {
     }
 
     fn predicts_ranks(&self) -> bool {
-        self.config.heads.iter().any(|head| head.learns_ranks())
+        self.predicts_ranks
     }
 }

@@ -1,4 +1,4 @@
-//! An encoder with a set of heads on it.
+//! An encoder with the heads of each treebank on it.
 
 use std::sync::Arc;
 
@@ -6,6 +6,7 @@ use candle_nn::VarBuilder;
 
 use super::config::Config;
 use super::heads::HeadSet;
+use super::heads::shared::SharedHeads;
 use super::text_encoder::TextEncoder;
 use crate::error::Result;
 use crate::nn::backend::Backend;
@@ -19,7 +20,7 @@ pub struct Network {
     pub backend: Backend,
     pub config: Config,
     pub encoder: TextEncoder,
-    pub heads: HeadSet,
+    pub shared_heads: SharedHeads,
 }
 
 impl Network {
@@ -62,12 +63,17 @@ impl Network {
             || bert::build(&backend, pretrained, trainable),
         );
         let encoder = TextEncoder::new(vars.clone(), &backend, &config, tokenizer?, transformer?)?;
-        let heads = HeadSet::new(vars, &backend, &config)?;
+        let shared_heads = SharedHeads::new(&vars, &backend, &config)?;
         Ok(Self {
             backend,
             config,
             encoder,
-            heads,
+            shared_heads,
         })
+    }
+
+    /// The heads of the treebank with this index, from the weights as they are now.
+    pub fn heads(&self, treebank: usize) -> Result<HeadSet> {
+        Ok(self.shared_heads.heads(treebank)?)
     }
 }

@@ -114,23 +114,34 @@ impl TextEncoder {
         Ok(EncodedText { subwords, states })
     }
 
-    /// For training: all windows at once, so that [`Self::backward`] can follow.
+    /// For training: the windows of all documents at once, so that [`Self::backward`] can follow.
     pub fn encode_with_trace(
         &self,
-        document: &Document,
-        noise: Option<&mut Noise>,
-    ) -> Result<(EncodedText, EncoderTrace)> {
-        let subwords = self.subwords(document)?;
-        let windows = self.windows(&subwords, noise);
+        documents: &[&Document],
+        mut noise: Option<&mut Noise>,
+    ) -> Result<(Vec<EncodedText>, EncoderTrace)> {
+        let mut all_subwords = Vec::new();
+        let mut windows = Vec::new();
+        for document in documents {
+            let subwords = self.subwords(document)?;
+            windows.extend(self.windows(&subwords, noise.as_deref_mut()));
+            all_subwords.push(subwords);
+        }
         let layer_states = self.encoder.forward(self.input(&windows))?;
-        let states = self.mix(&windows, &layer_states)?;
-        Ok((
-            EncodedText { subwords, states },
-            EncoderTrace {
-                windows,
-                layer_states,
-            },
-        ))
+        let all_states = self.mix(&windows, &layer_states)?;
+
+        let mut texts = Vec::new();
+        let mut first_row = 0;
+        for subwords in all_subwords {
+            let states = all_states.narrow(0, first_row, subwords.len())?;
+            first_row += subwords.len();
+            texts.push(EncodedText { subwords, states });
+        }
+        let trace = EncoderTrace {
+            windows,
+            layer_states,
+        };
+        Ok((texts, trace))
     }
 
     /// The gradients of all weights, those of the heads too.

@@ -1,5 +1,5 @@
 //! Where a network gets its named weights: drawn from a seed to be trained, or read from a file to
-//! be used. Both are backends of candle-nn's `VarBuilder`.
+//! be used, or computed from other weights. All are backends of candle-nn's `VarBuilder`.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -14,6 +14,8 @@ use crate::error::{Result, bad_model};
 
 /// The weights that are trained, by name.
 pub type Vars = BTreeMap<String, Var>;
+
+pub type NamedTensors = BTreeMap<String, Tensor>;
 
 /// New weights start uniform within `bound` of zero.
 pub fn uniform(bound: f32) -> Init {
@@ -124,6 +126,55 @@ impl SimpleBackend for &Weights {
     fn contains_tensor(&self, name: &str) -> bool {
         self.shape(name).is_some()
     }
+}
+
+/// Gets each weight from a function of its shape, its name and how it would start.
+pub fn computed<'a>(
+    device: &Device,
+    get: impl Fn(Shape, &str, Init) -> candle_core::Result<Tensor> + Send + Sync + 'a,
+) -> VarBuilder<'a> {
+    VarBuilder::from_backend(Box::new(Computed(get)), DType::F32, device.clone())
+}
+
+struct Computed<F>(F);
+
+impl<F> SimpleBackend for Computed<F>
+where
+    F: Fn(Shape, &str, Init) -> candle_core::Result<Tensor> + Send + Sync,
+{
+    fn get(
+        &self,
+        shape: Shape,
+        name: &str,
+        init: Init,
+        _: DType,
+        _: &Device,
+    ) -> candle_core::Result<Tensor> {
+        self.0(shape, name, init)
+    }
+
+    fn get_unchecked(&self, name: &str, _: DType, _: &Device) -> candle_core::Result<Tensor> {
+        candle_core::bail!("the computed weight {name} needs a shape")
+    }
+
+    fn contains_tensor(&self, _: &str) -> bool {
+        true
+    }
+}
+
+/// Builds something from `vars`, and also returns the weights that it took.
+pub fn recording<T>(
+    vars: &VarBuilder<'_>,
+    build: impl FnOnce(VarBuilder<'_>) -> candle_core::Result<T>,
+) -> candle_core::Result<(T, NamedTensors)> {
+    let taken = Mutex::new(NamedTensors::new());
+    let built = build(computed(vars.device(), |shape, name, init| {
+        let tensor = vars.get_with_hints(shape, name, init)?;
+        let mut taken = taken.lock().expect(NOT_POISONED);
+        taken.insert(name.to_owned(), tensor.clone());
+        Ok(tensor)
+    }))?;
+    Ok((built, taken.into_inner().expect(NOT_POISONED)))
 }
 
 /// Copies the values to the host.

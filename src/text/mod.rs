@@ -12,7 +12,7 @@ pub mod language;
 pub mod markup;
 pub mod outline;
 pub mod paragraphs;
-mod pattern;
+pub mod pattern;
 mod positions;
 mod sentences;
 mod whitespace;

@@ -1,43 +1,68 @@
 //! Starts new heads from those of a finished model, whose labels may be other ones.
 
-use candle_core::Tensor;
+use candle_core::{Device, Tensor};
 
 use crate::error::Result;
 use crate::model::labels::Labels;
-use crate::neural::heads::HeadSet;
+use crate::neural::config::Config;
 use crate::neural::heads::label_tensors::{LabelKind, LabelLayout};
+use crate::neural::heads::shared::{CLASS_PREFIX, OFFSET_PREFIX, SharedHeads};
+use crate::nn::backend::Backend;
 use crate::nn::encoder;
-use crate::nn::vars::Vars;
+use crate::nn::vars::{self, NamedTensors, Vars};
 use crate::nn::weights::Weights;
 
+/// Those of the model's default treebank.
 pub struct EarlierHeads {
-    pub labels: Labels,
-    pub weights: Weights,
+    labels: Labels,
+    heads: NamedTensors,
+    /// All that the model stores. Its mix of layers is among them.
+    weights: Weights,
 }
 
 impl EarlierHeads {
-    /// Sets each weight of `heads` that the earlier model has too, if it is of the same size there.
-    pub fn copy_to(&self, heads: &HeadSet, vars: &Vars) -> Result<()> {
-        let label_tensors = heads.label_tensors();
-        for (name, var) in vars
-            .iter()
-            .filter(|(name, _)| !name.starts_with(encoder::PREFIX))
-        {
-            let Some(shape) = self.weights.shape(name) else {
+    pub fn new(config: &Config, weights: Weights) -> Result<Self> {
+        let backend = Backend::on(Device::Cpu, None);
+        let shared = SharedHeads::new(&vars::stored(&weights, &backend.device), &backend, config)?;
+        Ok(Self {
+            labels: config.treebanks[0].labels.clone(),
+            heads: shared.weights_of(0)?,
+            weights,
+        })
+    }
+
+    /// Sets each weight outside the encoder that the earlier model has too, if it is of the same
+    /// size there.
+    pub fn copy_to(&self, heads: &SharedHeads, vars: &Vars) -> Result<()> {
+        for (name, var) in vars {
+            let Some(values) = self.values_for(name, heads)? else {
                 continue;
             };
-            let mut values = self.weights.read(name, shape)?;
-            if let Some(labelled) = label_tensors
-                .iter()
-                .find(|labelled| labelled.tensor.id() == var.id())
-            {
-                values = relabel(&values, labelled.layout, &self.labels, &heads.labels);
-            }
             if values.len() == var.elem_count() {
                 var.set(&Tensor::from_vec(values, var.shape(), var.device())?)?;
             }
         }
         Ok(())
+    }
+
+    fn values_for(&self, name: &str, heads: &SharedHeads) -> Result<Option<Vec<f32>>> {
+        if name.starts_with(encoder::PREFIX) || name.starts_with(OFFSET_PREFIX) {
+            return Ok(None);
+        }
+        let Some(weight) = heads.weights.get(name) else {
+            let shape = self.weights.shape(name);
+            return shape
+                .map(|shape| self.weights.read(name, shape))
+                .transpose();
+        };
+        let Some(earlier) = self.heads.get(name) else {
+            return Ok(None);
+        };
+        let values = earlier.flatten_all()?.to_vec1()?;
+        Ok(Some(match weight.layout {
+            Some(layout) => relabel(&values, layout, &self.labels, &heads.inventory),
+            None => values,
+        }))
     }
 }
 
@@ -71,8 +96,11 @@ fn outputs(labels: &Labels, kind: LabelKind) -> Vec<Output<'_>> {
 }
 
 /// The old outputs whose mean a new one starts as: its namesake, or else all with its nuclearity,
-/// which keeps what they knew of structure.
+/// which keeps what they knew of structure. A shared class is added to such outputs, so it starts as zero.
 fn sources(new: &Output<'_>, old: &[Output<'_>]) -> Vec<usize> {
+    if new.relation.starts_with(CLASS_PREFIX) {
+        return Vec::new();
+    }
     match old.iter().position(|output| output == new) {
         Some(namesake) => vec![namesake],
         None => (0..old.len())

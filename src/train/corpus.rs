@@ -1,17 +1,13 @@
 //! The training and dev documents.
 
-use std::collections::{BTreeSet, HashSet};
-use std::path::Path;
+use std::collections::BTreeSet;
 
 use super::leaks::{self, Leaks};
-use super::recipe::Data;
+use super::recipe::{Data, Recipe};
+use super::split;
 use crate::error::{Result, invalid};
 use crate::eval::Settings;
-use crate::files;
-use crate::formats::Format;
-use crate::formats::sources::{self, Reader, Source};
 use crate::model::about::About;
-use crate::text::decode::decode;
 use crate::text::{Document, language};
 use crate::tree::relations::RelationMap;
 use crate::tree::{Analysis, Tree};
@@ -30,6 +26,33 @@ pub struct Corpus {
 }
 
 impl Corpus {
+    /// One for each of the recipe's treebanks, each with a dev set.
+    pub fn read_all(recipe: &Recipe, warn: &mut dyn FnMut(String)) -> Result<Vec<Self>> {
+        let read = |data: &Data, warn: &mut dyn FnMut(String)| {
+            Self::read(data, warn)?.with_dev(recipe.leaks, warn)
+        };
+        if recipe.treebanks.is_empty() {
+            return Ok(vec![read(&recipe.data, warn)?]);
+        }
+        let mut corpora = Vec::new();
+        for data in &recipe.treebanks {
+            let name = &data.name;
+            let corpus = read(data, &mut |warning| warn(format!("{name}: {warning}")));
+            corpora.push(corpus.map_err(|error| error.at(format_args!("treebank {name}")))?);
+        }
+        for (data, corpus) in recipe.treebanks.iter().zip(&corpora) {
+            let others = corpora.iter().filter(|other| !std::ptr::eq(*other, corpus));
+            let trained = others.flat_map(|other| &other.train);
+            if let Some(warning) = leaks::overlap_warning(trained, &corpus.dev) {
+                warn(format!(
+                    "{}, against the other treebanks: {warning}",
+                    data.name
+                ));
+            }
+        }
+        Ok(corpora)
+    }
+
     /// `dev` is empty if the recipe names none.
     pub fn read(data: &Data, warn: &mut dyn FnMut(String)) -> Result<Self> {
         let Some(train_path) = &data.train else {
@@ -37,10 +60,12 @@ impl Corpus {
                 "there is nothing to train on: give --train, or data.train in a recipe"
             ));
         };
-        let train = read_split(data, train_path, "train", warn)?;
+        let mut train = split::read(data, train_path, "train", warn)?;
+        split::leave_out(&mut train, &data.leave_out)
+            .map_err(|error| error.at(train_path.display()))?;
         let dev = match (&data.dev, &data.splits) {
-            (Some(dev_path), _) => read_split(data, dev_path, "dev", warn)?,
-            (None, Some(_)) => read_split(data, train_path, "dev", warn)?,
+            (Some(dev_path), _) => split::read(data, dev_path, "dev", warn)?,
+            (None, Some(_)) => split::read(data, train_path, "dev", warn)?,
             (None, None) => Vec::new(),
         };
         if let Some(warning) = leaks::overlap_warning(&train, &dev) {
@@ -53,7 +78,7 @@ impl Corpus {
             map: None,
         };
         let relations: BTreeSet<&str> = corpus.relations().collect();
-        if relations.is_empty() {
+        if relations.is_empty() && !data.segmentation_only {
             return Err(invalid!(
                 "{}: no document has a relation to learn from",
                 train_path.display()
@@ -68,6 +93,7 @@ impl Corpus {
 
     /// Holds out a dev set if there is none.
     pub fn with_dev(mut self, leaks: Leaks, warn: &mut dyn FnMut(String)) -> Result<Self> {
+        let had_relations = self.has_relations();
         if self.dev.is_empty() {
             self.hold_out_dev(leaks)?;
             let count = self.dev.len();
@@ -78,7 +104,7 @@ impl Corpus {
                 warn(warning);
             }
         }
-        if self.relations().next().is_none() {
+        if had_relations && !self.has_relations() {
             return Err(invalid!(
                 "no document outside the dev set has a relation to learn from"
             ));
@@ -116,6 +142,11 @@ impl Corpus {
         self.trees()
             .flat_map(Tree::attached)
             .map(|(_, arc)| arc.relation.as_str())
+    }
+
+    /// If not, it teaches segmentation alone.
+    pub fn has_relations(&self) -> bool {
+        self.relations().next().is_some()
     }
 
     /// Whether it has constituents, and not only dependencies.
@@ -180,118 +211,4 @@ pub fn as_raw_text(gold: &Analysis) -> Document {
         tokens: None,
         ..gold.document.clone()
     }
-}
-
-/// The usable documents at `path`, as far as the recipe's list of splits puts them in `split`.
-fn read_split(
-    data: &Data,
-    path: &Path,
-    split: &str,
-    warn: &mut dyn FnMut(String),
-) -> Result<Vec<Analysis>> {
-    let mut documents = read_listed(data, path, split, warn)?;
-    let masked = documents
-        .extract_if(.., |analysis| analysis.document.is_masked())
-        .count();
-    if masked > 0 {
-        warn(format!(
-            "{split}: left out {masked} documents whose text is masked with underscores"
-        ));
-    }
-    if let Some(unsegmented) = documents
-        .iter()
-        .find(|analysis| analysis.document.edus.is_none())
-    {
-        return Err(invalid!(
-            "{}: {} has no EDUs to learn from",
-            path.display(),
-            unsegmented.id()
-        ));
-    }
-    if documents.is_empty() {
-        return Err(invalid!(
-            "{}: no documents for the {split} split",
-            path.display()
-        ));
-    }
-    Ok(documents)
-}
-
-fn read_listed(
-    data: &Data,
-    path: &Path,
-    split: &str,
-    warn: &mut dyn FnMut(String),
-) -> Result<Vec<Analysis>> {
-    let mut files = sources::treebank(path, None)?;
-    let listed = data
-        .splits
-        .as_ref()
-        .map(|splits| names_under_heading(splits, split))
-        .transpose()?;
-    if let Some(names) = &listed {
-        // A file with many documents must be read to learn their names.
-        files.retain(|file| {
-            file.format.is_some_and(Format::holds_many) || names.contains(&file.name())
-        });
-    } else if split == "train" && path.is_dir() {
-        warn_of_held_out_parts(path, &files, warn);
-    }
-
-    let mut reader = Reader::new(data.layout.as_deref())?;
-    reader.keeps_syntax = true;
-    let mut documents: Vec<Analysis> = reader
-        .read_all(&files, warn)
-        .into_iter()
-        .collect::<Result<_>>()?;
-
-    if let Some(mut unseen) = listed {
-        documents.retain(|document| unseen.remove(document.id()));
-        if let Some(example) = unseen.iter().min() {
-            warn(format!(
-                "{} documents of the {split} split are not in {}, such as {example}",
-                unseen.len(),
-                path.display()
-            ));
-        }
-    }
-    Ok(documents)
-}
-
-/// A treebank's top folder is easily given in place of its training split.
-fn warn_of_held_out_parts(folder: &Path, files: &[Source], warn: &mut dyn FnMut(String)) {
-    let parts: BTreeSet<&Path> = files
-        .iter()
-        .filter_map(|file| leaks::held_out_part(&file.relative))
-        .collect();
-    for part in parts {
-        warn(format!(
-            "{} is trained on too, although its name says that it is held out; \
-             give only the training split",
-            folder.join(part).display()
-        ));
-    }
-}
-
-/// The items of the list under a heading in a Markdown file.
-fn names_under_heading(path: &Path, heading: &str) -> Result<HashSet<String>> {
-    let text =
-        decode(&files::read(path)?, &mut Vec::new()).map_err(|error| error.at(path.display()))?;
-    let is_the_heading =
-        |line: &str| line.starts_with('#') && line.trim_matches(['#', ' ']) == heading;
-    let names: HashSet<String> = text
-        .lines()
-        .skip_while(|line| !is_the_heading(line))
-        .skip(1)
-        .take_while(|line| !line.starts_with('#'))
-        .map(|line| line.trim_matches(['*', '-', ' ', '\t']).to_owned())
-        .filter(|name| !name.is_empty())
-        .collect();
-    if names.is_empty() {
-        return Err(invalid!(
-            "{}: nothing is listed under a `{heading}` heading",
-            path.display()
-        ));
-    }
-    Ok(names)
 }

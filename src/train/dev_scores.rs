@@ -18,6 +18,16 @@ pub struct DevScores {
     pub las: f64,
 }
 
+/// The scores of one of a model's treebanks.
+#[derive(Clone, Debug)]
+pub struct TreebankScores {
+    /// Empty if the recipe lists no treebanks.
+    pub name: String,
+    /// If not, only segmentation is scored.
+    pub has_trees: bool,
+    pub scores: DevScores,
+}
+
 /// The counts of one document in the two settings.
 pub struct DocumentScores {
     pub with_gold_edus: Scores,
@@ -38,6 +48,23 @@ impl DevScores {
             full: gold_edus.parseval.full.f1(),
             uas: gold_edus.dependency.uas.f1(),
             las: gold_edus.dependency.las_relation.f1(),
+        }
+    }
+
+    /// Each score's mean over the treebanks that have it.
+    pub fn mean(treebanks: &[TreebankScores]) -> Self {
+        let all: Vec<&Self> = treebanks.iter().map(|treebank| &treebank.scores).collect();
+        let with_trees = treebanks.iter().filter(|treebank| treebank.has_trees);
+        let with_trees: Vec<&Self> = with_trees.map(|treebank| &treebank.scores).collect();
+        Self {
+            segmentation: mean_of(&all, |scores| scores.segmentation),
+            raw_full: mean_of(&with_trees, |scores| scores.raw_full),
+            span: mean_of(&with_trees, |scores| scores.span),
+            nuclearity: mean_of(&with_trees, |scores| scores.nuclearity),
+            relation: mean_of(&with_trees, |scores| scores.relation),
+            full: mean_of(&with_trees, |scores| scores.full),
+            uas: mean_of(&with_trees, |scores| scores.uas),
+            las: mean_of(&with_trees, |scores| scores.las),
         }
     }
 
@@ -62,6 +89,30 @@ impl DevScores {
             .into_iter()
             .map(|(name, score)| (name.to_owned(), (score * 100.0).round() / 100.0))
             .collect()
+    }
+}
+
+fn mean_of(all: &[&DevScores], score: fn(&DevScores) -> f64) -> f64 {
+    all.iter().copied().map(score).sum::<f64>() / all.len() as f64
+}
+
+impl TreebankScores {
+    /// As [`DevScores::named`], without the scores that it cannot have.
+    pub fn named(&self) -> NamedScores {
+        let mut named = self.scores.named();
+        named.retain(|name, _| self.has_trees || name == "segmentation");
+        named
+    }
+}
+
+impl std::fmt::Display for TreebankScores {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { name, scores, .. } = self;
+        if self.has_trees {
+            write!(out, "{name}: {scores}")
+        } else {
+            write!(out, "{name}: raw text EDUs {:.1}", scores.segmentation)
+        }
     }
 }
 

@@ -11,8 +11,8 @@ use crate::model::algorithm::Algorithm;
 use crate::model::calibration::Calibration;
 use crate::model::confidence::ConfidenceFeatures;
 use crate::neural::document::EncodedDocument;
-use crate::neural::network::Network;
-use crate::neural::text_encoder::EncodedText;
+use crate::neural::heads::HeadSet;
+use crate::neural::text_encoder::{EncodedText, TextEncoder};
 use crate::parse::model::TreeBuilder;
 use crate::parse::parsed::{FinishedTree, Parsed};
 use crate::parse::segmentation::Segmented;
@@ -65,6 +65,19 @@ impl<'a, B: TreeBuilder + Send + Sync> DevSet<'a, B> {
         self.evaluate_with(|tree_builder| tree_builder.parse(parser))
     }
 
+    /// For a treebank without trees. All other scores are 0.
+    pub fn evaluate_segmenter(&self) -> Result<DevScores> {
+        let mut scores = Vec::new();
+        for (document, gold) in self.documents.iter().zip(&self.corpus.dev) {
+            let segmented = document.from_raw_text.segmented.document.clone();
+            scores.push(DocumentScores {
+                with_gold_edus: Scores::default(),
+                from_raw_text: Scores::of(gold, &segmented.into(), &Settings::default())?,
+            });
+        }
+        Ok(DevScores::total(&scores))
+    }
+
     pub fn evaluate_with(&self, parse: impl Fn(&B) -> Result<Parsed> + Sync) -> Result<Evaluation> {
         let settings = self.corpus.scoring_settings();
         let judged: Vec<(DocumentScores, Vec<Outcome>)> = self
@@ -83,11 +96,15 @@ impl<'a, B: TreeBuilder + Send + Sync> DevSet<'a, B> {
 
 impl<'a> DevSet<'a, EncodedDocument<'a>> {
     /// As [`Self::new`], but both settings share one run of the encoder.
-    pub fn of_network(network: &'a Network, corpus: &'a Corpus) -> Result<Self> {
+    pub fn of_network(
+        encoder: &TextEncoder,
+        heads: &'a HeadSet,
+        corpus: &'a Corpus,
+    ) -> Result<Self> {
         let encode = |gold: &Analysis| {
-            DevDocument::of_network(network, gold).map_err(|error| error.at(gold.id()))
+            DevDocument::of_network(encoder, heads, gold).map_err(|error| error.at(gold.id()))
         };
-        let documents = if network.encoder.suits_parallel_documents() {
+        let documents = if encoder.suits_parallel_documents() {
             corpus.dev.par_iter().map(encode).collect::<Result<_>>()?
         } else {
             corpus.dev.iter().map(encode).collect::<Result<_>>()?
@@ -97,19 +114,19 @@ impl<'a> DevSet<'a, EncodedDocument<'a>> {
 }
 
 impl<'a> DevDocument<EncodedDocument<'a>> {
-    fn of_network(network: &'a Network, gold: &Analysis) -> Result<Self> {
-        let text = network.encoder.encode(&gold.document)?;
+    fn of_network(encoder: &TextEncoder, heads: &'a HeadSet, gold: &Analysis) -> Result<Self> {
+        let text = encoder.encode(&gold.document)?;
         Ok(Self {
-            with_gold_edus: Encoded::of_network(network, gold.document.clone(), &text)?,
-            from_raw_text: Encoded::of_network(network, as_raw_text(gold), &text)?,
+            with_gold_edus: Encoded::of_network(heads, gold.document.clone(), &text)?,
+            from_raw_text: Encoded::of_network(heads, as_raw_text(gold), &text)?,
         })
     }
 }
 
 impl<'a> Encoded<EncodedDocument<'a>> {
-    fn of_network(network: &'a Network, document: Document, text: &EncodedText) -> Result<Self> {
-        let segmented = network.heads.segment(document, text)?;
-        let tree_builder = EncodedDocument::new(&network.heads, &segmented.document, text)?;
+    fn of_network(heads: &'a HeadSet, document: Document, text: &EncodedText) -> Result<Self> {
+        let segmented = heads.segment(document, text)?;
+        let tree_builder = EncodedDocument::new(heads, &segmented.document, text)?;
         Ok(Self {
             segmented,
             tree_builder,

@@ -1,12 +1,12 @@
 //! How a run tells of its progress.
 
-use super::dev_scores::DevScores;
+use super::dev_scores::{DevScores, TreebankScores};
 use crate::error::Result;
 use crate::model::algorithm::Algorithm;
 
 pub enum Event {
     Warning(String),
-    /// What a feature-based method is doing.
+    /// What the run is doing, where it has no steps to count.
     Stage(String),
     Started {
         /// The documents in each set.
@@ -24,7 +24,10 @@ pub enum Event {
     Epoch {
         epoch: usize,
         loss: f64,
+        /// With a list of treebanks, the mean over them.
         scores: DevScores,
+        /// Empty without such a list.
+        by_treebank: Vec<TreebankScores>,
         /// Whether it is the best so far.
         best: bool,
     },

@@ -22,8 +22,15 @@ pub struct Example {
 }
 
 impl Example {
-    /// A document, in sections of at most `max_edus`.
-    pub fn sections_of(analysis: &Analysis, tag_sets: &TagSets, max_edus: usize) -> Vec<Self> {
+    /// The documents, in sections of at most `max_edus`.
+    pub fn all_of(documents: &[Analysis], tag_sets: &TagSets, max_edus: usize) -> Vec<Self> {
+        documents
+            .iter()
+            .flat_map(|document| Self::sections_of(document, tag_sets, max_edus))
+            .collect()
+    }
+
+    fn sections_of(analysis: &Analysis, tag_sets: &TagSets, max_edus: usize) -> Vec<Self> {
         let mut whole = Self {
             document: analysis.document.clone(),
             tree: analysis.tree.clone(),
@@ -39,6 +46,10 @@ impl Example {
         }
         whole.tree = whole.tree.map(|tree| tree.cut(&sections));
         sections.into_iter().map(|edus| whole.slice(edus)).collect()
+    }
+
+    pub fn edu_count(&self) -> usize {
+        self.document.edu_ranges().len()
     }
 
     /// Some of the EDUs, which no arc may leave.
@@ -78,9 +89,11 @@ impl Example {
 
     /// Data augmentation: tokenised or not, and perhaps without its paragraphs or its capitals.
     pub fn augment(&self, training: &Training, random: &mut fastrand::Rng) -> Result<Self> {
+        let may_be_tokenised =
+            self.document.tokens.is_none() || words::looks_tokenised(&self.document.text);
         let text = if random.f32() < training.tokenised {
             words::tokenised(&self.document)
-        } else if random.bool() && self.document.tokens.is_none() {
+        } else if random.bool() && may_be_tokenised {
             words::detokenised(&self.document.text)
         } else {
             self.document.text.clone()

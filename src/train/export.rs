@@ -5,6 +5,7 @@ use std::path::Path;
 use super::trainer::Trainer;
 use crate::error::Result;
 use crate::files;
+use crate::model::about::NamedScores;
 use crate::model::folder::{ModelFiles, TOKENIZER, WEIGHTS};
 use crate::model::summary::{Fact, Summary};
 use crate::neural::heads::auxiliary;
@@ -56,12 +57,49 @@ fn card(summary: &Summary) -> String {
     }
     card += "\nScores on the dev set, which also tuned the model: coarse labels, original Parseval, \
              right-binarised.\n\n";
-    let headings = CARD_COLUMNS.map(|(heading, _)| heading);
-    card += &format!("| Parser | {} |\n", headings.join(" | "));
-    card += &format!("|---|{}\n", "---|".repeat(headings.len()));
-    for (parser, scores) in &summary.dev_scores {
-        let cells = CARD_COLUMNS.map(|(_, metric)| format!("{:.1}", scores[metric]));
-        card += &format!("| {parser} | {} |\n", cells.join(" | "));
+    if summary.has_named_treebanks() {
+        let rows = summary
+            .treebanks
+            .iter()
+            .map(|treebank| (treebank.name.clone(), treebank.default_scores()));
+        card + &score_table("Treebank", rows) + &credits(summary)
+    } else {
+        let rows = summary.treebanks[0]
+            .dev_scores
+            .iter()
+            .map(|(parser, scores)| (parser.to_string(), scores.clone()));
+        card + &score_table("Parser", rows)
     }
-    card
+}
+
+fn score_table(subject: &str, rows: impl Iterator<Item = (String, NamedScores)>) -> String {
+    let headings = CARD_COLUMNS.map(|(heading, _)| heading);
+    let mut table = format!("| {subject} | {} |\n", headings.join(" | "));
+    table += &format!("|---|{}\n", "---|".repeat(headings.len()));
+    for (name, scores) in rows {
+        let cells = CARD_COLUMNS.map(|(_, metric)| match scores.get(metric) {
+            Some(score) => format!("{score:.1}"),
+            None => String::new(),
+        });
+        table += &format!("| {name} | {} |\n", cells.join(" | "));
+    }
+    table
+}
+
+fn credits(summary: &Summary) -> String {
+    let mut table =
+        "\n| Treebank | Languages | Corpus | Credit | Licence |\n|---|---|---|---|---|\n"
+            .to_owned();
+    for treebank in &summary.treebanks {
+        let about = &treebank.about;
+        let cells = [
+            &treebank.name,
+            &about.languages.join(", "),
+            &about.corpus,
+            &about.credit,
+            &about.licence,
+        ];
+        table += &format!("| {} |\n", cells.map(String::as_str).join(" | "));
+    }
+    table
 }

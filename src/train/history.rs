@@ -1,5 +1,6 @@
 //! The learning curves of a run.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -16,7 +17,10 @@ pub struct EpochRecord {
     pub loss: f64,
     /// Whether it was the best so far.
     pub best: bool,
+    /// With a list of treebanks, the mean over them.
     pub dev: NamedScores,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub treebanks: BTreeMap<String, NamedScores>,
 }
 
 /// Writes `curves.jsonl` and `curves.svg`.

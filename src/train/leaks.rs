@@ -58,18 +58,20 @@ pub fn groups(documents: &[Analysis], leaks: Leaks) -> Vec<usize> {
 }
 
 /// Some texts, as far as is needed to recognise them and their parts elsewhere.
+#[derive(Default)]
 pub struct KnownTexts {
     wholes: HashSet<String>,
     runs: HashSet<u64>,
 }
 
 impl KnownTexts {
-    pub fn new(documents: &[Analysis]) -> Self {
-        let texts = documents.iter().map(Analysis::text);
-        Self {
-            wholes: texts.clone().map(letters).collect(),
-            runs: texts.flat_map(runs_of_words).collect(),
+    pub fn new<'a>(documents: impl IntoIterator<Item = &'a Analysis>) -> Self {
+        let mut known = Self::default();
+        for document in documents {
+            known.wholes.insert(letters(document.text()));
+            known.runs.extend(runs_of_words(document.text()));
         }
+        known
     }
 
     /// Whether `text` is one of them, or shares any run of words with one.
@@ -110,7 +112,10 @@ fn hash(words: &[&str]) -> u64 {
 }
 
 /// A warning if the text of any dev document is in the training set.
-pub fn overlap_warning(train: &[Analysis], dev: &[Analysis]) -> Option<String> {
+pub fn overlap_warning<'a>(
+    train: impl IntoIterator<Item = &'a Analysis>,
+    dev: &[Analysis],
+) -> Option<String> {
     let known = KnownTexts::new(train);
     let leaked: Vec<&Analysis> = dev
         .iter()

@@ -1,4 +1,4 @@
-//! The joint loss of all heads on one example.
+//! The joint loss of all heads on the examples of a step.
 
 use candle_core::Tensor;
 use candle_core::backprop::GradStore;
@@ -7,9 +7,9 @@ use super::example::Example;
 use super::recipe::Training;
 use crate::error::Result;
 use crate::neural::context::ForwardContext;
+use crate::neural::heads::HeadSet;
 use crate::neural::heads::auxiliary::AuxiliaryHeads;
-use crate::neural::network::Network;
-use crate::neural::text_encoder::{EncodedText, EncoderTrace};
+use crate::neural::text_encoder::{EncodedText, EncoderTrace, TextEncoder};
 
 /// The loss per EDU, with what the backward pass needs.
 pub struct Loss {
@@ -23,20 +23,48 @@ pub struct Gradients {
     pub by_weight: GradStore,
 }
 
-impl Loss {
-    /// `None` if the example holds nothing to learn.
-    pub fn of(
-        network: &Network,
-        auxiliary: Option<&AuxiliaryHeads>,
+/// The parts of a network that one step trains, and how their losses are weighted.
+pub struct Objective<'a> {
+    pub encoder: &'a TextEncoder,
+    pub heads: &'a HeadSet,
+    pub auxiliary: Option<&'a AuxiliaryHeads>,
+    pub training: &'a Training,
+}
+
+impl Objective<'_> {
+    /// `None` if the examples hold nothing to learn.
+    pub fn loss(
+        &self,
+        context: &mut ForwardContext<'_>,
+        examples: &[Example],
+    ) -> Result<Option<Loss>> {
+        let documents: Vec<_> = examples.iter().map(|example| &example.document).collect();
+        let (texts, trace) = self
+            .encoder
+            .encode_with_trace(&documents, context.noise.as_mut())?;
+        let mut terms = Vec::new();
+        for (example, text) in examples.iter().zip(&texts) {
+            terms.extend(self.terms(context, example, text)?);
+        }
+        if terms.is_empty() {
+            return Ok(None);
+        }
+        let edus: usize = examples.iter().map(Example::edu_count).sum();
+        let value = (Tensor::stack(&terms, 0)?.sum_all()? / edus as f64)?;
+        Ok(Some(Loss { value, trace }))
+    }
+
+    /// The weighted loss of each head that has something to learn from the example.
+    fn terms(
+        &self,
         context: &mut ForwardContext<'_>,
         example: &Example,
-        training: &Training,
-    ) -> Result<Option<Self>> {
-        let heads = &network.heads;
+        text: &EncodedText,
+    ) -> Result<Vec<Tensor>> {
+        let Self {
+            heads, training, ..
+        } = self;
         let document = &example.document;
-        let (text, trace) = network
-            .encoder
-            .encode_with_trace(document, context.noise.as_mut())?;
         // The heads over words share one dropout. The EDU encoder has its own, after pooling.
         let dropped = EncodedText {
             subwords: text.subwords.clone(),
@@ -47,7 +75,7 @@ impl Loss {
         if let Some(loss) = heads.boundaries.loss(context, document, &dropped)? {
             terms.push((loss * training.boundary_weight)?);
         }
-        if let Some(auxiliary) = auxiliary {
+        if let Some(auxiliary) = self.auxiliary {
             for loss in auxiliary.losses(context, &example.words, &dropped)? {
                 terms.push((loss * training.auxiliary_weight)?);
             }
@@ -55,22 +83,22 @@ impl Loss {
         if let Some(tree) = &example.tree
             && tree.attached().next().is_some()
         {
-            let edus = heads.edu_encoder.forward(context, document, &text)?;
+            let edus = heads.edu_encoder.forward(context, document, text)?;
             terms.extend(heads.tree_losses(context, &edus, tree, example.is_ranked)?);
         }
+        Ok(terms)
+    }
+}
 
-        if terms.is_empty() {
-            return Ok(None);
-        }
-        let total = Tensor::stack(&terms, 0)?.sum_all()?;
-        let value = (total / document.edu_ranges().len() as f64)?;
-        Ok(Some(Self { value, trace }))
+impl Loss {
+    pub fn value(&self) -> Result<f32> {
+        Ok(self.value.to_scalar()?)
     }
 
-    pub fn backward(&self, network: &Network) -> Result<Gradients> {
+    pub fn backward(&self, encoder: &TextEncoder) -> Result<Gradients> {
         Ok(Gradients {
-            loss: self.value.to_scalar()?,
-            by_weight: network.encoder.backward(&self.value, &self.trace)?,
+            loss: self.value()?,
+            by_weight: encoder.backward(&self.value, &self.trace)?,
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Training: a recipe and a treebank in, a model folder out.
+//! Training: a recipe and treebanks in, a model folder out.
 
 mod adapt;
 mod calibration;
@@ -15,14 +15,19 @@ pub mod leaks;
 mod linear;
 mod loss;
 mod mixture;
+mod raw_texts;
 pub mod recipe;
 mod run;
+mod sampling;
 mod session;
+mod setup;
+mod split;
 mod start;
 mod teacher;
 #[cfg(test)]
 pub mod tests;
 mod trainer;
+mod validation;
 
 pub use run::{leaks_of_run, train};
 #[cfg(feature = "bench")]

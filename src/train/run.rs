@@ -12,18 +12,19 @@ use crate::hub::OnDownload;
 use crate::model::method::Method;
 use crate::nn::backend::Backend;
 
-/// Trains into `folder`, going on from the checkpoint there if it has one.
+/// Trains into `folder`, going on from the checkpoint there if it has one. There is a corpus for
+/// each of the recipe's treebanks.
 pub fn train(
     recipe: &Recipe,
-    corpus: Corpus,
+    corpora: Vec<Corpus>,
     backend: Backend,
     folder: &Path,
     on_download: OnDownload,
     report: Report<'_>,
 ) -> Result<()> {
     match recipe.method {
-        Method::Neural => session::train(recipe, corpus, backend, folder, on_download, report),
-        _ => linear::train(recipe, &corpus, folder, report),
+        Method::Neural => session::train(recipe, corpora, backend, folder, on_download, report),
+        _ => linear::train(recipe, &corpora[0], folder, report),
     }
 }
 

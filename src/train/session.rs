@@ -5,16 +5,15 @@ use std::time::{Duration, Instant};
 
 use super::checkpoint::{self, BestEpoch, Checkpoint, Progress};
 use super::corpus::Corpus;
-use super::dev_set::{DevSet, Evaluation};
 use super::event::{Event, Report, reporting_warnings};
 use super::history::{self, EpochRecord};
 use super::recipe::Recipe;
 use super::trainer::Trainer;
-use super::{export, mixture};
+use super::validation::{self, Validation};
+use super::{export, setup};
 use crate::error::{Result, invalid};
 use crate::hub::{self, OnDownload};
-use crate::model::algorithm::Algorithm;
-use crate::model::folder::{CONFIG, ModelFiles, WEIGHTS, write_config};
+use crate::model::folder::{CONFIG, ModelFiles, WEIGHTS};
 use crate::neural::config::Config;
 use crate::neural::load;
 use crate::neural::network::Network;
@@ -33,7 +32,7 @@ const AVERAGE_INTERVAL: usize = 4;
 /// Trains into `folder`, going on from the checkpoint there if it has one.
 pub fn train(
     recipe: &Recipe,
-    corpus: Corpus,
+    corpora: Vec<Corpus>,
     backend: Backend,
     folder: &Path,
     on_download: OnDownload,
@@ -54,7 +53,7 @@ pub fn train(
         recipe
     };
     let trainer = reporting_warnings(report, |warn| {
-        Trainer::new(recipe, corpus, backend, on_download, warn)
+        Trainer::new(recipe, corpora, backend, on_download, warn)
     })?;
 
     let _lock = checkpoint::lock(folder)?;
@@ -82,7 +81,7 @@ struct Session<'a> {
 
 impl<'a> Session<'a> {
     fn new(trainer: Trainer<'a>, folder: &'a Path) -> Self {
-        let progress = Progress::new(trainer.setup());
+        let progress = Progress::new(setup::of(&trainer));
         Self {
             trainer,
             folder,
@@ -93,9 +92,10 @@ impl<'a> Session<'a> {
     }
 
     fn started(&self) -> Event {
+        let corpora = &self.trainer.corpora;
         Event::Started {
-            train: self.trainer.corpus.train.len(),
-            dev: self.trainer.corpus.dev.len(),
+            train: corpora.iter().map(|corpus| corpus.train.len()).sum(),
+            dev: corpora.iter().map(|corpus| corpus.dev.len()).sum(),
             weights: self.trainer.vars.values().map(|var| var.elem_count()).sum(),
             step: self.progress.step,
             steps: self.trainer.total_steps(),
@@ -147,7 +147,7 @@ impl<'a> Session<'a> {
 
     fn step(&mut self) -> Result<()> {
         let step = self.progress.step;
-        let loss = self.trainer.step(step, self.trainer.example_at(step))?;
+        let loss = self.trainer.step(step, self.trainer.batch_at(step))?;
         self.progress.loss += f64::from(loss);
         self.progress.step += 1;
 
@@ -194,13 +194,13 @@ impl<'a> Session<'a> {
             &self.average
         };
         restore(&self.trainer.vars, weights)?;
-        let evaluation = self.evaluate_default_parser(&self.trainer.network)?;
+        let validation = Validation::run(&self.trainer.network, &self.trainer.corpora)?;
         restore(&self.trainer.vars, &current)?;
 
         let steps = self.trainer.steps_per_epoch();
         let epoch = self.progress.step / steps;
         let loss = std::mem::take(&mut self.progress.loss) / steps as f64;
-        let scores = evaluation.scores;
+        let scores = validation.mean();
         let is_best = self
             .progress
             .best
@@ -211,34 +211,34 @@ impl<'a> Session<'a> {
                 dev_score: scores.overall(),
             });
             self.best = weights.clone();
-            self.save_best_so_far(evaluation)?;
+            self.save_best_so_far(&validation.config)?;
         }
+        let mut by_treebank = validation.by_treebank;
+        by_treebank.retain(|treebank| !treebank.name.is_empty());
         self.progress.history.push(EpochRecord {
             epoch,
             loss,
             best: is_best,
             dev: scores.named(),
+            treebanks: by_treebank
+                .iter()
+                .map(|treebank| (treebank.name.clone(), treebank.named()))
+                .collect(),
         });
         history::write(self.folder, &self.progress.history)?;
         Ok(Event::Epoch {
             epoch,
             loss,
             scores,
+            by_treebank,
             best: is_best,
         })
     }
 
-    fn evaluate_default_parser(&self, network: &Network) -> Result<Evaluation> {
-        DevSet::of_network(network, &self.trainer.corpus)?.evaluate(network.config.default_parser)
-    }
-
-    /// A model with only the default parser, so that a stopped run leaves something to use.
-    fn save_best_so_far(&self, evaluation: Evaluation) -> Result<()> {
-        let mut config = self.trainer.network.config.clone();
-        let parser = config.default_parser;
-        add_parser(&mut config, parser, evaluation);
+    /// A model with only the default parsers, so that a stopped run leaves something to use.
+    fn save_best_so_far(&self, config: &Config) -> Result<()> {
         export::write_weights(self.folder, &self.trainer, &self.best)?;
-        write_config(self.folder, &config)
+        config.write(self.folder)
     }
 
     /// Saves the finished model, unless it is already there with these output settings.
@@ -251,7 +251,7 @@ impl<'a> Session<'a> {
         }
         export::write_weights(self.folder, &self.trainer, &self.best)?;
         let config = self.calibrate_saved_model(report)?;
-        write_config(self.folder, &config)?;
+        config.write(self.folder)?;
         export::write_card(self.folder)?;
         self.report_unquantised(config, report)?;
 
@@ -261,44 +261,38 @@ impl<'a> Session<'a> {
 
     /// Scores and calibrates each parser on the saved weights, as users will run them.
     fn calibrate_saved_model(&self, report: Report<'_>) -> Result<Config> {
-        let mut config = self.trainer.network.config.clone();
+        let config = self.trainer.network.config.clone();
         let backend = Backend::on(
             self.trainer.network.backend.device.clone(),
             Some(Number::Int8),
         );
         let weights = load::weights(ModelFiles::Folder(self.folder), &config, hub::silent)?;
-        let network = Network::for_parsing(backend, config.clone(), weights)?;
-        let dev = DevSet::of_network(&network, &self.trainer.corpus)?;
-
-        for &parser in &self.trainer.parsers {
-            let evaluation = if parser == Algorithm::Combined {
-                let best = mixture::tune(&dev)?;
-                config.mixture = best.mixture;
-                best.evaluation
-            } else {
-                dev.evaluate(parser)?
-            };
-            report(Event::Final {
-                epoch: self.best_epoch(),
-                parser,
-                saved: true,
-                scores: evaluation.scores,
-            })?;
-            add_parser(&mut config, parser, evaluation);
-        }
-        Ok(config)
+        let network = Network::for_parsing(backend, config, weights)?;
+        let Trainer {
+            corpora, parsers, ..
+        } = &self.trainer;
+        validation::calibrate(&network, corpora, parsers, self.best_epoch(), report)
     }
 
-    /// Scores the default parser in f32, which shows what quantising costs.
+    /// Scores the default treebank's default parser in f32, which shows what quantising costs.
     fn report_unquantised(&self, config: Config, report: Report<'_>) -> Result<()> {
-        let parser = config.default_parser;
+        let treebank = &config.treebanks[0];
+        let parser = treebank
+            .default_parser
+            .expect("the first treebank has trees");
+        if config.has_named_treebanks() {
+            report(Event::Stage(format!(
+                "{} without quantising",
+                treebank.name
+            )))?;
+        }
         let backend = self.trainer.network.backend.with_number(Number::F32);
         let network = Network::for_parsing(
             backend,
             config,
             self.trainer.pretrained.with_trained(&self.best)?,
         )?;
-        let scores = self.evaluate_default_parser(&network)?.scores;
+        let scores = Validation::run(&network, &self.trainer.corpora[..1])?.mean();
         report(Event::Final {
             epoch: self.best_epoch(),
             parser,
@@ -310,9 +304,4 @@ impl<'a> Session<'a> {
     fn best_epoch(&self) -> usize {
         self.progress.best.map_or(0, |best| best.epoch)
     }
-}
-
-fn add_parser(config: &mut Config, parser: Algorithm, evaluation: Evaluation) {
-    config.dev_scores.insert(parser, evaluation.scores.named());
-    config.parsers.insert(parser, evaluation.calibration);
 }

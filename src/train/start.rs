@@ -1,29 +1,31 @@
 //! What training starts from: a pretrained encoder or a finished model, and the new model's config.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::adapt::EarlierHeads;
 use super::corpus::Corpus;
-use super::recipe::Recipe;
+use super::recipe::{Data, Recipe};
 use crate::error::Result;
 use crate::hub::{OnDownload, open_encoder};
+use crate::model::about::About;
 use crate::model::algorithm::Algorithm;
 use crate::model::folder::ModelFiles;
 use crate::model::labels::Labels;
-use crate::model::version::FORMAT_VERSION;
-use crate::neural::config::{Config, EncoderConfig, Sizes};
+use crate::model::version::{FORMAT_VERSION, TREEBANKS_VERSION};
+use crate::neural::config::{Config, EncoderConfig, Sizes, TreebankConfig};
 use crate::neural::head_kind::HeadKind;
 use crate::neural::load;
 use crate::nn::encoder::Tuning;
 use crate::nn::pretrained::Pretrained;
+use crate::tree::relations::RelationMap;
 
 pub struct Start {
     pub pretrained: Pretrained,
     /// The new model's, still without calibrations and scores.
     pub config: Config,
-    /// The parsers that it will have.
-    pub parsers: Vec<Algorithm>,
+    /// The parsers that each treebank will have.
+    pub parsers: Vec<Vec<Algorithm>>,
     /// Those of a model that is adapted.
     pub earlier_heads: Option<EarlierHeads>,
 }
@@ -37,7 +39,7 @@ struct Origin {
 }
 
 impl Start {
-    pub fn new(recipe: &Recipe, corpus: &Corpus, on_download: OnDownload) -> Result<Self> {
+    pub fn new(recipe: &Recipe, corpora: &[Corpus], on_download: OnDownload) -> Result<Self> {
         let origin = match &recipe.training.init {
             Some(model) => Origin::finished_model(model, recipe, on_download)?,
             None => Origin::bare_encoder(recipe, on_download)?,
@@ -45,19 +47,22 @@ impl Start {
         let architecture = &origin.pretrained.architecture;
         origin.sizes.check(architecture)?;
 
-        let is_ranked = corpus.is_ranked();
-        let parsers = parsers(recipe, is_ranked);
+        let parsers: Vec<_> = corpora
+            .iter()
+            .map(|corpus| parsers(recipe, corpus))
+            .collect();
+        let mut treebanks = Vec::new();
+        for ((data, corpus), parsers) in recipe.all_treebanks().iter().zip(corpora).zip(&parsers) {
+            let layers = architecture.num_hidden_layers;
+            treebanks.push(treebank_config(recipe, data, corpus, parsers, layers));
+        }
         let config = Config {
-            format_version: if recipe.version_1 { 1 } else { FORMAT_VERSION },
+            format_version: format_version(recipe),
             encoder: origin.encoder_config(recipe),
-            heads: heads(recipe, &parsers, is_ranked, architecture.num_hidden_layers),
             network: origin.sizes,
-            labels: Labels::collect(corpus.trees(), corpus.map.as_ref()),
-            mixture: Default::default(),
-            default_parser: recipe.output.parser.unwrap_or(parsers[0]),
-            parsers: Default::default(),
-            about: corpus.describe(&recipe.about),
-            dev_scores: Default::default(),
+            about: with_languages_of(&treebanks, &recipe.about),
+            shared_classes: shared_classes(&treebanks)?,
+            treebanks,
         };
         Ok(Self {
             pretrained: origin.pretrained,
@@ -84,9 +89,13 @@ impl Origin {
         let config = files.config(Config::parse)?;
         let stored = load::weights(files, &config, on_download)?;
         let pretrained = Pretrained {
-            revision: config.encoder.revision,
+            revision: config.encoder.revision.clone(),
             ..stored.merged_as_checkpoint()?
         };
+        let earlier_heads = stored
+            .trained
+            .map(|weights| EarlierHeads::new(&config, weights));
+        let earlier_heads = earlier_heads.transpose()?;
         // The model gives the sizes, and the recipe the switches.
         let sizes = Sizes {
             levels: recipe.network.levels,
@@ -97,10 +106,7 @@ impl Origin {
             encoder_name: config.encoder.name,
             pretrained,
             sizes,
-            earlier_heads: stored.trained.map(|weights| EarlierHeads {
-                labels: config.labels,
-                weights,
-            }),
+            earlier_heads,
         })
     }
 
@@ -121,9 +127,72 @@ impl Origin {
     }
 }
 
+fn format_version(recipe: &Recipe) -> u32 {
+    if recipe.version_1 {
+        1
+    } else if recipe.treebanks.is_empty() {
+        FORMAT_VERSION
+    } else {
+        TREEBANKS_VERSION
+    }
+}
+
+/// Still without calibrations and scores.
+fn treebank_config(
+    recipe: &Recipe,
+    data: &Data,
+    corpus: &Corpus,
+    parsers: &[Algorithm],
+    encoder_layers: usize,
+) -> TreebankConfig {
+    let preferred = recipe
+        .output
+        .parser
+        .filter(|parser| parsers.contains(parser));
+    TreebankConfig {
+        name: data.name.clone(),
+        about: corpus.describe(&data.about),
+        heads: heads(recipe, parsers, corpus.is_ranked(), encoder_layers),
+        labels: Labels::collect(corpus.trees(), corpus.map.as_ref()),
+        mixture: Default::default(),
+        default_parser: preferred.or(parsers.first().copied()),
+        parsers: Default::default(),
+        dev_scores: Default::default(),
+        dev_segmentation: None,
+    }
+}
+
+/// `about`, with the treebanks' languages if it names none.
+fn with_languages_of(treebanks: &[TreebankConfig], about: &About) -> About {
+    let mut about = about.clone();
+    if about.languages.is_empty() {
+        let languages = treebanks
+            .iter()
+            .flat_map(|treebank| &treebank.about.languages);
+        about.languages = Vec::from_iter(languages.cloned().collect::<BTreeSet<_>>());
+    }
+    about
+}
+
+/// DISRPT's classes were made to span treebanks. A label that they lack shares only by its name.
+fn shared_classes(treebanks: &[TreebankConfig]) -> Result<BTreeMap<String, String>> {
+    if treebanks.len() == 1 {
+        return Ok(BTreeMap::new());
+    }
+    let map = RelationMap::open("disrpt")?;
+    let labels = treebanks.iter().flat_map(|treebank| &treebank.labels.all);
+    let classes =
+        labels.filter_map(|label| Some((label.name.clone(), map.class(&label.name)?.to_owned())));
+    Ok(classes.collect())
+}
+
 /// Those that the recipe names, or else all that the treebank can teach; and the default parser in
 /// any case.
-fn parsers(recipe: &Recipe, is_ranked: bool) -> Vec<Algorithm> {
+fn parsers(recipe: &Recipe, corpus: &Corpus) -> Vec<Algorithm> {
+    if !corpus.has_relations() {
+        return Vec::new();
+    }
+    let is_ranked = corpus.is_ranked();
     let mut parsers = Algorithm::ALL.to_vec();
     parsers.retain(|&parser| {
         let is_wanted = match &recipe.training.parsers {

@@ -5,16 +5,17 @@ use std::collections::HashSet;
 
 use super::example::Example;
 use super::leaks::{KnownTexts, Leaks, letters};
-use super::loss::Loss;
+use super::loss::Objective;
 use super::recipe::{TeacherRecipe, Training};
 use crate::error::{Result, invalid};
 use crate::formats::sources::{self, Reader};
 use crate::hub::OnDownload;
+use crate::model::algorithm::Algorithm;
 use crate::model::folder::ModelFiles;
 use crate::model::labels::Labels;
 use crate::neural::distillation::Distillation;
 use crate::neural::load;
-use crate::neural::network::Network;
+use crate::neural::model::NeuralModel;
 use crate::nn::backend::Backend;
 use crate::nn::kernels::pack::Number;
 use crate::parse::model::{Encoding, Model};
@@ -27,12 +28,13 @@ use crate::tree::Analysis;
 const WORDS_IN_A_STEP: usize = 700;
 
 pub struct Teacher<'a> {
-    network: Network,
+    model: NeuralModel,
+    parser: Algorithm,
     recipe: &'a TeacherRecipe,
 }
 
 impl<'a> Teacher<'a> {
-    /// `backend` and `labels` are the student's.
+    /// `backend` and `labels` are the student's. A model of several treebanks teaches its default one.
     pub fn open(
         recipe: &'a TeacherRecipe,
         backend: &Backend,
@@ -41,21 +43,34 @@ impl<'a> Teacher<'a> {
     ) -> Result<Self> {
         let files = ModelFiles::find(&recipe.model)?;
         let network = load::network(files, backend.with_number(Number::Int8), on_download)?;
-        if network.config.labels != *labels {
+        let treebank = &network.config.treebanks[0];
+        if treebank.labels != *labels {
             return Err(invalid!(
                 "the teacher {} has other relations than the treebank",
                 recipe.model.display()
             ));
         }
-        Ok(Self { network, recipe })
+        Ok(Self {
+            parser: treebank
+                .default_parser
+                .expect("a config is checked to have one"),
+            model: NeuralModel::new(network, 0)?,
+            recipe,
+        })
     }
 
     /// What the student's run on this example needs: the teacher's probabilities for every
     /// decision.
     pub fn teach(&self, example: &Example, training: &Training) -> Result<Distillation> {
-        let mut context = self.network.heads.inference();
+        let mut context = self.model.heads.inference();
         context.distillation = Distillation::teacher(self.recipe.temperature);
-        Loss::of(&self.network, None, &mut context, example, training)?;
+        let objective = Objective {
+            encoder: &self.model.encoder,
+            heads: &self.model.heads,
+            auxiliary: None,
+            training,
+        };
+        objective.loss(&mut context, std::slice::from_ref(example))?;
         Ok(context.distillation.into_student(self.recipe.share))
     }
 
@@ -95,10 +110,8 @@ impl<'a> Teacher<'a> {
             mut analysis,
             tree_builder,
             ..
-        } = self
-            .network
-            .encode(Document::plain(text, Paragraphs::Auto))?;
-        let parsed = tree_builder.parse(self.network.config.default_parser)?;
+        } = self.model.encode(Document::plain(text, Paragraphs::Auto))?;
+        let parsed = tree_builder.parse(self.parser)?;
         analysis.tree = Some(
             parsed
                 .tree

@@ -1,14 +1,14 @@
 //! A network with its examples and its optimiser, and one step of training.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use fastrand::Rng;
 
 use super::corpus::Corpus;
 use super::example::Example;
-use super::loss::{Gradients, Loss};
+use super::loss::{Gradients, Objective};
 use super::recipe::Recipe;
+use super::sampling::{Sampler, TreebankSize};
 use super::start::Start;
 use super::teacher::Teacher;
 use crate::error::{Result, bad_model};
@@ -17,6 +17,7 @@ use crate::model::algorithm::Algorithm;
 use crate::neural::context::{ForwardContext, Noise};
 use crate::neural::distillation::Distillation;
 use crate::neural::heads::auxiliary::{self, AuxiliaryHeads, TagSets};
+use crate::neural::heads::shared::OFFSET_PREFIX;
 use crate::neural::network::Network;
 use crate::nn::backend::Backend;
 use crate::nn::encoder::{self, Trainable};
@@ -24,15 +25,22 @@ use crate::nn::optimiser::{AdamW, StepOutcome};
 use crate::nn::pretrained::Pretrained;
 use crate::nn::vars::{SeededVars, Vars};
 
+/// A treebank's offsets are trained in only its own steps, so their learning rate is this many
+/// times that of the heads.
+const OFFSET_RATE_FACTOR: f64 = 4.0;
+
 pub struct Trainer<'a> {
     pub recipe: &'a Recipe,
-    pub corpus: Corpus,
+    /// One for each treebank.
+    pub corpora: Vec<Corpus>,
+    /// Those of each treebank in turn.
     pub examples: Vec<Example>,
+    pub sampler: Sampler,
     /// The encoder as it was before training.
     pub pretrained: Arc<Pretrained>,
     pub network: Network,
-    /// Those that the network is trained for.
-    pub parsers: Vec<Algorithm>,
+    /// For each treebank, those that the network is trained for.
+    pub parsers: Vec<Vec<Algorithm>>,
     pub vars: Vars,
     pub optimiser: AdamW,
     auxiliary: AuxiliaryHeads,
@@ -42,16 +50,18 @@ pub struct Trainer<'a> {
 /// What a random number generator is for.
 #[derive(Clone, Copy)]
 enum Stream {
-    /// The order of the examples in an epoch.
+    /// The order of the batches in an epoch.
     Shuffle = 1,
     /// The augmentation and the noise of a step.
     Step = 2,
+    /// Which batches an epoch has.
+    Sample = 3,
 }
 
 impl<'a> Trainer<'a> {
     pub fn new(
         recipe: &'a Recipe,
-        corpus: Corpus,
+        corpora: Vec<Corpus>,
         backend: Backend,
         on_download: OnDownload,
         warn: &mut dyn FnMut(String),
@@ -62,7 +72,7 @@ impl<'a> Trainer<'a> {
             config,
             parsers,
             earlier_heads,
-        } = Start::new(recipe, &corpus, on_download)?;
+        } = Start::new(recipe, &corpora, on_download)?;
         let pretrained = Arc::new(pretrained);
         let architecture = &pretrained.architecture;
 
@@ -70,24 +80,30 @@ impl<'a> Trainer<'a> {
             Some(teacher) => Some(Teacher::open(
                 teacher,
                 &backend,
-                &config.labels,
+                &config.treebanks[0].labels,
                 on_download,
             )?),
             None => None,
         };
         let model_labelled = match &teacher {
-            Some(teacher) => teacher.label_texts(&corpus.dev, recipe.leaks, warn)?,
+            Some(teacher) => teacher.label_texts(&corpora[0].dev, recipe.leaks, warn)?,
             None => Vec::new(),
         };
         let tag_sets = if training.auxiliary_weight > 0.0 {
-            TagSets::collect(&corpus.train)
+            TagSets::collect(corpora.iter().flat_map(|corpus| &corpus.train))
         } else {
             TagSets::default()
         };
-        let documents = corpus.train.iter().chain(&model_labelled);
-        let examples = documents
-            .flat_map(|document| Example::sections_of(document, &tag_sets, training.longest))
+        let mut examples: Vec<Vec<Example>> = corpora
+            .iter()
+            .map(|corpus| Example::all_of(&corpus.train, &tag_sets, training.longest))
             .collect();
+        examples[0].extend(Example::all_of(
+            &model_labelled,
+            &tag_sets,
+            training.longest,
+        ));
+        let sampler = sampler(recipe, &examples);
 
         let vars = SeededVars::new(training.seed, &backend.device);
         let trainable = Trainable {
@@ -107,13 +123,14 @@ impl<'a> Trainer<'a> {
         )?;
         let vars = vars.into_vars();
         if let Some(earlier_heads) = earlier_heads {
-            earlier_heads.copy_to(&network.heads, &vars)?;
+            earlier_heads.copy_to(&network.shared_heads, &vars)?;
         }
         let optimiser = AdamW::new(&vars, training.weight_decay, training.clip)?;
         Ok(Self {
             recipe,
-            corpus,
-            examples,
+            corpora,
+            examples: examples.into_iter().flatten().collect(),
+            sampler,
             pretrained,
             network,
             parsers,
@@ -125,7 +142,7 @@ impl<'a> Trainer<'a> {
     }
 
     pub fn steps_per_epoch(&self) -> usize {
-        self.examples.len()
+        self.sampler.steps_per_epoch()
     }
 
     pub fn total_steps(&self) -> usize {
@@ -135,17 +152,19 @@ impl<'a> Trainer<'a> {
             .saturating_mul(self.steps_per_epoch())
     }
 
-    /// The index of the example that a step sees. Each epoch is a new shuffle.
-    pub fn example_at(&self, step: usize) -> usize {
+    /// The index of the batch that a step sees. Each epoch is a new shuffle.
+    pub fn batch_at(&self, step: usize) -> usize {
         let epoch = step / self.steps_per_epoch();
-        let mut order: Vec<usize> = (0..self.examples.len()).collect();
+        let mut order = self
+            .sampler
+            .draw_epoch(&mut self.generator(Stream::Sample, epoch));
         self.generator(Stream::Shuffle, epoch).shuffle(&mut order);
         order[step % self.steps_per_epoch()]
     }
 
-    /// Learns from one example, and returns its loss. `step` counts from 0.
-    pub fn step(&self, step: usize, example: usize) -> Result<f32> {
-        let Some(gradients) = self.gradients(step, example)? else {
+    /// Learns from one batch, and returns its loss. `step` counts from 0.
+    pub fn step(&self, step: usize, batch: usize) -> Result<f32> {
+        let Some(gradients) = self.gradients(step, batch)? else {
             return Ok(0.0);
         };
         if gradients.loss.is_finite()
@@ -160,17 +179,29 @@ impl<'a> Trainer<'a> {
         ))
     }
 
-    /// `None` if the example holds nothing to learn.
-    pub fn gradients(&self, step: usize, example: usize) -> Result<Option<Gradients>> {
-        let example = &self.examples[example];
-        self.forward_and_backward(step, example)
-            .map_err(|error| error.at(&example.document.id))
+    /// `None` if the batch holds nothing to learn.
+    pub fn gradients(&self, step: usize, batch: usize) -> Result<Option<Gradients>> {
+        let batch = &self.sampler.batches[batch];
+        let examples = &self.examples[batch.examples.clone()];
+        self.forward_and_backward(step, batch.treebank, examples)
+            .map_err(|error| error.at(&examples[0].document.id))
     }
 
-    fn forward_and_backward(&self, step: usize, example: &Example) -> Result<Option<Gradients>> {
+    fn forward_and_backward(
+        &self,
+        step: usize,
+        treebank: usize,
+        examples: &[Example],
+    ) -> Result<Option<Gradients>> {
         let training = &self.recipe.training;
         let mut random = self.generator(Stream::Step, step);
-        let example = example.augment(training, &mut random)?;
+        let heads = self
+            .network
+            .heads(self.treebank_taught(treebank, &mut random))?;
+        let examples: Vec<Example> = examples
+            .iter()
+            .map(|example| example.augment(training, &mut random))
+            .collect::<Result<_>>()?;
         let mut context = ForwardContext {
             backend: &self.network.backend,
             noise: Some(Noise {
@@ -180,18 +211,32 @@ impl<'a> Trainer<'a> {
                 masking_rate: training.masked,
             }),
             distillation: match &self.teacher {
-                Some(teacher) => teacher.teach(&example, training)?,
+                // A recipe with a teacher lists no treebanks, so a step has one example.
+                Some(teacher) => teacher.teach(&examples[0], training)?,
                 None => Distillation::Off,
             },
         };
-        let loss = Loss::of(
-            &self.network,
-            Some(&self.auxiliary),
-            &mut context,
-            &example,
+        let encoder = &self.network.encoder;
+        let objective = Objective {
+            encoder,
+            heads: &heads,
+            auxiliary: Some(&self.auxiliary),
             training,
-        )?;
-        loss.map(|loss| loss.backward(&self.network)).transpose()
+        };
+        let loss = objective.loss(&mut context, &examples)?;
+        loss.map(|loss| loss.backward(encoder)).transpose()
+    }
+
+    /// The treebank whose heads a step on a batch of `treebank` trains.
+    fn treebank_taught(&self, treebank: usize, random: &mut Rng) -> usize {
+        let all = self.recipe.all_treebanks();
+        match &all[treebank].also_teaches {
+            Some(name) if random.bool() => all
+                .iter()
+                .position(|other| other.name == *name)
+                .expect("a recipe is checked to list it"),
+            _ => treebank,
+        }
     }
 
     fn update_weights(&self, step: usize, gradients: &Gradients) -> Result<StepOutcome> {
@@ -209,6 +254,8 @@ impl<'a> Trainer<'a> {
     fn peak_learning_rate(&self, weight_name: &str) -> f64 {
         if weight_name.starts_with(encoder::PREFIX) {
             self.recipe.encoder.peak_learning_rate()
+        } else if weight_name.starts_with(OFFSET_PREFIX) {
+            OFFSET_RATE_FACTOR * self.recipe.training.learning_rate
         } else {
             self.recipe.training.learning_rate
         }
@@ -229,50 +276,28 @@ impl<'a> Trainer<'a> {
         let seed = mix_into_seed(self.recipe.training.seed, stream as u64);
         Rng::with_seed(mix_into_seed(seed, index as u64))
     }
+}
 
-    /// Everything that must stay the same for a run to be resumed. Paths and output settings may
-    /// change, so only the names of files count.
-    pub fn setup(&self) -> serde_json::Value {
-        let config = &self.network.config;
-        let mut encoder = self.recipe.encoder.clone();
-        encoder.revision.clone_from(&config.encoder.revision);
-        let is_local = encoder.revision.is_none();
-        if is_local {
-            encoder.name = file_name(Path::new(&encoder.name));
-        }
-        let mut training = self.recipe.training.clone();
-        training.init = training.init.map(|path| file_name(&path).into());
-        let teacher = self.recipe.teacher.as_ref().map(|teacher| {
-            (
-                file_name(&teacher.model),
-                teacher.share,
-                teacher.temperature,
-            )
-        });
-        serde_json::json!({
-            "encoder": encoder,
-            "network": self.recipe.network,
-            "training": training,
-            "teacher": teacher,
-            "heads": config.heads,
-            "data": {
-                "checksum": self.corpus.fingerprint(),
-                "examples": self.examples.len(),
-                "labels": config.labels,
-            },
+/// `examples` has those of each treebank. Without a list of treebanks, each example is a step.
+fn sampler(recipe: &Recipe, examples: &[Vec<Example>]) -> Sampler {
+    let training = &recipe.training;
+    let treebanks = recipe.all_treebanks().iter().zip(examples);
+    let sizes: Vec<TreebankSize> = treebanks
+        .map(|(data, examples)| TreebankSize {
+            examples: examples.iter().map(Example::edu_count).collect(),
+            weight: data.weight.unwrap_or(1.0),
         })
-    }
+        .collect();
+    let min_edus = if recipe.treebanks.is_empty() {
+        0
+    } else {
+        training.shortest
+    };
+    Sampler::new(&sizes, min_edus, training.sampling_exponent)
 }
 
 fn mix_into_seed(seed: u64, value: u64) -> u64 {
     // 2^64 divided by the golden ratio, which spreads small values over all bits.
     const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
     Rng::with_seed(seed ^ value.wrapping_mul(SPREAD)).u64(..)
-}
-
-fn file_name(path: &Path) -> String {
-    path.file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
 }

@@ -15,6 +15,7 @@ mod parsing;
 mod records;
 mod resegmenting;
 mod scripts;
+mod several_treebanks;
 mod sizes;
 mod support;
 mod texts;

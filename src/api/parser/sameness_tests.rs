@@ -80,7 +80,8 @@ impl Outcome {
 
         let mut outcome = Self::default();
         let encoding = parser.encode(&input).unwrap();
-        for algorithm in Summary::read(files).unwrap().parsers.into_keys() {
+        let summary = Summary::read(files).unwrap();
+        for &algorithm in summary.treebanks[0].parsers.keys() {
             let parsed = encoding.tree_builder.parse(algorithm).unwrap();
             outcome.add(&parser, &encoding, parsed);
         }
@@ -91,12 +92,13 @@ impl Outcome {
         let segmented = encoding.analysis.clone();
         let edu_probabilities = &encoding.edu_probabilities;
         let finished = parsed.finish(&segmented.document.positions(), edu_probabilities);
-        let analysis = parser.with_tree(segmented, parsed, edu_probabilities);
+        let decoder = parser.decoder().unwrap();
+        let analysis = parser.with_tree(decoder, segmented, parsed, edu_probabilities);
 
         self.json += &analysis.write(Format::Json).unwrap();
         for (edu, features) in analysis.edus().iter().zip(&finished.features) {
             let arc = (edu.head, edu.relation, edu.order);
-            let confidence = parser.calibration.confidence(features);
+            let confidence = decoder.calibration.confidence(features);
             writeln!(self.decisions, "{:?} {arc:?} {confidence}", edu.range).unwrap();
         }
     }

@@ -62,9 +62,14 @@ impl Trained {
         };
         let folder = tempfile::tempdir().unwrap();
         let backend = Backend::cpu(None);
-        train(&recipe, corpus, backend, folder.path(), silent, &mut |_| {
-            Ok(())
-        })
+        train(
+            &recipe,
+            vec![corpus],
+            backend,
+            folder.path(),
+            silent,
+            &mut |_| Ok(()),
+        )
         .unwrap();
         Self { folder, gold }
     }

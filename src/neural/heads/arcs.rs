@@ -8,7 +8,7 @@ use super::buckets::{BUCKETS, bucket, feature_row};
 use super::edus::EduVectors;
 use super::label_tensors::{LabelLayout, LabelTensor};
 use crate::model::labels::Labels;
-use crate::neural::config::Config;
+use crate::neural::config::HeadConfig;
 use crate::neural::context::ForwardContext;
 use crate::neural::head_kind::HeadKind;
 use crate::nn::backend::Backend;
@@ -90,7 +90,7 @@ impl SchemeScorer {
 }
 
 impl ArcHead {
-    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &Config) -> Result<Self> {
+    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &HeadConfig) -> Result<Self> {
         let hidden = config.network.hidden;
         Ok(Self {
             as_head: Linear::new(vars.pp("head"), backend, hidden, hidden)?,

@@ -67,12 +67,9 @@ pub struct TaggedWord {
 pub struct TagSets(PerTask<Vec<String>>);
 
 impl TagSets {
-    pub fn collect(documents: &[Analysis]) -> Self {
+    pub fn collect<'a>(documents: impl Iterator<Item = &'a Analysis>) -> Self {
         let mut sets: PerTask<BTreeSet<String>> = Default::default();
-        for tags in documents
-            .iter()
-            .flat_map(|document| annotation(document).into_values())
-        {
+        for tags in documents.flat_map(|document| annotation(document).into_values()) {
             for (set, tag) in sets.iter_mut().zip(tags) {
                 set.extend(tag);
             }

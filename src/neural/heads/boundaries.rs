@@ -5,7 +5,7 @@ use candle_nn::VarBuilder;
 
 use super::slots::{SlotClassifier, SlotInput, single};
 use crate::model::confidence::EduProbabilities;
-use crate::neural::config::Config;
+use crate::neural::config::HeadConfig;
 use crate::neural::context::ForwardContext;
 use crate::neural::probabilities::probabilities;
 use crate::neural::subwords::{Subword, covering};
@@ -32,9 +32,14 @@ struct Candidate {
 }
 
 impl BoundaryHead {
-    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &Config) -> Result<Self> {
-        let width = config.encoder.architecture.hidden_size;
+    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &HeadConfig) -> Result<Self> {
+        let width = config.encoder_width;
         SlotClassifier::new(vars, backend, width, config.network.hidden, OUTPUTS).map(Self)
+    }
+
+    /// The embeddings of its features, and its output layer's weight.
+    pub(super) fn convention_tensors(&self) -> [&Tensor; 2] {
+        [&self.0.hidden.feature_embeddings, &self.0.output.weight]
     }
 
     /// `[chosen, OUTPUTS]`, for the boundaries before the `chosen` subwords. `states` is

@@ -6,7 +6,7 @@ use candle_core::{Module, Result, Tensor};
 use candle_nn::VarBuilder;
 
 use super::buckets::{BUCKETS, bucket, feature_row};
-use crate::neural::config::Config;
+use crate::neural::config::HeadConfig;
 use crate::neural::context::ForwardContext;
 use crate::neural::subwords::covering;
 use crate::neural::text_encoder::EncodedText;
@@ -44,7 +44,7 @@ pub struct EduEncoder {
     attention: Tensor,
     projection: Linear,
     /// `[FEATURES * BUCKETS, hidden]`.
-    feature_embeddings: Tensor,
+    pub(super) feature_embeddings: Tensor,
 }
 
 struct Convolution {
@@ -53,8 +53,8 @@ struct Convolution {
 }
 
 impl EduEncoder {
-    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &Config) -> Result<Self> {
-        let width = config.encoder.architecture.hidden_size;
+    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &HeadConfig) -> Result<Self> {
+        let width = config.encoder_width;
         let hidden = config.network.hidden;
         let mut convolutions = Vec::new();
         for (index, &dilation) in config.network.dilations.iter().enumerate() {

@@ -1,7 +1,10 @@
 //! How a head's weights depend on the label set, so that they can be carried over to another.
 
+use std::ops::Range;
+
 use candle_core::Tensor;
 
+use crate::model::labels::Labels;
 use crate::nn::linear::Linear;
 
 /// A weight that has values for each label.
@@ -21,9 +24,9 @@ pub struct LabelLayout {
 
 #[derive(Clone, Copy)]
 pub enum LabelKind {
-    /// [`Labels::all`](crate::model::labels::Labels::all).
+    /// [`Labels::all`].
     Plain,
-    /// [`Labels::joint`](crate::model::labels::Labels::joint).
+    /// [`Labels::joint`].
     Joint,
 }
 
@@ -37,6 +40,21 @@ impl LabelLayout {
         kind: LabelKind::Joint,
         ..Self::PLAIN
     };
+
+    /// The length of the pattern.
+    pub fn width(self, labels: &Labels) -> usize {
+        let count = match self.kind {
+            LabelKind::Plain => labels.len(),
+            LabelKind::Joint => labels.joint.len(),
+        };
+        self.leading + count * self.values_per_label
+    }
+
+    /// Where a label's values are in the pattern.
+    pub fn columns(self, label: usize) -> Range<usize> {
+        let start = self.leading + label * self.values_per_label;
+        start..start + self.values_per_label
+    }
 
     pub fn of(self, tensor: &Tensor) -> LabelTensor<'_> {
         LabelTensor {

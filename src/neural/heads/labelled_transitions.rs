@@ -12,7 +12,7 @@ use super::transitions::{ItemSlots, STATE_FEATURES, state_features};
 use crate::decode::probability::softmax;
 use crate::decode::shift_reduce::{Action, ActionScores, State};
 use crate::model::labels::Labels;
-use crate::neural::config::Config;
+use crate::neural::config::HeadConfig;
 use crate::neural::context::{ForwardContext, mask_logits};
 use crate::nn::backend::Backend;
 use crate::parse::oracle::{Derivation, Step};
@@ -28,7 +28,7 @@ const FIRST_REDUCTION: usize = 1;
 pub struct LabelledTransitionHead(SlotClassifier<SLOTS, PAIRS, STATE_FEATURES>);
 
 impl LabelledTransitionHead {
-    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &Config) -> Result<Self> {
+    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &HeadConfig) -> Result<Self> {
         let hidden = config.network.hidden;
         let outputs = FIRST_REDUCTION + config.labels.joint.len();
         SlotClassifier::new(vars, backend, hidden, hidden / 2, outputs).map(Self)

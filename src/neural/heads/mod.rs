@@ -10,6 +10,7 @@ pub mod labelled_transitions;
 pub mod order;
 pub mod relations;
 mod set;
+pub mod shared;
 mod slots;
 pub mod spans;
 pub mod transitions;

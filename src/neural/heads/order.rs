@@ -9,7 +9,7 @@ use candle_nn::VarBuilder;
 use super::buckets::bucket;
 use super::edus::EduVectors;
 use super::slots::{SlotClassifier, SlotInput, single};
-use crate::neural::config::Config;
+use crate::neural::config::HeadConfig;
 use crate::neural::context::ForwardContext;
 use crate::nn::backend::Backend;
 use crate::text::Positions;
@@ -26,7 +26,7 @@ const OUTPUTS: usize = 2;
 pub struct OrderHead(SlotClassifier<SLOTS, 0, FEATURES>);
 
 impl OrderHead {
-    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &Config) -> Result<Self> {
+    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &HeadConfig) -> Result<Self> {
         let hidden = config.network.hidden;
         SlotClassifier::new(vars, backend, hidden, hidden / 4, OUTPUTS).map(Self)
     }

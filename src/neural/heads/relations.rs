@@ -14,7 +14,7 @@ use super::transitions::{ItemSlots, item_features};
 use crate::decode::ancestry::{Ancestry, ancestries};
 use crate::decode::shift_reduce::{Item, Merge};
 use crate::model::labels::Labels;
-use crate::neural::config::Config;
+use crate::neural::config::HeadConfig;
 use crate::neural::context::ForwardContext;
 use crate::nn::backend::Backend;
 use crate::nn::kernels::embedding_bag::Bags;
@@ -45,7 +45,7 @@ pub struct RelationHead {
 }
 
 impl RelationHead {
-    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &Config) -> Result<Self> {
+    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &HeadConfig) -> Result<Self> {
         let hidden = config.network.hidden;
         let labels = config.labels.len();
         let sees_tree = config.network.tree_features;

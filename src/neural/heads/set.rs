@@ -14,7 +14,7 @@ use super::spans::SpanHead;
 use super::transitions::TransitionHead;
 use crate::error::{Result, bad_model};
 use crate::model::labels::Labels;
-use crate::neural::config::{Config, Mixture};
+use crate::neural::config::{HeadConfig, Mixture};
 use crate::neural::context::ForwardContext;
 use crate::neural::head_kind::HeadKind;
 use crate::neural::text_encoder::EncodedText;
@@ -41,7 +41,11 @@ pub struct HeadSet {
 impl HeadSet {
     /// New weights are drawn in the order of the fields. A new head goes last, so that a seed keeps
     /// giving the others the same start.
-    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &Config) -> Result<Self> {
+    pub fn new(
+        vars: VarBuilder<'_>,
+        backend: &Backend,
+        config: &HeadConfig,
+    ) -> candle_core::Result<Self> {
         Ok(Self {
             backend: backend.clone(),
             labels: config.labels.clone(),
@@ -159,6 +163,13 @@ impl HeadSet {
                 .flat_map(LabelledTransitionHead::label_tensors),
         );
         tensors
+    }
+
+    /// The weights, apart from biases, that most decide how one treebank's conventions differ from
+    /// another's.
+    pub fn convention_tensors(&self) -> [&Tensor; 3] {
+        let [features, output] = self.boundaries.convention_tensors();
+        [features, output, &self.edu_encoder.feature_embeddings]
     }
 }
 

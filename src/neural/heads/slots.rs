@@ -55,7 +55,7 @@ pub struct SlotLayer<const SLOTS: usize, const PAIRS: usize, const FEATURES: usi
     /// `[inputs, ALL_SLOTS * hidden]`.
     weight: Tensor,
     /// `[FEATURE_ROWS, hidden]`.
-    feature_embeddings: Tensor,
+    pub feature_embeddings: Tensor,
     hidden: usize,
 }
 

@@ -17,7 +17,7 @@ use crate::decode::chart::cell_count;
 use crate::decode::factored_chart::{FactoredChart, ROLES};
 use crate::decode::sections::Block;
 use crate::model::labels::Labels;
-use crate::neural::config::Config;
+use crate::neural::config::HeadConfig;
 use crate::neural::context::ForwardContext;
 use crate::nn::backend::Backend;
 use crate::parse::oracle::{self, GoldChart};
@@ -52,7 +52,7 @@ struct Counts {
 }
 
 impl SpanHead {
-    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &Config) -> Result<Self> {
+    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &HeadConfig) -> Result<Self> {
         let hidden = config.network.hidden;
         let joint_labels = config.labels.joint.len();
         Ok(Self {

@@ -11,7 +11,7 @@ use super::buckets::bucket;
 use super::edus::EduVectors;
 use super::slots::{HostClassifier, SlotClassifier, SlotInput, concatenate, single};
 use crate::decode::shift_reduce::{Action, ActionScores, Item, State};
-use crate::neural::config::Config;
+use crate::neural::config::HeadConfig;
 use crate::neural::context::{ForwardContext, mask_logits};
 use crate::nn::backend::Backend;
 use crate::parse::oracle::Derivation;
@@ -26,7 +26,7 @@ pub(super) const STATE_FEATURES: usize = 23;
 pub struct TransitionHead(SlotClassifier<SLOTS, PAIRS, STATE_FEATURES>);
 
 impl TransitionHead {
-    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &Config) -> Result<Self> {
+    pub fn new(vars: VarBuilder<'_>, backend: &Backend, config: &HeadConfig) -> Result<Self> {
         let hidden = config.network.hidden;
         SlotClassifier::new(vars, backend, hidden, hidden, Action::ALL.len()).map(Self)
     }

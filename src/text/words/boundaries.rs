@@ -36,12 +36,20 @@ pub fn can_start(text: &str, offset: usize) -> bool {
 /// Whether `c` forms one word with a neighbour of the same kind.
 fn is_word_character(c: char) -> bool {
     let is_combining_accent = matches!(c, '\u{300}'..='\u{36f}');
-    (c.is_alphanumeric() && !is_unspaced(c)) || is_combining_accent || matches!(c, '\'' | '’' | '_')
+    // Persian writes a zero-width non-joiner between a word and some of its affixes.
+    let is_joining_control = matches!(c, '\u{200c}');
+    (c.is_alphanumeric() && !is_unspaced(c))
+        || is_combining_accent
+        || is_joining_control
+        || matches!(c, '\'' | '’' | '_')
 }
 
 /// Whether `c` stays with the word before it.
 fn is_trailing_punctuation(c: char) -> bool {
-    matches!(c, ',' | '.' | ';' | ':' | '!' | '?' | ')' | ']')
+    matches!(
+        c,
+        ',' | '.' | ';' | ':' | '!' | '?' | ')' | ']' | '،' | '؛' | '؟'
+    )
 }
 
 fn is_grapheme_boundary(text: &str, offset: usize) -> bool {
@@ -66,6 +74,7 @@ mod tests {
     fn words_are_not_cut() {
         assert_eq!(initials("don't go—stay (here)."), "dg—s(h");
         assert_eq!(initials("cafe\u{301}s wa\u{ad}it"), "cw\u{ad}");
+        assert_eq!(initials("می\u{200c}رود، اما"), "ما");
         assert_eq!(initials("下雨 👩\u{200d}🔬"), "下雨👩");
     }
 }

@@ -4,4 +4,4 @@ mod boundaries;
 mod tokens;
 
 pub use boundaries::{can_start, split_at_whitespace};
-pub use tokens::{detokenised, token_starts, tokenised};
+pub use tokens::{detokenised, looks_tokenised, token_starts, tokenised};

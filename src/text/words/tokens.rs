@@ -7,12 +7,17 @@ use crate::text::characters::{takes_no_space, unescape_bracket};
 use crate::text::document::Document;
 
 /// Punctuation with no space after it.
-const OPENING_MARKS: &str = "([{“‘$";
+const OPENING_MARKS: &str = "([{“‘„«¿¡$";
 
 /// Punctuation with no space before it.
-const CLOSING_MARKS: &str = ",.;:!?%)]}”’";
+const CLOSING_MARKS: &str = ",.;:!?%)]}”’»،؛؟";
 
 const CLITICS: [&str; 7] = ["n't", "'s", "'m", "'d", "'re", "'ve", "'ll"];
+
+/// French words that lose their vowel to an apostrophe, and join the next word.
+const ELISIONS: [&str; 12] = [
+    "c", "d", "j", "l", "m", "n", "s", "t", "qu", "jusqu", "lorsqu", "puisqu",
+];
 
 /// Where each token starts.
 ///
@@ -42,7 +47,7 @@ fn unicode_word_starts(text: &str) -> Vec<usize> {
 }
 
 /// Whether commas and full stops mostly stand alone.
-fn looks_tokenised(text: &str) -> bool {
+pub fn looks_tokenised(text: &str) -> bool {
     const MARKS: [char; 4] = [',', '.', '，', '。'];
     let (alone, attached): (Vec<_>, Vec<_>) = text
         .split_whitespace()
@@ -90,7 +95,12 @@ fn attaches_to_previous(token: &str) -> bool {
 }
 
 fn attaches_to_next(token: &str) -> bool {
-    consists_of(token, OPENING_MARKS) || token.ends_with(takes_no_space)
+    consists_of(token, OPENING_MARKS) || token.ends_with(takes_no_space) || is_elided(token)
+}
+
+fn is_elided(token: &str) -> bool {
+    let stem = token.strip_suffix(['\'', '’']);
+    stem.is_some_and(|stem| ELISIONS.contains(&stem.to_lowercase().as_str()))
 }
 
 fn is_clitic(token: &str) -> bool {
@@ -117,6 +127,15 @@ mod tests {
         };
         assert_eq!(tokenised(&document), "He said : \" go ( now ) . \"");
         assert_eq!(detokenised(&tokenised(&document)), document.text);
+    }
+
+    #[test]
+    fn the_marks_of_other_languages_are_joined() {
+        assert_eq!(
+            detokenised("L' eau , ¿ qué ? « да » students' books"),
+            "L'eau, ¿qué? «да» students' books"
+        );
+        assert_eq!(detokenised("آن ، باید ؟"), "آن، باید؟");
     }
 
     #[test]

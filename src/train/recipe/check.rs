@@ -12,22 +12,14 @@ impl Recipe {
     pub fn check(&self) -> Result<()> {
         self.check_variables()?;
         self.check_method()?;
+        self.check_treebanks()?;
         self.check_numbers()
     }
 
     /// Reports a path that starts with a variable which is not set.
     fn check_variables(&self) -> Result<()> {
-        let Data {
-            train,
-            dev,
-            layout,
-            splits,
-            ..
-        } = &self.data;
-        let mut paths: Vec<_> = [train, dev, layout, splits, &self.training.init]
-            .into_iter()
-            .flatten()
-            .collect();
+        let mut paths: Vec<_> = self.all_treebanks().iter().flat_map(Data::paths).collect();
+        paths.extend(&self.training.init);
         if let Some(teacher) = &self.teacher {
             paths.extend(&teacher.texts);
             paths.push(&teacher.model);
@@ -60,6 +52,56 @@ impl Recipe {
             ));
         }
         Ok(())
+    }
+
+    fn check_treebanks(&self) -> Result<()> {
+        require(
+            !self.data.has_keys_for_a_list(),
+            "name, about, segmentation_only, weight and also_teaches are keys of [[treebanks]], \
+             and not of [data]",
+        )?;
+        let Some(first) = self.treebanks.first() else {
+            return Ok(());
+        };
+        require(
+            self.data == Data::default(),
+            "a recipe has either [data] or a list of [[treebanks]], each with its own paths",
+        )?;
+        require(
+            self.method == Method::Neural && self.teacher.is_none(),
+            "a list of treebanks needs the neural method, and takes no teacher",
+        )?;
+        require(
+            !first.segmentation_only,
+            "the first treebank is the model's default, so it must have trees",
+        )?;
+        for treebank in &self.treebanks {
+            require(
+                !treebank.name.is_empty(),
+                "each of [[treebanks]] needs a name",
+            )?;
+            self.check_listed(treebank)
+                .map_err(|error| error.at(format_args!("treebank {}", treebank.name)))?;
+        }
+        Ok(())
+    }
+
+    fn check_listed(&self, treebank: &Data) -> Result<()> {
+        let listed = self.treebanks.iter();
+        let namesakes = listed
+            .clone()
+            .filter(|other| other.name.eq_ignore_ascii_case(&treebank.name));
+        require(namesakes.count() == 1, "another treebank has this name")?;
+        require(treebank.train.is_some(), "it needs the key train")?;
+        require(
+            treebank.weight.is_none_or(is_positive),
+            "its weight must be above 0",
+        )?;
+        let is_listed = |name: &String| listed.clone().any(|other| other.name == *name);
+        require(
+            treebank.also_teaches.as_ref().is_none_or(is_listed),
+            "also_teaches must name a treebank of the list",
+        )
     }
 
     fn check_numbers(&self) -> Result<()> {
@@ -99,10 +141,12 @@ impl Recipe {
             training.unparagraphed.into(),
             training.lowercased.into(),
             training.masked.into(),
+            training.sampling_exponent,
         ];
         require(
             fractions.into_iter().all(is_fraction),
-            "warm_up, weight_decay, tokenised, unparagraphed, lowercased and masked must be 0 to 1",
+            "warm_up, weight_decay, tokenised, unparagraphed, lowercased, masked and \
+             sampling_exponent must be 0 to 1",
         )?;
 
         let weights = [

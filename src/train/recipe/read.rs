@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::tables::{Data, Recipe};
+use super::tables::Recipe;
 use crate::error::{Result, invalid};
 use crate::files;
 use crate::model::folder::built_in;
@@ -26,18 +26,13 @@ impl Recipe {
     }
 
     fn resolve_paths(&mut self, folder: &Path) {
-        let Data {
-            train,
-            dev,
-            layout,
-            splits,
-            relations,
-        } = &mut self.data;
-        for path in [train, dev, layout, splits].into_iter().flatten() {
-            resolve_in_place(path, folder);
-        }
-        if let Some(relations) = relations {
-            resolve_if_it_exists(relations, folder);
+        for data in std::iter::once(&mut self.data).chain(&mut self.treebanks) {
+            for path in data.paths_mut() {
+                resolve_in_place(path, folder);
+            }
+            if let Some(relations) = &mut data.relations {
+                resolve_if_it_exists(relations, folder);
+            }
         }
         resolve_if_it_exists(&mut self.encoder.name, folder);
         if let Some(model) = &mut self.training.init {

@@ -17,6 +17,8 @@ use crate::train::leaks::Leaks;
 pub struct Recipe {
     pub method: Method,
     pub data: Data,
+    /// Several treebanks, in place of `data`. The first is the model's default.
+    pub treebanks: Vec<Data>,
     pub linear: Settings,
     pub encoder: EncoderRecipe,
     pub network: Sizes,
@@ -33,6 +35,15 @@ pub struct Recipe {
 }
 
 impl Recipe {
+    /// The listed treebanks, or else the one in `data`.
+    pub fn all_treebanks(&self) -> &[Data] {
+        if self.treebanks.is_empty() {
+            std::slice::from_ref(&self.data)
+        } else {
+            &self.treebanks
+        }
+    }
+
     /// Without all that came after format version 1.
     pub fn as_in_version_1(&self) -> Self {
         let training = Training {
@@ -60,6 +71,7 @@ impl Recipe {
     }
 }
 
+/// A treebank.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Data {
@@ -71,6 +83,63 @@ pub struct Data {
     pub splits: Option<PathBuf>,
     /// A map from relations to classes: a built-in one's name, or a path.
     pub relations: Option<String>,
+    /// A folder of the original texts, which give the trees their spelling and paragraphs.
+    pub raw: Option<PathBuf>,
+    /// A map from variants of labels to the labels that are meant.
+    pub variants: Option<PathBuf>,
+    /// The names of training documents that are not to be used.
+    pub leave_out: Vec<String>,
+
+    // The rest is only for a treebank in a list.
+    pub name: String,
+    pub about: About,
+    /// Leave its trees out.
+    pub segmentation_only: bool,
+    /// Multiplies its share of the steps. `None` is 1.
+    pub weight: Option<f64>,
+    /// A treebank with the same guidelines, whose heads half of this one's steps train.
+    pub also_teaches: Option<String>,
+}
+
+impl Data {
+    /// Whether it sets a key that only a treebank in a list can have.
+    pub fn has_keys_for_a_list(&self) -> bool {
+        !self.name.is_empty()
+            || self.about != About::default()
+            || self.segmentation_only
+            || self.weight.is_some()
+            || self.also_teaches.is_some()
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        let Self {
+            train,
+            dev,
+            layout,
+            splits,
+            raw,
+            variants,
+            ..
+        } = self;
+        [train, dev, layout, splits, raw, variants]
+            .into_iter()
+            .flatten()
+    }
+
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let Self {
+            train,
+            dev,
+            layout,
+            splits,
+            raw,
+            variants,
+            ..
+        } = self;
+        [train, dev, layout, splits, raw, variants]
+            .into_iter()
+            .flatten()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -148,6 +217,10 @@ pub struct Training {
     pub auxiliary_weight: f64,
     /// Longer documents are cut into sections of at most this many EDUs.
     pub longest: usize,
+    /// With a list of treebanks, shorter documents share a step until it has this many EDUs.
+    pub shortest: usize,
+    /// A treebank's share of the steps goes with its size to this power.
+    pub sampling_exponent: f64,
     pub parsers: Option<Vec<Algorithm>>,
     /// A model to adapt, which replaces `encoder.name` and the network's sizes.
     pub init: Option<PathBuf>,
@@ -171,6 +244,8 @@ impl Default for Training {
             boundary_weight: 2.0,
             auxiliary_weight: 0.1,
             longest: 300,
+            shortest: 60,
+            sampling_exponent: 0.7,
             parsers: None,
             init: None,
         }

@@ -13,7 +13,7 @@ use crate::neural::load;
 use crate::neural::network::Network;
 use crate::train::corpus::Corpus;
 use crate::train::example::Example;
-use crate::train::loss::Loss;
+use crate::train::loss::Objective;
 use crate::train::recipe::{Recipe, TeacherRecipe};
 use crate::train::trainer::Trainer;
 
@@ -51,9 +51,18 @@ fn with_wrong_labels(mut corpus: Corpus) -> Corpus {
 }
 
 fn probabilities(network: &Network, example: &Example) -> Distillation {
-    let mut context = network.heads.inference();
+    let heads = network.heads(0).unwrap();
+    let mut context = heads.inference();
     context.distillation = Distillation::teacher(1.0);
-    Loss::of(network, None, &mut context, example, &Default::default()).unwrap();
+    let objective = Objective {
+        encoder: &network.encoder,
+        heads: &heads,
+        auxiliary: None,
+        training: &Default::default(),
+    };
+    objective
+        .loss(&mut context, std::slice::from_ref(example))
+        .unwrap();
     context.distillation
 }
 
@@ -82,7 +91,7 @@ fn distances_over_a_run(model: &Path, share: f32) -> [HashMap<&'static str, f32>
         try_trainer(&recipe, with_wrong_labels(corpus(&recipe)), exact_backend()).unwrap();
     let before = distances(&student, &teacher);
     for step in 0..student.total_steps() {
-        student.step(step, student.example_at(step)).unwrap();
+        student.step(step, student.batch_at(step)).unwrap();
     }
     [before, distances(&student, &teacher)]
 }
@@ -131,7 +140,13 @@ fn a_teachers_texts_are_trained_on_unless_they_quote_the_dev_set() {
         });
         let mut warnings = String::new();
         let warn = &mut |warning: String| warnings += &warning;
-        let student = Trainer::new(&recipe, corpus(&recipe), exact_backend(), hub::silent, warn);
+        let student = Trainer::new(
+            &recipe,
+            vec![corpus(&recipe)],
+            exact_backend(),
+            hub::silent,
+            warn,
+        );
         (student.unwrap().examples.len() - gold_examples, warnings)
     };
 

@@ -4,6 +4,7 @@ use super::support::{corpus, exact_backend, recipe, trainer, try_trainer};
 use crate::decode::shift_reduce::{Action, State};
 use crate::model::algorithm::Algorithm;
 use crate::neural::document::EncodedDocument;
+use crate::neural::heads::HeadSet;
 use crate::neural::heads::arcs::Dependency;
 use crate::nn::backend::Backend;
 use crate::nn::encoder::{self, Tuning};
@@ -87,17 +88,18 @@ fn the_portable_path_trains_alike() {
     assert!(relative_error(&fused, &portable) < 1e-4);
 }
 
-fn encoded_document<'a>(trainer: &'a Trainer<'_>) -> EncodedDocument<'a> {
-    let document = &trainer.corpus.train[3].document;
+fn encoded_document<'a>(trainer: &Trainer<'_>, heads: &'a HeadSet) -> EncodedDocument<'a> {
+    let document = &trainer.corpora[0].train[3].document;
     let text = trainer.network.encoder.encode(document).unwrap();
-    EncodedDocument::new(&trainer.network.heads, document, &text).unwrap()
+    EncodedDocument::new(heads, document, &text).unwrap()
 }
 
 #[test]
 fn the_host_scores_transitions_as_training_does() {
     let recipe = recipe(1);
     let trainer = trainer(&recipe);
-    let document = encoded_document(&trainer);
+    let heads = trainer.network.heads(0).unwrap();
+    let document = encoded_document(&trainer, &heads);
     let actions = [
         Action::Shift,
         Action::Shift,
@@ -129,7 +131,8 @@ fn the_host_scores_transitions_as_training_does() {
 fn the_host_scores_the_labels_of_arcs_as_training_does() {
     let recipe = recipe(1);
     let trainer = trainer(&recipe);
-    let document = encoded_document(&trainer);
+    let heads = trainer.network.heads(0).unwrap();
+    let document = encoded_document(&trainer, &heads);
     let arcs = [(0, 1), (3, 0), (2, 4)].map(|(head, dependent)| Dependency { head, dependent });
 
     let labeller = &document.heads.arcs().unwrap().labeller;
@@ -177,7 +180,7 @@ fn long_documents_train_in_sections_that_keep_every_edu() {
     recipe.training.longest = 4;
     let trainer = trainer(&recipe);
     let in_sections = edu_texts(trainer.examples.iter().map(|example| &example.document));
-    let in_documents = edu_texts(trainer.corpus.train.iter().map(|gold| &gold.document));
+    let in_documents = edu_texts(trainer.corpora[0].train.iter().map(|gold| &gold.document));
     assert_eq!(in_sections, in_documents);
 
     for (index, example) in trainer.examples.iter().enumerate() {

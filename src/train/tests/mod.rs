@@ -4,5 +4,6 @@ mod distillation;
 mod gradients;
 mod runs;
 mod support;
+mod treebanks;
 
 pub use support::{HIDDEN, untrained_heads};

@@ -52,7 +52,7 @@ pub fn exact_backend() -> Backend {
 }
 
 pub fn try_trainer(recipe: &Recipe, corpus: Corpus, backend: Backend) -> Result<Trainer<'_>> {
-    Trainer::new(recipe, corpus, backend, hub::silent, &mut |_| {})
+    Trainer::new(recipe, vec![corpus], backend, hub::silent, &mut |_| {})
 }
 
 pub fn trainer(recipe: &Recipe) -> Trainer<'_> {
@@ -61,7 +61,8 @@ pub fn trainer(recipe: &Recipe) -> Trainer<'_> {
 
 pub fn run_reporting(recipe: &Recipe, folder: &Path, report: Report<'_>) -> Result<()> {
     let backend = fused(Isa::best(), Number::Bf16);
-    train(recipe, corpus(recipe), backend, folder, hub::silent, report)
+    let corpora = Corpus::read_all(recipe, &mut |_| {})?;
+    train(recipe, corpora, backend, folder, hub::silent, report)
 }
 
 pub fn run(recipe: &Recipe, folder: &Path) -> Result<()> {
@@ -70,8 +71,7 @@ pub fn run(recipe: &Recipe, folder: &Path) -> Result<()> {
 
 /// Every head, with random weights.
 pub fn untrained_heads(labels: Labels) -> HeadSet {
-    let mut config = trainer(&recipe(1)).network.config;
-    config.labels = labels;
+    let config = trainer(&recipe(1)).network.config.all_heads(labels);
     let backend = exact_backend();
     let vars = SeededVars::new(1, &backend.device);
     HeadSet::new(vars.builder(), &backend, &config).unwrap()
