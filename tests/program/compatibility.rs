@@ -1,5 +1,5 @@
-//! What each format version stored must open for ever. Never regenerate `tests/fixtures/v1` or
-//! `v2`.
+//! What each format version stored must open for ever. Never regenerate `tests/fixtures/v1`, `v2`
+//! or `v3`.
 
 use std::fs;
 
@@ -10,6 +10,9 @@ use crate::support::{
 };
 
 const VERSION_FOLDERS: [&str; 2] = ["tests/fixtures/v1", "tests/fixtures/v2"];
+
+/// Its model has several treebanks.
+const VERSION_3: &str = "tests/fixtures/v3";
 
 /// Parses the text of a stored result again, asserts that the tree is the same, and returns the
 /// new result.
@@ -85,6 +88,19 @@ fn a_checkpoint_of_each_version_resumes_and_saves_its_model() {
             .reports(0, &["its data stays as", "resuming at step 600 of 600"]);
         assert_parses_as_stored(&model, &read_json(format!("{folder}/parsed.json")));
     }
+}
+
+#[test]
+fn a_model_and_a_checkpoint_of_several_treebanks_parse_as_they_did() {
+    let stored = read_json(format!("{VERSION_3}/parsed.json"));
+    assert_parses_as_stored(&format!("{VERSION_3}/model"), &stored);
+
+    let scratch = Scratch::new();
+    let model = scratch.copy(&format!("{VERSION_3}/model"), "run");
+    fs::remove_file(format!("{model}/model.safetensors")).unwrap();
+    let recipe = format!("{VERSION_3}/recipe.toml");
+    rhetor(&["train", &recipe, "-o", &model]).reports(0, &["resuming at step"]);
+    assert_parses_as_stored(&model, &stored);
 }
 
 /// A file of version 1 that claims to be of version 99.
