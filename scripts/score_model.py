@@ -2,7 +2,8 @@
 
     RHETOR_CORPORA=corpora python scripts/score_model.py MODEL dev|test [PART...]
 
-parsers     every parser on GUM, from gold EDUs and from raw text, with its speed; run nothing beside it
+parsers     every parser on GUM, from gold EDUs and from raw text
+speed       every parser's speed on GUM; run nothing beside it
 default     the default parser on GUM, by level and by genre
 spellings   the default parser on GUM as tokenised text, and without paragraph breaks or capitals
 scidtb      every parser on SciDTB, and the default one without its EDUs
@@ -101,7 +102,7 @@ class Scorer:
         return run(RHETOR, "eval", self.scratch / gold, *predictions, "--layout", GUM / "dep", "--json").json()
 
 
-def score_parsers(scorer: Scorer) -> None:
+def measure_speed(scorer: Scorer) -> None:
     raw = scorer.scratch / "raw"
     parsers = scorer.available_parsers()
     arguments = [raw, "--model", scorer.model, "--to", "jsonl"]
@@ -109,21 +110,25 @@ def score_parsers(scorer: Scorer) -> None:
     commands += [[RHETOR, "parse", *arguments, "--parser", parser] for parser in parsers]
     segmenting, *parsing_runs = fastest_runs(5, commands)
     words = sum(len(path.read_text().split()) for path in raw.iterdir())
+    rows: list[Row] = []
+    for parser, parsing in zip(parsers, parsing_runs, strict=True):
+        speed = f"{round(words / parsing.seconds, -2):,.0f}"
+        rows.append([f"`{parser}`", speed, f"{1 - segmenting.seconds / parsing.seconds:.0%}"])
+    print_table("Parser | Words a second | Decoding", rows)
 
+
+def score_parsers(scorer: Scorer) -> None:
+    parsers = scorer.available_parsers()
     predictions = {}
     full_f1 = {}
     rows: list[Row] = []
-    for parser, parsing in zip(parsers, parsing_runs, strict=True):
+    for parser in parsers:
         predictions[parser] = scorer.parse(scorer.scratch / "edus", "--parser", parser)
         from_edus = scorer.evaluate(predictions[parser])
         full_f1[parser] = parseval_f1(from_edus["parseval"]).full
-        raw_predictions = scorer.scratch / "from-raw.jsonl"
-        raw_predictions.write_text(parsing.stdout)
-        from_raw = raw_text_scores(scorer.evaluate(raw_predictions))
-        speed = f"{round(words / parsing.seconds, -2):,.0f}"
-        decoding_time = f"{1 - segmenting.seconds / parsing.seconds:.0%}"
-        rows.append([f"`{parser}`", *gold_edu_cells(from_edus), from_raw.full, speed, decoding_time])
-    print_table("Parser | S | N | R | F | UAS | LAS | ECE | F from raw text | Words a second | Decoding", rows)
+        from_raw = raw_text_scores(scorer.evaluate(scorer.parse(scorer.scratch / "raw", "--parser", parser)))
+        rows.append([f"`{parser}`", *gold_edu_cells(from_edus), from_raw.full])
+    print_table("Parser | S | N | R | F | UAS | LAS | ECE | F from raw text", rows)
 
     best, runner_up, *_ = sorted(parsers, key=lambda parser: -full_f1[parser])
     p_value = scorer.evaluate(predictions[runner_up], predictions[best])["p_values"]["full"]
@@ -217,6 +222,7 @@ def score_scidtb(scorer: Scorer) -> None:
 
 PARTS = {
     "parsers": score_parsers,
+    "speed": measure_speed,
     "default": score_default_parser,
     "spellings": score_spellings,
     "scidtb": score_scidtb,

@@ -65,7 +65,9 @@ mod relations {
     #[test]
     fn every_label_of_the_built_in_models_is_defined_with_an_example() {
         let page = read("docs/relations.md");
-        let folders = entries("models");
+        let mut folders = entries("models");
+        // A folder may hold only a recipe.
+        folders.retain(|folder| folder.join("config.json").exists());
         assert!(!folders.is_empty());
 
         for folder in folders {

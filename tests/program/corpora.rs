@@ -285,7 +285,7 @@ fn the_built_in_model_has_the_dev_scores_of_its_config() {
     let stored = &config["dev_scores"]["combined"];
     for (report, key) in reports_on_gum("dev").iter().zip(["full", "raw_full"]) {
         let f1 = report["parseval"]["full"]["f1"].as_f64().unwrap();
-        // Other processors round differently.
+        // The stored scores are from the end of training, when the kernels rounded differently.
         assert!(
             (f1 - stored[key].as_f64().unwrap()).abs() < 0.7,
             "{key}: {f1}"

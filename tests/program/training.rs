@@ -175,7 +175,7 @@ fn shrink_recipe(scratch: &Scratch, name: &str) -> String {
 /// Lays out four copies of one tree as the RST Discourse Treebank does, with the other files that
 /// lie beside each tree there.
 fn write_mock_rst_dt(scratch: &Scratch) {
-    let tree = read_bytes(input_fixture("treebank-style.out.dis"));
+    let template = read_text(input_fixture("treebank-style.out.dis"));
     for document in [
         "TRAINING/wsj_0600.out",
         "TRAINING/wsj_0601.out",
@@ -183,6 +183,8 @@ fn write_mock_rst_dt(scratch: &Scratch) {
         "TEST/wsj_0602.out",
     ] {
         let stem = format!("RSTtrees-WSJ-main-1.0/{document}");
+        // Documents with the same text would stay on one side of the split.
+        let tree = template.replacen("_!", &format!("_!{document} "), 1);
         let tree_file = scratch.write(&format!("{stem}.dis"), &tree);
         let edus = rhetor(&["convert", &tree_file, "--to", "edus"]).ok();
         for ending in [".edus", "", ".rst/0001.rst"] {

@@ -46,7 +46,7 @@ const SMALL: Case = Case {
     model: "models/small",
     text_file: "data/notice.txt",
     full_precision: false,
-    digest: 0x2,
+    digest: 0xa97b_3dc3,
 };
 
 const FEATURE_BASED: [Case; 5] = [
