@@ -137,6 +137,13 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
+pub fn remove_if_present(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => Err(Error::io(path)(cause)),
+        _ => Ok(()),
+    }
+}
+
 /// Turns a document's id into a file name that cannot lead to another folder.
 pub fn safe_name(id: &str) -> String {
     let is_forbidden = |c: char| c.is_control() || RESERVED_CHARACTERS.contains(c);

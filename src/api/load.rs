@@ -28,7 +28,15 @@ pub fn load(
         };
         let backend = Backend::new(options.device, Some(number))?;
         let network = neural::load::network(files, backend, on_download)?;
-        return Ok(Box::new(NeuralModel::new(network, treebank)?));
+        // The signal head is trained on the default treebank's vectors.
+        let signals = if treebank == 0 && !options.no_signals {
+            neural::signals::file::load(files, &network)?
+        } else {
+            None
+        };
+        let mut model = NeuralModel::new(network, treebank)?;
+        model.signals = signals;
+        return Ok(Box::new(model));
     }
     if !options.device.allows_cpu() {
         let name = files.name().display();

@@ -26,4 +26,6 @@ pub struct Options {
     /// For a model of several treebanks, the one whose labels and EDUs it is to give. `None` is the
     /// model's default.
     pub treebank: Option<String>,
+    /// Do not predict the words that signal each relation, even if the model can.
+    pub no_signals: bool,
 }

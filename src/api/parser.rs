@@ -10,7 +10,6 @@ use crate::error::{Result, bad_model, invalid};
 use crate::hub::{self, OnDownload};
 use crate::limits::Limits;
 use crate::model::algorithm::Algorithm;
-use crate::model::confidence::EduProbabilities;
 use crate::model::folder::ModelFiles;
 use crate::model::labels::Label;
 use crate::model::summary::Summary;
@@ -21,7 +20,7 @@ use crate::parse::parsed::{FinishedTree, Parsed};
 use crate::text::Document;
 use crate::text::outline::Outline;
 use crate::tree::relations::RelationMap;
-use crate::tree::{Analysis, Candidate, ModelRelations};
+use crate::tree::{Analysis, Candidate, ModelRelations, SignalSource};
 
 const DEFAULT_MODEL: &str = "small";
 
@@ -100,13 +99,39 @@ impl Parser {
     /// Builds a new tree for a document, keeping the EDUs, sentences and paragraphs that it has.
     pub fn reparse(&self, input: &Analysis) -> Result<Analysis> {
         let decoder = self.decoder()?;
-        let Encoding {
-            analysis,
-            edu_probabilities,
-            tree_builder,
-        } = self.encode(input)?;
-        let parsed = tree_builder.parse(decoder.algorithm)?;
-        Ok(self.with_tree(decoder, analysis, parsed, &edu_probabilities))
+        let encoding = self.encode(input)?;
+        let parsed = encoding.tree_builder.parse(decoder.algorithm)?;
+        self.with_tree(decoder, &encoding, parsed)
+    }
+
+    /// Keeps a document's tree, and predicts the signals of its relations in place of any that they
+    /// have. Secondary edges stay, with their signals. The model must have a signal head.
+    pub fn add_signals(&self, input: &Analysis) -> Result<Analysis> {
+        self.require_signals()?;
+        let Some(tree) = &input.tree else {
+            return Err(invalid!("it has no tree to add signals to"));
+        };
+        let finder = self.encode(input)?.signal_finder;
+        let mut signals = finder.expect("the model predicts signals").find(tree)?;
+        let of_edges = input
+            .extras
+            .signals
+            .iter()
+            .filter(|signal| matches!(signal.source, SignalSource::Edge(_)));
+        signals.extend(of_edges.cloned());
+        let mut analysis = input.clone();
+        analysis.extras.signals = signals;
+        Ok(analysis)
+    }
+
+    pub(crate) fn require_signals(&self) -> Result<()> {
+        if self.model.predicts_signals() {
+            return Ok(());
+        }
+        Err(bad_model!(
+            "the model predicts no signals: `rhetor models` shows which do, and \
+             `rhetor train --add-signals` teaches one"
+        ))
     }
 
     /// As [`Self::reparse`], without a tree. So a document that has EDUs keeps them.
@@ -135,12 +160,7 @@ impl Parser {
 
         let mut candidates = Vec::with_capacity(trees.len());
         for (rank, tree) in (1..=count).zip(trees) {
-            let mut analysis = self.with_tree(
-                decoder,
-                encoding.analysis.clone(),
-                tree.parsed,
-                &encoding.edu_probabilities,
-            );
+            let mut analysis = self.with_tree(decoder, &encoding, tree.parsed)?;
             analysis.extras.candidate = Some(Candidate {
                 rank,
                 log_probability: tree.log_probability,
@@ -203,19 +223,23 @@ impl Parser {
         Ok(encoding)
     }
 
-    /// Gives a segmented document its tree, and each EDU its confidence.
+    /// The encoded document with its tree, each EDU's confidence, and the signals.
     fn with_tree(
         &self,
         decoder: &Decoder,
-        mut analysis: Analysis,
+        encoding: &Encoding<'_>,
         mut parsed: Parsed,
-        edu_probabilities: &EduProbabilities,
-    ) -> Analysis {
+    ) -> Result<Analysis> {
+        let mut analysis = encoding.analysis.clone();
         let positions = analysis.document.positions();
         if self.options.sentences {
             parsed = parsed.by_sentence(&positions);
         }
-        let FinishedTree { tree, features } = parsed.finish(&positions, edu_probabilities);
+        let FinishedTree { tree, features } =
+            parsed.finish(&positions, &encoding.edu_probabilities);
+        if let Some(finder) = &encoding.signal_finder {
+            analysis.extras.signals = finder.find(&tree)?;
+        }
         analysis.tree = Some(tree);
         analysis.extras.confidence = features
             .iter()
@@ -223,7 +247,7 @@ impl Parser {
             .collect();
         analysis.extras.model_relations = self.relations.clone();
         analysis.extras.unranked = !self.model.predicts_ranks();
-        analysis
+        Ok(analysis)
     }
 }
 

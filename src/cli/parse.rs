@@ -111,6 +111,7 @@ impl Arguments {
             sentences: self.sentences,
             no_outline: self.no_outline,
             treebank: self.treebank.clone(),
+            no_signals: false,
             max_text: Some(self.limits.max_text),
         };
         Parser::load_reporting(&self.model, &options, messages::download_progress)

@@ -19,7 +19,7 @@ use crate::train::event::Report;
 use crate::train::folds::cross_validate;
 use crate::train::leaks::Leaks;
 use crate::train::recipe::Recipe;
-use crate::train::{leaks_of_run, train};
+use crate::train::{leaks_of_run, signals, train};
 use crate::tree::Analysis;
 
 #[derive(clap::Args)]
@@ -58,6 +58,12 @@ pub struct Arguments {
     #[arg(long, value_name = "MODEL", conflicts_with = "encoder", help_heading = heading::MODEL)]
     init: Option<PathBuf>,
 
+    /// Train only a signal head, on top of this finished model. The output is a copy of the model
+    /// that gives the same trees, with signals
+    #[arg(long, value_name = "MODEL", help_heading = heading::MODEL)]
+    #[arg(conflicts_with_all = ["encoder", "init", "method", "folds"])]
+    add_signals: Option<PathBuf>,
+
     /// How many times training goes through the treebank
     #[arg(long, value_name = "N", help_heading = heading::TRAINING)]
     epochs: Option<usize>,
@@ -94,6 +100,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
     };
 
     let trainer = Trainer { recipe, backend };
+    if let Some(model) = &arguments.add_signals {
+        return add_signals(&trainer, model, &arguments.output, report);
+    }
     match arguments.folds {
         Some(folds) => train_folds(&trainer, folds.into(), arguments, report),
         None => train_one_model(&trainer, &arguments.output, report),
@@ -127,7 +136,7 @@ fn recipe(arguments: &Arguments) -> Outcome<Recipe> {
     recipe.check()?;
 
     recipe.leaks = leaks_of_run(&arguments.output)?;
-    if recipe.leaks == Leaks::Kept {
+    if recipe.leaks == Leaks::Kept && arguments.add_signals.is_none() {
         messages::warning(
             "an earlier rhetor began this run, so its data stays as that one split it; \
              if two documents have the same text, train anew for honest scores",
@@ -169,7 +178,10 @@ fn override_model_and_training(recipe: &mut Recipe, arguments: &Arguments) {
         recipe.training.init = Some(init.clone());
     }
     if let Some(epochs) = arguments.epochs {
-        recipe.training.epochs = epochs;
+        match arguments.add_signals {
+            Some(_) => recipe.signals.epochs = epochs,
+            None => recipe.training.epochs = epochs,
+        }
     }
     if let Some(seed) = arguments.seed {
         recipe.training.seed = seed;
@@ -207,6 +219,23 @@ impl Trainer {
 fn train_one_model(trainer: &Trainer, folder: &Path, report: Report<'_>) -> Outcome {
     let corpora = Corpus::read_all(&trainer.recipe, &mut messages::warning)?;
     trainer.train(corpora, folder, report)?;
+    messages::note(format_args!("the model is in {}", folder.display()));
+    Ok(())
+}
+
+fn add_signals(trainer: &Trainer, model: &Path, folder: &Path, report: Report<'_>) -> Outcome {
+    let Trainer { recipe, backend } = trainer;
+    let corpus = Corpus::read(&recipe.all_treebanks()[0], &mut messages::warning)?;
+    let corpus = corpus.with_dev(recipe.leaks, &mut messages::warning)?;
+    signals::add_to_copy(
+        model,
+        recipe,
+        &corpus,
+        backend,
+        folder,
+        messages::download_progress,
+        report,
+    )?;
     messages::note(format_args!("the model is in {}", folder.display()));
     Ok(())
 }

@@ -1,6 +1,8 @@
 //! Places the EDUs of both sides in the gold text, so that tokenisation and segmentation may
 //! differ.
 
+use std::ops::Range;
+
 use crate::error::Result;
 use crate::text::align::Alignment;
 use crate::tree::Analysis;
@@ -17,17 +19,31 @@ pub struct AlignedAnalysis<'a> {
     pub analysis: &'a Analysis,
     /// Where each EDU starts, and then the end of the text.
     boundaries: Vec<usize>,
+    /// From its text to the gold text.
+    alignment: Alignment,
 }
 
 impl<'a> AlignedAnalysis<'a> {
-    /// `to_gold` turns an offset in the text of `analysis` into one in `gold_text`.
-    fn new(analysis: &'a Analysis, gold_text: &str, to_gold: impl Fn(usize) -> usize) -> Self {
+    fn new(analysis: &'a Analysis, gold_text: &str) -> Result<Self> {
+        let alignment = Alignment::new(analysis.text(), gold_text)?;
         let edus = analysis.document.edu_ranges();
-        let mut boundaries: Vec<usize> = edus.iter().map(|edu| to_gold(edu.start)).collect();
+        let mut boundaries: Vec<usize> = edus
+            .iter()
+            .map(|edu| alignment.map_offset(edu.start))
+            .collect();
         boundaries.push(gold_text.len());
-        Self {
+        Ok(Self {
             analysis,
             boundaries,
+            alignment,
+        })
+    }
+
+    /// The span of some bytes of its text, which reaches over the white space after them.
+    pub fn place(&self, bytes: &Range<usize>) -> Span {
+        Span {
+            start: self.alignment.map_offset(bytes.start),
+            end: self.alignment.map_offset(bytes.end),
         }
     }
 
@@ -59,14 +75,11 @@ pub struct AlignedPair<'a> {
 impl<'a> AlignedPair<'a> {
     /// Fails if the texts differ too much to be aligned.
     pub fn new(gold: &'a Analysis, predicted: &'a Analysis) -> Result<Self> {
-        let gold_text = gold.text();
-        let alignment = Alignment::new(predicted.text(), gold_text)?;
+        let predicted = AlignedAnalysis::new(predicted, gold.text())?;
         Ok(Self {
-            gold: AlignedAnalysis::new(gold, gold_text, |offset| offset),
-            predicted: AlignedAnalysis::new(predicted, gold_text, |offset| {
-                alignment.map_offset(offset)
-            }),
-            is_inexact: alignment.differences > 0,
+            is_inexact: predicted.alignment.differences > 0,
+            gold: AlignedAnalysis::new(gold, gold.text())?,
+            predicted,
         })
     }
 }

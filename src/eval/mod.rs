@@ -17,6 +17,7 @@ pub mod rows;
 mod scores;
 mod segmentation;
 mod settings;
+mod signals;
 mod spellings;
 mod statistics;
 #[cfg(test)]

@@ -13,6 +13,7 @@ use super::dependency::{DependencyCounts, judge_arcs, labelling_confusion, score
 use super::nodes::{parseval_nodes, rst_parseval_nodes};
 use super::segmentation;
 use super::settings::Settings;
+use super::signals::SignalCounts;
 use crate::error::Result;
 use crate::text::Positions;
 use crate::tree::{Analysis, Tree};
@@ -46,6 +47,8 @@ pub struct Scores {
     pub right_arcs: Vec<bool>,
     /// The predicted EDUs' confidence against their LAS-R.
     pub confidence: ConfidenceBins,
+
+    pub signals: SignalCounts,
 
     pub documents: DocumentCounts,
 }
@@ -93,6 +96,7 @@ impl Scores {
         scores.documents.unranked = usize::from(gold.extras.unranked || predicted.extras.unranked);
         scores.score_constituents(&pair, trees, &positions, settings);
         scores.score_dependencies(&pair, trees, settings);
+        scores.signals = SignalCounts::of(&pair, settings);
         Ok(scores)
     }
 
@@ -213,6 +217,7 @@ impl AddAssign<&Self> for Scores {
         self.labelling += &other.labelling;
         self.confidence += &other.confidence;
 
+        self.signals += &other.signals;
         self.documents += other.documents;
     }
 }

@@ -83,7 +83,11 @@ impl Content {
             Self::FirstNucleusLabels => arcs(analysis).any(|arc| arc.head_relation.is_some()),
             Self::RootLabels => !extras.root_labels.is_empty(),
             Self::SecondaryEdges => !extras.edges.is_empty(),
-            Self::Signals => !extras.signals.is_empty(),
+            // Predicted ones are a by-product of parsing, and not annotation that could be lost.
+            Self::Signals => extras
+                .signals
+                .iter()
+                .any(|signal| signal.confidence.is_none()),
             Self::EduFeatures => !extras.features.is_empty(),
             Self::Confidences => !extras.confidence.is_empty(),
             Self::SentenceBoundaries => has_several(document.sentences.as_deref()),

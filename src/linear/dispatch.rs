@@ -88,6 +88,7 @@ impl Model for LinearModel {
         let words = &tree_builder.text.words;
         analysis.extras.syntax = syntax::conllu_columns(&self.tables, words, &analysis.document);
         Ok(Encoding {
+            signal_finder: None,
             analysis,
             edu_probabilities: segmented.edu_probabilities,
             tree_builder: Box::new(tree_builder),

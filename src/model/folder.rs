@@ -12,6 +12,8 @@ use crate::nn::weights::Weights;
 pub const CONFIG: &str = "config.json";
 pub const WEIGHTS: &str = "model.safetensors";
 pub const TOKENIZER: &str = "tokenizer.json";
+/// The signal head, if the model has one.
+pub const SIGNALS: &str = "signals.safetensors";
 
 /// The files of a model that ships inside the binary.
 pub struct BuiltIn {
@@ -20,25 +22,40 @@ pub struct BuiltIn {
     weights: &'static [u8],
     /// Empty for a model whose encoder comes from the hub.
     tokenizer: &'static [u8],
+    /// Empty for a model without a signal head.
+    signals: &'static [u8],
+}
+
+impl BuiltIn {
+    /// Empty if the model has no such file.
+    fn file(&self, name: &str) -> &'static [u8] {
+        match name {
+            CONFIG => self.config,
+            WEIGHTS => self.weights,
+            TOKENIZER => self.tokenizer,
+            _ => &[],
+        }
+    }
 }
 
 #[cfg(feature = "models")]
 macro_rules! built_in {
-    ($name:literal, $tokenizer:expr) => {
+    ($name:literal, tokenizer: $tokenizer:expr, signals: $signals:expr) => {
         BuiltIn {
             name: $name,
             config: include_bytes!(concat!("../../models/", $name, "/config.json")),
             weights: include_bytes!(concat!("../../models/", $name, "/model.safetensors")),
             tokenizer: $tokenizer,
+            signals: $signals,
         }
     };
 }
 
 #[cfg(feature = "models")]
 pub static BUILT_IN: &[BuiltIn] = &[
-    built_in!("small", include_bytes!("../../models/small/tokenizer.json")),
-    built_in!("base", &[]),
-    built_in!("scidtb", &[]),
+    built_in!("small", tokenizer: include_bytes!("../../models/small/tokenizer.json"), signals: &[]),
+    built_in!("base", tokenizer: &[], signals: &[]),
+    built_in!("scidtb", tokenizer: &[], signals: &[]),
 ];
 
 #[cfg(not(feature = "models"))]
@@ -102,6 +119,56 @@ impl<'a> ModelFiles<'a> {
                 .and_then(Weights::verified)
                 .map_err(advise_copying),
         }
+    }
+
+    /// It tells one model's weights from another's, without reading them.
+    pub fn weights_checksum(self) -> Result<Option<String>> {
+        let weights = match self {
+            Self::BuiltIn(_) => self.weights()?,
+            Self::Folder(folder) => Weights::open(&folder.join(WEIGHTS))?,
+        };
+        Ok(weights.checksum().map(str::to_owned))
+    }
+
+    /// The signal head's weights, if the model has one.
+    pub fn signals(self) -> Result<Option<Weights>> {
+        let weights = match self {
+            Self::BuiltIn(model) if !model.signals.is_empty() => {
+                Weights::from_bytes(model.name, model.signals.into())
+            }
+            Self::Folder(folder) if folder.join(SIGNALS).exists() => {
+                Weights::open(&folder.join(SIGNALS)).and_then(Weights::verified)
+            }
+            _ => return Ok(None),
+        };
+        weights.map(Some).map_err(advise_copying)
+    }
+
+    /// Copies all that builds trees. A folder that holds another model is refused.
+    pub fn copy_to(self, folder: &Path) -> Result<()> {
+        if folder.join(CONFIG).exists() {
+            if ModelFiles::Folder(folder).weights_checksum()? == self.weights_checksum()? {
+                return Ok(());
+            }
+            return Err(invalid!(
+                "{} holds another model: choose another folder",
+                folder.display()
+            ));
+        }
+        // The config comes last, since it makes the folder a model.
+        for name in [WEIGHTS, TOKENIZER, CONFIG] {
+            let bytes = match self {
+                Self::BuiltIn(model) => model.file(name).into(),
+                Self::Folder(source) if source.join(name).exists() => {
+                    files::read(&source.join(name))?
+                }
+                Self::Folder(_) => Vec::new(),
+            };
+            if !bytes.is_empty() {
+                files::write(&folder.join(name), &bytes)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn tokenizer(self) -> Result<Cow<'static, [u8]>> {

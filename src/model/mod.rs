@@ -8,5 +8,6 @@ pub mod confidence;
 pub mod folder;
 pub mod labels;
 pub mod method;
+pub mod signal_kinds;
 pub mod summary;
 pub mod version;

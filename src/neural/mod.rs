@@ -11,6 +11,7 @@ pub mod model;
 pub mod network;
 pub mod parsers;
 mod probabilities;
+pub mod signals;
 mod stored_config;
 pub mod subwords;
 pub mod text_encoder;

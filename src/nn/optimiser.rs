@@ -130,6 +130,16 @@ impl AdamW {
     }
 }
 
+/// The fraction of the peak learning rate at a step, which counts from 0. It rises linearly over
+/// the fraction `warm_up` of the steps, and then falls linearly.
+pub fn warm_up_and_decay(step: usize, steps: usize, warm_up: f64) -> f64 {
+    let total = steps as f64;
+    let warm_up = (warm_up * total).max(1.0);
+    let rising = (step + 1) as f64 / warm_up;
+    let falling = (total - step as f64) / (total - warm_up + 1.0);
+    rising.min(falling)
+}
+
 fn squared_gradient_norm(backend: &Backend, updates: &[Update<'_>]) -> Result<f32> {
     let gradients = updates.iter().map(|update| &update.gradient);
     if let Some(isa) = backend.isa() {

@@ -19,6 +19,14 @@ pub fn cross_entropy(scores: &Tensor, targets: &Tensor) -> Result<Tensor> {
     (log_probabilities * targets)?.sum_all()?.neg()
 }
 
+/// The cross-entropy of log-odds against a target of 0 to 1 for each, summed.
+pub fn binary_cross_entropy(scores: &Tensor, targets: Vec<f32>) -> Result<Tensor> {
+    let targets = Tensor::from_vec(targets, scores.shape(), scores.device())?;
+    // ln(1 + e^x), in a form that cannot overflow.
+    let softplus = (scores.relu()? + (scores.abs()?.neg()?.exp()? + 1.0)?.log()?)?;
+    (softplus - (scores * targets)?)?.sum_all()
+}
+
 pub(super) fn less_maximum(scores: &Tensor) -> Result<Tensor> {
     scores.broadcast_sub(&scores.detach().max_keepdim(D::Minus1)?)
 }

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::model::algorithm::Algorithm;
 use crate::model::confidence::EduProbabilities;
 use crate::text::Document;
-use crate::tree::Analysis;
+use crate::tree::{Analysis, Signal, Tree};
 
 /// A trained model. It keeps the EDUs and sentences that a document has, and finds those it lacks.
 pub trait Model: Send + Sync {
@@ -21,6 +21,11 @@ pub trait Model: Send + Sync {
     /// Whether it learnt in which order a head takes its dependents. If not, the constituents of
     /// its trees are only a convention.
     fn predicts_ranks(&self) -> bool;
+
+    /// Whether each [`Encoding`] has a [`SignalFinder`].
+    fn predicts_signals(&self) -> bool {
+        false
+    }
 }
 
 pub struct Encoding<'a> {
@@ -28,6 +33,14 @@ pub struct Encoding<'a> {
     pub analysis: Analysis,
     pub edu_probabilities: EduProbabilities,
     pub tree_builder: Box<dyn TreeBuilder + 'a>,
+    /// `None` if the model has no signal head.
+    pub signal_finder: Option<Box<dyn SignalFinder + 'a>>,
+}
+
+/// Finds the signals in one encoded document.
+pub trait SignalFinder {
+    /// Those of each relation of any tree over the document's EDUs.
+    fn find(&self, tree: &Tree) -> Result<Vec<Signal>>;
 }
 
 /// Builds trees over the EDUs of one encoded document. The model must have the parser asked for.

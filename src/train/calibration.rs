@@ -51,7 +51,7 @@ pub fn fit(outcomes: &[Outcome]) -> Calibration {
 }
 
 /// Each feature's weight in the log-odds of being right.
-fn regress(cases: &[DenseCase], features: usize) -> Vec<f64> {
+pub fn regress(cases: &[DenseCase], features: usize) -> Vec<f64> {
     let shape = Shape {
         rows: features,
         outcomes: 2,

@@ -3,10 +3,17 @@
 
 use std::ops::Range;
 
+use candle_core::Tensor;
+
+use super::gold_signals::gold_signals;
 use super::recipe::Training;
 use crate::decode::sections::cut;
 use crate::error::Result;
+use crate::neural::context::ForwardContext;
 use crate::neural::heads::auxiliary::{TagSets, TaggedWord};
+use crate::neural::heads::edus::EduVectors;
+use crate::neural::signals::head::{GoldSignal, Inventory, SignalHead};
+use crate::neural::text_encoder::EncodedText;
 use crate::text::align::{Alignment, ParagraphBreaks};
 use crate::text::{Document, words};
 use crate::tree::{Analysis, Tree};
@@ -19,23 +26,43 @@ pub struct Example {
     pub is_ranked: bool,
     /// For the auxiliary tasks.
     pub words: Vec<TaggedWord>,
+    /// `None` if they are not annotated, or not learnt.
+    pub signals: Option<Vec<GoldSignal>>,
+}
+
+/// What is learnt from documents besides their EDUs and trees.
+#[derive(Clone, Copy)]
+pub struct Annotations<'a> {
+    pub tag_sets: &'a TagSets,
+    pub signals: Option<&'a Inventory>,
 }
 
 impl Example {
     /// The documents, in sections of at most `max_edus`.
-    pub fn all_of(documents: &[Analysis], tag_sets: &TagSets, max_edus: usize) -> Vec<Self> {
+    pub fn all_of(
+        documents: &[Analysis],
+        annotations: Annotations<'_>,
+        max_edus: usize,
+    ) -> Vec<Self> {
         documents
             .iter()
-            .flat_map(|document| Self::sections_of(document, tag_sets, max_edus))
+            .flat_map(|document| Self::sections_of(document, annotations, max_edus))
             .collect()
     }
 
-    fn sections_of(analysis: &Analysis, tag_sets: &TagSets, max_edus: usize) -> Vec<Self> {
+    fn sections_of(
+        analysis: &Analysis,
+        annotations: Annotations<'_>,
+        max_edus: usize,
+    ) -> Vec<Self> {
         let mut whole = Self {
             document: analysis.document.clone(),
             tree: analysis.tree.clone(),
             is_ranked: !analysis.extras.unranked,
-            words: tag_sets.tag(analysis),
+            words: annotations.tag_sets.tag(analysis),
+            signals: annotations
+                .signals
+                .and_then(|inventory| gold_signals(analysis, inventory)),
         };
         let positions = analysis.document.positions();
         let sections = cut(positions.edu_count(), max_edus, |edu| {
@@ -76,6 +103,10 @@ impl Example {
                 tokens: offsets_within(document.tokens.as_deref(), &bytes),
                 ..Document::default()
             },
+            signals: self
+                .signals
+                .as_deref()
+                .map(|signals| signals_within(signals, &edus, &bytes)),
             tree: self.tree.as_ref().map(|tree| tree.slice(edus)),
             is_ranked: self.is_ranked,
             words: words
@@ -106,30 +137,79 @@ impl Example {
         // Runs of format version 1 drew no number for this.
         let is_lowercased = training.lowercased > 0.0 && random.f32() < training.lowercased;
 
-        let alignment = Alignment::new(&self.document.text, &text)?;
-        let mut document = alignment.respell(&self.document, text, paragraph_breaks)?;
+        let mut example = self.respelled(text, paragraph_breaks)?;
         if is_lowercased {
-            document.text = document
-                .text
-                .chars()
-                .map(lowercase_of_same_length)
-                .collect();
+            let characters = example.document.text.chars();
+            example.document.text = characters.map(lowercase_of_same_length).collect();
         }
-        let words = self
-            .words
-            .iter()
-            .map(|word| TaggedWord {
-                offset: alignment.map_offset(word.offset),
-                ..*word
-            })
-            .collect();
+        Ok(example)
+    }
+
+    pub fn tokenised_without_paragraphs(&self) -> Result<Self> {
+        self.respelled(words::tokenised(&self.document), ParagraphBreaks::Drop)
+    }
+
+    /// `text` differs from its own only in white space.
+    fn respelled(&self, text: String, paragraph_breaks: ParagraphBreaks) -> Result<Self> {
+        let alignment = Alignment::new(&self.document.text, &text)?;
+        let words = self.words.iter().map(|word| TaggedWord {
+            offset: alignment.map_offset(word.offset),
+            ..*word
+        });
+        let mut signals = self.signals.clone();
+        for token in signals
+            .iter_mut()
+            .flatten()
+            .flat_map(|signal| &mut signal.tokens)
+        {
+            *token = alignment.map_range(token, &text);
+        }
         Ok(Self {
-            document,
+            document: alignment.respell(&self.document, text, paragraph_breaks)?,
             tree: self.tree.clone(),
             is_ranked: self.is_ranked,
-            words,
+            words: words.collect(),
+            signals,
         })
     }
+
+    /// `None` if it has no signals to learn. `text` and `edus` are its encoding.
+    pub fn signal_loss(
+        &self,
+        head: &SignalHead,
+        context: &mut ForwardContext<'_>,
+        text: &EncodedText,
+        edus: &EduVectors,
+    ) -> Result<Option<Tensor>> {
+        let (Some(tree), Some(signals)) = (&self.tree, &self.signals) else {
+            return Ok(None);
+        };
+        let input = head.encode(context, &self.document, text, edus)?;
+        Ok(head.loss(context, &input, tree, signals)?)
+    }
+}
+
+/// The signals of some EDUs, with the tokens that lie in those, all counted from their start.
+fn signals_within(
+    signals: &[GoldSignal],
+    edus: &Range<usize>,
+    bytes: &Range<usize>,
+) -> Vec<GoldSignal> {
+    let within = signals.iter().filter(|signal| edus.contains(&signal.edu));
+    let moved = within.map(|signal| {
+        let tokens = signal
+            .tokens
+            .iter()
+            .filter(|token| bytes.start <= token.start && token.end <= bytes.end);
+        GoldSignal {
+            edu: signal.edu - edus.start,
+            kind: signal.kind,
+            tokens: tokens
+                .map(|token| token.start - bytes.start..token.end - bytes.start)
+                .collect(),
+        }
+    });
+    moved.collect()
 }
 
 /// Those that lie in `bytes`, counted from its start.

@@ -6,9 +6,10 @@ use super::trainer::Trainer;
 use crate::error::Result;
 use crate::files;
 use crate::model::about::NamedScores;
-use crate::model::folder::{ModelFiles, TOKENIZER, WEIGHTS};
+use crate::model::folder::{ModelFiles, SIGNALS, TOKENIZER, WEIGHTS};
 use crate::model::summary::{Fact, Summary};
 use crate::neural::heads::auxiliary;
+use crate::neural::signals;
 use crate::nn::encoder;
 use crate::nn::weights::{Arrays, serialise};
 
@@ -30,13 +31,17 @@ const CARD_COLUMNS: [(&str, &str); 8] = [
 /// Also writes the tokenizer, if the model includes its encoder.
 pub fn write_weights(folder: &Path, trainer: &Trainer<'_>, trained: &Arrays) -> Result<()> {
     let mut arrays = trained.clone();
-    arrays.retain(|name, _| !name.starts_with(auxiliary::PREFIX));
+    arrays.retain(|name, _| {
+        !name.starts_with(auxiliary::PREFIX) && !name.starts_with(signals::head::PREFIX)
+    });
     if trainer.network.config.encoder.included {
         files::write(&folder.join(TOKENIZER), &trainer.pretrained.tokenizer)?;
         arrays.retain(|name, _| !name.starts_with(encoder::PREFIX));
         arrays.extend(trainer.pretrained.with_trained(trained)?.merged()?);
     }
     let bytes = serialise(&arrays, trainer.recipe.output.quantise, None)?;
+    // A signal head that is there belongs to the weights that are now replaced.
+    files::remove_if_present(&folder.join(SIGNALS))?;
     files::write(&folder.join(WEIGHTS), &bytes)
 }
 

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::neural::context::ForwardContext;
 use crate::neural::heads::HeadSet;
 use crate::neural::heads::auxiliary::AuxiliaryHeads;
+use crate::neural::signals::head::SignalHead;
 use crate::neural::text_encoder::{EncodedText, EncoderTrace, TextEncoder};
 
 /// The loss per EDU, with what the backward pass needs.
@@ -28,7 +29,14 @@ pub struct Objective<'a> {
     pub encoder: &'a TextEncoder,
     pub heads: &'a HeadSet,
     pub auxiliary: Option<&'a AuxiliaryHeads>,
+    pub signals: Option<JointSignals<'a>>,
     pub training: &'a Training,
+}
+
+/// A signal head that is trained with the rest.
+pub struct JointSignals<'a> {
+    pub head: &'a SignalHead,
+    pub weight: f64,
 }
 
 impl Objective<'_> {
@@ -85,6 +93,11 @@ impl Objective<'_> {
         {
             let edus = heads.edu_encoder.forward(context, document, text)?;
             terms.extend(heads.tree_losses(context, &edus, tree, example.is_ranked)?);
+            if let Some(signals) = &self.signals
+                && let Some(loss) = example.signal_loss(signals.head, context, text, &edus)?
+            {
+                terms.push((loss * signals.weight)?);
+            }
         }
         Ok(terms)
     }

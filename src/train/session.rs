@@ -7,16 +7,17 @@ use super::checkpoint::{self, BestEpoch, Checkpoint, Progress};
 use super::corpus::Corpus;
 use super::event::{Event, Report, reporting_warnings};
 use super::history::{self, EpochRecord};
-use super::recipe::Recipe;
+use super::recipe::{Recipe, SignalTraining};
 use super::trainer::Trainer;
 use super::validation::{self, Validation};
-use super::{export, setup};
+use super::{export, gold_signals, setup, signals};
 use crate::error::{Result, invalid};
 use crate::hub::{self, OnDownload};
 use crate::model::folder::{CONFIG, ModelFiles, WEIGHTS};
 use crate::neural::config::Config;
 use crate::neural::load;
 use crate::neural::network::Network;
+use crate::neural::signals::head;
 use crate::nn::backend::Backend;
 use crate::nn::kernels::pack::Number;
 use crate::nn::kernels::storage::with_floats;
@@ -250,8 +251,14 @@ impl<'a> Session<'a> {
             return report(Event::already_finished());
         }
         export::write_weights(self.folder, &self.trainer, &self.best)?;
-        let config = self.calibrate_saved_model(report)?;
+        let network = self.saved_network()?;
+        let Trainer {
+            corpora, parsers, ..
+        } = &self.trainer;
+        let config = validation::calibrate(&network, corpora, parsers, self.best_epoch(), report)?;
         config.write(self.folder)?;
+        self.add_signal_head(&network, report)?;
+        drop(network);
         export::write_card(self.folder)?;
         self.report_unquantised(config, report)?;
 
@@ -259,19 +266,41 @@ impl<'a> Session<'a> {
         self.save_checkpoint()
     }
 
-    /// Scores and calibrates each parser on the saved weights, as users will run them.
-    fn calibrate_saved_model(&self, report: Report<'_>) -> Result<Config> {
+    /// The saved weights, as users will run them.
+    fn saved_network(&self) -> Result<Network> {
         let config = self.trainer.network.config.clone();
         let backend = Backend::on(
             self.trainer.network.backend.device.clone(),
             Some(Number::Int8),
         );
         let weights = load::weights(ModelFiles::Folder(self.folder), &config, hub::silent)?;
-        let network = Network::for_parsing(backend, config, weights)?;
-        let Trainer {
-            corpora, parsers, ..
-        } = &self.trainer;
-        validation::calibrate(&network, corpora, parsers, self.best_epoch(), report)
+        Network::for_parsing(backend, config, weights)
+    }
+
+    /// Saves the head that was trained jointly, or else trains one on the saved `network`.
+    fn add_signal_head(&self, network: &Network, report: Report<'_>) -> Result<()> {
+        let recipe = self.trainer.recipe;
+        let corpus = &self.trainer.corpora[0];
+        if let Some(head) = &self.trainer.signals {
+            let mut weights = self.best.clone();
+            weights.retain(|name, _| name.starts_with(head::PREFIX));
+            let inventory = head.inventory.clone();
+            return signals::calibrate_and_save(
+                network,
+                &weights,
+                inventory,
+                recipe,
+                corpus,
+                self.folder,
+                report,
+            );
+        }
+        match gold_signals::inventory(corpus) {
+            Some(inventory) if recipe.signals.training == SignalTraining::OnTop => {
+                signals::train_on_top(network, inventory, recipe, corpus, self.folder, report)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Scores the default treebank's default parser in f32, which shows what quantising costs.

@@ -31,6 +31,7 @@ pub fn of(trainer: &Trainer<'_>) -> Value {
         "network": recipe.network,
         "training": training,
         "teacher": teacher,
+        "joint_signals": trainer.signals.as_ref().map(|_| recipe.signals.weight),
         "heads": first.heads,
         "data": {
             "checksum": trainer.corpora[0].fingerprint(),

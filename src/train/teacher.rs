@@ -68,6 +68,7 @@ impl<'a> Teacher<'a> {
             encoder: &self.model.encoder,
             heads: &self.model.heads,
             auxiliary: None,
+            signals: None,
             training,
         };
         objective.loss(&mut context, std::slice::from_ref(example))?;

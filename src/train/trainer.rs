@@ -5,9 +5,10 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::corpus::Corpus;
-use super::example::Example;
-use super::loss::{Gradients, Objective};
-use super::recipe::Recipe;
+use super::example::{Annotations, Example};
+use super::gold_signals;
+use super::loss::{Gradients, JointSignals, Objective};
+use super::recipe::{Recipe, SignalTraining};
 use super::sampling::{Sampler, TreebankSize};
 use super::start::Start;
 use super::teacher::Teacher;
@@ -19,9 +20,10 @@ use crate::neural::distillation::Distillation;
 use crate::neural::heads::auxiliary::{self, AuxiliaryHeads, TagSets};
 use crate::neural::heads::shared::OFFSET_PREFIX;
 use crate::neural::network::Network;
+use crate::neural::signals::head::SignalHead;
 use crate::nn::backend::Backend;
 use crate::nn::encoder::{self, Trainable};
-use crate::nn::optimiser::{AdamW, StepOutcome};
+use crate::nn::optimiser::{AdamW, StepOutcome, warm_up_and_decay};
 use crate::nn::pretrained::Pretrained;
 use crate::nn::vars::{SeededVars, Vars};
 
@@ -43,6 +45,8 @@ pub struct Trainer<'a> {
     pub parsers: Vec<Vec<Algorithm>>,
     pub vars: Vars,
     pub optimiser: AdamW,
+    /// Set if it is trained jointly.
+    pub signals: Option<SignalHead>,
     auxiliary: AuxiliaryHeads,
     teacher: Option<Teacher<'a>>,
 }
@@ -94,9 +98,17 @@ impl<'a> Trainer<'a> {
         } else {
             TagSets::default()
         };
+        let signal_inventory = match recipe.signals.training {
+            SignalTraining::Jointly => gold_signals::inventory(&corpora[0]),
+            SignalTraining::OnTop | SignalTraining::Never => None,
+        };
+        let annotations = Annotations {
+            tag_sets: &tag_sets,
+            signals: signal_inventory.as_ref(),
+        };
         let mut examples: Vec<Vec<Example>> = corpora
             .iter()
-            .map(|corpus| Example::all_of(&corpus.train, &tag_sets, training.longest))
+            .map(|corpus| Example::all_of(&corpus.train, annotations, training.longest))
             .collect();
         examples[0].extend(Example::all_of(
             &model_labelled,
@@ -121,6 +133,16 @@ impl<'a> Trainer<'a> {
             architecture.hidden_size,
             &tag_sets,
         )?;
+        let signals = signal_inventory
+            .map(|inventory| {
+                SignalHead::new(
+                    &vars.builder(),
+                    &network.backend,
+                    &network.config,
+                    inventory,
+                )
+            })
+            .transpose()?;
         let vars = vars.into_vars();
         if let Some(earlier_heads) = earlier_heads {
             earlier_heads.copy_to(&network.shared_heads, &vars)?;
@@ -136,6 +158,7 @@ impl<'a> Trainer<'a> {
             parsers,
             vars,
             optimiser,
+            signals,
             auxiliary,
             teacher,
         })
@@ -221,6 +244,10 @@ impl<'a> Trainer<'a> {
             encoder,
             heads: &heads,
             auxiliary: Some(&self.auxiliary),
+            signals: self.signals.as_ref().map(|head| JointSignals {
+                head,
+                weight: self.recipe.signals.weight,
+            }),
             training,
         };
         let loss = objective.loss(&mut context, &examples)?;
@@ -240,7 +267,7 @@ impl<'a> Trainer<'a> {
     }
 
     fn update_weights(&self, step: usize, gradients: &Gradients) -> Result<StepOutcome> {
-        let factor = self.schedule(step);
+        let factor = warm_up_and_decay(step, self.total_steps(), self.recipe.training.warm_up);
         let rate = |name: &str| factor * self.peak_learning_rate(name);
         Ok(self.optimiser.step(
             &self.network.backend,
@@ -259,15 +286,6 @@ impl<'a> Trainer<'a> {
         } else {
             self.recipe.training.learning_rate
         }
-    }
-
-    /// The fraction of the peak learning rate at a step: a linear warm-up, then a linear decay.
-    fn schedule(&self, step: usize) -> f64 {
-        let total = self.total_steps() as f64;
-        let warm_up = (self.recipe.training.warm_up * total).max(1.0);
-        let rising = (step + 1) as f64 / warm_up;
-        let falling = (total - step as f64) / (total - warm_up + 1.0);
-        rising.min(falling)
     }
 
     /// Each epoch and each step has a generator of its own, so that a resumed run draws what an

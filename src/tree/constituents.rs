@@ -1,6 +1,7 @@
 //! The constituency view: a forest of nodes over the EDUs, built bottom-up.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::nuclearity::{Nuclearity, Role};
 
@@ -19,6 +20,10 @@ impl Span {
             first: edu,
             last: edu,
         }
+    }
+
+    pub fn edus(self) -> Range<usize> {
+        self.first..self.last + 1
     }
 }
 

@@ -32,7 +32,12 @@ pub struct Signal {
     /// Byte ranges, not token numbers, so that they stay valid after retokenising.
     pub tokens: Vec<Range<usize>>,
     pub status: Option<String>,
+    /// Set if a model predicted it: the probability that its relation has a signal of this kind.
+    pub confidence: Option<f32>,
 }
+
+/// The type of a signal such as "because" or "however".
+pub const DISCOURSE_MARKER: &str = "dm";
 
 /// How a file marks a paragraph inside the text of its EDUs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

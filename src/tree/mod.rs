@@ -9,6 +9,7 @@ mod conversion;
 mod dependencies;
 mod extras;
 pub mod gaps;
+mod links;
 mod nuclearity;
 mod projective;
 mod ranks;
@@ -21,9 +22,10 @@ pub use analysis::{Analysis, Edu, Node, Section};
 pub use constituents::{Child, Constituent, Constituents, Span, Visit};
 pub use dependencies::{Attachment, Tree, find_cycle};
 pub use extras::{
-    BareLines, Candidate, ConlluLine, DeclaredRelation, Extras, ModelRelations, NodeName,
+    BareLines, Candidate, ConlluLine, DISCOURSE_MARKER, DeclaredRelation, Extras, ModelRelations, NodeName,
     ParagraphMark, RootLabel, SecondaryEdge, Signal, SignalSource, SignalType, WordSyntax,
 };
+pub use links::{HeadedSpan, Link};
 pub use nuclearity::{Nuclearity, Role};
 pub use ranks::{Rivals, is_same_unit};
 pub use transform::{DependencyScheme, Side};

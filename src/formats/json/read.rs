@@ -300,6 +300,7 @@ fn signal(
         subtype: record.subtype.clone(),
         tokens,
         status: record.status.clone(),
+        confidence: record.confidence,
     })
 }
 

@@ -159,4 +159,6 @@ pub struct SignalRecord {
     /// The start and the end of each token.
     pub tokens: Vec<(usize, usize)>,
     pub status: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub confidence: Option<f32>,
 }

@@ -172,6 +172,7 @@ fn signal_record(signal: &Signal, code_points: &CodePoints<'_>) -> SignalRecord 
         subtype: signal.subtype.clone(),
         tokens,
         status: signal.status.clone(),
+        confidence: signal.confidence,
     };
     match signal.source {
         SignalSource::Node(span) => record.node = Some(counted_from_one(span)),

@@ -97,6 +97,7 @@ impl Resolver<'_> {
             subtype: element.get("subtype").unwrap_or_default().to_owned(),
             tokens,
             status: element.get("status").map(str::to_owned),
+            confidence: None,
         })
     }
 

@@ -124,23 +124,27 @@ fn relation_tag(relation: &Relation<'_>) -> String {
     format!(r#"<rel name="{name}" type="{kind}"/>"#)
 }
 
-/// The input's own declarations, or else the types that the signals use.
+/// The input's own declarations, and after them whatever else the signals use.
 fn signal_type_tags(extras: &Extras) -> Vec<String> {
-    if !extras.signal_types.is_empty() {
-        let declared = extras.signal_types.iter();
-        return declared
-            .map(|SignalType { kind, subtypes }| signal_type_tag(kind, subtypes))
-            .collect();
-    }
-    let mut used: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
+    let mut undeclared: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
     for signal in &extras.signals {
-        used.entry(&signal.kind)
+        undeclared
+            .entry(&signal.kind)
             .or_default()
             .insert(&signal.subtype);
     }
-    used.into_iter()
-        .map(|(kind, subtypes)| signal_type_tag(kind, &Vec::from_iter(subtypes).join(";")))
-        .collect()
+    let mut tags = Vec::new();
+    for SignalType { kind, subtypes } in &extras.signal_types {
+        let mut subtypes: Vec<&str> = subtypes.split(';').collect();
+        let mut further = undeclared.remove(kind.as_str()).unwrap_or_default();
+        further.retain(|subtype| !subtypes.contains(subtype));
+        subtypes.extend(further);
+        tags.push(signal_type_tag(kind, &subtypes.join(";")));
+    }
+    for (kind, subtypes) in undeclared {
+        tags.push(signal_type_tag(kind, &Vec::from_iter(subtypes).join(";")));
+    }
+    tags
 }
 
 fn signal_type_tag(kind: &str, subtypes: &str) -> String {

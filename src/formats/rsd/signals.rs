@@ -41,6 +41,7 @@ pub fn parse_signal(text: &str, source: SignalSource, tokens: &Tokens) -> Option
         subtype: unescape(subtype).into_owned(),
         tokens: parse_token_list(&rest[hyphen + 1..], tokens)?,
         status: (status != "_").then(|| unescape(status).into_owned()),
+        confidence: None,
     })
 }
 

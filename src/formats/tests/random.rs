@@ -90,6 +90,7 @@ pub fn annotated_document(seed: u64) -> Analysis {
             subtype: "dm".into(),
             tokens: words::split_at_whitespace(analysis.text()).collect(),
             status: status.clone(),
+            confidence: None,
         },
         Signal {
             source: SignalSource::Edge(0),
@@ -97,6 +98,7 @@ pub fn annotated_document(seed: u64) -> Analysis {
             subtype: "odd-1;".into(),
             tokens: Vec::new(),
             status,
+            confidence: None,
         },
     ];
     analysis

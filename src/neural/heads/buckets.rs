@@ -15,3 +15,10 @@ pub fn bucket(count: usize) -> usize {
 pub fn feature_row(feature: usize, value: usize) -> usize {
     feature * BUCKETS + value
 }
+
+/// One feature value for each combination of up to three flags.
+pub fn combine_flags<const N: usize>(flags: [bool; N]) -> usize {
+    flags
+        .into_iter()
+        .fold(0, |value, flag| 2 * value + usize::from(flag))
+}

@@ -3,7 +3,7 @@
 pub mod arcs;
 pub mod auxiliary;
 pub mod boundaries;
-mod buckets;
+pub(super) mod buckets;
 pub mod edus;
 pub mod label_tensors;
 pub mod labelled_transitions;
@@ -11,7 +11,7 @@ pub mod order;
 pub mod relations;
 mod set;
 pub mod shared;
-mod slots;
+pub(super) mod slots;
 pub mod spans;
 pub mod transitions;
 

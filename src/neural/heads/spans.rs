@@ -9,7 +9,7 @@ use candle_core::{Result, Tensor};
 use candle_nn::VarBuilder;
 use rayon::prelude::*;
 
-use super::buckets::bucket;
+use super::buckets::{bucket, combine_flags};
 use super::edus::EduVectors;
 use super::label_tensors::{LabelLayout, LabelTensor};
 use super::slots::{SlotClassifier, SlotInput, single};
@@ -274,11 +274,4 @@ fn features(block: &Block, units: Range<usize>, positions: &Positions) -> [usize
         ]),
         bucket(block.units() - units.end),
     ]
-}
-
-/// One feature value for each combination of three flags.
-fn combine_flags(flags: [bool; 3]) -> usize {
-    flags
-        .into_iter()
-        .fold(0, |value, flag| 2 * value + usize::from(flag))
 }

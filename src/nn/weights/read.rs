@@ -124,6 +124,11 @@ impl Weights {
         Ok(self)
     }
 
+    /// The checksum that [`serialise`] stored.
+    pub fn checksum(&self) -> Option<&str> {
+        self.note(CHECKSUM)
+    }
+
     /// An entry in the file's metadata.
     pub fn note(&self, key: &str) -> Option<&str> {
         self.header

@@ -106,9 +106,15 @@ impl Recipe {
 
     fn check_numbers(&self) -> Result<()> {
         let Self {
-            encoder, training, ..
+            encoder,
+            training,
+            signals,
+            ..
         } = self;
-        require(training.epochs > 0, "training.epochs must be at least 1")?;
+        require(
+            training.epochs > 0 && signals.epochs > 0,
+            "training.epochs and signals.epochs must be at least 1",
+        )?;
         require(
             (1..=1024).contains(&encoder.rank),
             "encoder.rank must be 1 to 1024",
@@ -122,13 +128,14 @@ impl Recipe {
             training.learning_rate,
             encoder.peak_learning_rate(),
             training.clip,
+            signals.learning_rate,
         ];
         require(
             rates.into_iter().all(is_positive),
             "learning rates and training.clip must be above 0",
         )?;
 
-        let dropouts = [training.dropout, encoder.dropout];
+        let dropouts = [training.dropout, encoder.dropout, signals.dropout];
         require(
             dropouts.iter().all(|rate| (0.0..1.0).contains(rate)),
             "dropout must be at least 0 and below 1",
@@ -137,6 +144,7 @@ impl Recipe {
         let fractions = [
             training.warm_up,
             training.weight_decay,
+            signals.weight_decay,
             training.tokenised.into(),
             training.unparagraphed.into(),
             training.lowercased.into(),
@@ -153,12 +161,13 @@ impl Recipe {
             training.average,
             training.boundary_weight,
             training.auxiliary_weight,
+            signals.weight,
         ];
         require(
             weights
                 .into_iter()
                 .all(|weight| weight == 0.0 || is_positive(weight)),
-            "average, boundary_weight and auxiliary_weight must be at least 0",
+            "average, boundary_weight, auxiliary_weight and signals.weight must be at least 0",
         )?;
 
         require(training.longest >= 4, "training.longest must be at least 4")?;

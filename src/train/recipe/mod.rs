@@ -4,4 +4,4 @@ mod check;
 mod read;
 mod tables;
 
-pub use tables::{Data, EncoderRecipe, Recipe, TeacherRecipe, Training};
+pub use tables::{Data, EncoderRecipe, Recipe, SignalTraining, TeacherRecipe, Training};

@@ -23,6 +23,7 @@ pub struct Recipe {
     pub encoder: EncoderRecipe,
     pub network: Sizes,
     pub training: Training,
+    pub signals: SignalRecipe,
     pub output: Output,
     pub about: About,
     pub teacher: Option<TeacherRecipe>,
@@ -289,6 +290,42 @@ impl Default for TeacherRecipe {
             share: 0.7,
             temperature: 1.5,
             texts: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct SignalRecipe {
+    pub training: SignalTraining,
+    /// The weight of their loss, if they are trained jointly.
+    pub weight: f64,
+    // The rest is for training on top of the finished model.
+    pub epochs: usize,
+    pub learning_rate: f64,
+    pub weight_decay: f64,
+    pub dropout: f32,
+}
+
+/// How the signal head is trained, if the treebank has signals.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SignalTraining {
+    /// On the finished model, whose trees it so cannot change.
+    OnTop,
+    Jointly,
+    Never,
+}
+
+impl Default for SignalRecipe {
+    fn default() -> Self {
+        Self {
+            training: SignalTraining::OnTop,
+            weight: 0.5,
+            epochs: 8,
+            learning_rate: 2e-3,
+            weight_decay: 0.05,
+            dropout: 0.2,
         }
     }
 }

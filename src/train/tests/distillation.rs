@@ -58,6 +58,7 @@ fn probabilities(network: &Network, example: &Example) -> Distillation {
         encoder: &network.encoder,
         heads: &heads,
         auxiliary: None,
+        signals: None,
         training: &Default::default(),
     };
     objective

@@ -147,6 +147,7 @@ fn documents_that_share_a_step_do_not_see_each_other() {
         encoder: &trainer.network.encoder,
         heads: &heads,
         auxiliary: None,
+        signals: None,
         training: &recipe.training,
     };
     let summed_loss = |examples: std::ops::Range<usize>| {
