@@ -1,9 +1,10 @@
-"""Checks that rst2dep reads rhetor's rs3 and rs4 with the dependencies that rhetor gives them.
+"""Checks that rst2dep reads rhetor's rs3 and rs4 with the dependencies and signals that rhetor gives them.
 
 pip install --no-deps rst2dep
 python scripts/check_rst2dep.py RHETOR TREEBANK...
 """
 
+import re
 import subprocess
 import sys
 import tempfile
@@ -27,6 +28,17 @@ def read_arcs(path: Path) -> list[Arc]:
     return [Arc(order=row[2], head=row[6], relation=row[7]) for row in rows]
 
 
+def read_signal_types(path: Path) -> list[list[str]]:
+    """Those of each EDU's relation. The programs spell the rest of a signal in slightly different ways."""
+    rows = [line.split("\t") for line in path.read_text().split("\n") if line.strip()]
+    return [sorted(re.findall(r"(?:^|;)([a-z]+)-", row[9])) for row in rows]
+
+
+def agree(ours: Path, theirs: Path, format: str) -> bool:
+    has_same_signals = format != "rs4" or read_signal_types(ours) == read_signal_types(theirs)
+    return has_same_signals and read_arcs(ours) == read_arcs(theirs)
+
+
 def run_rst2dep(source: Path, out: Path) -> None:
     threads = "1"
     command = [sys.executable, str(SPEED_PEERS), "rst2dep", threads, str(source), str(out)]
@@ -46,7 +58,7 @@ def main() -> None:
             run_rst2dep(scratch / format, theirs)
             for ours in sorted((scratch / "rsd").glob("*.rsd")):
                 checked += 1
-                if read_arcs(ours) != read_arcs(theirs / ours.name):
+                if not agree(ours, theirs / ours.name, format):
                     disagreements.append(f"{ours.stem}.{format}")
     print(f"rst2dep agrees on {checked - len(disagreements)} of {checked} files", *disagreements, sep="\n")
     if disagreements or not checked:

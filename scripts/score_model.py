@@ -6,6 +6,7 @@ parsers     every parser on GUM, from gold EDUs and from raw text
 speed       every parser's speed on GUM; run nothing beside it
 default     the default parser on GUM, by level and by genre
 spellings   the default parser on GUM as tokenised text, and without paragraph breaks or capitals
+signals     the signals on GUM, with gold trees and from raw text, and their cost; run nothing beside it
 scidtb      every parser on SciDTB, and the default one without its EDUs
 """
 
@@ -201,6 +202,27 @@ def score_spellings(scorer: Scorer) -> None:
     print_table("Text | EDUs | F | ECE", rows)
 
 
+def signal_cells(scores: dict[str, Any]) -> Row:
+    return [scores["kinds"]["f1"], scores["with_words"]["f1"]]
+
+
+def score_signals(scorer: Scorer) -> None:
+    raw = scorer.scratch / "raw"
+    on_gold_trees = scorer.scratch / "on-gold-trees"
+    options = ["--model", scorer.model, "--to", "json", "--layout", GUM / "dep", "--keep-tree"]
+    run(RHETOR, "parse", scorer.scratch / "gold", *options, "-o", on_gold_trees)
+    from_trees = scorer.evaluate(on_gold_trees)["signals"]
+    from_raw = scorer.evaluate(scorer.parse(raw))["signals"]
+    rows: list[Row] = [["All", from_trees["kinds"]["gold"], *signal_cells(from_trees), *signal_cells(from_raw)]]
+    for kind, scores in from_trees["by_type"].items():
+        rows.append([f"`{kind}`", scores["kinds"]["gold"], *signal_cells(scores), *signal_cells(from_raw["by_type"][kind])])
+    print_table("Type | In gold | Gold trees: kind | with words | Raw text: kind | with words", rows)
+
+    command: list[object] = [RHETOR, "parse", raw, "--model", scorer.model, "--to", "jsonl"]
+    with_signals, without = fastest_runs(3, [command, [*command, "--no-signals"]])
+    print(f"Signals add {with_signals.seconds / without.seconds - 1:.1%} to the time of a parse.\n")
+
+
 def score_scidtb(scorer: Scorer) -> None:
     gold = CORPORA / "scidtb" / scorer.split / "gold"
     rows: list[Row] = []
@@ -225,6 +247,7 @@ PARTS = {
     "speed": measure_speed,
     "default": score_default_parser,
     "spellings": score_spellings,
+    "signals": score_signals,
     "scidtb": score_scidtb,
 }
 

@@ -65,7 +65,7 @@ pub use model::algorithm::Algorithm;
 pub use nn::device::Device;
 pub use render::View;
 pub use text::paragraphs::Paragraphs;
-pub use tree::{Analysis, Edu, Node, Role, Section};
+pub use tree::{Analysis, Edu, Node, Role, Section, Signal};
 
 /// Runs the examples in the Rust guide as doctests.
 #[cfg(all(doctest, feature = "models"))]

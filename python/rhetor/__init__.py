@@ -5,10 +5,10 @@
 ['root', 'causal-cause']
 """
 
-from ._analysis import Analysis, Edu, Node, Section
+from ._analysis import Analysis, Edu, Node, Section, Signal
 from ._native import VERSION
 from ._parser import Parser
 from ._treebanks import evaluate, read, read_all
 
-__all__ = ["Analysis", "Edu", "Node", "Parser", "Section", "evaluate", "read", "read_all"]
+__all__ = ["Analysis", "Edu", "Node", "Parser", "Section", "Signal", "evaluate", "read", "read_all"]
 __version__ = VERSION

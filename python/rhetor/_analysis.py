@@ -53,6 +53,22 @@ class Section(TypedDict):
     last: int
 
 
+class Signal(TypedDict):
+    """Something in the text that reveals a relation, such as the word "because"."""
+
+    # The ids of the first and last EDU of the node that bears the relation, or None for a secondary edge's signal.
+    node: list[int] | None
+    # The number of the secondary edge, from 1.
+    edge: int | None
+    type: str
+    subtype: str
+    # The start and the end of each word in the text, and the words themselves. A signal may have none.
+    tokens: list[list[int]]
+    words: list[str]
+    # None unless it was predicted.
+    confidence: float | None
+
+
 class Analysis:
     """What `Parser` and `read` return. It pickles, and draws itself in a notebook."""
 
@@ -91,6 +107,22 @@ class Analysis:
     def sections(self) -> list[Section]:
         """The sections that the text's headings make, each before those in it. A parse makes each a subtree."""
         return self._document.get("sections", [])
+
+    @cached_property
+    def signals(self) -> list[Signal]:
+        """The signals that the model predicted, or that an rs4 or rsd file has."""
+        return [
+            Signal(
+                node=record.get("node"),
+                edge=record.get("edge"),
+                type=record["type"],
+                subtype=record["subtype"],
+                tokens=record["tokens"],
+                words=[self.text[start:end] for start, end in record["tokens"]],
+                confidence=record.get("confidence"),
+            )
+            for record in self._document.get("signals", [])
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of `rhetor parse --to json`."""

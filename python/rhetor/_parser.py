@@ -11,6 +11,7 @@ from ._analysis import Analysis
 from ._outcome import unpack
 
 Markup = Literal["text", "markdown", "html"]
+_Task = Literal["segment", "parse", "best", "signals"]
 
 # How many texts `parse_many` takes at a time, for each thread.
 _BATCH_TEXTS_PER_THREAD = 16
@@ -29,6 +30,7 @@ class _Settings(NamedTuple):
     # Older pickles end before these.
     no_outline: bool = False
     treebank: str | None = None
+    no_signals: bool = False
 
 
 class _Input(NamedTuple):
@@ -58,9 +60,10 @@ class Parser:
         max_text: int | None = None,
         no_outline: bool = False,
         treebank: str | None = None,
+        no_signals: bool = False,
     ) -> None:
         path = os.fspath(model)
-        self._load(_Settings(path, device, parser, paragraphs, sentences, threads, max_text, no_outline, treebank))
+        self._load(_Settings(path, device, parser, paragraphs, sentences, threads, max_text, no_outline, treebank, no_signals))
 
     def _load(self, settings: _Settings) -> None:
         # candle's own thread pool would only spin beside rhetor's.
@@ -84,7 +87,7 @@ class Parser:
 
     def segment(self, text: str, *, format: Markup = "text", id: str = "") -> Analysis:
         """Finds the EDUs, sentences and paragraphs, and no tree."""
-        return self._analyse(_Input(text, format, id), tree=False)[0]
+        return self._analyse(_Input(text, format, id), "segment")[0]
 
     def parse_edus(self, edus: Iterable[str], *, id: str = "") -> Analysis:
         """Builds the tree over exactly these EDUs. The text is the EDUs with a space between them."""
@@ -95,24 +98,28 @@ class Parser:
         """Builds a new tree over the EDUs, sentences and paragraphs of an analysis, such as a treebank's."""
         return self._analyse(_Input(analysis.to("jsonl"), "json"))[0]
 
+    def add_signals(self, analysis: Analysis) -> Analysis:
+        """Keeps the tree of an analysis, and predicts the signals of its relations in place of any that it has."""
+        return self._analyse(_Input(analysis.to("jsonl"), "json"), "signals")[0]
+
     def best(self, text: str, count: int, *, format: Markup = "text", id: str = "") -> list[Analysis]:
         """The most probable trees, with `rank` and `probability` in `to_dict()`. It needs `parser="chart"`."""
-        return self._analyse(_Input(text, format, id), best=count)
+        return self._analyse(_Input(text, format, id), "best", count)
 
     def parse_many(self, texts: Iterable[str], *, format: Markup = "text") -> Iterator[Analysis]:
         """Parses several texts at a time, and yields the results in order. A bad text raises when its turn comes."""
         # This is no generator itself, so that a bad argument raises at the call.
         return self._parse_in_batches(_iterate_strings(texts, "parse_many"), format)
 
-    def _analyse(self, document: _Input, *, tree: bool = True, best: int | None = None) -> list[Analysis]:
-        [outcome] = self._native.analyse([document], tree, best)
+    def _analyse(self, document: _Input, task: _Task = "parse", count: int = 1) -> list[Analysis]:
+        [outcome] = self._native.analyse([document], task, count)
         return unpack(outcome, stacklevel=4)
 
     def _parse_in_batches(self, texts: Iterator[str], format: Markup) -> Iterator[Analysis]:
         threads = self._settings.threads or os.cpu_count() or 1
         batch_size = _BATCH_TEXTS_PER_THREAD * threads
         while batch := [_Input(text, str(format)) for text in islice(texts, batch_size)]:
-            for outcome in self._native.analyse(batch, tree=True, best=None):
+            for outcome in self._native.analyse(batch, "parse", 1):
                 yield unpack(outcome, stacklevel=3)[0]
 
 

@@ -124,6 +124,7 @@ enum Task {
     Segment,
     Parse,
     KBest { count: usize },
+    AddSignals,
 }
 
 fn analyse_one(parser: &rhetor::Parser, input: Input, task: Task) -> rhetor::Result<Outcome> {
@@ -136,6 +137,7 @@ fn analyse_one(parser: &rhetor::Parser, input: Input, task: Task) -> rhetor::Res
         Task::Segment => vec![parser.resegment(&document)?],
         Task::Parse => vec![parser.reparse(&document)?],
         Task::KBest { count } => parser.best(&document, count)?,
+        Task::AddSignals => vec![parser.add_signals(&document)?],
     };
     Ok(Outcome::new(analyses, warnings))
 }
@@ -186,6 +188,7 @@ impl Parser {
         max_text: Option<usize>,
         no_outline: bool,
         treebank: Option<String>,
+        no_signals: bool,
     ) -> PyResult<Self> {
         let mut options = Options::default();
         if let Some(name) = parser {
@@ -197,6 +200,7 @@ impl Parser {
         options.max_text = max_text;
         options.no_outline = no_outline;
         options.treebank = treebank;
+        options.no_signals = no_signals;
 
         let pool = Pool::new(threads.unwrap_or(0));
         let parser = pool
@@ -208,18 +212,20 @@ impl Parser {
         })
     }
 
-    /// For each input of text, format and id, its outcome or its exception.
+    /// For each input of text, format and id, its outcome or its exception. `count` is for `best`.
     fn analyse(
         &self,
         python: Python<'_>,
         inputs: Vec<(String, String, String)>,
-        tree: bool,
-        best: Option<usize>,
+        task: &str,
+        count: usize,
     ) -> PyResult<Vec<Py<PyAny>>> {
-        let task = match best {
-            Some(count) => Task::KBest { count },
-            None if tree => Task::Parse,
-            None => Task::Segment,
+        let task = match task {
+            "segment" => Task::Segment,
+            "parse" => Task::Parse,
+            "best" => Task::KBest { count },
+            "signals" => Task::AddSignals,
+            _ => return Err(PyValueError::new_err(format!("unknown task {task:?}"))),
         };
         let mut batch = Vec::with_capacity(inputs.len());
         for (text, format, id) in inputs {

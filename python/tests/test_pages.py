@@ -203,3 +203,28 @@ def test_the_page_folds_to_its_outline(show):
     assert page.locator(".row").count() == 5
 
     assert not show(SHORT.to("html")).is_visible("#outline")
+
+
+def test_signals_and_secondary_edges_are_marked_when_their_relation_is_pointed_at(show):
+    record = document(["We 🚶 left", "because it rained", "and then we slept."], [0, 1, 1]).to_dict()
+    record["secondary_edges"] = [{"source": [3, 3], "target": [2, 2], "relation": "joint-sequence"}]
+    record["signals"] = [
+        {"node": [2, 2], "type": "dm", "subtype": "dm", "tokens": [[10, 17]], "confidence": 0.93},
+        {"node": [2, 2], "type": "lexical", "subtype": "indicative_word", "tokens": [[5, 9]]},
+        {"edge": 1, "type": "orphan", "subtype": "orphan", "tokens": [[32, 36]]},
+    ]
+    analysis = rhetor.Analysis.from_dict(record)
+    page = show(analysis.to("html"))
+    assert texts(page, "mark") == []
+    page.hover(".edu >> nth=1")
+    assert texts(page, "mark") == ["left", "because"]
+    assert "“because” (a discourse marker, 93%)" in page.inner_text("#signals")
+    page.hover(".edu >> nth=2")
+    assert texts(page, "mark") == ["then"]
+    assert texts(page, ".edu.secondary") == ["because it rained"]
+    assert texts(page, ".row .edge") == ["⇢ 2 joint-sequence"]
+
+    for view in ["constituents", "dependencies"]:
+        page = show(analysis.to("svg", view=view), "picture.svg")
+        assert page.locator("tspan").all_text_contents() == ["because", "then"]
+        assert page.locator("path[stroke-dasharray]").count() == 1

@@ -77,3 +77,12 @@ def test_a_cluster_gives_the_trees_of_the_command_line(spark, command):
             assert row.rhetor_error is None
     with pytest.raises(TypeError):
         rhetor.spark.parse(frame, "number")
+
+
+def test_signals_are_a_further_field(spark):
+    import rhetor.spark
+
+    model = str(Path("tests/fixtures/v3/signalled").resolve())
+    frame = spark.createDataFrame([("When the storm came, the boats stayed in the harbour.",)], "body string")
+    [row] = rhetor.spark.parse(frame, "body", model=model, signals=True).collect()
+    assert ["When"] in [signal.words for signal in row.rhetor.signals]

@@ -125,6 +125,9 @@ impl Parser {
     }
 
     pub(crate) fn require_signals(&self) -> Result<()> {
+        if self.options.no_signals {
+            return Err(bad_model!("the parser was loaded with no_signals"));
+        }
         if self.model.predicts_signals() {
             return Ok(());
         }
@@ -218,7 +221,12 @@ impl Parser {
     }
 
     fn encode(&self, input: &Analysis) -> Result<Encoding<'_>> {
-        let mut encoding = self.model.encode(self.admit(input)?)?;
+        let document = self.admit(input)?;
+        let mut encoding = if self.options.no_signals {
+            self.model.encode(document)?
+        } else {
+            self.model.encode_for_signals(document)?
+        };
         keep_source(input, &mut encoding.analysis);
         Ok(encoding)
     }

@@ -11,6 +11,7 @@ use crate::model::about::NamedScores;
 use crate::model::folder::{BUILT_IN, ModelFiles};
 use crate::model::method::Method;
 use crate::model::summary::{Fact, Summary, TreebankSummary};
+use crate::neural::signals::file::Description;
 
 const SCORES_HEADING: &str = "dev scores: coarse labels, original Parseval";
 
@@ -41,10 +42,14 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 fn describe(name: &Path) -> Outcome {
-    let summary = Summary::read(ModelFiles::find(name)?)?;
+    let files = ModelFiles::find(name)?;
+    let summary = Summary::read(files)?;
     let mut text = format!("{}\n", name.display());
     for Fact { name, value } in summary.facts() {
         text += &format!("  {:10} {value}\n", name.to_lowercase());
+    }
+    if let Some(head) = files.signals()? {
+        text += &describe_signals(&Description::read(&head)?);
     }
     text += &if summary.has_named_treebanks() {
         list_treebanks(&summary.treebanks)
@@ -52,6 +57,14 @@ fn describe(name: &Path) -> Outcome {
         list_parsers(&summary.treebanks[0])
     };
     messages::print(&text)
+}
+
+fn describe_signals(head: &Description) -> String {
+    let mut text = format!("  signals    {} kinds", head.inventory.kinds.len());
+    if let Some(f1) = head.dev_scores.get("kinds") {
+        text += &format!("; dev F1 with gold trees {f1:.1}");
+    }
+    text + "\n"
 }
 
 fn list_parsers(treebank: &TreebankSummary) -> String {

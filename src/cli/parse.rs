@@ -16,8 +16,8 @@ use crate::formats::{Format, losses, sources};
 use crate::limits::Limits;
 use crate::model::algorithm::Algorithm;
 use crate::text::paragraphs::Paragraphs;
-use crate::tree::Analysis;
 use crate::tree::relations::RelationMap;
+use crate::tree::{Analysis, SignalSource};
 
 pub const MISUSED_BEST: &str = "--best needs `rhetor parse`, the chart parser and jsonl";
 
@@ -65,6 +65,15 @@ pub struct Arguments {
     #[arg(long, help_heading = heading::PARSING)]
     no_outline: bool,
 
+    /// Keep the input's tree, and only predict the words that signal its relations
+    #[arg(long, help_heading = heading::PARSING)]
+    #[arg(conflicts_with_all = ["resegment", "parser", "best", "sentences", "no_signals"])]
+    pub keep_tree: bool,
+
+    /// Do not predict the words that signal each relation
+    #[arg(long, conflicts_with = "show_signals", help_heading = heading::PARSING)]
+    no_signals: bool,
+
     /// Replace each relation by its broader class. MAP is gum, rst-dt, scidtb, disrpt, or a file
     /// with a relation and its class on each line
     #[arg(long, value_name = "MAP", help_heading = heading::PARSING)]
@@ -102,7 +111,7 @@ impl Arguments {
         Ok(batch)
     }
 
-    pub fn load_parser(&self) -> Result<Parser> {
+    pub fn load_parser(&self, wants_signals: bool) -> Result<Parser> {
         let options = Options {
             algorithm: self.algorithm(),
             device: self.hardware.device,
@@ -111,7 +120,7 @@ impl Arguments {
             sentences: self.sentences,
             no_outline: self.no_outline,
             treebank: self.treebank.clone(),
-            no_signals: false,
+            no_signals: self.no_signals || !wants_signals,
             max_text: Some(self.limits.max_text),
         };
         Parser::load_reporting(&self.model, &options, messages::download_progress)
@@ -139,14 +148,27 @@ pub fn run(arguments: &Arguments) -> Outcome {
         return Err(Failure::usage(MISUSED_BEST));
     }
 
+    let lists_signals = format == Format::Tree && arguments.files.show_signals;
+    if arguments.keep_tree && !format.shows_signals() && !lists_signals {
+        messages::warning(format_args!(
+            "{format} does not show the signals that --keep-tree adds: write rs4, rsd, json or html"
+        ));
+    }
+
     let map = match &arguments.relations {
         Some(name) => Some(RelationMap::open(name)?),
         None => None,
     };
 
     let batch = arguments.batch(format)?;
+    let needs_signals = arguments.keep_tree || arguments.files.show_signals;
+    let parser = arguments.load_parser(needs_signals || format.shows_signals())?;
+    if needs_signals {
+        parser.require_signals()?;
+    }
     batch.run(&Parsing {
-        parser: arguments.load_parser()?,
+        parser,
+        keep_tree: arguments.keep_tree,
         format,
         best: arguments.best,
         resegment: arguments.resegment,
@@ -160,12 +182,26 @@ struct Parsing {
     /// How many ranked trees are wanted, instead of one.
     best: Option<u16>,
     resegment: bool,
+    keep_tree: bool,
     map: Option<RelationMap>,
 }
 
 impl Parsing {
     fn relabel(&self, analysis: &mut Analysis) -> Option<String> {
         self.map.as_ref()?.relabel(analysis)
+    }
+
+    fn with_signals(&self, input: &Analysis, warnings: &mut Vec<String>) -> Result<Analysis> {
+        let mut analysis = self.parser.add_signals(input)?;
+        let is_annotated = input.extras.signals.iter().any(|signal| {
+            signal.confidence.is_none() && matches!(signal.source, SignalSource::Node(_))
+        });
+        if is_annotated {
+            warnings.push("its own signals are replaced by predicted ones".into());
+        }
+        warnings.extend(self.relabel(&mut analysis));
+        warnings.extend(losses::conversion_warnings(&analysis, self.format));
+        Ok(analysis)
     }
 
     fn ranked_trees(
@@ -193,6 +229,9 @@ impl Task for Parsing {
         if let Some(count) = self.best {
             return self.ranked_trees(&input, count, warnings);
         }
+        if self.keep_tree {
+            return Ok(vec![self.with_signals(&input, warnings)?]);
+        }
         let mut analysis = if self.format.shows_tree() {
             self.parser.reparse(&input)?
         } else {
@@ -212,10 +251,10 @@ impl Task for Parsing {
         warnings: &mut Vec<String>,
     ) -> Option<Result<String>> {
         let has_given_pairs = source.format == Some(Format::Rels) && self.format == Format::Rels;
-        if has_given_pairs && (self.resegment || self.map.is_some()) {
+        if has_given_pairs && (self.resegment || self.keep_tree || self.map.is_some()) {
             return Some(Err(invalid!(
                 "its pairs are labelled as they are, with DISRPT's classes; \
-                 --resegment and --relations need another format in --to"
+                 --resegment, --keep-tree and --relations need another format in --to"
             )));
         }
         has_given_pairs.then(|| label_rows(&self.parser, source, reader, warnings))

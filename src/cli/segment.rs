@@ -40,6 +40,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
             "--relations needs a tree: use `rhetor parse`",
         ));
     }
+    if arguments.keep_tree {
+        return Err(Failure::usage("--keep-tree needs `rhetor parse`"));
+    }
     if needs_tree(format) {
         return Err(Failure::usage(format!(
             "{format} needs a tree: use `rhetor parse`, or write edus, conllu, tok, json or jsonl"
@@ -48,7 +51,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
     let batch = arguments.batch(format)?;
     batch.run(&Segmentation {
-        parser: arguments.load_parser()?,
+        parser: arguments.load_parser(false)?,
         format,
         resegment: arguments.resegment,
     })

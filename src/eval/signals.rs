@@ -8,7 +8,7 @@ use std::ops::AddAssign;
 use super::aligned::{AlignedAnalysis, AlignedPair, Span};
 use super::counts::Counts;
 use super::settings::Settings;
-use crate::tree::{self, SecondaryEdge, Signal, SignalSource};
+use crate::tree::{self, SecondaryEdge, SignalSource, StoredSignal};
 
 #[derive(Clone, Debug, Default)]
 pub struct SignalCounts {
@@ -63,6 +63,15 @@ impl SignalCounts {
         }
     }
 
+    pub fn both_have_signals(&self) -> bool {
+        let counts = self.all().kinds;
+        counts.gold > 0 && counts.predicted > 0
+    }
+
+    pub fn both_have_secondary_edges(&self) -> bool {
+        self.secondary_edges.gold > 0 && self.secondary_edges.predicted > 0
+    }
+
     /// Over all types.
     pub fn all(&self) -> TypeCounts {
         let mut all = TypeCounts::default();
@@ -115,7 +124,7 @@ fn placed_signals<'a>(side: &AlignedAnalysis<'a>) -> Vec<PlacedSignal<'a>> {
     placed.collect()
 }
 
-fn runs_of_words(signal: &Signal, side: &AlignedAnalysis<'_>) -> Vec<Span> {
+fn runs_of_words(signal: &StoredSignal, side: &AlignedAnalysis<'_>) -> Vec<Span> {
     let mut words: Vec<Span> = signal
         .tokens
         .iter()

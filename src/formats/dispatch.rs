@@ -102,11 +102,11 @@ pub fn write(analysis: &Analysis, format: Format, style: Style) -> Result<String
         Format::Html => Ok(page::write(analysis, require_tree(analysis, format)?)),
         Format::Svg => {
             let tree = require_tree(analysis, format)?;
-            Ok(svg::draw(document, tree, style.view))
+            Ok(svg::draw(analysis, tree, style.view))
         }
         Format::Tree => {
             let constituents = require_continuous(analysis, format)?;
-            Ok(terminal::draw(document, &constituents, style))
+            Ok(terminal::draw(analysis, &constituents, style))
         }
     }
 }

@@ -130,6 +130,14 @@ impl Format {
         self.holds_tree() || self == Self::Html
     }
 
+    /// Whether a file holds signals, or draws them.
+    pub(crate) fn shows_signals(self) -> bool {
+        matches!(
+            self,
+            Self::Json | Self::Jsonl | Self::Rs4 | Self::Rsd | Self::Html | Self::Svg
+        )
+    }
+
     /// Whether, as input, it has no annotation at all.
     pub(crate) fn is_prose(self) -> bool {
         self.kind() == Kind::Prose

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::tree::{Analysis, Signal, SignalSource, Span};
+use crate::tree::{Analysis, SignalSource, Span, StoredSignal};
 
 /// A kind whose words serve two relations less often than this counts as exclusive.
 const MAX_SHARED_FRACTION: f64 = 0.02;
@@ -47,12 +47,12 @@ impl SignalKind {
         kinds.collect()
     }
 
-    pub fn is_kind_of(&self, signal: &Signal) -> bool {
+    pub fn is_kind_of(&self, signal: &StoredSignal) -> bool {
         self.kind == signal.kind && self.subtype == signal.subtype
     }
 }
 
-type SignalsByNode<'a> = HashMap<Span, Vec<&'a Signal>>;
+type SignalsByNode<'a> = HashMap<Span, Vec<&'a StoredSignal>>;
 
 fn signals_by_kind(analysis: &Analysis) -> HashMap<(&str, &str), SignalsByNode<'_>> {
     let mut by_kind: HashMap<_, SignalsByNode<'_>> = HashMap::new();

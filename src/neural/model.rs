@@ -2,10 +2,9 @@
 
 use super::document::EncodedDocument;
 use super::heads::HeadSet;
-use super::heads::edus::EduVectors;
 use super::network::Network;
 use super::signals::predictor::{DocumentSignals, SignalPredictor};
-use super::text_encoder::{EncodedText, TextEncoder};
+use super::text_encoder::TextEncoder;
 use crate::error::Result;
 use crate::parse::model::{Encoding, Model, SignalFinder};
 use crate::text::Document;
@@ -30,19 +29,32 @@ impl NeuralModel {
         })
     }
 
-    fn signal_finder(
-        &self,
-        document: &Document,
-        text: &EncodedText,
-        edus: &EduVectors,
-    ) -> Result<Option<Box<dyn SignalFinder + '_>>> {
-        let Some(predictor) = &self.signals else {
-            return Ok(None);
-        };
-        let input = predictor
-            .head
-            .encode(&mut self.heads.inference(), document, text, edus)?;
-        Ok(Some(Box::new(DocumentSignals { predictor, input })))
+    fn encode_with<'a>(
+        &'a self,
+        document: Document,
+        signals: Option<&'a SignalPredictor>,
+    ) -> Result<Encoding<'a>> {
+        // The subwords' states end with this function: a book's are too large to keep while
+        // decoding.
+        let text = self.encoder.encode(&document)?;
+        let segmented = self.heads.segment(document, &text)?;
+        let document = segmented.document;
+        let encoded = EncodedDocument::new(&self.heads, &document, &text)?;
+
+        let mut signal_finder: Option<Box<dyn SignalFinder>> = None;
+        if let Some(predictor) = signals {
+            let context = &mut self.heads.inference();
+            let input = predictor
+                .head
+                .encode(context, &document, &text, &encoded.edus)?;
+            signal_finder = Some(Box::new(DocumentSignals { predictor, input }));
+        }
+        Ok(Encoding {
+            analysis: document.into(),
+            edu_probabilities: segmented.edu_probabilities,
+            tree_builder: Box::new(encoded),
+            signal_finder,
+        })
     }
 }
 
@@ -56,17 +68,11 @@ impl Model for NeuralModel {
     }
 
     fn encode(&self, document: Document) -> Result<Encoding<'_>> {
-        // The subwords' states end with this function: a book's are too large to keep while
-        // decoding.
-        let text = self.encoder.encode(&document)?;
-        let segmented = self.heads.segment(document, &text)?;
-        let encoded = EncodedDocument::new(&self.heads, &segmented.document, &text)?;
-        Ok(Encoding {
-            signal_finder: self.signal_finder(&segmented.document, &text, &encoded.edus)?,
-            analysis: segmented.document.into(),
-            edu_probabilities: segmented.edu_probabilities,
-            tree_builder: Box::new(encoded),
-        })
+        self.encode_with(document, None)
+    }
+
+    fn encode_for_signals(&self, document: Document) -> Result<Encoding<'_>> {
+        self.encode_with(document, self.signals.as_ref())
     }
 
     fn predicts_ranks(&self) -> bool {

@@ -20,6 +20,7 @@ pub fn cross_entropy(scores: &Tensor, targets: &Tensor) -> Result<Tensor> {
 }
 
 /// The cross-entropy of log-odds against a target of 0 to 1 for each, summed.
+#[allow(clippy::disallowed_methods, reason = "only training takes a loss")]
 pub fn binary_cross_entropy(scores: &Tensor, targets: Vec<f32>) -> Result<Tensor> {
     let targets = Tensor::from_vec(targets, scores.shape(), scores.device())?;
     // ln(1 + e^x), in a form that cannot overflow.

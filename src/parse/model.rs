@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::model::algorithm::Algorithm;
 use crate::model::confidence::EduProbabilities;
 use crate::text::Document;
-use crate::tree::{Analysis, Signal, Tree};
+use crate::tree::{Analysis, StoredSignal, Tree};
 
 /// A trained model. It keeps the EDUs and sentences that a document has, and finds those it lacks.
 pub trait Model: Send + Sync {
@@ -18,11 +18,15 @@ pub trait Model: Send + Sync {
     /// nearly all the work of a parse.
     fn encode(&self, document: Document) -> Result<Encoding<'_>>;
 
+    /// As [`Self::encode`], with a [`SignalFinder`] if the model predicts signals.
+    fn encode_for_signals(&self, document: Document) -> Result<Encoding<'_>> {
+        self.encode(document)
+    }
+
     /// Whether it learnt in which order a head takes its dependents. If not, the constituents of
     /// its trees are only a convention.
     fn predicts_ranks(&self) -> bool;
 
-    /// Whether each [`Encoding`] has a [`SignalFinder`].
     fn predicts_signals(&self) -> bool {
         false
     }
@@ -33,14 +37,14 @@ pub struct Encoding<'a> {
     pub analysis: Analysis,
     pub edu_probabilities: EduProbabilities,
     pub tree_builder: Box<dyn TreeBuilder + 'a>,
-    /// `None` if the model has no signal head.
+    /// `None` if the model has no signal head, or signals were not asked for.
     pub signal_finder: Option<Box<dyn SignalFinder + 'a>>,
 }
 
 /// Finds the signals in one encoded document.
 pub trait SignalFinder {
     /// Those of each relation of any tree over the document's EDUs.
-    fn find(&self, tree: &Tree) -> Result<Vec<Signal>>;
+    fn find(&self, tree: &Tree) -> Result<Vec<StoredSignal>>;
 }
 
 /// Builds trees over the EDUs of one encoded document. The model must have the parser asked for.

@@ -2,14 +2,18 @@
 //!
 //! From left to right there are the arcs, the relations, the EDUs' numbers and their text. The arcs
 //! to one side of a head share a vertical trunk, and trunks that overlap run in different lanes.
+//! Secondary edges are dashed arcs to the right of the text.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::canvas::{Anchor, BASELINE_DROP, BLUE, Canvas, GREEN, GREY, INK, Point, Segment};
-use super::typography::{CAPTION_SCALE, LINE_HEIGHT, text_width, wrap};
-use crate::text::Document;
-use crate::tree::{Attachment, Tree};
+use super::canvas::{
+    Anchor, BASELINE_DROP, BLUE, Canvas, GREEN, GREY, INK, PURPLE, Point, Segment,
+};
+use super::lanes::assign_lanes;
+use super::signals::markers_by_edu;
+use super::typography::{CAPTION_SCALE, LINE_HEIGHT, Line, text_width, wrap_underlined};
+use crate::tree::{Analysis, Attachment, SecondaryEdge, Span, Tree};
 
 const MARGIN: f32 = 12.0;
 const LANE_WIDTH: f32 = 16.0;
@@ -34,8 +38,9 @@ const ROW_SPACING: f32 = 11.0;
 /// The picture ends this far above where a further row would be.
 const BOTTOM_TRIM: f32 = 6.0;
 
-pub fn draw(document: &Document, tree: &Tree) -> String {
-    let layout = Layout::new(document, tree);
+pub fn draw(analysis: &Analysis, tree: &Tree) -> String {
+    let document = &analysis.document;
+    let layout = Layout::new(analysis, tree);
     let mut canvas = Canvas::for_text(layout.width, &document.text);
     for edu in 0..tree.len() {
         let arc = tree.arc(edu);
@@ -43,6 +48,9 @@ pub fn draw(document: &Document, tree: &Tree) -> String {
         if let Some(arc) = arc {
             layout.draw_arc(&mut canvas, edu, arc);
         }
+    }
+    for edge in &layout.edges {
+        layout.draw_edge(&mut canvas, edge);
     }
     let title = format!("The discourse dependencies of {}", document.id);
     canvas.finish(layout.height, &title)
@@ -64,9 +72,7 @@ impl Trunk {
     }
 }
 
-/// Gives each trunk a lane outside those of all shorter trunks beside it. Lanes count outwards
-/// from 1.
-fn assign_lanes(tree: &Tree) -> BTreeMap<Trunk, u32> {
+fn trunk_lanes(tree: &Tree) -> BTreeMap<Trunk, u32> {
     // The gaps that each trunk runs along, where gap `i` lies between rows `i` and `i + 1`.
     let mut extents: BTreeMap<Trunk, Range<usize>> = BTreeMap::new();
     for (edu, arc) in tree.attached() {
@@ -74,24 +80,54 @@ fn assign_lanes(tree: &Tree) -> BTreeMap<Trunk, u32> {
         let gaps = extents.entry(trunk).or_insert(arc.head..arc.head);
         *gaps = gaps.start.min(edu)..gaps.end.max(edu);
     }
-    let mut shortest_first = Vec::from_iter(extents);
-    shortest_first.sort_by_key(|(_, gaps)| gaps.len());
+    let lanes = assign_lanes(&Vec::from_iter(extents.values().cloned()));
+    extents.into_keys().zip(lanes).collect()
+}
 
-    let mut lanes = BTreeMap::new();
-    let mut outermost_lane_by_gap = vec![0; tree.len()];
-    for (trunk, gaps) in shortest_first {
-        let occupied = &mut outermost_lane_by_gap[gaps];
-        let lane = 1 + occupied.iter().copied().max().unwrap_or(0);
-        occupied.fill(lane);
-        lanes.insert(trunk, lane);
+/// A secondary edge between the head EDUs of its two spans.
+struct EdgeArc {
+    source: usize,
+    target: usize,
+    lane: u32,
+    relation: String,
+}
+
+impl EdgeArc {
+    /// How far its vertical line is from the text.
+    fn reach(&self) -> f32 {
+        (1 + self.lane) as f32 * LANE_WIDTH
     }
-    lanes
+
+    fn width(&self) -> f32 {
+        self.reach() + RELATION_INDENT + text_width(&self.relation) * CAPTION_SCALE
+    }
+}
+
+fn edge_arcs(edges: &[SecondaryEdge], tree: &Tree) -> Vec<EdgeArc> {
+    let extents: Vec<_> = edges.iter().map(SecondaryEdge::extent).collect();
+    let lanes = edges.iter().zip(assign_lanes(&extents));
+    let arcs = lanes.map(|(edge, lane)| EdgeArc {
+        source: head_of(edge.source, tree),
+        target: head_of(edge.target, tree),
+        lane,
+        relation: edge.relation.clone(),
+    });
+    arcs.collect()
+}
+
+/// The first EDU that depends on none in the span.
+fn head_of(span: Span, tree: &Tree) -> usize {
+    let leaves_span = |&edu: &usize| {
+        tree.arc(edu)
+            .is_none_or(|arc| !span.edus().contains(&arc.head))
+    };
+    span.edus().find(leaves_span).unwrap_or(span.first)
 }
 
 struct Row {
     /// The middle of its first line, where its arc arrives.
     y: f32,
-    lines: Vec<String>,
+    lines: Vec<Line>,
 }
 
 /// Where everything goes.
@@ -102,22 +138,24 @@ struct Layout {
     arcs_right: f32,
     /// Where the right-aligned numbers end.
     numbers_right: f32,
+    text_right: f32,
+    edges: Vec<EdgeArc>,
     width: f32,
     height: f32,
 }
 
 impl Layout {
-    fn new(document: &Document, tree: &Tree) -> Self {
+    fn new(analysis: &Analysis, tree: &Tree) -> Self {
         let mut rows = Vec::with_capacity(tree.len());
         let mut y = FIRST_ROW_Y;
-        for edu in 0..tree.len() {
-            let lines = wrap(document.edu_text(edu), MAX_TEXT_WIDTH);
+        for (edu, markers) in markers_by_edu(analysis).iter().enumerate() {
+            let lines = wrap_underlined(analysis.document.edu_text(edu), markers, MAX_TEXT_WIDTH);
             let text_height = lines.len() as f32 * LINE_HEIGHT;
             rows.push(Row { y, lines });
             y = y + text_height + ROW_SPACING;
         }
 
-        let lanes = assign_lanes(tree);
+        let lanes = trunk_lanes(tree);
         let outermost_lane = lanes.values().copied().max().unwrap_or(0);
         let relations_width = tree
             .attached()
@@ -127,18 +165,23 @@ impl Layout {
         let widest_line = rows
             .iter()
             .flat_map(|row| &row.lines)
-            .map(|line| text_width(line))
+            .map(|line| text_width(&line.text))
             .fold(0.0, f32::max);
 
         let arcs_right = MARGIN + (1 + outermost_lane) as f32 * LANE_WIDTH;
         let numbers_right =
             (arcs_right + RELATION_PADDING + relations_width + numbers_width).round();
+        let text_right = numbers_right + TEXT_INDENT + widest_line;
+        let edges = edge_arcs(&analysis.extras.edges, tree);
+        let edges_width = edges.iter().map(EdgeArc::width).fold(0.0, f32::max);
         Self {
             lanes,
             rows,
             arcs_right,
             numbers_right,
-            width: (numbers_right + TEXT_INDENT + widest_line + MARGIN).round(),
+            text_right,
+            edges,
+            width: (text_right + edges_width + MARGIN).round(),
             height: y - BOTTOM_TRIM,
         }
     }
@@ -162,6 +205,24 @@ impl Layout {
             let position = Point::new(text_left, baseline + index as f32 * LINE_HEIGHT);
             canvas.body_text(position, line, Anchor::Start);
         }
+    }
+
+    /// The relation stands beside the arc's start.
+    fn draw_edge(&self, canvas: &mut Canvas, edge: &EdgeArc) {
+        let left = self.text_right + TEXT_INDENT;
+        let right = self.text_right + edge.reach();
+        let direction = if edge.target > edge.source { 1.0 } else { -1.0 };
+        let start_y = self.rows[edge.source].y + direction * DEPARTURE_OFFSET;
+        let end_y = self.rows[edge.target].y;
+        let corners = [
+            Point::new(left, start_y),
+            Point::new(right, start_y),
+            Point::new(right, end_y),
+            Point::new(left, end_y),
+        ];
+        canvas.dashed_arrow(&corners, PURPLE);
+        let position = Point::new(right + RELATION_INDENT, start_y + BASELINE_DROP);
+        canvas.caption(position, &edge.relation, Anchor::Start, PURPLE);
     }
 
     /// Draws an arc out from the head's row, along its trunk, and in to the dependent's row.

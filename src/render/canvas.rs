@@ -5,7 +5,7 @@
 
 use std::fmt::{self, Write};
 
-use super::typography::{is_right_to_left, text_width};
+use super::typography::{Line, is_right_to_left, text_width};
 use super::xml::escape;
 
 pub const INK: &str = "#1c1c1c";
@@ -14,6 +14,7 @@ pub const BLUE: &str = "#1d5fa8";
 pub const GREEN: &str = "#1b7340";
 pub const ORANGE: &str = "#b86200";
 pub const RED: &str = "#c8202b";
+pub const PURPLE: &str = "#7a3fa0";
 
 /// How far below a point the baseline lies, for text that is vertically centred on it.
 pub const BASELINE_DROP: f32 = 4.0;
@@ -115,6 +116,17 @@ impl Canvas {
         self.stroke(&segments, colour, width);
     }
 
+    /// Draws dashed lines through `points`, with an arrowhead at the last. There are at least two.
+    pub fn dashed_arrow(&mut self, points: &[Point], colour: &str) {
+        let segments = [
+            Segment::MoveTo(points[0]),
+            Segment::LinesThrough(&points[1..]),
+        ];
+        let attributes = format_args!(r#"fill="none" stroke="{colour}" stroke-dasharray="4 3""#);
+        self.path(&segments, attributes);
+        self.arrowhead(points[points.len() - 2], points[points.len() - 1], colour);
+    }
+
     /// Draws an arrowhead at `tip`, pointing away from `from`.
     pub fn arrowhead(&mut self, from: Point, tip: Point, colour: &str) {
         // The lower bound avoids dividing by zero.
@@ -136,14 +148,23 @@ impl Canvas {
     }
 
     /// Writes a line at full size, in the document's direction. `position` is on the baseline.
-    pub fn body_text(&mut self, position: Point, text: &str, anchor: Anchor) {
+    pub fn body_text(&mut self, position: Point, line: &Line, anchor: Anchor) {
         // An anchor follows the direction of its text, so it is mirrored along with it.
         let direction = if self.mirrored {
             r#" direction="rtl""#
         } else {
             ""
         };
-        self.text(position, text, anchor, INK, direction);
+        let mut markup = String::new();
+        let mut written = 0;
+        for range in &line.underlined {
+            markup += &escape(&line.text[written..range.start]);
+            let words = escape(&line.text[range.clone()]);
+            markup += &format!(r#"<tspan text-decoration="underline">{words}</tspan>"#);
+            written = range.end;
+        }
+        markup += &escape(&line.text[written..]);
+        self.text(position, &markup, anchor, INK, direction);
     }
 
     /// Writes small left-to-right text, such as a relation or a number. `position` is on the
@@ -154,7 +175,8 @@ impl Canvas {
         } else {
             anchor
         };
-        self.text(position, text, anchor, colour, r#" font-size="11""#);
+        let markup = escape(text.trim_end());
+        self.text(position, &markup, anchor, colour, r#" font-size="11""#);
     }
 
     /// Writes a centred caption on a white box, which hides the lines behind it.
@@ -232,7 +254,7 @@ impl Canvas {
     fn text(
         &mut self,
         position: Point,
-        text: &str,
+        markup: &str,
         anchor: Anchor,
         colour: &str,
         attributes: &str,
@@ -242,8 +264,7 @@ impl Canvas {
         let anchor = anchor.keyword();
         let _ = writeln!(
             self.body,
-            r#"<text x="{x}" y="{y}" text-anchor="{anchor}" fill="{colour}"{attributes}>{}</text>"#,
-            escape(text.trim_end())
+            r#"<text x="{x}" y="{y}" text-anchor="{anchor}" fill="{colour}"{attributes}>{markup}</text>"#
         );
     }
 

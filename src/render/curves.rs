@@ -1,6 +1,7 @@
 //! Learning curves: line charts over the epochs of a training run, side by side.
 
 use super::canvas::{Anchor, BASELINE_DROP, BLUE, Canvas, GREEN, GREY, INK, ORANGE, Point, RED};
+use super::typography::Line;
 
 const PANEL_WIDTH: f32 = 420.0;
 const PANEL_HEIGHT: f32 = 270.0;
@@ -54,7 +55,11 @@ pub fn draw(panels: &[Panel], best_epoch: usize) -> String {
             })
             .collect();
         let plot = Plot::new(index, &curves);
-        canvas.body_text(Point::new(plot.left, TITLE_BASELINE), title, Anchor::Start);
+        canvas.body_text(
+            Point::new(plot.left, TITLE_BASELINE),
+            &Line::plain(title),
+            Anchor::Start,
+        );
         plot.draw_value_axis(&mut canvas);
         plot.draw_epoch_axis(&mut canvas, best_epoch);
         plot.draw_curves(&mut canvas, curves);

@@ -1,10 +1,16 @@
 //! The classic RST diagram: EDUs in columns under span bars, arrows from satellites to their
 //! nucleus, and forks over the nuclei of a multinuclear relation.
 
-use super::canvas::{Anchor, BLUE, Canvas, GREEN, GREY, INK, ORANGE, Point, RED, Segment};
-use super::typography::{CAPTION_SCALE, LINE_HEIGHT, text_width, wrap};
+use std::ops::Range;
+
+use super::canvas::{
+    Anchor, BASELINE_DROP, BLUE, Canvas, GREEN, GREY, INK, ORANGE, PURPLE, Point, RED, Segment,
+};
+use super::lanes::assign_lanes;
+use super::signals::{edu_numbers, markers_by_edu};
+use super::typography::{CAPTION_SCALE, LINE_HEIGHT, text_width, wrap_underlined};
 use crate::text::Document;
-use crate::tree::{Constituent, Constituents, Role, Visit};
+use crate::tree::{Analysis, Constituent, Constituents, Role, SecondaryEdge, Span, Visit};
 
 const MARGIN: f32 = 12.0;
 /// The space between two columns, which a column's width includes.
@@ -33,6 +39,11 @@ const ARROW_LABEL_RISE: f32 = 5.0;
 /// An arrow's label is moved this far towards its satellite.
 const ARROW_LABEL_SHIFT: f32 = 2.0;
 
+/// The height of a row of secondary edges, which are drawn below the text.
+const EDGE_ROW_HEIGHT: f32 = 38.0;
+/// An edge runs this far below the bars of its two spans.
+const EDGE_DEPTH: f32 = 18.0;
+
 /// How a node differs from the other tree in a comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mark {
@@ -56,14 +67,15 @@ impl Mark {
 
 /// Draws `constituents`, which must all be continuous. `mark` is called with each node's index.
 pub fn draw(
-    document: &Document,
+    analysis: &Analysis,
     constituents: &Constituents,
     mark: impl Fn(usize) -> Mark,
 ) -> String {
-    let mut diagram = Diagram::new(document, constituents);
+    let mut diagram = Diagram::new(analysis, constituents);
     for Visit { node, depth } in constituents.preorder() {
         diagram.draw_node(node, depth, mark(node));
     }
+    diagram.draw_secondary_edges(&analysis.extras.edges);
     diagram.finish()
 }
 
@@ -144,6 +156,8 @@ struct Diagram<'a> {
     constituents: &'a Constituents,
     columns: Columns,
     junctions: Vec<f32>,
+    /// Those of each EDU.
+    markers: Vec<Vec<Range<usize>>>,
     canvas: Canvas,
     /// They are drawn last, so that no line crosses them.
     labels: Vec<Label>,
@@ -151,13 +165,15 @@ struct Diagram<'a> {
 }
 
 impl<'a> Diagram<'a> {
-    fn new(document: &'a Document, constituents: &'a Constituents) -> Self {
+    fn new(analysis: &'a Analysis, constituents: &'a Constituents) -> Self {
+        let document = &analysis.document;
         let columns = Columns::fitting(constituents);
         let width = 2.0 * MARGIN + constituents.edus as f32 * columns.width - GUTTER;
         Self {
             document,
             constituents,
             junctions: junctions(constituents, &columns),
+            markers: markers_by_edu(analysis),
             columns,
             canvas: Canvas::for_text(width, &document.text),
             labels: Vec::new(),
@@ -189,18 +205,18 @@ impl<'a> Diagram<'a> {
     }
 
     fn draw_numbers(&mut self, node: &Constituent, junction: Point) {
-        let numbers = if node.is_leaf() {
-            (node.first + 1).to_string()
-        } else {
-            format!("{}–{}", node.first + 1, node.last + 1)
-        };
+        let numbers = edu_numbers(node.span());
         let position = Point::new(junction.x, junction.y + NUMBERS_BASELINE);
         self.canvas
             .caption(position, &numbers, Anchor::Middle, GREY);
     }
 
     fn draw_text(&mut self, edu: usize, junction: Point) {
-        let lines = wrap(self.document.edu_text(edu), self.columns.text_width());
+        let lines = wrap_underlined(
+            self.document.edu_text(edu),
+            &self.markers[edu],
+            self.columns.text_width(),
+        );
         for (index, line) in lines.iter().enumerate() {
             let baseline = junction.y + TEXT_BASELINE + index as f32 * LINE_HEIGHT;
             let position = Point::new(junction.x, baseline);
@@ -281,6 +297,41 @@ impl<'a> Diagram<'a> {
             text: relation.to_owned(),
             colour,
         });
+    }
+
+    /// Draws each below the text, as a dashed arrow between bars under its two spans.
+    fn draw_secondary_edges(&mut self, edges: &[SecondaryEdge]) {
+        let extents: Vec<_> = edges.iter().map(SecondaryEdge::extent).collect();
+        let top = self.lowest_baseline + LINE_HEIGHT;
+        for (edge, row) in edges.iter().zip(assign_lanes(&extents)) {
+            let y = top + (row - 1) as f32 * EDGE_ROW_HEIGHT;
+            let start = self.draw_edge_bar(edge.source, y);
+            let tip = self.draw_edge_bar(edge.target, y);
+            let bottom = y + EDGE_DEPTH;
+            let corners = [
+                start,
+                Point::new(start.x, bottom),
+                Point::new(tip.x, bottom),
+                tip,
+            ];
+            self.canvas.dashed_arrow(&corners, PURPLE);
+            let baseline = bottom + BASELINE_DROP;
+            let direction = (tip.x - start.x).signum();
+            self.labels.push(Label {
+                position: Point::new(start.x + direction * self.columns.width / 2.0, baseline),
+                text: edge.relation.clone(),
+                colour: PURPLE,
+            });
+            self.lowest_baseline = self.lowest_baseline.max(baseline);
+        }
+    }
+
+    /// Returns the bar's middle.
+    fn draw_edge_bar(&mut self, span: Span, y: f32) -> Point {
+        let left = Point::new(self.columns.left(span.first), y);
+        let right = Point::new(self.columns.right(span.last), y);
+        self.canvas.line(&[left, right], PURPLE, 1.0);
+        Point::new((left.x + right.x) / 2.0, y)
     }
 
     fn finish(mut self) -> String {

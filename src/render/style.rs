@@ -20,6 +20,8 @@ pub struct Style {
     pub width: usize,
     /// Whether the terminal drawing uses colours.
     pub colour: bool,
+    /// Whether it lists signals and secondary edges.
+    pub signals: bool,
     /// What the SVG drawing shows.
     pub view: View,
 }
@@ -29,6 +31,7 @@ impl Default for Style {
         Self {
             width: 100,
             colour: false,
+            signals: false,
             view: View::Constituents,
         }
     }

@@ -3,16 +3,15 @@
 use super::arcs;
 use super::diagram::{self, Mark};
 use super::style::View;
-use crate::text::Document;
-use crate::tree::Tree;
+use crate::tree::{Analysis, Tree};
 
 /// Draws `tree`. The constituency view cannot show crossing arcs, so it makes the tree projective.
-pub fn draw(document: &Document, tree: &Tree, view: View) -> String {
+pub fn draw(analysis: &Analysis, tree: &Tree, view: View) -> String {
     match view {
         View::Constituents => {
             let constituents = tree.projective().constituents();
-            diagram::draw(document, &constituents, |_| Mark::None)
+            diagram::draw(analysis, &constituents, |_| Mark::None)
         }
-        View::Dependencies => arcs::draw(document, tree),
+        View::Dependencies => arcs::draw(analysis, tree),
     }
 }

@@ -1,10 +1,13 @@
 //! The constituency tree drawn with box characters. Read downwards, the leaves are the text.
 
+use std::collections::HashMap;
+
 use console::measure_text_width;
 
+use super::signals::{describe, edu_numbers as span_numbers, quote};
 use super::style::Style;
-use crate::text::{Document, collapse_whitespace};
-use crate::tree::{Constituent, Constituents, Role};
+use crate::text::collapse_whitespace;
+use crate::tree::{Analysis, Constituent, Constituents, Role, SignalSource, Span, StoredSignal};
 
 /// A narrower terminal is treated as having this many columns.
 const MIN_WIDTH: usize = 20;
@@ -18,7 +21,13 @@ const INDENT: usize = 2;
 /// However narrow the terminal is, this many levels are indented.
 const MIN_VISIBLE_LEVELS: usize = 4;
 
-pub fn draw(document: &Document, constituents: &Constituents, style: Style) -> String {
+pub fn draw(analysis: &Analysis, constituents: &Constituents, style: Style) -> String {
+    let document = &analysis.document;
+    let mut notes = if style.signals {
+        notes(analysis)
+    } else {
+        HashMap::new()
+    };
     let width = style.width.max(MIN_WIDTH);
     let mut guides = Guides::new(width);
     let mut output = String::new();
@@ -32,8 +41,44 @@ pub fn draw(document: &Document, constituents: &Constituents, style: Style) -> S
             push_wrapped(&mut output, &text, &heading, &guides.continuation(), width);
         }
         output.push('\n');
+        for note in notes.remove(&node.span()).unwrap_or_default() {
+            let guides = guides.continuation() + if node.is_leaf() { "  " } else { "│ " };
+            let bullet = format!("{guides}·");
+            output += &bullet;
+            push_wrapped(&mut output, &printable(&note), &bullet, &guides, width);
+            output.push('\n');
+        }
     }
     output
+}
+
+/// The lines below each node: its signals, and the secondary edges that start at it.
+fn notes(analysis: &Analysis) -> HashMap<Span, Vec<String>> {
+    let extras = &analysis.extras;
+    let mut notes: HashMap<Span, Vec<String>> = HashMap::new();
+    let mut edge_notes: Vec<String> = extras
+        .edges
+        .iter()
+        .map(|edge| format!("also {} to {}", edge.relation, span_numbers(edge.target)))
+        .collect();
+    for signal in &extras.signals {
+        let note = signal_note(signal, analysis.text());
+        match signal.source {
+            SignalSource::Node(span) => notes.entry(span).or_default().push(note),
+            SignalSource::Edge(edge) => edge_notes[edge] += &format!("; {note}"),
+        }
+    }
+    for (edge, note) in extras.edges.iter().zip(edge_notes) {
+        notes.entry(edge.source).or_default().push(note);
+    }
+    notes
+}
+
+fn signal_note(signal: &StoredSignal, text: &str) -> String {
+    if signal.tokens.is_empty() {
+        return describe(signal);
+    }
+    format!("“{}”: {}", quote(signal, text), describe(signal))
 }
 
 /// The lines to the left of the current node, which lead down to it and to later nodes.
@@ -162,12 +207,12 @@ mod tests {
 
     fn draw_at_width(texts: &[&str], tree: Tree, width: usize) -> String {
         let constituents = tree.constituents();
-        let document = analysis(texts, tree).document;
+        let analysis = analysis(texts, tree);
         let style = Style {
             width,
             ..Style::default()
         };
-        draw(&document, &constituents, style)
+        draw(&analysis, &constituents, style)
     }
 
     #[test]

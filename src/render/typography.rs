@@ -1,5 +1,7 @@
 //! Setting text without a font: its direction, its approximate width and its line breaks.
 
+use std::ops::Range;
+
 use textwrap::core::display_width;
 use unicode_segmentation::UnicodeSegmentation;
 
@@ -74,6 +76,42 @@ pub fn wrap(text: &str, max_width: f32) -> Vec<String> {
         }
     }
     lines.finish()
+}
+
+/// A line of an EDU.
+pub struct Line {
+    pub text: String,
+    /// Bytes of `text`, in ascending order.
+    pub underlined: Vec<Range<usize>>,
+}
+
+impl Line {
+    pub fn plain(text: &str) -> Self {
+        Self {
+            text: text.to_owned(),
+            underlined: Vec::new(),
+        }
+    }
+}
+
+/// As [`wrap`]. `underlined` are bytes of the text with single spaces, in ascending order.
+pub fn wrap_underlined(text: &str, underlined: &[Range<usize>], max_width: f32) -> Vec<Line> {
+    let mut lines = Vec::new();
+    let mut start = 0;
+    for line in wrap(text, max_width) {
+        let text = line.trim_end().to_owned();
+        let end = start + text.len();
+        let within = underlined
+            .iter()
+            .filter(|range| range.start < end && start < range.end)
+            .map(|range| range.start.max(start) - start..range.end.min(end) - start);
+        lines.push(Line {
+            text,
+            underlined: within.collect(),
+        });
+        start += line.len();
+    }
+    lines
 }
 
 /// Fills lines greedily.

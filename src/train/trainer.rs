@@ -112,7 +112,7 @@ impl<'a> Trainer<'a> {
             .collect();
         examples[0].extend(Example::all_of(
             &model_labelled,
-            &tag_sets,
+            annotations,
             training.longest,
         ));
         let sampler = sampler(recipe, &examples);

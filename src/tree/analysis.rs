@@ -105,6 +105,14 @@ impl Analysis {
         }
     }
 
+    /// Where some bytes of the text lie in [`Self::source`].
+    pub(crate) fn source_range(&self, range: &Range<usize>) -> Range<usize> {
+        match &self.extras.source {
+            Some(source) => source.source_range(range),
+            None => range.clone(),
+        }
+    }
+
     /// The probability of the whole tree, if it is one of [`Parser::best`](crate::Parser::best).
     pub fn probability(&self) -> Option<f64> {
         let candidate = self.extras.candidate?;
@@ -123,15 +131,11 @@ impl Analysis {
     }
 
     fn edu(&self, index: usize, range: &Range<usize>, positions: &Positions) -> Edu<'_> {
-        let source_range = match &self.extras.source {
-            Some(source) => source.source_range(range),
-            None => range.clone(),
-        };
         let arc = self.tree.as_ref().and_then(|tree| tree.arc(index));
         Edu {
             range: range.clone(),
             text: self.document.edu_text(index),
-            source_range,
+            source_range: self.source_range(range),
             sentence: positions.sentence[index],
             paragraph: positions.paragraph[index],
             head: arc.map(|arc| arc.head),

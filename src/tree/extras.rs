@@ -14,6 +14,13 @@ pub struct SecondaryEdge {
     pub relation: String,
 }
 
+impl SecondaryEdge {
+    /// Both of its spans, and the EDUs between them.
+    pub fn extent(&self) -> Range<usize> {
+        self.source.first.min(self.target.first)..self.source.last.max(self.target.last) + 1
+    }
+}
+
 /// The relation that a signal belongs to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SignalSource {
@@ -25,7 +32,7 @@ pub enum SignalSource {
 
 /// Words that signal a relation (eRST).
 #[derive(Clone, Debug, PartialEq)]
-pub struct Signal {
+pub struct StoredSignal {
     pub source: SignalSource,
     pub kind: String,
     pub subtype: String,
@@ -36,8 +43,17 @@ pub struct Signal {
     pub confidence: Option<f32>,
 }
 
+impl StoredSignal {
+    pub fn is_discourse_marker(&self) -> bool {
+        MARKER_TYPES.contains(&self.kind.as_str())
+    }
+}
+
 /// The type of a signal such as "because" or "however".
 pub const DISCOURSE_MARKER: &str = "dm";
+
+/// An orphan is a marker that fits no relation of the tree, and so has a secondary edge.
+pub const MARKER_TYPES: [&str; 2] = [DISCOURSE_MARKER, "orphan"];
 
 /// How a file marks a paragraph inside the text of its EDUs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,7 +154,7 @@ pub struct Extras {
     pub model_relations: ModelRelations,
     pub signal_types: Vec<SignalType>,
     pub edges: Vec<SecondaryEdge>,
-    pub signals: Vec<Signal>,
+    pub signals: Vec<StoredSignal>,
     /// The feature column of rsd: one for each EDU, or empty.
     pub features: Vec<String>,
     /// The parser's confidence in each attachment: one for each EDU, or empty.

@@ -14,6 +14,7 @@ mod nuclearity;
 mod projective;
 mod ranks;
 pub mod relations;
+mod signals;
 #[cfg(test)]
 pub mod tests;
 mod transform;
@@ -22,10 +23,12 @@ pub use analysis::{Analysis, Edu, Node, Section};
 pub use constituents::{Child, Constituent, Constituents, Span, Visit};
 pub use dependencies::{Attachment, Tree, find_cycle};
 pub use extras::{
-    BareLines, Candidate, ConlluLine, DISCOURSE_MARKER, DeclaredRelation, Extras, ModelRelations, NodeName,
-    ParagraphMark, RootLabel, SecondaryEdge, Signal, SignalSource, SignalType, WordSyntax,
+    BareLines, Candidate, ConlluLine, DISCOURSE_MARKER, DeclaredRelation, Extras, MARKER_TYPES,
+    ModelRelations, NodeName, ParagraphMark, RootLabel, SecondaryEdge, SignalSource, SignalType,
+    StoredSignal, WordSyntax,
 };
 pub use links::{HeadedSpan, Link};
 pub use nuclearity::{Nuclearity, Role};
 pub use ranks::{Rivals, is_same_unit};
+pub use signals::Signal;
 pub use transform::{DependencyScheme, Side};

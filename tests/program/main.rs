@@ -16,6 +16,7 @@ mod records;
 mod resegmenting;
 mod scripts;
 mod several_treebanks;
+mod signals;
 mod sizes;
 mod support;
 mod texts;

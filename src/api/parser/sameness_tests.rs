@@ -89,11 +89,11 @@ impl Outcome {
     }
 
     fn add(&mut self, parser: &Parser, encoding: &Encoding<'_>, parsed: Parsed) {
-        let segmented = encoding.analysis.clone();
+        let positions = encoding.analysis.document.positions();
         let edu_probabilities = &encoding.edu_probabilities;
-        let finished = parsed.finish(&segmented.document.positions(), edu_probabilities);
+        let finished = parsed.finish(&positions, edu_probabilities);
         let decoder = parser.decoder().unwrap();
-        let analysis = parser.with_tree(decoder, segmented, parsed, edu_probabilities);
+        let analysis = parser.with_tree(decoder, encoding, parsed).unwrap();
 
         self.json += &analysis.write(Format::Json).unwrap();
         for (edu, features) in analysis.edus().iter().zip(&finished.features) {

@@ -57,6 +57,10 @@ pub struct FileArguments {
     #[arg(long, default_value = "constituents", help_heading = heading::OUTPUT)]
     view: View,
 
+    /// In the terminal's tree, list the words that signal each relation, and any secondary edges
+    #[arg(long, help_heading = heading::OUTPUT)]
+    pub show_signals: bool,
+
     /// Skip the inputs whose output file already exists, to resume an interrupted run
     #[arg(long, requires = "output", help_heading = heading::OUTPUT)]
     pub(super) skip_existing: bool,
@@ -154,6 +158,7 @@ impl FileArguments {
                 .unwrap_or(Style::default().width),
             colour: is_printed && console::colors_enabled(),
             view: self.view,
+            signals: self.show_signals,
         }
     }
 }

@@ -183,8 +183,6 @@ fn draw_both_trees(gold: &Analysis, predicted: &Analysis, settings: &Settings) -
 }
 
 fn draw_tree(title: &str, analysis: &Analysis, tree: &MarkedTree) -> String {
-    let svg = diagram::draw(&analysis.document, &tree.constituents, |node| {
-        tree.marks[node]
-    });
+    let svg = diagram::draw(analysis, &tree.constituents, |node| tree.marks[node]);
     format!("<section><h3>{title}</h3><div>\n{svg}</div></section>\n")
 }

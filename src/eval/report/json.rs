@@ -2,11 +2,13 @@
 
 use serde_json::{Map, Value, json};
 
+use super::cells::counts_with_scores;
 use super::header::binarisation_name;
 use super::metrics::{
     DEPENDENCY_METRICS, Metric, PARSEVAL_LEVELS, PARSEVAL_METRICS, PARSEVAL_VARIANTS,
     SEGMENTATION_METRICS, headline_metrics,
 };
+use super::signals::{secondary_edges_json, signals_json};
 use crate::eval::comparison::{Comparison, ScoredPrediction};
 use crate::eval::confusion::ConfusionMatrix;
 use crate::eval::constituency::ParsevalCounts;
@@ -95,6 +97,11 @@ fn tree_metrics(prediction: &ScoredPrediction) -> Map<String, Value> {
     entries.insert("by_relation".into(), by_label(&total.relation_confusion));
     entries.insert("confusion".into(), cells(&total.relation_confusion));
     entries.insert("kappa".into(), kappa);
+    entries.insert("signals".into(), signals_json(&total.signals));
+    entries.insert(
+        "secondary_edges".into(),
+        secondary_edges_json(&total.signals),
+    );
     entries
 }
 
@@ -199,17 +206,6 @@ fn by_metric<Whole, Part>(
         .iter()
         .map(|metric| (metric.key, value(metric)))
         .collect()
-}
-
-fn counts_with_scores(counts: Counts) -> Value {
-    json!({
-        "correct": counts.correct,
-        "gold": counts.gold,
-        "predicted": counts.predicted,
-        "precision": counts.precision(),
-        "recall": counts.recall(),
-        "f1": counts.f1(),
-    })
 }
 
 fn counts_with_macro_f1(

@@ -1,9 +1,13 @@
 //! The tables of scores that the text report and the page share.
 
+use super::cells::{
+    PRECISION_RECALL_COLUMNS, UNDEFINED, f1_cell, percent_cell, precision_recall_cells,
+};
 use super::metrics::{
     DEPENDENCY_METRICS, Metric, PARSEVAL_LEVELS, PARSEVAL_METRICS, PARSEVAL_VARIANTS,
     SEGMENTATION_METRICS, headline_metrics, similarity_metrics,
 };
+use super::signals;
 use super::table::{DIVIDER, Table};
 use crate::eval::averages::AverageF;
 use crate::eval::comparison::{Comparison, ScoredPrediction};
@@ -12,11 +16,6 @@ use crate::eval::constituency::ParsevalCounts;
 use crate::eval::counts::Counts;
 use crate::eval::scores::Scores;
 use crate::eval::statistics::{Interval, RESAMPLES, bootstrap_interval, macro_f1, p_value};
-
-/// The cell for a figure that is undefined.
-const UNDEFINED: &str = "-";
-
-const PRECISION_RECALL_COLUMNS: [&str; 4] = ["P", "R", "F1", "gold"];
 
 /// All metrics for one prediction, or the headline metrics for several.
 pub fn overview(comparison: &Comparison) -> Vec<Table> {
@@ -58,6 +57,7 @@ fn tables_for_one(prediction: &ScoredPrediction) -> Vec<Table> {
         tables.push(calibration_table(error));
     }
     tables.push(agreement_table(total));
+    tables.extend(signals::tables(&total.signals, ""));
     tables
 }
 
@@ -147,6 +147,12 @@ fn tables_for_several(comparison: &Comparison) -> Vec<Table> {
     for metric in similarity_metrics(comparison) {
         tables.push(similarity_table(comparison, metric));
     }
+    for (prediction, number) in comparison.predictions.iter().zip(1..) {
+        tables.extend(signals::tables(
+            &prediction.total.signals,
+            &format!(" of {number}"),
+        ));
+    }
     tables
 }
 
@@ -227,27 +233,6 @@ fn micro_macro_cells<Group>(
         cells.push(macro_f1_cell(&documents));
     }
     cells
-}
-
-/// The cells under [`PRECISION_RECALL_COLUMNS`].
-fn precision_recall_cells(counts: Counts) -> [String; 4] {
-    [
-        percent_cell(counts.precision()),
-        percent_cell(counts.recall()),
-        f1_cell(counts),
-        counts.gold.to_string(),
-    ]
-}
-
-fn percent_cell(percent: f64) -> String {
-    format!("{percent:.1}")
-}
-
-fn f1_cell(counts: Counts) -> String {
-    if counts.is_empty() {
-        return UNDEFINED.to_owned();
-    }
-    percent_cell(counts.f1())
 }
 
 fn macro_f1_cell(documents: &[Counts]) -> String {

@@ -26,6 +26,11 @@ impl<'a> CodePoints<'a> {
             .partition_point(|&start| start < byte_offset)
     }
 
+    /// The start and the end of some bytes.
+    pub fn pair(&self, bytes: &Range<usize>) -> (usize, usize) {
+        (self.before(bytes.start), self.before(bytes.end))
+    }
+
     /// The bytes of the code points from `start` up to `end`, without white space at the edges.
     /// `None` if that leaves nothing, or if they are not in the text.
     pub fn trimmed_bytes(&self, start: usize, end: usize) -> Option<Range<usize>> {

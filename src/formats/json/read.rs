@@ -1,8 +1,8 @@
 //! Reads an analysis from JSON, and checks that its parts fit together.
 
-use std::mem;
 use std::ops::Range;
 
+use super::markup::take_markup;
 use super::offsets::CodePoints;
 use super::schema::{
     EdgeRecord, EduRecord, FORMAT_VERSION, File, INFERRED_ORDER, INFERRED_SENTENCES, ROOT_LABEL,
@@ -12,11 +12,10 @@ use super::sections;
 use crate::error::{Result, invalid};
 use crate::formats::checks::{refuse_escaped_nul, require_text};
 use crate::text::Document;
-use crate::text::markup::{Run, SourceMap};
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::{
     Analysis, Attachment, Candidate, DeclaredRelation, Extras, Role, RootLabel, SecondaryEdge,
-    Signal, SignalSource, SignalType, Span, Tree,
+    SignalSource, SignalType, Span, StoredSignal, Tree,
 };
 
 pub fn read(text: &str) -> Result<Analysis> {
@@ -41,50 +40,6 @@ pub fn read(text: &str) -> Result<Analysis> {
         tree,
         extras,
     })
-}
-
-/// If the file's text is Markdown or HTML, makes the prose its text, moves the EDUs' offsets there,
-/// and returns the markup.
-fn take_markup(file: &mut File) -> Result<Option<SourceMap>> {
-    let Some(prose) = file.plain.take() else {
-        return Ok(None);
-    };
-    let markup = mem::replace(&mut file.text, prose);
-    let markup_points = CodePoints::new(&markup);
-    let prose_points = CodePoints::new(&file.text);
-
-    let mut runs = Vec::new();
-    let mut previous_end = 0;
-    for edu in &mut file.edus {
-        let in_prose = find_in_prose(edu, &file.text, previous_end);
-        let in_markup = markup_points.trimmed_bytes(edu.start, edu.end);
-        let Some((in_prose, in_markup)) = in_prose.zip(in_markup) else {
-            return Err(invalid!(
-                "EDU {}: its plain text, or its start and end, do not fit the document's",
-                edu.id
-            ));
-        };
-        edu.start = prose_points.before(in_prose.start);
-        edu.end = prose_points.before(in_prose.end);
-        edu.text = None;
-        previous_end = in_prose.end;
-        runs.push(Run {
-            in_text: in_prose,
-            in_source: in_markup,
-        });
-    }
-    if runs.is_empty() {
-        return Ok(None);
-    }
-    Ok(Some(SourceMap { text: markup, runs }))
-}
-
-/// The bytes of an EDU's plain text, which must be next in `prose` after `offset` and white space.
-fn find_in_prose(edu: &EduRecord, prose: &str, offset: usize) -> Option<Range<usize>> {
-    let plain = edu.plain.as_deref()?;
-    let rest = prose[offset..].trim_start();
-    let start = prose.len() - rest.len();
-    rest.starts_with(plain).then(|| start..start + plain.len())
 }
 
 fn is_inferred(file: &File, part: &str) -> bool {
@@ -281,7 +236,7 @@ fn signal(
     record: &SignalRecord,
     number: usize,
     code_points: &CodePoints<'_>,
-) -> Result<Signal> {
+) -> Result<StoredSignal> {
     let edge_numbers = 1..=file.secondary_edges.len();
     let source = match (record.node, record.edge) {
         (Some(span), None) => SignalSource::Node(counted_from_zero(span, file.edus.len())?),
@@ -294,7 +249,7 @@ fn signal(
         .map(|&(start, end)| code_points.trimmed_bytes(start, end))
         .collect::<Option<_>>()
         .ok_or_else(|| invalid!("signal {number} has tokens outside the text"))?;
-    Ok(Signal {
+    Ok(StoredSignal {
         source,
         kind: record.kind.clone(),
         subtype: record.subtype.clone(),

@@ -158,6 +158,9 @@ pub struct SignalRecord {
     pub subtype: String,
     /// The start and the end of each token.
     pub tokens: Vec<(usize, usize)>,
+    /// The same in [`File::plain`], if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plain_tokens: Option<Vec<(usize, usize)>>,
     pub status: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub confidence: Option<f32>,

@@ -6,7 +6,9 @@ use super::schema::{
     ROOT_LABEL, SectionRecord, SignalRecord, SpanRecord,
 };
 use crate::error::{Result, invalid};
-use crate::tree::{Analysis, Edu, Node, Role, SecondaryEdge, Section, Signal, SignalSource, Span};
+use crate::tree::{
+    Analysis, Edu, Node, Role, SecondaryEdge, Section, SignalSource, Span, StoredSignal,
+};
 
 pub fn write_indented(analysis: &Analysis) -> Result<String> {
     end_line(serde_json::to_string_pretty(&file(analysis)))
@@ -47,11 +49,6 @@ fn file(analysis: &Analysis) -> File {
         .iter()
         .map(|declared| (declared.kind.clone(), declared.subtypes.clone()))
         .collect();
-    let signals = extras
-        .signals
-        .iter()
-        .map(|signal| signal_record(signal, &code_points))
-        .collect();
     let has_markup = extras.source.is_some();
     File {
         format_version: FORMAT_VERSION,
@@ -72,7 +69,7 @@ fn file(analysis: &Analysis) -> File {
         declared_relations,
         signal_types,
         secondary_edges: extras.edges.iter().map(edge_record).collect(),
-        signals,
+        signals: signal_records(analysis, &code_points),
     }
 }
 
@@ -154,23 +151,36 @@ fn edge_record(edge: &SecondaryEdge) -> EdgeRecord {
     }
 }
 
-fn signal_record(signal: &Signal, code_points: &CodePoints<'_>) -> SignalRecord {
-    let tokens = signal
-        .tokens
-        .iter()
-        .map(|token| {
-            (
-                code_points.before(token.start),
-                code_points.before(token.end),
-            )
-        })
-        .collect();
+/// `in_source` indexes the text with its markup.
+fn signal_records(analysis: &Analysis, in_source: &CodePoints<'_>) -> Vec<SignalRecord> {
+    let signals = &analysis.extras.signals;
+    let needs_plain = analysis.extras.source.is_some() && !signals.is_empty();
+    let in_plain = needs_plain.then(|| CodePoints::new(analysis.text()));
+    let mut records = Vec::with_capacity(signals.len());
+    for signal in signals {
+        let tokens = signal.tokens.iter();
+        let mut record = signal_record(signal);
+        record.tokens = tokens
+            .clone()
+            .map(|token| in_source.pair(&analysis.source_range(token)))
+            .collect();
+        record.plain_tokens = in_plain
+            .as_ref()
+            .map(|in_plain| tokens.map(|token| in_plain.pair(token)).collect());
+        records.push(record);
+    }
+    records
+}
+
+/// It has no tokens yet.
+fn signal_record(signal: &StoredSignal) -> SignalRecord {
     let mut record = SignalRecord {
         node: None,
         edge: None,
         kind: signal.kind.clone(),
         subtype: signal.subtype.clone(),
-        tokens,
+        tokens: Vec::new(),
+        plain_tokens: None,
         status: signal.status.clone(),
         confidence: signal.confidence,
     };

@@ -6,7 +6,7 @@ use super::node::Node;
 use super::scan::Element;
 use super::structure::Structure;
 use crate::formats::tokens::Tokens;
-use crate::tree::{Analysis, SecondaryEdge, Signal, SignalSource, Span};
+use crate::tree::{Analysis, SecondaryEdge, SignalSource, Span, StoredSignal};
 
 /// Adds them to the analysis, and warns of those that refer to something that does not exist.
 pub fn read_annotations(
@@ -82,7 +82,7 @@ impl Resolver<'_> {
         Some(self.span(subtree.core))
     }
 
-    fn signal(&self, element: &Element<'_>) -> Option<Signal> {
+    fn signal(&self, element: &Element<'_>) -> Option<StoredSignal> {
         let source = self.signal_source(element.get("source")?)?;
         let mut tokens = Vec::new();
         if let Some(list) = element.get("tokens") {
@@ -91,7 +91,7 @@ impl Resolver<'_> {
                 tokens.push(self.tokens.range(number)?);
             }
         }
-        Some(Signal {
+        Some(StoredSignal {
             source,
             kind: element.get("type").unwrap_or_default().to_owned(),
             subtype: element.get("subtype").unwrap_or_default().to_owned(),

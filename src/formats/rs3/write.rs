@@ -10,8 +10,8 @@ use crate::formats::format::Format;
 use crate::formats::tokens::Tokens;
 use crate::text::Boundary;
 use crate::tree::{
-    Analysis, Constituents, Extras, ParagraphMark, Role, SecondaryEdge, Signal, SignalSource,
-    SignalType, Span, Tree,
+    Analysis, Constituents, Extras, ParagraphMark, Role, SecondaryEdge, SignalSource, SignalType,
+    Span, StoredSignal, Tree,
 };
 
 /// A relation that the header declares.
@@ -261,7 +261,7 @@ fn node_id(span: Span, node_by_span: &HashMap<Span, usize>) -> Option<String> {
     Some((index + 1).to_string())
 }
 
-fn signal_tag(signal: &Signal, source: &str, tokens: &Tokens) -> String {
+fn signal_tag(signal: &StoredSignal, source: &str, tokens: &Tokens) -> String {
     let kind = escape_attribute(&signal.kind);
     let subtype = escape_attribute(&signal.subtype);
     let numbers = tokens.numbers(&signal.tokens);

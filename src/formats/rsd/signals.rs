@@ -4,10 +4,7 @@ use std::ops::Range;
 
 use crate::formats::escape::{escape, unescape};
 use crate::formats::tokens::Tokens;
-use crate::tree::{Signal, SignalSource};
-
-/// For these signal types, the signal's words stand where the subtype would.
-const TYPES_WITH_WORDS: [&str; 2] = ["dm", "orphan"];
+use crate::tree::{MARKER_TYPES, SignalSource, StoredSignal};
 
 /// Splits a list at its semicolons, but not at those that close a character reference.
 pub fn split_signals(list: &str) -> impl Iterator<Item = &str> {
@@ -21,7 +18,7 @@ pub fn split_signals(list: &str) -> impl Iterator<Item = &str> {
     .filter(|&signal| signal != "_" && !signal.is_empty())
 }
 
-pub fn parse_signal(text: &str, source: SignalSource, tokens: &Tokens) -> Option<Signal> {
+pub fn parse_signal(text: &str, source: SignalSource, tokens: &Tokens) -> Option<StoredSignal> {
     let (kind, rest) = text.split_once('-')?;
     let (rest, status) = rest.rsplit_once('-')?;
     // The subtype and the token list may both hold hyphens. The list is the longest ending that
@@ -30,12 +27,13 @@ pub fn parse_signal(text: &str, source: SignalSource, tokens: &Tokens) -> Option
         .match_indices('-')
         .map(|(offset, _)| offset)
         .find(|&offset| is_token_list(&rest[offset + 1..]))?;
-    let subtype = if TYPES_WITH_WORDS.contains(&kind) {
+    // A marker's words stand where the subtype would.
+    let subtype = if MARKER_TYPES.contains(&kind) {
         kind
     } else {
         &rest[..hyphen]
     };
-    Some(Signal {
+    Some(StoredSignal {
         source,
         kind: unescape(kind).into_owned(),
         subtype: unescape(subtype).into_owned(),
@@ -64,9 +62,9 @@ fn parse_token_list(list: &str, tokens: &Tokens) -> Option<Vec<Range<usize>>> {
 }
 
 /// `text` is that of the document.
-pub fn format_signal(signal: &Signal, text: &str, tokens: &Tokens) -> String {
+pub fn format_signal(signal: &StoredSignal, text: &str, tokens: &Tokens) -> String {
     let kind = escape_field(&signal.kind);
-    let subtype = if TYPES_WITH_WORDS.contains(&signal.kind.as_str()) {
+    let subtype = if signal.is_discourse_marker() {
         format_words(signal, text)
     } else {
         escape_field(&signal.subtype)
@@ -82,7 +80,7 @@ fn escape_field(text: &str) -> String {
 
 /// The words are only there for people to read, so whatever could be taken for a separator, a
 /// reference or a token number is removed or replaced, not escaped.
-fn format_words(signal: &Signal, text: &str) -> String {
+fn format_words(signal: &StoredSignal, text: &str) -> String {
     let words: Vec<_> = signal
         .tokens
         .iter()

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use crate::formats::format::Format::{self, *};
 use crate::text::words;
 use crate::tree::tests::{analysis, random_constituents};
-use crate::tree::{Analysis, SecondaryEdge, Signal, SignalSource, Span};
+use crate::tree::{Analysis, SecondaryEdge, SignalSource, Span, StoredSignal};
 
 /// The formats that are read back as they were written.
 pub const READABLE: [Format; 11] = [
@@ -84,7 +84,7 @@ pub fn annotated_document(seed: u64) -> Analysis {
         relation: "a:b|c".into(),
     }];
     analysis.extras.signals = vec![
-        Signal {
+        StoredSignal {
             source: SignalSource::Node(root),
             kind: "dm".into(),
             subtype: "dm".into(),
@@ -92,7 +92,7 @@ pub fn annotated_document(seed: u64) -> Analysis {
             status: status.clone(),
             confidence: None,
         },
-        Signal {
+        StoredSignal {
             source: SignalSource::Edge(0),
             kind: "odd-1;".into(),
             subtype: "odd-1;".into(),

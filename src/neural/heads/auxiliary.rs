@@ -14,7 +14,7 @@ use crate::neural::text_encoder::EncodedText;
 use crate::nn::backend::Backend;
 use crate::nn::linear::Linear;
 use crate::text::words;
-use crate::tree::{Analysis, Signal};
+use crate::tree::{Analysis, StoredSignal};
 
 /// The first part of the name of each of these weights.
 pub const PREFIX: &str = "auxiliary";
@@ -128,7 +128,7 @@ fn add_signals(annotation: &mut Annotation, analysis: &Analysis) {
         annotation.entry(offset).or_default()[Task::Signal as usize] = Some("none".into());
     }
     // Short signals say the most, so they go last and overwrite the long ones.
-    let mut signals: Vec<&Signal> = analysis.extras.signals.iter().collect();
+    let mut signals: Vec<&StoredSignal> = analysis.extras.signals.iter().collect();
     signals.sort_by_key(|signal| std::cmp::Reverse(signal.tokens.len()));
     for signal in signals {
         for token in &signal.tokens {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use crate::model::signal_kinds::SignalKind;
-use crate::tree::{Signal, SignalSource, Span};
+use crate::tree::{SignalSource, Span, StoredSignal};
 
 /// A word is part of a signal if it is at least this fraction as probable as the signal's best.
 const MIN_RELATIVE_PROBABILITY: f32 = 0.5;
@@ -41,13 +41,13 @@ pub fn signals(
     mut proposals: Vec<Proposal>,
     kinds: &[SignalKind],
     ranges: &[Range<usize>],
-) -> Vec<Signal> {
+) -> Vec<StoredSignal> {
     settle_rival_claims(&mut proposals, kinds);
     let mut signals = Vec::new();
     for proposal in proposals {
         let kind = &kinds[proposal.kind];
         for words in groups(&proposal.words, kind) {
-            signals.push(Signal {
+            signals.push(StoredSignal {
                 source: SignalSource::Node(proposal.node),
                 kind: kind.kind.clone(),
                 subtype: kind.subtype.clone(),

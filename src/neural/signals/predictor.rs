@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::neural::context::ForwardContext;
 use crate::nn::backend::Backend;
 use crate::parse::model::SignalFinder;
-use crate::tree::{Link, Signal, Tree};
+use crate::tree::{Link, StoredSignal, Tree};
 
 /// A signal is given if it is at least this probable. With calibrated probabilities, F1 is highest
 /// when the threshold is half of it.
@@ -48,7 +48,7 @@ pub struct SignalPredictor {
 }
 
 impl SignalPredictor {
-    pub fn predict(&self, document: &SignalInput, tree: &Tree) -> Result<Vec<Signal>> {
+    pub fn predict(&self, document: &SignalInput, tree: &Tree) -> Result<Vec<StoredSignal>> {
         let context = &mut ForwardContext::inference(&self.backend);
         let input = self.head.with_tree(context, document, tree)?;
         let mut proposals = Vec::new();
@@ -98,7 +98,7 @@ pub struct DocumentSignals<'a> {
 }
 
 impl SignalFinder for DocumentSignals<'_> {
-    fn find(&self, tree: &Tree) -> Result<Vec<Signal>> {
+    fn find(&self, tree: &Tree) -> Result<Vec<StoredSignal>> {
         self.predictor.predict(&self.input, tree)
     }
 }

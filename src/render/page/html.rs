@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::definitions::definition;
+use super::signals::{edge_rows, signal_rows};
 use crate::render::typography::is_right_to_left;
 use crate::render::xml::escape;
 use crate::text::collapse_whitespace;
@@ -21,6 +22,7 @@ const SCRIPT: &str = concat!(
     include_str!("script/dom.js"),
     include_str!("script/text-pane.js"),
     include_str!("script/tree-pane.js"),
+    include_str!("script/signals.js"),
     include_str!("script/selection.js"),
     include_str!("script/navigation.js"),
     include_str!("script/sections.js"),
@@ -44,6 +46,8 @@ pub fn write(analysis: &Analysis, tree: &Tree) -> String {
         "nodes": node_rows(&constituents),
         "sections": section_rows(&analysis.sections()),
         "relations": relation_rows(&constituents),
+        "signals": signal_rows(analysis),
+        "edges": edge_rows(analysis),
         "direction": direction,
     });
     let title = match analysis.id() {

@@ -2,5 +2,6 @@
 
 mod definitions;
 mod html;
+mod signals;
 
 pub use html::{THEME, write};

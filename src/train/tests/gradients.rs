@@ -6,11 +6,13 @@ use crate::model::algorithm::Algorithm;
 use crate::neural::document::EncodedDocument;
 use crate::neural::heads::HeadSet;
 use crate::neural::heads::arcs::Dependency;
+use crate::neural::signals;
 use crate::nn::backend::Backend;
 use crate::nn::encoder::{self, Tuning};
 use crate::nn::tests::{assert_gradient_matches_slope, relative_error, values};
 use crate::text::Document;
 use crate::train::loss::Gradients;
+use crate::train::recipe::SignalTraining;
 use crate::train::trainer::Trainer;
 use crate::tree::Nuclearity;
 
@@ -188,5 +190,23 @@ fn long_documents_train_in_sections_that_keep_every_edu() {
         assert!(tree.len() <= 4);
         assert_eq!(tree.roots().count(), 1);
         assert!(trainer.step(index, index).unwrap().is_finite());
+    }
+}
+
+#[test]
+fn the_signal_head_gets_its_true_gradient() {
+    let mut recipe = recipe(2);
+    recipe.data.train = Some("tests/fixtures/v3/signals".into());
+    recipe.signals.training = SignalTraining::Jointly;
+    let trainer = trainer(&recipe);
+    let by_weight = gradients(&trainer, 0, 0).by_weight;
+    let of_head = trainer
+        .vars
+        .iter()
+        .filter(|(name, _)| name.starts_with(signals::head::PREFIX));
+    assert!(of_head.clone().count() > 10);
+    for (name, var) in of_head {
+        let gradient = values(by_weight.get(var).unwrap());
+        assert_gradient_matches_slope(name, var, &gradient, || gradients(&trainer, 0, 0).loss);
     }
 }

@@ -35,6 +35,8 @@ const UNSURE_BELOW_PERCENT = 50;
  * @property {boolean} isSatellite
  * @property {?string} relation
  * @property {?string} title If it is a section, its heading.
+ * @property {Signal[]} signals Those of its relation.
+ * @property {Edge[]} edges The secondary edges that start at it.
  * @property {number} row Its row in the tree pane; valid only while no ancestor is folded.
  * @property {boolean} isFolded
  * @property {boolean} isMatch Whether the search finds it.
@@ -73,6 +75,8 @@ function readNodes(rows) {
       isSatellite,
       relation,
       title: null,
+      signals: [],
+      edges: [],
       row: 0,
       isFolded: false,
       isMatch: false,

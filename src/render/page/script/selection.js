@@ -9,6 +9,7 @@ function highlight(node) {
   highlightText("lit", node === root ? null : node);
   highlightText("partner", node ? linkedNucleus(node) : null);
   statusLine.textContent = node ? statusText(node) : "";
+  showSignals(node);
   highlightRow(node);
 }
 

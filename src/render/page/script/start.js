@@ -3,6 +3,7 @@
 buildTextPane();
 buildLegend();
 
+setUpSignals();
 setUpTreePane();
 setUpNavigation();
 setUpSections();

@@ -9,7 +9,7 @@ const MAX_BLOCK_EDUS = 150;
 const textPane = byId("text");
 
 /** The EDUs that carry each highlight's class, so that clearing it need not visit them all. */
-const highlightedEdus = { lit: [], partner: [] };
+const highlightedEdus = { lit: [], partner: [], secondary: [] };
 
 function buildTextPane() {
   textPane.dir = data.direction;

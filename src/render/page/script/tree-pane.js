@@ -90,6 +90,9 @@ function fillRow(row, node, indentLevels) {
     row.append(createElement("span", "doubt", "?"));
   }
   row.append(createElement("span", "range", rangeLabel(node)));
+  for (const edge of node.edges) {
+    row.append(createElement("span", "edge", `⇢ ${rangeLabel(edge.target)} ${edge.relation}`));
+  }
   row.append(words);
 }
 
