@@ -77,7 +77,12 @@ fn check_writing(analysis: &Analysis, format: Format) {
     let documents = if format == Rels {
         read_rels(&written, &analysis.write(Conllu).unwrap(), &mut Vec::new())
     } else {
-        Analysis::read(written.as_bytes(), format, &mut Vec::new())
+        // Without the mark, a few control characters and digits could as well be UTF-16.
+        Analysis::read(
+            format!("\u{feff}{written}").as_bytes(),
+            format,
+            &mut Vec::new(),
+        )
     };
     let documents = documents.unwrap_or_else(|error| panic!("{error} in {format}:\n{written}"));
     assert_eq!(documents.len(), 1, "{format}:\n{written}");

@@ -103,7 +103,12 @@ fn count_alphabet_prefixes(sample: &[u8], position: usize) -> usize {
 fn looks_east_asian(sample: &[u8], utf16: &'static Encoding) -> bool {
     let text = Charset::Web(utf16).decode(sample).text;
     let marks = text.matches(['。', '、']).count();
-    200 * marks > sample.len()
+    // Their bytes are a digit and a control character, which UTF-8 may hold by chance. Of East
+    // Asian text, only kana is likely to be valid UTF-8 as well.
+    let kana = text
+        .matches(|c| matches!(c, '\u{3000}'..='\u{30ff}'))
+        .count();
+    200 * marks > sample.len() && (4 * kana > sample.len() || str::from_utf8(sample).is_err())
 }
 
 /// Whether the bytes are UTF-8, or have at least as many valid multi-byte characters as errors.

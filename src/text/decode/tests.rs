@@ -69,6 +69,7 @@ fn wide_encodings_need_no_mark_in_any_script() {
         "Zoë left.\n",
         "Ушли",
         "因为下雨，我们走了。",
+        "あした、いく。",
         "\u{feff}😀 a",
     ];
     for text in texts {
@@ -77,6 +78,17 @@ fn wide_encodings_need_no_mark_in_any_script() {
         assert_decodes(&utf16(text, u16::to_be_bytes), &expected, 0);
         assert_decodes(&utf32(text, u32::to_le_bytes), &expected, 0);
         assert_decodes(&utf32(text, u32::to_be_bytes), &expected, 0);
+    }
+}
+
+#[test]
+fn a_control_character_beside_a_zero_is_no_east_asian_comma() {
+    for text in [
+        "The older \u{1}0ews mended nets.",
+        "The older 0\u{2}ews mended nets.",
+    ] {
+        assert_decodes(text.as_bytes(), text, 0);
+        assert_decodes(&text.as_bytes()[1..], &text[1..], 0);
     }
 }
 
