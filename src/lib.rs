@@ -34,6 +34,7 @@ mod api;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
+mod chunk;
 mod cli;
 mod decode;
 mod error;
@@ -55,6 +56,7 @@ mod train;
 mod tree;
 
 pub use api::{Options, Parser};
+pub use chunk::{Chunk, Chunking, SizeUnit};
 /// The entry points of the binary and of the Python package's command; not part of the API.
 #[doc(hidden)]
 pub use cli::{main as run_command_line, run as run_arguments};
@@ -65,7 +67,7 @@ pub use model::algorithm::Algorithm;
 pub use nn::device::Device;
 pub use render::View;
 pub use text::paragraphs::Paragraphs;
-pub use tree::{Analysis, Edu, Node, Role, Section, Signal};
+pub use tree::{Analysis, Edu, Node, Role, Section, Signal, Units};
 
 /// Runs the examples in the Rust guide as doctests.
 #[cfg(all(doctest, feature = "models"))]

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, Literal, TypedDict
 
 from . import _native
+from ._chunks import Chunk, SizeUnit, Tokenizer, chunking
 
 # The picture of a longer tree is too large for a notebook.
 MAX_DRAWN_EDUS = 500
@@ -123,6 +124,18 @@ class Analysis:
             )
             for record in self._document.get("signals", [])
         ]
+
+    def chunk(
+        self,
+        max_size: int,
+        *,
+        min_size: int | None = None,
+        overlap: int = 0,
+        unit: SizeUnit | None = None,
+        tokenizer: Tokenizer | None = None,
+    ) -> list[Chunk]:
+        """As `Parser.chunk`, by the tree that it has. Without one, it is cut by sections, paragraphs and sentences."""
+        return self._native.chunk(chunking(max_size, min_size, overlap, unit, tokenizer))
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of `rhetor parse --to json`."""

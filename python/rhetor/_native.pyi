@@ -2,12 +2,18 @@ from collections.abc import Sequence
 from os import PathLike
 from typing import TypedDict, type_check_only
 
+from ._chunks import Chunk
+
 VERSION: str
+
+class Chunking:
+    def __init__(self, max_size: int, min_size: int | None, overlap: int, counts_words: bool, tokenizer: str | PathLike[str] | None) -> None: ...
 
 class Analysis:
     @property
     def id(self) -> str: ...
     def write(self, format: str, view: str) -> str: ...
+    def chunk(self, chunking: Chunking) -> list[Chunk]: ...
 
 @type_check_only
 class Outcome(TypedDict):
@@ -27,7 +33,10 @@ class Parser:
         no_outline: bool,
         treebank: str | None,
         no_signals: bool,
+        units: str,
     ) -> None: ...
+    def chunk(self, text: str, format: str, chunking: Chunking) -> list[Chunk]: ...
+    def language_warning(self, text: str) -> str | None: ...
     def analyse(self, inputs: Sequence[tuple[str, str, str]], task: str, count: int) -> list[Outcome | Exception]: ...
 
 def open(path: str | PathLike[str], format: str | None, layout: str | PathLike[str] | None) -> Outcome: ...

@@ -2,12 +2,14 @@
 
 import json
 import os
+import warnings
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
 from . import _native
 from ._analysis import Analysis
+from ._chunks import Chunk, SizeUnit, Tokenizer, chunking
 from ._outcome import unpack
 
 Markup = Literal["text", "markdown", "html"]
@@ -31,6 +33,7 @@ class _Settings(NamedTuple):
     no_outline: bool = False
     treebank: str | None = None
     no_signals: bool = False
+    units: str = "edus"
 
 
 class _Input(NamedTuple):
@@ -61,9 +64,10 @@ class Parser:
         no_outline: bool = False,
         treebank: str | None = None,
         no_signals: bool = False,
+        units: Literal["edus", "sentences", "paragraphs"] = "edus",
     ) -> None:
         path = os.fspath(model)
-        self._load(_Settings(path, device, parser, paragraphs, sentences, threads, max_text, no_outline, treebank, no_signals))
+        self._load(_Settings(path, device, parser, paragraphs, sentences, threads, max_text, no_outline, treebank, no_signals, units))
 
     def _load(self, settings: _Settings) -> None:
         # candle's own thread pool would only spin beside rhetor's.
@@ -105,6 +109,23 @@ class Parser:
     def best(self, text: str, count: int, *, format: Markup = "text", id: str = "") -> list[Analysis]:
         """The most probable trees, with `rank` and `probability` in `to_dict()`. It needs `parser="chart"`."""
         return self._analyse(_Input(text, format, id), "best", count)
+
+    def chunk(
+        self,
+        text: str,
+        max_size: int,
+        *,
+        min_size: int | None = None,
+        overlap: int = 0,
+        unit: SizeUnit | None = None,
+        tokenizer: Tokenizer | None = None,
+        format: Markup = "text",
+    ) -> list[Chunk]:
+        """Cuts a text where its discourse breaks, with the options of `rhetor chunk`. A blank text has no chunks."""
+        sizes = chunking(max_size, min_size, overlap, unit, tokenizer)
+        if warning := self._native.language_warning(text):
+            warnings.warn(warning, stacklevel=2)
+        return self._native.chunk(text, format, sizes)
 
     def parse_many(self, texts: Iterable[str], *, format: Markup = "text") -> Iterator[Analysis]:
         """Parses several texts at a time, and yields the results in order. A bad text raises when its turn comes."""

@@ -1,4 +1,4 @@
-"""Parses a column of an Apache Spark data frame. It needs the `spark` extra, and rhetor on every worker."""
+"""Parses or chunks a column of an Apache Spark data frame. It needs the `spark` extra, and rhetor on every worker."""
 
 from collections.abc import Callable
 from functools import cache
@@ -8,6 +8,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql.functions import col, udf
 
 from . import Parser
+from ._chunks import Chunk, SizeUnit, Tokenizer, chunking
 from ._parser import Markup
 
 EDU = (
@@ -21,6 +22,10 @@ SIGNAL = (
     "confidence: double>"
 )
 TREE_WITH_SIGNALS = f"struct<edus: array<{EDU}>, nodes: array<{NODE}>, signals: array<{SIGNAL}>>"
+CHUNK = (
+    "struct<chunk: int, start: int, end: int, source_start: int, source_end: int, text: string, size: int, "
+    "first: int, last: int, headings: array<string>, nucleus: string>"
+)
 
 # The keywords of `Parser` as sorted pairs of name and value, which can be a cache key.
 _Settings = tuple[tuple[str, Any], ...]
@@ -105,3 +110,31 @@ def parse(
     result_type = TREE_WITH_SIGNALS if signals else TREE
     options = {"no_signals": not signals, **options}
     return _add_columns(dataframe, _Columns(column, result, error), result_type, parse_text, options)
+
+
+def chunk(
+    dataframe: DataFrame,
+    column: str,
+    max_size: int,
+    *,
+    min_size: int | None = None,
+    overlap: int = 0,
+    unit: SizeUnit | None = None,
+    tokenizer: Tokenizer | None = None,
+    result: str = "chunks",
+    error: str = "rhetor_error",
+    format: str = "text",
+    **options: Any,
+) -> DataFrame:
+    """As `parse`, but `result` is an array of the chunks of `Parser.chunk`. A blank or null text has none."""
+    markup = _markup(format)
+    # Wrong sizes fail here, and not in every row.
+    chunking(max_size, min_size, overlap, unit, tokenizer)
+
+    def chunk_text(parser: Parser, text: str) -> list[Chunk]:
+        return parser.chunk(
+            text, max_size, min_size=min_size, overlap=overlap, unit=unit, tokenizer=tokenizer, format=markup
+        )
+
+    options = {"no_signals": True, **options}
+    return _add_columns(dataframe, _Columns(column, result, error), f"array<{CHUNK}>", chunk_text, options)

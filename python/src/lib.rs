@@ -1,53 +1,25 @@
 //! The native half of the Python package. `rhetor/_native.pyi` has its signatures.
 
+mod chunks;
+mod errors;
 mod pool;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::ValueEnum;
-use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use rhetor::{Error, Format, Options, Scoring, View, interrupt};
 
+use crate::chunks::{Chunk, Chunking};
+use crate::errors::{exception, parse_choice};
 use crate::pool::{Pool, StopFlag};
 
 // As in the program: the system allocator faults large buffers in again after each use.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-fn exception(error: Error) -> PyErr {
-    match error {
-        // Python picks the subclass, such as FileNotFoundError, by the number.
-        Error::Io { path, cause } => PyOSError::new_err((
-            cause.raw_os_error(),
-            cause.to_string(),
-            path.into_os_string(),
-        )),
-        Error::Device(_) | Error::Tensor { .. } | Error::Interrupted => {
-            PyRuntimeError::new_err(error.to_string())
-        }
-        other => PyValueError::new_err(other.to_string().replace("--max-text", "max_text")),
-    }
-}
-
-/// Parses one of the command line's names, in any case. `kind` says in the error what was named.
-fn parse_choice<T: ValueEnum>(kind: &str, name: &str) -> PyResult<T> {
-    if let Ok(value) = T::from_str(name, true) {
-        return Ok(value);
-    }
-    let known_names: Vec<String> = T::value_variants()
-        .iter()
-        .filter_map(T::to_possible_value)
-        .map(|value| value.get_name().to_owned())
-        .collect();
-    Err(PyValueError::new_err(format!(
-        "unknown {kind} {name:?}; choose among {}",
-        known_names.join(", ")
-    )))
-}
 
 #[pyclass(frozen)]
 struct Analysis(rhetor::Analysis);
@@ -67,6 +39,11 @@ impl Analysis {
             _ => self.0.write(format),
         });
         contents.map_err(exception)
+    }
+
+    fn chunk(&self, python: Python<'_>, chunking: &Chunking) -> PyResult<Vec<Chunk>> {
+        let chunks = python.detach(|| self.0.chunk(&chunking.0));
+        Ok(chunks::numbered(chunks.map_err(exception)?))
     }
 }
 
@@ -189,6 +166,7 @@ impl Parser {
         no_outline: bool,
         treebank: Option<String>,
         no_signals: bool,
+        units: &str,
     ) -> PyResult<Self> {
         let mut options = Options::default();
         if let Some(name) = parser {
@@ -201,6 +179,7 @@ impl Parser {
         options.no_outline = no_outline;
         options.treebank = treebank;
         options.no_signals = no_signals;
+        options.units = parse_choice("units", units)?;
 
         let pool = Pool::new(threads.unwrap_or(0));
         let parser = pool
@@ -210,6 +189,26 @@ impl Parser {
             parser: Arc::new(parser),
             pool,
         })
+    }
+
+    fn chunk(
+        &self,
+        python: Python<'_>,
+        text: String,
+        format: &str,
+        chunking: &Chunking,
+    ) -> PyResult<Vec<Chunk>> {
+        let format = parse_choice("format", format)?;
+        let parser = Arc::clone(&self.parser);
+        let chunking = chunking.0.clone();
+        let chunks = self
+            .pool
+            .run(python, move |_| parser.chunk(&text, format, &chunking))?;
+        Ok(chunks::numbered(chunks.map_err(exception)?))
+    }
+
+    fn language_warning(&self, text: &str) -> Option<String> {
+        self.parser.language_warning(text)
     }
 
     /// For each input of text, format and id, its outcome or its exception. `count` is for `best`.
@@ -297,7 +296,7 @@ fn main(python: Python<'_>, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Analysis, Parser, evaluate, from_json, main, open};
+    use super::{Analysis, Chunking, Parser, evaluate, from_json, main, open};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -3,6 +3,7 @@
 use crate::model::algorithm::Algorithm;
 use crate::nn::device::Device;
 use crate::text::paragraphs::Paragraphs;
+use crate::tree::Units;
 
 /// How a [`Parser`](crate::Parser) runs. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -28,4 +29,6 @@ pub struct Options {
     pub treebank: Option<String>,
     /// Do not predict the words that signal each relation, even if the model can.
     pub no_signals: bool,
+    /// Give the tree over sentences or paragraphs, which then stand in the place of the EDUs.
+    pub units: Units,
 }

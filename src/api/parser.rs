@@ -6,7 +6,9 @@ use super::decoder::Decoder;
 use super::languages;
 use super::load::load;
 use super::options::Options;
+use crate::chunk::{Chunk, Chunking};
 use crate::error::{Result, bad_model, invalid};
+use crate::formats::{self, Format};
 use crate::hub::{self, OnDownload};
 use crate::limits::Limits;
 use crate::model::algorithm::Algorithm;
@@ -80,20 +82,18 @@ impl Parser {
 
     /// Plain text as a document with its paragraphs, for [`Self::reparse`] or [`Self::best`].
     pub fn read(&self, text: &str) -> Result<Analysis> {
-        if text.contains('\0') {
-            return Err(invalid!("it holds a NUL character, which is not text"));
-        }
+        refuse_nul(text)?;
         Ok(self.plain(text))
     }
 
     /// Finds the EDUs of plain text and the tree over them.
     pub fn parse(&self, text: &str) -> Result<Analysis> {
-        self.reparse(&self.plain(text))
+        self.reparse(&self.read(text)?)
     }
 
     /// Finds the EDUs, sentences and paragraphs of plain text, and no tree.
     pub fn segment(&self, text: &str) -> Result<Analysis> {
-        self.resegment(&self.plain(text))
+        self.resegment(&self.read(text)?)
     }
 
     /// Builds a new tree for a document, keeping the EDUs, sentences and paragraphs that it has.
@@ -141,6 +141,7 @@ impl Parser {
     pub fn resegment(&self, input: &Analysis) -> Result<Analysis> {
         let mut analysis = self.model.segment(self.admit(input)?)?;
         keep_source(input, &mut analysis);
+        analysis.coarsen(self.options.units);
         Ok(analysis)
     }
 
@@ -171,6 +172,28 @@ impl Parser {
             candidates.push(analysis);
         }
         Ok(candidates)
+    }
+
+    /// Parses a text and cuts it into chunks. `format` is [`Format::Text`], [`Format::Markdown`] or
+    /// [`Format::Html`]. A blank text has no chunks. For other input, see [`Analysis::chunk`].
+    pub fn chunk(&self, text: &str, format: Format, chunking: &Chunking) -> Result<Vec<Chunk>> {
+        chunking.check()?;
+        refuse_nul(text)?;
+        let input = match format {
+            Format::Text => self.plain(text),
+            Format::Markdown => formats::read_markdown(text),
+            Format::Html => formats::read_html(text, false),
+            _ => return Err(invalid!("{format} is not text, Markdown or HTML")),
+        };
+        self.for_chunking(input)?.chunk(chunking)
+    }
+
+    /// The document with a tree, unless it has one already or has no prose.
+    pub(crate) fn for_chunking(&self, input: Analysis) -> Result<Analysis> {
+        if input.tree.is_some() || input.text().trim().is_empty() {
+            return Ok(input);
+        }
+        self.reparse(&input)
     }
 
     /// The label of each of some given arcs of a segmented document, with its class in `map`.
@@ -255,8 +278,16 @@ impl Parser {
             .collect();
         analysis.extras.model_relations = self.relations.clone();
         analysis.extras.unranked = !self.model.predicts_ranks();
+        analysis.coarsen(self.options.units);
         Ok(analysis)
     }
+}
+
+fn refuse_nul(text: &str) -> Result<()> {
+    if text.contains('\0') {
+        return Err(invalid!("it holds a NUL character, which is not text"));
+    }
+    Ok(())
 }
 
 /// Carries over what the input had that does not depend on its tree.

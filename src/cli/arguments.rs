@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use super::help::{examples, heading};
-use super::{completions, convert, eval, models, parse, segment, train};
+use super::{chunk, completions, convert, eval, models, parse, segment, train};
 
 /// Find the clauses of a text and the rhetorical relations between them
 ///
@@ -34,6 +34,13 @@ pub enum Command {
     /// Cut a text into elementary discourse units (EDUs), which are roughly clauses
     #[command(after_help = examples::SEGMENT)]
     Segment(segment::Arguments),
+
+    /// Cut a text into chunks of limited size, for retrieval
+    ///
+    /// The cuts fall where the discourse breaks: between sections first, and never, if it can be
+    /// helped, between a heading and its body or a clause and the one that it supports.
+    #[command(after_help = examples::CHUNK)]
+    Chunk(chunk::Arguments),
 
     /// Convert files of discourse trees to another format, or draw them
     ///

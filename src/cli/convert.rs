@@ -1,9 +1,10 @@
 //! `rhetor convert`: writes treebank files in another format, and may reshape or relabel them.
 
-use super::batch::{Batch, FileArguments, Task};
+use super::batch::{Batch, BatchCommand, FileArguments, Loader, Task, Unrestricted};
 use super::failure::{Failure, Outcome};
 use super::help::heading;
 use crate::error::Result;
+use crate::formats::sources::Reader;
 use crate::formats::{Format, losses, sources};
 use crate::limits::Limits;
 use crate::tree::relations::RelationMap;
@@ -40,32 +41,50 @@ pub struct Arguments {
     limits: Limits,
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
-    let Some(format) = arguments.files.output_format()? else {
-        return Err(Failure::usage("give the output format with --to"));
-    };
-    let holds_dependencies = matches!(
-        format,
-        Format::Rsd | Format::Dep | Format::Rels | Format::Json | Format::Jsonl
-    );
-    if arguments.heads == DependencyScheme::Hirao && !holds_dependencies {
-        return Err(Failure::usage(
-            "--heads hirao has no constituency tree: write rsd, dep or json",
-        ));
+impl BatchCommand for Arguments {
+    fn files(&self) -> &FileArguments {
+        &self.files
     }
-    let map = match &arguments.relations {
-        Some(name) => Some(RelationMap::open(name)?),
-        None => None,
-    };
 
-    let reader = arguments.files.reader(arguments.limits)?;
-    let mut batch = Batch::new(&arguments.files, reader, format);
+    fn output_format(&self) -> Outcome<Format> {
+        let Some(format) = self.files.output_format()? else {
+            return Err(Failure::usage("give the output format with --to"));
+        };
+        let holds_dependencies = matches!(
+            format,
+            Format::Rsd | Format::Dep | Format::Rels | Format::Json | Format::Jsonl
+        );
+        if self.heads == DependencyScheme::Hirao && !holds_dependencies {
+            return Err(Failure::usage(
+                "--heads hirao has no constituency tree: write rsd, dep or json",
+            ));
+        }
+        Ok(format)
+    }
+
+    fn reader(&self) -> Result<Reader<'_>> {
+        self.files.reader(self.limits)
+    }
+
+    fn task(&self, format: Format, _: &dyn Loader) -> Result<Box<dyn Task + '_>> {
+        Ok(Box::new(Conversion {
+            arguments: self,
+            map: self
+                .relations
+                .as_deref()
+                .map(RelationMap::open)
+                .transpose()?,
+            format,
+        }))
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let format = arguments.output_format()?;
+    let task = arguments.task(format, &Unrestricted)?;
+    let mut batch = Batch::new(&arguments.files, arguments.reader()?, format);
     batch.add_inputs(sources::treebank)?;
-    batch.run(&Conversion {
-        arguments,
-        map,
-        format,
-    })
+    batch.run(task.as_ref())
 }
 
 struct Conversion<'a> {

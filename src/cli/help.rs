@@ -6,6 +6,7 @@ pub mod heading {
     pub const OUTPUT: &str = "Output";
     pub const MODEL: &str = "Model";
     pub const PARSING: &str = "Parsing";
+    pub const CHUNKS: &str = "Chunks";
     pub const TREE_CHANGES: &str = "Changes to the tree";
     pub const SCORING: &str = "Scoring";
     pub const TRAINING: &str = "Training";
@@ -44,6 +45,15 @@ Examples:
     rhetor segment in.conllu -o out.conllu
   Replace the marks that a gold file already has, for scoring:
     rhetor segment gold.tok --resegment -o predicted.tok";
+
+    pub const CHUNK: &str = "\
+Examples:
+  Print a line of JSON for each chunk of at most 800 characters:
+    rhetor chunk guide.md --max-size 800
+  Fit the window of an embedding model:
+    rhetor chunk docs/ --max-size 256 --tokenizer all-MiniLM-L6-v2 > chunks.jsonl
+  Look at the cuts:
+    rhetor chunk guide.md --max-size 800 --overlap 100 -o chunks.html";
 
     pub const CONVERT: &str = "\
 Examples:

@@ -5,6 +5,7 @@
 
 mod arguments;
 mod batch;
+mod chunk;
 mod completions;
 mod convert;
 mod eval;
@@ -21,6 +22,7 @@ mod program;
 mod segment;
 #[cfg(test)]
 mod tests;
+mod text_arguments;
 mod train;
 mod training_progress;
 

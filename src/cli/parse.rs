@@ -1,56 +1,26 @@
 //! `rhetor parse`: builds the tree of each input. `rhetor segment` shares its options.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
 
-use super::batch::{Batch, FileArguments, Task};
+use super::batch::{BatchCommand, FileArguments, Loader, Task};
 use super::failure::{Failure, Outcome};
-use super::hardware::Hardware;
 use super::help::heading;
 use super::label_rows::label_rows;
-use super::messages;
+use super::text_arguments::TextArguments;
 use crate::api::{Options, Parser};
 use crate::error::{Result, invalid};
 use crate::formats::sources::{Reader, Source};
-use crate::formats::{Format, losses, sources};
-use crate::limits::Limits;
+use crate::formats::{Format, losses};
 use crate::model::algorithm::Algorithm;
-use crate::text::paragraphs::Paragraphs;
 use crate::tree::relations::RelationMap;
-use crate::tree::{Analysis, SignalSource};
+use crate::tree::{Analysis, SignalSource, Units};
 
 pub const MISUSED_BEST: &str = "--best needs `rhetor parse`, the chart parser and jsonl";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Read this text instead of a file
-    #[arg(long, help_heading = heading::INPUT)]
-    #[arg(conflicts_with = "inputs", allow_hyphen_values = true)]
-    text: Option<String>,
-
     #[command(flatten)]
-    files: FileArguments,
-
-    /// What separates paragraphs in plain text
-    #[arg(long, value_name = "RULE", default_value = "auto", help_heading = heading::INPUT)]
-    paragraphs: Paragraphs,
-
-    /// Find new EDUs even if the input has some. Its tokens, sentences and paragraphs are kept
-    #[arg(long, help_heading = heading::INPUT)]
-    pub resegment: bool,
-
-    /// A built-in model (`rhetor models` lists them), or the folder of a trained one
-    #[arg(long, value_name = "NAME|DIR", default_value = "small", help_heading = heading::MODEL)]
-    model: PathBuf,
-
-    /// For a model of several treebanks, the one whose labels and EDUs to use. `rhetor models NAME`
-    /// lists them [default: the model's first]
-    #[arg(long, value_name = "NAME", help_heading = heading::MODEL)]
-    treebank: Option<String>,
-
-    /// The algorithm that builds the tree [default: the one that the model names]
-    #[arg(long, value_name = "NAME", help_heading = heading::PARSING)]
-    parser: Option<Algorithm>,
+    pub text: TextArguments,
 
     /// Write the K most probable trees instead of one. This uses the chart parser and writes jsonl
     #[arg(long, value_name = "K", help_heading = heading::PARSING)]
@@ -61,9 +31,10 @@ pub struct Arguments {
     #[arg(long, help_heading = heading::PARSING)]
     sentences: bool,
 
-    /// Ignore headings and list items when building the tree, so that a section need not be a subtree
-    #[arg(long, help_heading = heading::PARSING)]
-    no_outline: bool,
+    /// Give the tree over sentences or paragraphs instead of clauses
+    #[arg(long, default_value = "edus", help_heading = heading::PARSING)]
+    #[arg(conflicts_with_all = ["best", "keep_tree"])]
+    units: Units,
 
     /// Keep the input's tree, and only predict the words that signal its relations
     #[arg(long, help_heading = heading::PARSING)]
@@ -78,102 +49,79 @@ pub struct Arguments {
     /// with a relation and its class on each line
     #[arg(long, value_name = "MAP", help_heading = heading::PARSING)]
     pub relations: Option<String>,
-
-    #[command(flatten)]
-    limits: Limits,
-
-    #[command(flatten)]
-    pub hardware: Hardware,
 }
 
 impl Arguments {
-    /// The format that the call names, or else jsonl for `--best` and `default` otherwise.
-    pub fn output_format(&self, default: Format) -> Outcome<Format> {
-        Ok(match self.files.output_format()? {
-            Some(format) => format,
-            None if self.best.is_some() => Format::Jsonl,
-            None => default,
-        })
-    }
-
-    /// Finds the inputs. Those of unknown format are taken for plain text.
-    pub fn batch(&self, format: Format) -> Outcome<Batch<'_>> {
-        let mut reader = self.files.reader(self.limits)?;
-        reader.paragraphs = self.paragraphs;
-        reader.for_parsing = true;
-
-        let mut batch = Batch::new(&self.files, reader, format);
-        match &self.text {
-            Some(text) => batch.add_text(text),
-            None => batch.add_inputs(sources::find)?,
-        }
-        batch.set_default_input_format(Format::Text);
-        Ok(batch)
-    }
-
-    pub fn load_parser(&self, wants_signals: bool) -> Result<Parser> {
+    pub fn load_parser(&self, wants_signals: bool, loader: &dyn Loader) -> Result<Parser> {
         let options = Options {
             algorithm: self.algorithm(),
-            device: self.hardware.device,
-            paragraphs: self.paragraphs,
-            full_precision: self.hardware.full_precision,
             sentences: self.sentences,
-            no_outline: self.no_outline,
-            treebank: self.treebank.clone(),
+            units: self.units,
             no_signals: self.no_signals || !wants_signals,
-            max_text: Some(self.limits.max_text),
+            ..self.text.options()
         };
-        Parser::load_reporting(&self.model, &options, messages::download_progress)
+        self.text.load_parser(&options, loader)
     }
 
     /// `None` leaves the choice to the model.
     fn algorithm(&self) -> Option<Algorithm> {
-        if self.parser.is_none() && self.best.is_some() {
+        if self.text.parser.is_none() && self.best.is_some() {
             return Some(Algorithm::Chart);
         }
-        self.parser
+        self.text.parser
+    }
+}
+
+impl BatchCommand for Arguments {
+    fn files(&self) -> &FileArguments {
+        &self.text.files
+    }
+
+    fn output_format(&self) -> Outcome<Format> {
+        let files = &self.text.files;
+        let format = match files.output_format()? {
+            Some(format) => format,
+            None if self.best.is_some() => Format::Jsonl,
+            None if files.reads_only_rels() => Format::Rels,
+            None => Format::Tree,
+        };
+        let can_rank_trees = format == Format::Jsonl && self.algorithm() == Some(Algorithm::Chart);
+        if self.best.is_some() && !can_rank_trees {
+            return Err(Failure::usage(MISUSED_BEST));
+        }
+        Ok(format)
+    }
+
+    fn reader(&self) -> Result<Reader<'_>> {
+        self.text.reader()
+    }
+
+    fn task(&self, format: Format, loader: &dyn Loader) -> Result<Box<dyn Task + '_>> {
+        let map = self
+            .relations
+            .as_deref()
+            .map(RelationMap::open)
+            .transpose()?;
+        let lists_signals = self.text.files.show_signals;
+        let shows_signals = lists_signals || format.shows_signals();
+        let parser = self.load_parser(self.keep_tree || shows_signals, loader)?;
+        if self.keep_tree || lists_signals {
+            parser.require_signals()?;
+        }
+        Ok(Box::new(Parsing {
+            parser,
+            format,
+            best: self.best,
+            resegment: self.text.resegment,
+            keep_tree: self.keep_tree,
+            shows_signals,
+            map,
+        }))
     }
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    arguments.hardware.warn_if_gpu_is_unused();
-    let default_format = if arguments.files.reads_only_rels() {
-        Format::Rels
-    } else {
-        Format::Tree
-    };
-    let format = arguments.output_format(default_format)?;
-    let can_rank_trees = format == Format::Jsonl && arguments.algorithm() == Some(Algorithm::Chart);
-    if arguments.best.is_some() && !can_rank_trees {
-        return Err(Failure::usage(MISUSED_BEST));
-    }
-
-    let lists_signals = format == Format::Tree && arguments.files.show_signals;
-    if arguments.keep_tree && !format.shows_signals() && !lists_signals {
-        messages::warning(format_args!(
-            "{format} does not show the signals that --keep-tree adds: write rs4, rsd, json or html"
-        ));
-    }
-
-    let map = match &arguments.relations {
-        Some(name) => Some(RelationMap::open(name)?),
-        None => None,
-    };
-
-    let batch = arguments.batch(format)?;
-    let needs_signals = arguments.keep_tree || arguments.files.show_signals;
-    let parser = arguments.load_parser(needs_signals || format.shows_signals())?;
-    if needs_signals {
-        parser.require_signals()?;
-    }
-    batch.run(&Parsing {
-        parser,
-        keep_tree: arguments.keep_tree,
-        format,
-        best: arguments.best,
-        resegment: arguments.resegment,
-        map,
-    })
+    arguments.text.run(arguments)
 }
 
 struct Parsing {
@@ -183,6 +131,7 @@ struct Parsing {
     best: Option<u16>,
     resegment: bool,
     keep_tree: bool,
+    shows_signals: bool,
     map: Option<RelationMap>,
 }
 
@@ -198,6 +147,12 @@ impl Parsing {
         });
         if is_annotated {
             warnings.push("its own signals are replaced by predicted ones".into());
+        }
+        if !self.shows_signals {
+            warnings.push(format!(
+                "{} does not show the signals that --keep-tree adds: write rs4, rsd, json or html",
+                self.format
+            ));
         }
         warnings.extend(self.relabel(&mut analysis));
         warnings.extend(losses::conversion_warnings(&analysis, self.format));

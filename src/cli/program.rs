@@ -8,7 +8,7 @@ use clap::{CommandFactory, Parser};
 
 use super::arguments::{Arguments, Command};
 use super::failure::{Failure, Outcome};
-use super::{completions, convert, eval, messages, models, parse, segment, train};
+use super::{chunk, completions, convert, eval, messages, models, parse, segment, train};
 use crate::nn::kernels::process::{ComputePath, start_threads};
 
 const EXIT_SUCCESS: u8 = 0;
@@ -56,6 +56,7 @@ fn run_command(command: &Command) -> Outcome {
     match command {
         Command::Parse(arguments) => parse::run(arguments),
         Command::Segment(arguments) => segment::run(arguments),
+        Command::Chunk(arguments) => chunk::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),
         Command::Train(arguments) => train::run(arguments),

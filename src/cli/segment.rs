@@ -1,12 +1,13 @@
 //! `rhetor segment`: cuts each input into EDUs, and builds no tree.
 
-use super::batch::Task;
+use super::batch::{BatchCommand, FileArguments, Loader, Task};
 use super::failure::{Failure, Outcome};
 use super::format_parser::{FormatParser, is_writable};
 use super::parse::{self, MISUSED_BEST, copying_warning, loss_warning};
 use crate::api::Parser;
 use crate::error::Result;
 use crate::formats::Format;
+use crate::formats::sources::Reader;
 use crate::tree::Analysis;
 
 // The options are those of `parse`, but `--to` lists fewer formats. clap would name a group after
@@ -28,33 +29,50 @@ fn needs_tree(format: Format) -> bool {
     format.shows_tree() && !matches!(format, Format::Json | Format::Jsonl)
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
-    let arguments = &arguments.shared;
-    arguments.hardware.warn_if_gpu_is_unused();
-    let format = arguments.output_format(Format::Edus)?;
-    if arguments.best.is_some() {
-        return Err(Failure::usage(MISUSED_BEST));
-    }
-    if arguments.relations.is_some() {
-        return Err(Failure::usage(
-            "--relations needs a tree: use `rhetor parse`",
-        ));
-    }
-    if arguments.keep_tree {
-        return Err(Failure::usage("--keep-tree needs `rhetor parse`"));
-    }
-    if needs_tree(format) {
-        return Err(Failure::usage(format!(
-            "{format} needs a tree: use `rhetor parse`, or write edus, conllu, tok, json or jsonl"
-        )));
+impl BatchCommand for Arguments {
+    fn files(&self) -> &FileArguments {
+        self.shared.files()
     }
 
-    let batch = arguments.batch(format)?;
-    batch.run(&Segmentation {
-        parser: arguments.load_parser(false)?,
-        format,
-        resegment: arguments.resegment,
-    })
+    fn output_format(&self) -> Outcome<Format> {
+        let arguments = &self.shared;
+        let format = arguments.files().output_format()?.unwrap_or(Format::Edus);
+        if arguments.best.is_some() {
+            return Err(Failure::usage(MISUSED_BEST));
+        }
+        if arguments.relations.is_some() || arguments.keep_tree {
+            let option = if arguments.keep_tree {
+                "--keep-tree"
+            } else {
+                "--relations"
+            };
+            return Err(Failure::usage(format!(
+                "{option} needs a tree: use `rhetor parse`"
+            )));
+        }
+        if needs_tree(format) {
+            return Err(Failure::usage(format!(
+                "{format} needs a tree: use `rhetor parse`, or write edus, conllu, tok, json or jsonl"
+            )));
+        }
+        Ok(format)
+    }
+
+    fn reader(&self) -> Result<Reader<'_>> {
+        self.shared.reader()
+    }
+
+    fn task(&self, format: Format, loader: &dyn Loader) -> Result<Box<dyn Task + '_>> {
+        Ok(Box::new(Segmentation {
+            parser: self.shared.load_parser(false, loader)?,
+            format,
+            resegment: self.shared.text.resegment,
+        }))
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.shared.text.run(arguments)
 }
 
 struct Segmentation {

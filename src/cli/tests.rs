@@ -111,11 +111,11 @@ fn completed_values(option: &str) -> Vec<String> {
 
 #[test]
 fn completions_offer_the_formats_that_can_be_read_or_written() {
-    assert_eq!(completed_values("--from"), [READABLE; 3]);
-    // The script has the subcommands in alphabetical order: convert, parse, segment.
+    assert_eq!(completed_values("--from"), [READABLE; 4]);
+    // The script has the subcommands in alphabetical order: chunk, convert, parse, segment.
     assert_eq!(
         completed_values("--to"),
-        [WRITABLE, WRITABLE, WRITABLE_WITHOUT_TREE]
+        ["jsonl json html", WRITABLE, WRITABLE, WRITABLE_WITHOUT_TREE]
     );
 }
 

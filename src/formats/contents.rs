@@ -46,6 +46,7 @@ pub fn read_bytes(
             ..Limits::UNLIMITED
         },
         whole_page: false,
+        keeps_code: false,
     };
     read_file(bytes, &label, &options, warnings)
 }

@@ -17,6 +17,8 @@ pub struct ReadOptions<'a> {
     pub limits: Limits,
     /// Whether all of a web page is read, and not only its article.
     pub whole_page: bool,
+    /// Whether Markdown without prose, such as a lone code block, is a document.
+    pub keeps_code: bool,
 }
 
 /// Reads the documents in a file's text.
@@ -39,6 +41,7 @@ pub fn read(
         Format::Text => prose::read_plain(text, options.paragraphs),
         Format::Srt | Format::Vtt => read_subtitles(text, warnings)?,
         Format::Docx | Format::Epub => return Err(invalid!("this is not {format} but text")),
+        Format::Markdown if options.keeps_code => return Ok(vec![prose::read_markdown(text)]),
         Format::Markdown => prose::read_markdown(text),
         Format::Html => prose::read_html(text, options.whole_page),
         Format::Edus => edus::read(text),

@@ -41,3 +41,5 @@ mod xml;
 
 pub(crate) use dispatch::write;
 pub use format::Format;
+pub use json::{CodePoints, KEYS as JSON_KEYS};
+pub use prose::{read_html, read_markdown};

@@ -1,5 +1,6 @@
 //! Opens a Hugging Face checkpoint of an encoder.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::locate::locate;
@@ -24,6 +25,26 @@ const WELL_KNOWN: [&str; 7] = [
     "sentence-transformers/all-MiniLM-L6-v2",
     "sentence-transformers/all-MiniLM-L12-v2",
 ];
+
+/// `name` is a tokenizer's file, or a folder or a repository that has one.
+pub fn locate_tokenizer(name: &Path, on_download: OnDownload) -> Result<PathBuf> {
+    if name.is_file()
+        || name
+            .extension()
+            .is_some_and(|extension| extension == "json")
+    {
+        return Ok(name.to_owned());
+    }
+    let request = Request {
+        name: &name.to_string_lossy(),
+        revision: None,
+        files: &[TOKENIZER],
+        on_download,
+    };
+    let location = locate(request, &WELL_KNOWN)
+        .map_err(|error| error.at(format_args!("tokenizer {}", name.display())))?;
+    Ok(location.folder.join(TOKENIZER))
+}
 
 /// `name` is a folder, or a repository on the hub.
 pub fn open_encoder(

@@ -7,5 +7,5 @@ mod encoder;
 mod locate;
 mod request;
 
-pub use encoder::open_encoder;
+pub use encoder::{locate_tokenizer, open_encoder};
 pub use request::{OnDownload, silent};

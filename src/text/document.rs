@@ -73,6 +73,20 @@ impl Document {
             .collect()
     }
 
+    /// Where each sentence starts: as the input says, or else by rule.
+    pub fn sentence_starts(&self) -> Vec<usize> {
+        if let Some(starts) = &self.sentences {
+            return starts.clone();
+        }
+        let mut starts = Vec::new();
+        for paragraph in self.cut(self.paragraphs.as_deref().unwrap_or_default()) {
+            let later = sentences::later_starts(&self.text[paragraph.clone()]);
+            starts.push(paragraph.start);
+            starts.extend(later.map(|start| paragraph.start + start));
+        }
+        starts
+    }
+
     /// The sentence and paragraph of each EDU. A boundary inside an EDU is ignored.
     ///
     /// If the input marks no sentences, they are found by rule. If it marks no paragraphs, the

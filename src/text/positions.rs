@@ -75,7 +75,12 @@ impl Positions {
 
     /// The EDUs of each sentence.
     pub fn sentences(&self) -> Vec<Range<usize>> {
-        let mut edges: Vec<_> = self.starts(Level::AcrossSentences).collect();
+        self.units(Level::AcrossSentences)
+    }
+
+    /// The EDUs of each unit that a boundary of this level ends.
+    pub fn units(&self, level: Level) -> Vec<Range<usize>> {
+        let mut edges: Vec<_> = self.starts(level).collect();
         edges.push(self.edu_count());
         edges.windows(2).map(|pair| pair[0]..pair[1]).collect()
     }

@@ -1,4 +1,6 @@
-//! Sentence ends by rule, for treebanks that mark none.
+//! Sentence ends by rule, where neither the input nor a model gives them.
+
+use unicode_segmentation::UnicodeSegmentation;
 
 /// Words whose full stop does not end a sentence.
 const ABBREVIATIONS: [&str; 14] = [
@@ -23,6 +25,18 @@ pub fn has_final_punctuation(text: &str) -> bool {
 /// Whether a sentence ends between two neighbouring EDUs.
 pub fn ends_between(before: &str, after: &str) -> bool {
     has_final_punctuation(before) && !starts_in_lowercase(after) && !ends_in_abbreviation(before)
+}
+
+/// Where the sentences of a paragraph start, after the first.
+pub fn later_starts(paragraph: &str) -> impl Iterator<Item = usize> {
+    let mut previous = "";
+    let parts = paragraph.split_sentence_bound_indices();
+    parts.filter_map(move |(start, part)| {
+        // Unicode also ends a sentence at each line break, and after an abbreviation.
+        let is_start = ends_between(previous, part);
+        previous = part;
+        is_start.then_some(start)
+    })
 }
 
 /// Whether the first letter or digit is a lowercase letter.

@@ -18,6 +18,7 @@ mod signals;
 #[cfg(test)]
 pub mod tests;
 mod transform;
+mod units;
 
 pub use analysis::{Analysis, Edu, Node, Section};
 pub use constituents::{Child, Constituent, Constituents, Span, Visit};
@@ -32,3 +33,4 @@ pub use nuclearity::{Nuclearity, Role};
 pub use ranks::{Rivals, is_same_unit};
 pub use signals::Signal;
 pub use transform::{DependencyScheme, Side};
+pub use units::Units;

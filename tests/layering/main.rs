@@ -10,7 +10,7 @@ use std::path::Path;
 use imports::{ImportGraph, Module};
 
 /// The files and folders of `src/`. Each may import only from those before it.
-const LAYERS: [&str; 20] = [
+const LAYERS: [&str; 21] = [
     "error",
     "files",
     "limits",
@@ -23,6 +23,7 @@ const LAYERS: [&str; 20] = [
     "eval",
     "nn",
     "hub",
+    "chunk",
     "model",
     "parse",
     "neural",

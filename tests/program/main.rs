@@ -1,6 +1,7 @@
 //! Tests of the built program and the public API, in one binary so that they link once.
 
 mod batches;
+mod chunks;
 mod compatibility;
 mod corpora;
 mod cuts;

@@ -8,7 +8,6 @@ use std::fs;
 use std::path::Path;
 
 use super::*;
-use crate::formats::Format;
 use crate::nn::kernels::isa::Isa;
 
 /// A model, and what it parses.

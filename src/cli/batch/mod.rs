@@ -1,6 +1,8 @@
-//! What `parse`, `segment` and `convert` share: many inputs, one task, and where the results go.
+//! What `parse`, `segment`, `chunk` and `convert` share: many inputs, one task, and where the
+//! results go.
 
 mod arguments;
+mod command;
 mod destination;
 mod entries;
 mod read_ahead;
@@ -13,5 +15,6 @@ mod task;
 mod whole_file;
 
 pub use arguments::FileArguments;
+pub use command::{BatchCommand, Loader, Unrestricted};
 pub use runner::Batch;
 pub use task::Task;

@@ -126,7 +126,7 @@ impl<'a> Batch<'a> {
 
     /// Applies `task` to every document and writes the results in order. A failed input does not
     /// stop the others.
-    pub fn run(mut self, task: &impl Task) -> Outcome {
+    pub fn run(mut self, task: &dyn Task) -> Outcome {
         let mut inputs = std::mem::take(&mut self.inputs);
         if self.arguments.skip_existing {
             self.remove_earlier_results(&mut inputs);
@@ -239,7 +239,7 @@ impl<'a> Batch<'a> {
         pending
     }
 
-    fn process_sources(&mut self, sources: &[Source], task: &impl Task) -> Outcome {
+    fn process_sources(&mut self, sources: &[Source], task: &dyn Task) -> Outcome {
         let progress = if sources.len() > 1 {
             messages::progress_bar(sources.len() as u64, "{pos}/{len} files")
         } else {
@@ -275,7 +275,7 @@ impl<'a> Batch<'a> {
     fn process_files(
         &self,
         sources: &[Source],
-        task: &impl Task,
+        task: &dyn Task,
         progress: &ProgressBar,
     ) -> Vec<ProcessedFile> {
         let processor = FileProcessor {
@@ -331,7 +331,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Turns records or rows into jsonl one at a time.
-    fn stream(&mut self, source: &Source, task: &impl Task) -> Outcome {
+    fn stream(&mut self, source: &Source, task: &dyn Task) -> Outcome {
         let stream = RecordStream {
             reader: &self.reader,
             source,

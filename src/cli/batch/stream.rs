@@ -13,14 +13,15 @@ use crate::error::{Error, Result};
 use crate::formats::Format;
 use crate::formats::records::{Entry, Place, Record};
 use crate::formats::sources::{Reader, Source};
+use crate::render::Style;
 
 /// How many records are in memory at a time, for each thread.
 const RECORDS_PER_THREAD: usize = 32;
 
-pub struct RecordStream<'a, T> {
+pub struct RecordStream<'a> {
     pub reader: &'a Reader<'a>,
     pub source: &'a Source,
-    pub task: &'a T,
+    pub task: &'a dyn Task,
 }
 
 /// What a record gives.
@@ -32,7 +33,7 @@ struct Answer {
     error: Option<Error>,
 }
 
-impl<T: Task> RecordStream<'_, T> {
+impl RecordStream<'_> {
     /// Hands `write` the answer to each record, and returns how many of the records failed.
     pub fn run(&self, tally: &mut Tally, mut write: impl FnMut(&str) -> Outcome) -> Outcome<usize> {
         let path = self.source.path.display();
@@ -109,7 +110,13 @@ impl<T: Task> RecordStream<'_, T> {
             .complete(&mut input, self.source, Some(place.number()), warnings)?;
         let mut lines = String::new();
         for result in self.task.apply(input, warnings)? {
-            lines += &record.output_line(&result.write(Format::Jsonl)?)?;
+            for line in self
+                .task
+                .write(&result, Format::Jsonl, Style::default())?
+                .lines()
+            {
+                lines += &record.output_line(line, self.task.keys())?;
+            }
         }
         Ok(lines)
     }

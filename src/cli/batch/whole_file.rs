@@ -36,14 +36,14 @@ struct ProcessedDocument {
     warnings: Vec<String>,
 }
 
-pub struct FileProcessor<'a, T> {
+pub struct FileProcessor<'a> {
     pub reader: &'a Reader<'a>,
-    pub task: &'a T,
+    pub task: &'a dyn Task,
     pub format: Format,
     pub style: Style,
 }
 
-impl<T: Task> FileProcessor<'_, T> {
+impl FileProcessor<'_> {
     pub fn process(&self, source: &Source) -> ProcessedFile {
         let mut warnings = Vec::new();
         let mut row_errors = Vec::new();
@@ -162,7 +162,7 @@ impl<T: Task> FileProcessor<'_, T> {
             conllu: String::new(),
         };
         for result in self.task.apply(input, warnings)? {
-            written.text += &formats::write(&result, self.format, self.style)?;
+            written.text += &self.task.write(&result, self.format, self.style)?;
             if self.format == Format::Rels {
                 written.conllu += &formats::write(&result, Format::Conllu, self.style)?;
             }

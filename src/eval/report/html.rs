@@ -43,28 +43,11 @@ pub fn write(
             body += &trees.section(prediction, collection)?;
         }
     }
-    Ok(whole_page(&body))
-}
-
-fn whole_page(body: &str) -> String {
-    let theme = page::THEME;
-    let style = include_str!("report.css");
-    format!(
-        "<!DOCTYPE html>\n\
-         <html lang=\"en\">\n\
-         <head>\n\
-         <meta charset=\"utf-8\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" \
-         content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>Evaluation</title>\n\
-         <style>{theme}{style}</style>\n\
-         </head>\n\
-         <body>\n\
-         <h1>Evaluation</h1>\n\
-         {body}</body>\n\
-         </html>\n"
-    )
+    Ok(page::static_page(
+        "Evaluation",
+        include_str!("report.css"),
+        &body,
+    ))
 }
 
 fn overview_section(comparison: &Comparison) -> String {

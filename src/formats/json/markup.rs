@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::offsets::CodePoints;
 use super::schema::{EduRecord, File, SignalRecord};
 use crate::error::{Result, invalid};
-use crate::text::markup::{Run, SourceMap};
+use crate::text::markup::{Markup, Run, SourceMap};
 
 /// If the file's text is Markdown or HTML, makes the prose its text, moves the offsets there,
 /// and returns the markup.
@@ -43,7 +43,11 @@ pub fn take_markup(file: &mut File) -> Result<Option<SourceMap>> {
     if runs.is_empty() {
         return Ok(None);
     }
-    Ok(Some(SourceMap { text: markup, runs }))
+    Ok(Some(SourceMap {
+        text: markup,
+        runs,
+        markup: Markup::Unknown,
+    }))
 }
 
 /// The bytes of an EDU's plain text, which must be next in `prose` after `offset` and white space.

@@ -8,6 +8,7 @@ mod schema;
 mod sections;
 mod write;
 
+pub use offsets::CodePoints;
 pub use read::read;
 pub use schema::KEYS;
 pub use write::{write_indented, write_line};

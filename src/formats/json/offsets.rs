@@ -26,9 +26,15 @@ impl<'a> CodePoints<'a> {
             .partition_point(|&start| start < byte_offset)
     }
 
-    /// The start and the end of some bytes.
+    /// The code points of some bytes.
+    pub fn range(&self, bytes: &Range<usize>) -> Range<usize> {
+        self.before(bytes.start)..self.before(bytes.end)
+    }
+
+    /// The same as JSON has it.
     pub fn pair(&self, bytes: &Range<usize>) -> (usize, usize) {
-        (self.before(bytes.start), self.before(bytes.end))
+        let Range { start, end } = self.range(bytes);
+        (start, end)
     }
 
     /// The bytes of the code points from `start` up to `end`, without white space at the edges.

@@ -92,16 +92,16 @@ impl<'a> Record<'a> {
         Some(serde_json::from_str(json).unwrap_or_else(|_| json.to_owned()))
     }
 
-    /// The output line for this record: `result`, which is its analysis as a line of jsonl, and
-    /// then the record's other fields.
-    pub fn output_line(&self, result: &str) -> Result<String> {
+    /// The output line for this record: `result`, which is a line of jsonl that may have the keys
+    /// `own_keys`, and then the record's other fields.
+    pub fn output_line(&self, result: &str, own_keys: &[&str]) -> Result<String> {
         let mut result = self.restore_numeric_id(result);
         let has_foreign_sections = self.has_foreign_sections();
         if has_foreign_sections {
             result = object_without(&parse_fields(&result)?, SECTIONS);
         }
         let is_analysis = self.is_analysis();
-        Ok(self.append_fields(&result, |name| match name {
+        Ok(self.append_fields(&result, own_keys, |name| match name {
             SECTIONS => !has_foreign_sections,
             "text" if self.names.text_field == name => true,
             "id" if self.names.id_field == name => true,
@@ -134,19 +134,24 @@ impl<'a> Record<'a> {
             }
         }
         let object = format!("{{{leading_fields}{error_fields}}}");
-        record.append_fields(&object, |name| LEADING_FIELDS.contains(&name))
+        record.append_fields(&object, &json::KEYS, |name| LEADING_FIELDS.contains(&name))
     }
 
     /// `object` as a line, with the record's fields added at its end, except those that it has
-    /// replaced. A field with one of rhetor's names becomes `input_NAME`.
-    fn append_fields(&self, object: &str, is_replaced: impl Fn(&str) -> bool) -> String {
+    /// replaced. A field with one of the names `own_keys` becomes `input_NAME`.
+    fn append_fields(
+        &self,
+        object: &str,
+        own_keys: &[&str],
+        is_replaced: impl Fn(&str) -> bool,
+    ) -> String {
         let unclosed = object.trim_end().strip_suffix('}').unwrap_or(object);
         let mut line = unclosed.to_owned();
         for Field { name, json } in &self.fields {
             if is_replaced(name) {
                 continue;
             }
-            let key = if name != SECTIONS && json::KEYS.contains(&name.as_str()) {
+            let key = if name != SECTIONS && own_keys.contains(&name.as_str()) {
                 quoted(&format!("input_{name}"))
             } else {
                 quoted(name)

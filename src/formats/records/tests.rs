@@ -29,7 +29,9 @@ fn answer(record: &str, result: &str) -> String {
     let names = FieldNames::default();
     let record = Record::new(record, &names).unwrap();
     record.read(Paragraphs::default()).unwrap();
-    record.output_line(result).unwrap()
+    record
+        .output_line(result, &crate::formats::JSON_KEYS)
+        .unwrap()
 }
 
 #[test]

@@ -46,6 +46,8 @@ pub struct Reader<'a> {
     pub limits: Limits,
     /// Whether all of a web page is read, and not only its article.
     pub whole_page: bool,
+    /// Whether Markdown without prose, such as a lone code block, is a document.
+    pub keeps_code: bool,
     /// Whether the limit on texts applies, so that a huge one can be refused unread.
     pub for_parsing: bool,
     /// Whether a tree file also takes its layout's tags and syntax.
@@ -178,6 +180,7 @@ impl<'a> Reader<'a> {
             fields: &self.fields,
             limits,
             whole_page: self.whole_page,
+            keeps_code: self.keeps_code,
         };
         contents::read_file(&bytes, &label, &options, warnings)
     }

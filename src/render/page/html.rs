@@ -12,7 +12,7 @@ use crate::render::xml::escape;
 use crate::text::collapse_whitespace;
 use crate::tree::{Analysis, Constituents, Edu, Role, Section, Tree};
 
-/// The colours and fonts, which the evaluation report shares.
+/// The colours and fonts, which all pages share.
 pub const THEME: &str = include_str!("theme.css");
 
 /// The page's script. Each file uses only those before it. None may contain `</script` or `<!--`,
@@ -61,6 +61,27 @@ pub fn write(analysis: &Analysis, tree: &Tree) -> String {
         // Without `<`, nothing in the data can end its script element.
         data = data.to_string().replace('<', "\\u003c"),
         script = SCRIPT,
+    )
+}
+
+/// A page without a script. `style` follows the theme, and `body` is markup.
+pub fn static_page(title: &str, style: &str, body: &str) -> String {
+    let title = escape(title);
+    format!(
+        "<!DOCTYPE html>\n\
+         <html lang=\"en\">\n\
+         <head>\n\
+         <meta charset=\"utf-8\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" \
+         content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title}</title>\n\
+         <style>{THEME}{style}</style>\n\
+         </head>\n\
+         <body>\n\
+         <h1>{title}</h1>\n\
+         {body}</body>\n\
+         </html>\n"
     )
 }
 

@@ -4,4 +4,4 @@ mod definitions;
 mod html;
 mod signals;
 
-pub use html::{THEME, write};
+pub use html::{THEME, static_page, write};

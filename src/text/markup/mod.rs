@@ -3,12 +3,14 @@
 mod html;
 mod markdown;
 mod prose;
+mod recognise;
 mod reference;
 mod source_map;
 #[cfg(test)]
 mod tests;
 
 pub use html::{PageScope, from_html};
-pub use markdown::from_markdown;
+pub use markdown::{from_markdown, markdown_blocks};
 pub use prose::Prose;
-pub use source_map::{Run, SourceMap};
+pub use recognise::is_markdown;
+pub use source_map::{Markup, Run, SourceMap};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::reference;
-use super::source_map::{Run, SourceMap};
+use super::source_map::{Markup, Run, SourceMap};
 use crate::text::document::Document;
 use crate::text::outline::OutlineBuilder;
 use crate::text::whitespace::trim;
@@ -253,6 +253,7 @@ impl<'a> Prose<'a> {
             ..Document::default()
         };
         let source_map = SourceMap {
+            markup: Markup::Other,
             text: self.source.to_owned(),
             runs: self.runs,
         };

@@ -9,6 +9,16 @@ pub struct SourceMap {
     pub text: String,
     /// In ascending order.
     pub runs: Vec<Run>,
+    pub markup: Markup,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Markup {
+    Markdown,
+    #[default]
+    Other,
+    /// JSON does not say.
+    Unknown,
 }
 
 impl SourceMap {

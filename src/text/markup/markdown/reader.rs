@@ -8,7 +8,7 @@ use super::mask::Masked;
 use crate::text::document::Document;
 use crate::text::markup::html::HtmlReader;
 use crate::text::markup::prose::Prose;
-use crate::text::markup::source_map::SourceMap;
+use crate::text::markup::source_map::{Markup, SourceMap};
 use crate::text::sentences::has_final_punctuation;
 
 /// A table's cell is prose if it has this many words and ends as a sentence does.
@@ -34,6 +34,7 @@ pub fn from_markdown(source: &str) -> (Document, SourceMap) {
     }
     let (document, mut source_map) = reader.prose.finish();
     source.clone_into(&mut source_map.text);
+    source_map.markup = Markup::Markdown;
     (document, source_map)
 }
 
