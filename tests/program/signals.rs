@@ -55,7 +55,7 @@ fn with_signals(model: &str, format: Format) -> rhetor::Analysis {
 fn a_head_on_top_learns_the_signals_and_leaves_the_trees_as_they_were() {
     let scratch = Scratch::new();
     let model = scratch.path("model");
-    let data = ["--train", TREEBANK, "--dev", TREEBANK, "--epochs", "60"];
+    let data = ["--train", TREEBANK, "--dev", TREEBANK, "--epochs", "300"];
     rhetor_with(&["train", "--add-signals", TINY_MODEL, "-o", &model], &data)
         .reports(0, &["signals on dev"]);
 
