@@ -215,7 +215,9 @@ def score_signals(scorer: Scorer) -> None:
     from_raw = scorer.evaluate(scorer.parse(raw))["signals"]
     rows: list[Row] = [["All", from_trees["kinds"]["gold"], *signal_cells(from_trees), *signal_cells(from_raw)]]
     for kind, scores in from_trees["by_type"].items():
-        rows.append([f"`{kind}`", scores["kinds"]["gold"], *signal_cells(scores), *signal_cells(from_raw["by_type"][kind])])
+        rows.append(
+            [f"`{kind}`", scores["kinds"]["gold"], *signal_cells(scores), *signal_cells(from_raw["by_type"][kind])]
+        )
     print_table("Type | In gold | Gold trees: kind | with words | Raw text: kind | with words", rows)
 
     command: list[object] = [RHETOR, "parse", raw, "--model", scorer.model, "--to", "jsonl"]

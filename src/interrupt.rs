@@ -1,4 +1,4 @@
-//! Lets the Python package stop a parse that it no longer waits for. It is not part of the API.
+//! Lets the server and the Python package stop a parse that it no longer waits for. It is not part of the API.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -14,10 +14,17 @@ thread_local! {
 /// Runs `work`, whose parses on this thread fail soon after `stop` is set.
 pub fn until<T>(stop: &Arc<AtomicBool>, work: impl FnOnce() -> T) -> T {
     // Calls can nest: a thread that waits for others may take up another job in the meantime.
-    let outer_flag = STOP_FLAG.replace(Some(Arc::clone(stop)));
-    let result = work();
-    STOP_FLAG.set(outer_flag);
-    result
+    let _outer = OuterFlag(STOP_FLAG.replace(Some(Arc::clone(stop))));
+    work()
+}
+
+/// Puts the flag back, also after a panic.
+struct OuterFlag(Option<Arc<AtomicBool>>);
+
+impl Drop for OuterFlag {
+    fn drop(&mut self) {
+        STOP_FLAG.set(self.0.take());
+    }
 }
 
 /// Fails if this thread's current job has been asked to stop.

@@ -55,13 +55,13 @@ mod text;
 mod train;
 mod tree;
 
-pub use api::{Options, Parser};
+pub use api::{Options, Parser, Progress, Training};
 pub use chunk::{Chunk, Chunking, SizeUnit};
 /// The entry points of the binary and of the Python package's command; not part of the API.
 #[doc(hidden)]
 pub use cli::{main as run_command_line, run as run_arguments};
 pub use error::{Error, Result};
-pub use eval::{Scoring, evaluate};
+pub use eval::{Counts, Evaluation, Parseval, Scoring, TreeScores, evaluate, score};
 pub use formats::Format;
 pub use model::algorithm::Algorithm;
 pub use nn::device::Device;

@@ -105,7 +105,7 @@ fn exceeded(problem: Arguments<'_>, flag: &str) -> Error {
 }
 
 /// Reads a byte count, such as `500`, `64K`, `8M` or `2G`.
-fn parse_size(text: &str) -> std::result::Result<usize, String> {
+pub fn parse_size(text: &str) -> std::result::Result<usize, String> {
     let uppercase = text.to_uppercase();
     let size = uppercase.trim_end_matches('B');
     let multiplier = match size.chars().next_back() {

@@ -9,7 +9,8 @@ from ._analysis import Analysis, Edu, Node, Section, Signal
 from ._chunks import Chunk
 from ._native import VERSION
 from ._parser import Parser
+from ._training import train
 from ._treebanks import evaluate, read, read_all
 
-__all__ = ["Analysis", "Chunk", "Edu", "Node", "Parser", "Section", "Signal", "evaluate", "read", "read_all"]
+__all__ = ["Analysis", "Chunk", "Edu", "Node", "Parser", "Section", "Signal", "evaluate", "read", "read_all", "train"]
 __version__ = VERSION

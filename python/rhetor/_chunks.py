@@ -40,3 +40,8 @@ def chunking(
     if not 0 <= overlap < max_size or not 0 <= (min_size or 0) <= max_size:
         raise ValueError("max_size must be above the overlap and at least min_size, and no size may be negative")
     return _native.Chunking(max_size, min_size, overlap, unit == "words", tokenizer)
+
+
+def structure_metadata(chunk: Chunk) -> dict[str, str]:
+    """They are strings, since many vector stores take no lists and no None."""
+    return {"headings": " > ".join(chunk["headings"]), "nucleus": chunk["nucleus"] or ""}

@@ -1,13 +1,20 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from os import PathLike
-from typing import TypedDict, type_check_only
+from typing import Any, TypedDict, type_check_only
 
 from ._chunks import Chunk
 
 VERSION: str
 
 class Chunking:
-    def __init__(self, max_size: int, min_size: int | None, overlap: int, counts_words: bool, tokenizer: str | PathLike[str] | None) -> None: ...
+    def __init__(
+        self,
+        max_size: int,
+        min_size: int | None,
+        overlap: int,
+        counts_words: bool,
+        tokenizer: str | PathLike[str] | None,
+    ) -> None: ...
 
 class Analysis:
     @property
@@ -42,4 +49,7 @@ class Parser:
 def open(path: str | PathLike[str], format: str | None, layout: str | PathLike[str] | None) -> Outcome: ...
 def from_json(json: str) -> Analysis: ...
 def evaluate(pairs: list[tuple[Analysis, Analysis]], fine_labels: bool, chain: bool) -> str: ...
+def train(
+    settings: dict[str, Any], folder: str | PathLike[str], on_progress: Callable[[dict[str, Any]], object]
+) -> None: ...
 def main(arguments: list[str]) -> int: ...

@@ -67,7 +67,11 @@ class Parser:
         units: Literal["edus", "sentences", "paragraphs"] = "edus",
     ) -> None:
         path = os.fspath(model)
-        self._load(_Settings(path, device, parser, paragraphs, sentences, threads, max_text, no_outline, treebank, no_signals, units))
+        self._load(
+            _Settings(
+                path, device, parser, paragraphs, sentences, threads, max_text, no_outline, treebank, no_signals, units
+            )
+        )
 
     def _load(self, settings: _Settings) -> None:
         # candle's own thread pool would only spin beside rhetor's.

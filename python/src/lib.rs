@@ -3,6 +3,7 @@
 mod chunks;
 mod errors;
 mod pool;
+mod training;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -295,6 +296,8 @@ fn main(python: Python<'_>, arguments: Vec<OsString>) -> u8 {
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::training::train;
     #[pymodule_export]
     use super::{Analysis, Chunking, Parser, evaluate, from_json, main, open};
 

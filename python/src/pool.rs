@@ -48,9 +48,33 @@ impl Pool {
         python: Python<'_>,
         work: impl FnOnce(&StopFlag) -> T + Send + 'static,
     ) -> PyResult<T> {
-        let (sender, receiver) = channel();
         let stop = StopFlag::default();
-        let worker_stop = Arc::clone(&stop);
+        wait_for_result(python, &mut self.start(&stop, work)?, &stop)
+    }
+
+    /// As [`Self::run`], but after a signal it waits until `work` has stopped, and so has let go of
+    /// its files. A second signal ends the wait.
+    pub fn run_to_end<T: Send + 'static>(
+        &self,
+        python: Python<'_>,
+        work: impl FnOnce(&StopFlag) -> T + Send + 'static,
+    ) -> PyResult<T> {
+        let stop = StopFlag::default();
+        let receiver = &mut self.start(&stop, work)?;
+        let result = wait_for_result(python, receiver, &stop);
+        if stop.load(Ordering::Relaxed) {
+            wait_for_result(python, receiver, &stop)?;
+        }
+        result
+    }
+
+    fn start<T: Send + 'static>(
+        &self,
+        stop: &StopFlag,
+        work: impl FnOnce(&StopFlag) -> T + Send + 'static,
+    ) -> PyResult<Receiver<T>> {
+        let (sender, receiver) = channel();
+        let worker_stop = Arc::clone(stop);
         self.thread_pool()?.spawn(move || {
             // A panic would abort the interpreter. Dropping the sender reports it instead.
             let result = catch_unwind(AssertUnwindSafe(|| {
@@ -61,7 +85,7 @@ impl Pool {
                 let _ = sender.send(value);
             }
         });
-        wait_for_result(python, receiver, &stop)
+        Ok(receiver)
     }
 
     /// This process's threads, which are started if need be.
@@ -92,12 +116,12 @@ impl Pool {
 /// Waits without the GIL, and takes it at intervals to run Python's signal handlers.
 fn wait_for_result<T: Send>(
     python: Python<'_>,
-    mut receiver: Receiver<T>,
+    receiver: &mut Receiver<T>,
     stop: &StopFlag,
 ) -> PyResult<T> {
     loop {
         // `detach` needs `Send`, which only an exclusive reference to a receiver is.
-        let receiver = &mut receiver;
+        let receiver = &mut *receiver;
         match python.detach(move || receiver.recv_timeout(SIGNAL_CHECK_INTERVAL)) {
             Ok(result) => return Ok(result),
             Err(RecvTimeoutError::Timeout) => {

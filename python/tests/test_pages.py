@@ -1,8 +1,6 @@
 """The HTML pages and the SVG pictures, in headless Chromium."""
 
 import itertools
-import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -11,18 +9,8 @@ import rhetor
 
 playwright = pytest.importorskip("playwright.sync_api")
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
 # Boxes whose middles are at least this many pixels apart are on different lines.
 LINE_DISTANCE = 11
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    assert path, "install Chromium, or name it in CHROMIUM"
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture

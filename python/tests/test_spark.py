@@ -86,3 +86,13 @@ def test_signals_are_a_further_field(spark):
     frame = spark.createDataFrame([("When the storm came, the boats stayed in the harbour.",)], "body string")
     [row] = rhetor.spark.parse(frame, "body", model=model, signals=True).collect()
     assert ["When"] in [signal.words for signal in row.rhetor.signals]
+
+
+def test_chunks_are_an_array(spark, parser):
+    import rhetor.spark
+
+    text = Path("data/notice.txt").read_text()
+    frame = spark.createDataFrame([(1, text), (2, None)], "number int, body string")
+    first, blank = sorted(rhetor.spark.chunk(frame, "body", 60).collect())
+    assert [chunk.asDict() for chunk in first.chunks] == parser.chunk(text, 60)
+    assert blank.chunks == []

@@ -17,14 +17,14 @@ pub struct Decoder {
 impl Decoder {
     /// The one that is `wanted`, or else the treebank's default.
     pub fn choose(
-        mut treebank: TreebankSummary,
+        treebank: &TreebankSummary,
         wanted: Option<Algorithm>,
         model: &Path,
     ) -> Result<Option<Self>> {
         let Some(algorithm) = wanted.or(treebank.default_parser) else {
             return Ok(None);
         };
-        if let Some(calibration) = treebank.parsers.remove(&algorithm) {
+        if let Some(calibration) = treebank.parsers.get(&algorithm).cloned() {
             return Ok(Some(Self {
                 algorithm,
                 calibration,

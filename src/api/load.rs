@@ -1,19 +1,56 @@
 //! Loads a model of any kind. This is the one place in parsing that tells the kinds apart.
 
+use std::path::{Path, PathBuf};
+
+use super::decoder::Decoder;
 use super::options::Options;
 use crate::error::{Error, Result};
 use crate::hub::OnDownload;
 use crate::linear::model::LinearModel;
-use crate::model::folder::ModelFiles;
+use crate::model::folder::{ModelFiles, locate};
 use crate::model::method::Method;
+use crate::model::summary::{Summary, TreebankSummary};
 use crate::neural;
 use crate::neural::model::NeuralModel;
 use crate::nn::backend::Backend;
 use crate::nn::kernels::pack::Number;
 use crate::parse::model::Model;
+use crate::tree::ModelRelations;
+
+/// A model with one of its treebanks, which parsers with different options can share.
+pub struct Loaded {
+    /// As the user gave it.
+    pub name: PathBuf,
+    pub model: Box<dyn Model>,
+    pub treebank: TreebankSummary,
+    pub relations: ModelRelations,
+    /// Those that the model was trained on.
+    pub languages: Vec<String>,
+}
+
+impl Loaded {
+    pub fn new(name: &Path, options: &Options, on_download: OnDownload) -> Result<Self> {
+        let location = locate(name, on_download)?;
+        let files = ModelFiles::find(&location)?;
+        let mut summary = Summary::read(files)?;
+        let index = summary
+            .find_treebank(options.treebank.as_deref())
+            .map_err(|error| error.at(format_args!("model {}", name.display())))?;
+        let treebank = summary.treebanks.swap_remove(index);
+        // A wrong parser is refused before an encoder is downloaded.
+        Decoder::choose(&treebank, options.algorithm, name)?;
+        Ok(Self {
+            name: name.to_owned(),
+            model: load(files, summary.method, index, options, on_download)?,
+            relations: treebank.relations(),
+            treebank,
+            languages: summary.about.languages,
+        })
+    }
+}
 
 /// `treebank` is an index into the model's treebanks.
-pub fn load(
+fn load(
     files: ModelFiles<'_>,
     method: Method,
     treebank: usize,

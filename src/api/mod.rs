@@ -1,10 +1,14 @@
-//! The parser as users of the library see it.
+//! The parser and its training, as users of the library see them.
 
 mod decoder;
 mod languages;
 mod load;
 mod options;
 mod parser;
+mod training;
 
+#[cfg(feature = "serve")]
+pub use load::Loaded;
 pub use options::Options;
 pub use parser::Parser;
+pub use training::{Progress, Training};

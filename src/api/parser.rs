@@ -1,10 +1,11 @@
 //! A loaded model, and the way of a text through it.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::decoder::Decoder;
 use super::languages;
-use super::load::load;
+use super::load::Loaded;
 use super::options::Options;
 use crate::chunk::{Chunk, Chunking};
 use crate::error::{Result, bad_model, invalid};
@@ -12,28 +13,23 @@ use crate::formats::{self, Format};
 use crate::hub::{self, OnDownload};
 use crate::limits::Limits;
 use crate::model::algorithm::Algorithm;
-use crate::model::folder::ModelFiles;
 use crate::model::labels::Label;
-use crate::model::summary::Summary;
 use crate::parse::chart::ChartOptions;
-use crate::parse::model::{Encoding, Model};
+use crate::parse::model::Encoding;
 use crate::parse::pairs::EduPair;
 use crate::parse::parsed::{FinishedTree, Parsed};
-use crate::text::Document;
 use crate::text::outline::Outline;
+use crate::text::{Document, trim};
 use crate::tree::relations::RelationMap;
-use crate::tree::{Analysis, Candidate, ModelRelations, SignalSource};
+use crate::tree::{Analysis, Candidate, SignalSource};
 
 const DEFAULT_MODEL: &str = "small";
 
 /// A loaded model, ready to parse. Threads can share it, and it uses the current rayon pool.
 pub struct Parser {
-    model: Box<dyn Model>,
+    loaded: Arc<Loaded>,
     /// `None` if the chosen treebank teaches segmentation alone.
     decoder: Option<Decoder>,
-    /// Those that the model was trained on.
-    languages: Vec<String>,
-    relations: ModelRelations,
     options: Options,
 }
 
@@ -54,8 +50,8 @@ impl Parser {
         Self::load(DEFAULT_MODEL, &Options::default())
     }
 
-    /// Loads a built-in model by name, or a model's folder. A model that does not hold its encoder
-    /// downloads it once.
+    /// Loads a built-in model by name, a model's folder, or `OWNER/NAME[@REVISION]` from the Hugging
+    /// Face hub. A model that does not hold its encoder downloads it once.
     pub fn load(model: impl AsRef<Path>, options: &Options) -> Result<Self> {
         Self::load_reporting(model.as_ref(), options, hub::silent)
     }
@@ -65,17 +61,16 @@ impl Parser {
         options: &Options,
         on_download: OnDownload,
     ) -> Result<Self> {
-        let files = ModelFiles::find(model)?;
-        let mut summary = Summary::read(files)?;
-        let index = summary
-            .find_treebank(options.treebank.as_deref())
-            .map_err(|error| error.at(format_args!("model {}", model.display())))?;
-        let treebank = summary.treebanks.swap_remove(index);
+        let loaded = Loaded::new(model, options, on_download)?;
+        Self::on(Arc::new(loaded), options)
+    }
+
+    /// A parser on a model that is loaded already. The device, the precision and the treebank are
+    /// those that it was loaded with.
+    pub(crate) fn on(loaded: Arc<Loaded>, options: &Options) -> Result<Self> {
         Ok(Self {
-            relations: treebank.relations(),
-            decoder: Decoder::choose(treebank, options.algorithm, model)?,
-            model: load(files, summary.method, index, options, on_download)?,
-            languages: summary.about.languages,
+            decoder: Decoder::choose(&loaded.treebank, options.algorithm, &loaded.name)?,
+            loaded,
             options: options.clone(),
         })
     }
@@ -94,6 +89,31 @@ impl Parser {
     /// Finds the EDUs, sentences and paragraphs of plain text, and no tree.
     pub fn segment(&self, text: &str) -> Result<Analysis> {
         self.resegment(&self.read(text)?)
+    }
+
+    /// Builds the tree over exactly these EDUs. The text is the EDUs with a space between them.
+    pub fn parse_edus(&self, edus: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Analysis> {
+        let mut text = String::new();
+        let mut ranges = Vec::new();
+        for (edu, number) in edus.into_iter().zip(1..) {
+            if number > 1 {
+                text.push(' ');
+            }
+            let start = text.len();
+            text.push_str(edu.as_ref());
+            let range = trim(&text, start..text.len());
+            if range.is_empty() {
+                return Err(invalid!("EDU {number} has no text"));
+            }
+            ranges.push(range);
+        }
+        refuse_nul(&text)?;
+        let document = Document {
+            text,
+            edus: Some(ranges),
+            ..Document::default()
+        };
+        self.reparse(&document.into())
     }
 
     /// Builds a new tree for a document, keeping the EDUs, sentences and paragraphs that it has.
@@ -128,7 +148,7 @@ impl Parser {
         if self.options.no_signals {
             return Err(bad_model!("the parser was loaded with no_signals"));
         }
-        if self.model.predicts_signals() {
+        if self.loaded.model.predicts_signals() {
             return Ok(());
         }
         Err(bad_model!(
@@ -139,7 +159,7 @@ impl Parser {
 
     /// As [`Self::reparse`], without a tree. So a document that has EDUs keeps them.
     pub fn resegment(&self, input: &Analysis) -> Result<Analysis> {
-        let mut analysis = self.model.segment(self.admit(input)?)?;
+        let mut analysis = self.loaded.model.segment(self.admit(input)?)?;
         keep_source(input, &mut analysis);
         analysis.coarsen(self.options.units);
         Ok(analysis)
@@ -209,7 +229,7 @@ impl Parser {
 
     /// A warning if the text is plainly not in a language that the model was trained on.
     pub fn language_warning(&self, text: &str) -> Option<String> {
-        languages::warning(text, &self.languages)
+        languages::warning(text, &self.loaded.languages)
     }
 
     fn decoder(&self) -> Result<&Decoder> {
@@ -246,9 +266,9 @@ impl Parser {
     fn encode(&self, input: &Analysis) -> Result<Encoding<'_>> {
         let document = self.admit(input)?;
         let mut encoding = if self.options.no_signals {
-            self.model.encode(document)?
+            self.loaded.model.encode(document)?
         } else {
-            self.model.encode_for_signals(document)?
+            self.loaded.model.encode_for_signals(document)?
         };
         keep_source(input, &mut encoding.analysis);
         Ok(encoding)
@@ -276,8 +296,8 @@ impl Parser {
             .iter()
             .map(|features| decoder.confidence(features))
             .collect();
-        analysis.extras.model_relations = self.relations.clone();
-        analysis.extras.unranked = !self.model.predicts_ranks();
+        analysis.extras.model_relations = self.loaded.relations.clone();
+        analysis.extras.unranked = !self.loaded.model.predicts_ranks();
         analysis.coarsen(self.options.units);
         Ok(analysis)
     }

@@ -62,6 +62,11 @@ pub enum Command {
     #[command(after_help = examples::TRAIN)]
     Train(train::Arguments),
 
+    /// Serve a page for parsing in a browser, and routes for programs
+    #[cfg(feature = "serve")]
+    #[command(after_help = examples::SERVE)]
+    Serve(super::serve::Arguments),
+
     /// List the built-in models, or describe a trained one
     #[command(after_help = examples::MODELS)]
     Models(models::Arguments),

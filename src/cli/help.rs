@@ -10,6 +10,8 @@ pub mod heading {
     pub const TREE_CHANGES: &str = "Changes to the tree";
     pub const SCORING: &str = "Scoring";
     pub const TRAINING: &str = "Training";
+    #[cfg(feature = "serve")]
+    pub const SERVER: &str = "Server";
     pub const HARDWARE: &str = "Hardware";
 }
 
@@ -81,6 +83,14 @@ Examples:
     rhetor train --train treebank/ --method wang2017 -o model/
   Take all settings from a recipe:
     rhetor train recipe.toml -o model/";
+
+    #[cfg(feature = "serve")]
+    pub const SERVE: &str = "\
+Examples:
+  Serve the default model at http://127.0.0.1:8080:
+    rhetor serve
+  Offer two models on another port:
+    rhetor serve --model small --model base --port 9000";
 
     pub const MODELS: &str = "\
 Examples:

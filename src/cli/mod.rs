@@ -20,6 +20,8 @@ mod models;
 mod parse;
 mod program;
 mod segment;
+#[cfg(feature = "serve")]
+mod serve;
 #[cfg(test)]
 mod tests;
 mod text_arguments;

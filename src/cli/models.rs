@@ -8,7 +8,7 @@ use super::messages;
 use crate::linear::model::LinearModel;
 use crate::linear::top_features::top_features;
 use crate::model::about::NamedScores;
-use crate::model::folder::{BUILT_IN, ModelFiles};
+use crate::model::folder::{BUILT_IN, ModelFiles, locate};
 use crate::model::method::Method;
 use crate::model::summary::{Fact, Summary, TreebankSummary};
 use crate::neural::signals::file::Description;
@@ -42,7 +42,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 fn describe(name: &Path) -> Outcome {
-    let files = ModelFiles::find(name)?;
+    let location = locate(name, messages::download_progress)?;
+    let files = ModelFiles::find(&location)?;
     let summary = Summary::read(files)?;
     let mut text = format!("{}\n", name.display());
     for Fact { name, value } in summary.facts() {
@@ -110,7 +111,8 @@ fn describe_scores(scores: &NamedScores) -> String {
 
 /// Prints the `count` features with the largest weights for each relation.
 fn list_features(name: &Path, count: usize) -> Outcome {
-    let files = ModelFiles::find(name)?;
+    let location = locate(name, messages::download_progress)?;
+    let files = ModelFiles::find(&location)?;
     if Summary::read(files)?.method == Method::Neural {
         return Err(Failure::usage(format!(
             "{} is neural, and has no features to list; train one with --method",

@@ -60,6 +60,8 @@ fn run_command(command: &Command) -> Outcome {
         Command::Convert(arguments) => convert::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),
         Command::Train(arguments) => train::run(arguments),
+        #[cfg(feature = "serve")]
+        Command::Serve(arguments) => super::serve::run(arguments),
         Command::Models(arguments) => models::run(arguments),
         Command::Completions(arguments) => completions::run(arguments, Arguments::command()),
     }

@@ -1,26 +1,17 @@
 //! `rhetor train`: makes a recipe of the options, and trains one model or cross-validates.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::failure::{Failure, Outcome};
 use super::hardware::Hardware;
 use super::help::heading;
 use super::messages;
 use super::training_progress::TrainingProgress;
-use crate::api::{Options, Parser};
-use crate::error::Result;
+use crate::api::Training;
 use crate::model::method::Method;
-use crate::nn::backend::Backend;
 use crate::nn::encoder::Tuning;
-use crate::nn::kernels::pack::Number;
 use crate::nn::kernels::process::keep_freed_memory;
-use crate::train::corpus::Corpus;
-use crate::train::event::Report;
-use crate::train::folds::cross_validate;
-use crate::train::leaks::Leaks;
 use crate::train::recipe::Recipe;
-use crate::train::{leaks_of_run, signals, train};
-use crate::tree::Analysis;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -82,9 +73,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let recipe = recipe(arguments)?;
+    let training = Training {
+        device: arguments.hardware.device,
+        full_precision: arguments.hardware.full_precision,
+        folds: arguments.folds.map(usize::from),
+        add_signals: arguments.add_signals.clone(),
+        ..Training::new(recipe(arguments)?)
+    };
     arguments.hardware.warn_if_gpu_is_unused();
-    let backend = backend(&arguments.hardware)?;
+    let backend = training.backend()?;
+    let recipe = &training.recipe;
     if recipe.method == Method::Neural
         && backend.fused.is_some()
         && recipe.encoder.tuning != Tuning::Full
@@ -94,19 +92,22 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
     let device_name = format!("{:?}", backend.device.location()).to_lowercase();
     let mut progress = TrainingProgress::new(device_name, recipe.training.epochs);
-    let report: Report<'_> = &mut |event| {
-        progress.show(event);
-        Ok(())
+    let folder = &arguments.output;
+    training.run_reporting(
+        &backend,
+        folder,
+        messages::download_progress,
+        &mut |event| {
+            progress.show(event);
+            Ok(())
+        },
+    )?;
+    let contents = match arguments.folds {
+        Some(_) => "the models, their predictions and folds.json are",
+        None => "the model is",
     };
-
-    let trainer = Trainer { recipe, backend };
-    if let Some(model) = &arguments.add_signals {
-        return add_signals(&trainer, model, &arguments.output, report);
-    }
-    match arguments.folds {
-        Some(folds) => train_folds(&trainer, folds.into(), arguments, report),
-        None => train_one_model(&trainer, &arguments.output, report),
-    }
+    messages::note(format_args!("{contents} in {}", folder.display()));
+    Ok(())
 }
 
 /// The recipe in the file, or the default one, with the options applied.
@@ -134,14 +135,6 @@ fn recipe(arguments: &Arguments) -> Outcome<Recipe> {
         ));
     }
     recipe.check()?;
-
-    recipe.leaks = leaks_of_run(&arguments.output)?;
-    if recipe.leaks == Leaks::Kept && arguments.add_signals.is_none() {
-        messages::warning(
-            "an earlier rhetor began this run, so its data stays as that one split it; \
-             if two documents have the same text, train anew for honest scores",
-        );
-    }
     Ok(recipe)
 }
 
@@ -186,87 +179,4 @@ fn override_model_and_training(recipe: &mut Recipe, arguments: &Arguments) {
     if let Some(seed) = arguments.seed {
         recipe.training.seed = seed;
     }
-}
-
-fn backend(hardware: &Hardware) -> Result<Backend> {
-    let fused_precision = if hardware.full_precision {
-        None
-    } else {
-        Some(Number::Bf16)
-    };
-    Backend::new(hardware.device, fused_precision)
-}
-
-/// What every model of one call is trained with.
-struct Trainer {
-    recipe: Recipe,
-    backend: Backend,
-}
-
-impl Trainer {
-    fn train(&self, corpora: Vec<Corpus>, folder: &Path, report: Report<'_>) -> Result<()> {
-        train(
-            &self.recipe,
-            corpora,
-            self.backend.clone(),
-            folder,
-            messages::download_progress,
-            report,
-        )
-    }
-}
-
-fn train_one_model(trainer: &Trainer, folder: &Path, report: Report<'_>) -> Outcome {
-    let corpora = Corpus::read_all(&trainer.recipe, &mut messages::warning)?;
-    trainer.train(corpora, folder, report)?;
-    messages::note(format_args!("the model is in {}", folder.display()));
-    Ok(())
-}
-
-fn add_signals(trainer: &Trainer, model: &Path, folder: &Path, report: Report<'_>) -> Outcome {
-    let Trainer { recipe, backend } = trainer;
-    let corpus = Corpus::read(&recipe.all_treebanks()[0], &mut messages::warning)?;
-    let corpus = corpus.with_dev(recipe.leaks, &mut messages::warning)?;
-    signals::add_to_copy(
-        model,
-        recipe,
-        &corpus,
-        backend,
-        folder,
-        messages::download_progress,
-        report,
-    )?;
-    messages::note(format_args!("the model is in {}", folder.display()));
-    Ok(())
-}
-
-fn train_folds(
-    trainer: &Trainer,
-    folds: usize,
-    arguments: &Arguments,
-    report: Report<'_>,
-) -> Outcome {
-    let parser_options = Options {
-        device: arguments.hardware.device,
-        full_precision: arguments.hardware.full_precision,
-        ..Options::default()
-    };
-    let corpus = Corpus::read(&trainer.recipe.data, &mut messages::warning)?;
-    cross_validate(
-        &corpus,
-        folds,
-        trainer.recipe.leaks,
-        &arguments.output,
-        report,
-        |corpus, folder, report| {
-            trainer.train(vec![corpus], folder, report)?;
-            let parser = Parser::load(folder, &parser_options)?;
-            Ok(move |input: &Analysis| parser.reparse(input))
-        },
-    )?;
-    messages::note(format_args!(
-        "the models, their predictions and folds.json are in {}",
-        arguments.output.display()
-    ));
-    Ok(())
 }

@@ -64,22 +64,11 @@ impl TrainingProgress {
                     messages::note(format_args!("  {treebank}"));
                 }
             }
-            Event::Final {
-                epoch,
-                parser,
-                saved,
-                scores,
-            } => {
+            Event::Final(scores) => {
                 self.bar.finish_and_clear();
-                let precision = if saved { "as saved" } else { "in f32" };
-                messages::note(format_args!(
-                    "epoch {epoch} {precision}, {parser}: {scores}"
-                ));
+                messages::note(scores);
             }
-            Event::Fold { fold, scores } => match fold {
-                Some(fold) => messages::note(format_args!("fold {fold}, held out: {scores}")),
-                None => messages::note(format_args!("all folds, held out: {scores}")),
-            },
+            Event::Fold(scores) => messages::note(scores),
         }
     }
 

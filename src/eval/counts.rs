@@ -6,15 +6,19 @@ use std::ops::AddAssign;
 
 /// How many items gold and the prediction have, and how many of them match.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Counts {
+    /// The items that match.
     pub correct: usize,
+    /// The items in gold.
     pub gold: usize,
+    /// The items in the prediction.
     pub predicted: usize,
 }
 
 impl Counts {
     /// Matches the items that have equal keys. Each gold item can be matched once.
-    pub fn matching<'a, Item, Key: Hash + Eq>(
+    pub(crate) fn matching<'a, Item, Key: Hash + Eq>(
         gold: &'a [Item],
         predicted: &'a [Item],
         key: impl Fn(&'a Item) -> Key,
@@ -41,20 +45,23 @@ impl Counts {
         }
     }
 
+    /// The percentage of the predicted items that match.
     pub fn precision(&self) -> f64 {
         percent(self.correct, self.predicted)
     }
 
+    /// The percentage of the gold items that match.
     pub fn recall(&self) -> f64 {
         percent(self.correct, self.gold)
     }
 
+    /// The harmonic mean of the two, from 0 to 100.
     pub fn f1(&self) -> f64 {
         percent(2 * self.correct, self.gold + self.predicted)
     }
 
     /// Whether neither side has anything to score.
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.gold + self.predicted == 0
     }
 }

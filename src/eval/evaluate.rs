@@ -2,6 +2,7 @@
 
 use super::collection::Collection;
 use super::comparison::Comparison;
+use super::evaluation::Evaluation;
 use super::report::json;
 use super::settings::Settings;
 use crate::error::Result;
@@ -35,6 +36,17 @@ impl Scoring {
 /// Scores pairs of a gold and a predicted analysis, and returns the JSON object of
 /// `rhetor eval --json`.
 pub fn evaluate(pairs: Vec<(Analysis, Analysis)>, scoring: &Scoring) -> Result<String> {
+    Ok(json::write(&compare(pairs, scoring)?))
+}
+
+/// As [`evaluate`], but the main scores as values.
+pub fn score(pairs: Vec<(Analysis, Analysis)>, scoring: &Scoring) -> Result<Evaluation> {
+    Ok(Evaluation::new(
+        &compare(pairs, scoring)?.predictions[0].total,
+    ))
+}
+
+fn compare(pairs: Vec<(Analysis, Analysis)>, scoring: &Scoring) -> Result<Comparison> {
     let (gold, predicted) = pairs.into_iter().unzip();
     let gold = numbered_collection("gold", gold)?;
     let predicted = numbered_collection("predicted", predicted)?;
@@ -43,7 +55,7 @@ pub fn evaluate(pairs: Vec<(Analysis, Analysis)>, scoring: &Scoring) -> Result<S
     let mut comparison = Comparison::new(&gold, &[predicted], settings)?;
     match comparison.failed.pop() {
         Some(failure) => Err(failure.error),
-        None => Ok(json::write(&comparison)),
+        None => Ok(comparison),
     }
 }
 

@@ -11,6 +11,7 @@ pub mod counts;
 mod dependency;
 mod differences;
 mod evaluate;
+mod evaluation;
 mod nodes;
 pub mod report;
 pub mod rows;
@@ -23,6 +24,8 @@ mod statistics;
 #[cfg(test)]
 mod tests;
 
-pub use evaluate::{Scoring, evaluate};
+pub use counts::Counts;
+pub use evaluate::{Scoring, evaluate, score};
+pub use evaluation::{Evaluation, Parseval, TreeScores};
 pub use scores::Scores;
 pub use settings::Settings;

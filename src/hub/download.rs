@@ -13,7 +13,7 @@ use hf_hub::progress::{DownloadEvent, Progress, ProgressEvent, ProgressHandler};
 use hf_hub::{HFClientSync, HFError};
 
 use super::request::{OnDownload, Request};
-use crate::error::{Result, bad_model, first_line};
+use crate::error::{Error, Result, bad_model, first_line};
 
 /// A download that breaks off is started this often in all.
 const ATTEMPTS: usize = 3;
@@ -29,9 +29,19 @@ pub fn download(request: Request<'_>) -> Result<PathBuf> {
     };
     let _lock = lock(&hf_hub::resolve_cache_dir(), request.name);
 
+    // The last file marks a finished download, so the hub is not asked again for what it lacks.
+    let is_finished = request
+        .files
+        .iter()
+        .all(|file| repository.request(file, None).is_ok());
     let mut snapshot: Option<PathBuf> = None;
     for file in request.files {
-        let path = repository.get(file, request.on_download)?;
+        let path = repository
+            .get(file, request.on_download)
+            .map_err(|failure| failure.error(file))?;
+        if snapshot.is_none() && !is_finished {
+            repository.get_optional(request)?;
+        }
         let folder = path.parent().unwrap_or(&path);
         if snapshot.get_or_insert_with(|| folder.to_owned()) != folder {
             return Err(bad_model!(
@@ -76,9 +86,25 @@ enum Failure {
     Stalled { seconds: u64 },
     #[error("the download ended unexpectedly")]
     ThreadEnded,
+    #[error("HF_HUB_OFFLINE is set")]
+    Offline,
 }
 
 impl Failure {
+    fn error(&self, file: &str) -> Error {
+        match self {
+            Self::Offline => bad_model!("{file} is not in the cache, and {self}"),
+            _ => bad_model!(
+                "no such folder, and cannot download {file}: {self}. Check the name and the network \
+                 (HF_ENDPOINT names a mirror), and run again"
+            ),
+        }
+    }
+
+    fn is_missing_file(&self) -> bool {
+        matches!(self, Self::NeverBegan(HFError::EntryNotFound { .. }))
+    }
+
     fn is_worth_retrying(&self) -> bool {
         matches!(self, Self::BrokeOff(_) | Self::CutShort { .. })
     }
@@ -130,28 +156,34 @@ struct Repository {
 
 impl Repository {
     /// The cached file, or else a new download.
-    fn get(&self, file: &'static str, on_download: OnDownload) -> Result<PathBuf> {
+    fn get(
+        &self,
+        file: &'static str,
+        on_download: OnDownload,
+    ) -> std::result::Result<PathBuf, Failure> {
         if let Ok(path) = self.request(file, None) {
             return Ok(path);
         }
         if is_offline() {
-            return Err(bad_model!(
-                "{file} is not in the cache, and HF_HUB_OFFLINE is set"
-            ));
+            return Err(Failure::Offline);
         }
         let mut attempts = 1;
         loop {
             match self.fetch(file, on_download) {
-                Ok(path) => return Ok(path),
                 Err(failure) if failure.is_worth_retrying() && attempts < ATTEMPTS => attempts += 1,
-                Err(failure) => {
-                    return Err(bad_model!(
-                        "no such folder, and cannot download {file}: {failure}. Check the name and \
-                         the network (HF_ENDPOINT names a mirror), and run again"
-                    ));
-                }
+                result => return result,
             }
         }
+    }
+
+    fn get_optional(&self, request: Request<'_>) -> Result<()> {
+        for file in request.optional_files {
+            match self.get(file, request.on_download) {
+                Err(failure) if !failure.is_missing_file() => return Err(failure.error(file)),
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     /// Downloads a file and reports progress to `listener`. Without one, it only looks in the

@@ -39,6 +39,7 @@ pub fn locate_tokenizer(name: &Path, on_download: OnDownload) -> Result<PathBuf>
         name: &name.to_string_lossy(),
         revision: None,
         files: &[TOKENIZER],
+        optional_files: &[],
         on_download,
     };
     let location = locate(request, &WELL_KNOWN)
@@ -56,6 +57,7 @@ pub fn open_encoder(
         name,
         revision,
         files: &[CONFIG, TOKENIZER, WEIGHTS],
+        optional_files: &[],
         on_download,
     };
     let location =

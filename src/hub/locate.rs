@@ -57,7 +57,7 @@ pub fn locate(request: Request<'_>, well_known: &[&str]) -> Result<Location> {
 }
 
 /// Whether it looks like `NAME` or `OWNER/NAME`.
-fn could_be_repository(name: &str) -> bool {
+pub fn could_be_repository(name: &str) -> bool {
     let mut parts = name.split('/');
     parts.clone().count() <= 2
         && parts.all(|part| part.starts_with(|c: char| c.is_ascii_alphanumeric()))

@@ -8,4 +8,5 @@ mod locate;
 mod request;
 
 pub use encoder::{locate_tokenizer, open_encoder};
-pub use request::{OnDownload, silent};
+pub use locate::{could_be_repository, locate};
+pub use request::{OnDownload, Request, silent};

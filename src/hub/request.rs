@@ -13,5 +13,7 @@ pub struct Request<'a> {
     pub name: &'a str,
     pub revision: Option<&'a str>,
     pub files: &'a [&'static str],
+    /// They are fetched after the first of `files`, if the repository has them.
+    pub optional_files: &'a [&'static str],
     pub on_download: OnDownload,
 }

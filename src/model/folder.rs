@@ -1,12 +1,13 @@
 //! A model as files: in a folder, or built into the binary.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
 use crate::error::{Error, Result, bad_model, invalid};
 use crate::files;
+use crate::hub::{self, OnDownload, Request};
 use crate::nn::weights::Weights;
 
 pub const CONFIG: &str = "config.json";
@@ -63,6 +64,32 @@ pub static BUILT_IN: &[BuiltIn] = &[];
 
 pub fn built_in(name: &Path) -> Option<&'static BuiltIn> {
     BUILT_IN.iter().find(|model| name.as_os_str() == model.name)
+}
+
+/// The name for [`ModelFiles::find`]. `OWNER/NAME[@REVISION]` is downloaded from the hub, unless it
+/// is a folder here.
+pub fn locate(name: &Path, on_download: OnDownload) -> Result<PathBuf> {
+    let Some(id) = name.to_str().filter(|_| !name.exists()) else {
+        return Ok(name.to_owned());
+    };
+    let (repository, revision) = match id.split_once('@') {
+        Some((repository, revision)) => (repository, Some(revision)),
+        None => (id, None),
+    };
+    if !repository.contains('/') || !hub::could_be_repository(repository) {
+        return Ok(name.to_owned());
+    }
+    let request = Request {
+        name: repository,
+        revision,
+        files: &[CONFIG, WEIGHTS],
+        optional_files: &[TOKENIZER, SIGNALS],
+        on_download,
+    };
+    let location = hub::locate(request, &[]);
+    Ok(location
+        .map_err(|error| error.at(format_args!("unknown model {id}")))?
+        .folder)
 }
 
 /// Where a model's files are read from.

@@ -43,6 +43,8 @@ pub struct TreebankSummary {
 #[derive(Deserialize)]
 struct EncoderName {
     name: String,
+    /// `None` if it came from a folder.
+    revision: Option<String>,
 }
 
 /// A line of a model's card.
@@ -85,6 +87,11 @@ impl Summary {
             .iter()
             .position(|known| known.eq_ignore_ascii_case(name));
         index.ok_or_else(|| bad_model!("it has no treebank {name}; it has {}", names.join(", ")))
+    }
+
+    pub fn encoder_on_hub(&self) -> Option<&str> {
+        let encoder = self.encoder.as_ref()?;
+        (encoder.revision.is_some() && encoder.name.contains('/')).then_some(&encoder.name)
     }
 
     /// Those that are known.

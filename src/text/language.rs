@@ -49,6 +49,11 @@ pub fn foreign(text: &str, languages: &[String]) -> Option<&'static str> {
     is_clear.then(|| name(likeliest))
 }
 
+/// The ISO 639-3 code of a language that is known by this name.
+pub fn code(name: &str) -> Option<&'static str> {
+    from_name(name).map(|language| language.code())
+}
+
 /// The language with this English name or ISO 639-3 code, in any case.
 fn from_name(wanted: &str) -> Option<Lang> {
     Lang::all().iter().copied().find(|&language| {

@@ -1,5 +1,7 @@
 //! How a run tells of its progress.
 
+use std::fmt;
+
 use super::dev_scores::{DevScores, TreebankScores};
 use crate::error::Result;
 use crate::model::algorithm::Algorithm;
@@ -31,19 +33,43 @@ pub enum Event {
         /// Whether it is the best so far.
         best: bool,
     },
-    /// The dev scores of the best epoch.
-    Final {
-        epoch: usize,
-        parser: Algorithm,
-        /// Whether they are those of the model as it was saved, or else before quantising.
-        saved: bool,
-        scores: DevScores,
-    },
-    /// The scores on one fold's held-out documents, or on those of all folds.
-    Fold {
-        fold: Option<usize>,
-        scores: DevScores,
-    },
+    Final(FinalScores),
+    Fold(FoldScores),
+}
+
+/// The dev scores of the best epoch.
+pub struct FinalScores {
+    pub epoch: usize,
+    pub parser: Algorithm,
+    /// Whether they are those of the model as it was saved, or else before quantising.
+    pub saved: bool,
+    pub scores: DevScores,
+}
+
+impl fmt::Display for FinalScores {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let precision = if self.saved { "as saved" } else { "in f32" };
+        write!(
+            out,
+            "epoch {} {precision}, {}: {}",
+            self.epoch, self.parser, self.scores
+        )
+    }
+}
+
+/// The scores on one fold's held-out documents, or on those of all folds.
+pub struct FoldScores {
+    pub fold: Option<usize>,
+    pub scores: DevScores,
+}
+
+impl fmt::Display for FoldScores {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.fold {
+            Some(fold) => write!(out, "fold {fold}, held out: {}", self.scores),
+            None => write!(out, "all folds, held out: {}", self.scores),
+        }
+    }
 }
 
 impl Event {
@@ -56,7 +82,7 @@ impl Event {
 pub type Report<'a> = &'a mut dyn FnMut(Event) -> Result<()>;
 
 /// Runs `work` and reports its warnings, also if it fails.
-pub(super) fn reporting_warnings<T>(
+pub fn reporting_warnings<T>(
     report: Report<'_>,
     work: impl FnOnce(&mut dyn FnMut(String)) -> Result<T>,
 ) -> Result<T> {

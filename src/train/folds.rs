@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::corpus::{Corpus, as_raw_text};
 use super::dev_scores::{DevScores, DocumentScores};
-use super::event::{Event, Report, reporting_warnings};
+use super::event::{Event, FoldScores, Report, reporting_warnings};
 use super::leaks::{self, Leaks};
 use crate::error::{Result, invalid};
 use crate::eval::Scores;
@@ -50,10 +50,10 @@ where
             .map(|index| predict_and_score(corpus, index, &parse, &predictions))
             .collect::<Result<_>>()?;
         let scores = DevScores::total(&documents);
-        report(Event::Fold {
+        report(Event::Fold(FoldScores {
             fold: Some(number),
             scores,
-        })?;
+        }))?;
         by_fold.push(scores.named());
         by_document.extend(documents);
     }
@@ -64,10 +64,10 @@ where
         &folder.join("folds.json"),
         format!("{summary:#}\n").as_bytes(),
     )?;
-    report(Event::Fold {
+    report(Event::Fold(FoldScores {
         fold: None,
         scores: pooled,
-    })
+    }))
 }
 
 /// Where a run in `folder` keeps the model of a fold. Folds count from 1.

@@ -6,7 +6,7 @@ use super::corpus::Corpus;
 use super::dev_set::{DevSet, Encoded, Evaluation};
 use super::event::{Event, Report};
 use super::recipe::Recipe;
-use super::{checkpoint, export};
+use super::{card, checkpoint};
 use crate::error::{Result, invalid};
 use crate::linear::config::Config;
 use crate::linear::dispatch;
@@ -64,7 +64,7 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
     let mut model = LinearModel { config, tables };
     calibrate(&mut model, corpus, report)?;
     model.save(folder)?;
-    export::write_card(folder)
+    card::write(folder)
 }
 
 /// Of all that decides what a run produces.

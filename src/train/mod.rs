@@ -2,6 +2,7 @@
 
 mod adapt;
 mod calibration;
+mod card;
 mod checkpoint;
 pub mod corpus;
 mod dev_scores;

@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use super::checkpoint::{self, BestEpoch, Checkpoint, Progress};
 use super::corpus::Corpus;
-use super::event::{Event, Report, reporting_warnings};
+use super::event::{Event, FinalScores, Report, reporting_warnings};
 use super::history::{self, EpochRecord};
 use super::recipe::{Recipe, SignalTraining};
 use super::trainer::Trainer;
 use super::validation::{self, Validation};
-use super::{export, gold_signals, setup, signals};
+use super::{card, export, gold_signals, setup, signals};
 use crate::error::{Result, invalid};
 use crate::hub::{self, OnDownload};
 use crate::model::folder::{CONFIG, ModelFiles, WEIGHTS};
@@ -259,7 +259,7 @@ impl<'a> Session<'a> {
         config.write(self.folder)?;
         self.add_signal_head(&network, report)?;
         drop(network);
-        export::write_card(self.folder)?;
+        card::write(self.folder)?;
         self.report_unquantised(config, report)?;
 
         self.progress.saved_as = Some(output_settings);
@@ -322,12 +322,12 @@ impl<'a> Session<'a> {
             self.trainer.pretrained.with_trained(&self.best)?,
         )?;
         let scores = Validation::run(&network, &self.trainer.corpora[..1])?.mean();
-        report(Event::Final {
+        report(Event::Final(FinalScores {
             epoch: self.best_epoch(),
             parser,
             saved: false,
             scores,
-        })
+        }))
     }
 
     fn best_epoch(&self) -> usize {

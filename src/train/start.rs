@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::hub::{OnDownload, open_encoder};
 use crate::model::about::About;
 use crate::model::algorithm::Algorithm;
-use crate::model::folder::ModelFiles;
+use crate::model::folder::{ModelFiles, locate};
 use crate::model::labels::Labels;
 use crate::model::version::{FORMAT_VERSION, TREEBANKS_VERSION};
 use crate::neural::config::{Config, EncoderConfig, Sizes, TreebankConfig};
@@ -85,7 +85,8 @@ impl Origin {
     }
 
     fn finished_model(model: &Path, recipe: &Recipe, on_download: OnDownload) -> Result<Self> {
-        let files = ModelFiles::find(model)?;
+        let location = locate(model, on_download)?;
+        let files = ModelFiles::find(&location)?;
         let config = files.config(Config::parse)?;
         let stored = load::weights(files, &config, on_download)?;
         let pretrained = Pretrained {

@@ -11,7 +11,7 @@ use crate::error::{Result, invalid};
 use crate::formats::sources::{self, Reader};
 use crate::hub::OnDownload;
 use crate::model::algorithm::Algorithm;
-use crate::model::folder::ModelFiles;
+use crate::model::folder::{ModelFiles, locate};
 use crate::model::labels::Labels;
 use crate::neural::distillation::Distillation;
 use crate::neural::load;
@@ -41,7 +41,8 @@ impl<'a> Teacher<'a> {
         labels: &Labels,
         on_download: OnDownload,
     ) -> Result<Self> {
-        let files = ModelFiles::find(&recipe.model)?;
+        let location = locate(&recipe.model, on_download)?;
+        let files = ModelFiles::find(&location)?;
         let network = load::network(files, backend.with_number(Number::Int8), on_download)?;
         let treebank = &network.config.treebanks[0];
         if treebank.labels != *labels {

@@ -3,7 +3,7 @@
 use super::corpus::Corpus;
 use super::dev_scores::{DevScores, TreebankScores};
 use super::dev_set::{DevSet, Evaluation};
-use super::event::{Event, Report};
+use super::event::{Event, FinalScores, Report};
 use super::mixture;
 use crate::error::Result;
 use crate::model::algorithm::Algorithm;
@@ -73,12 +73,12 @@ pub fn calibrate(
             } else {
                 dev.evaluate(parser)?
             };
-            report(Event::Final {
+            report(Event::Final(FinalScores {
                 epoch,
                 parser,
                 saved: true,
                 scores: add_parser(treebank, parser, evaluation),
-            })?;
+            }))?;
         }
     }
     Ok(config)

@@ -1,4 +1,4 @@
-//! Downloading an encoder, from a mock of the hub on the loopback interface.
+//! Downloading encoders and models, from a mock of the hub on the loopback interface.
 #![cfg(feature = "hub")]
 
 use std::io::{self, BufRead, BufReader, Write};
@@ -67,14 +67,17 @@ impl Request {
 
     /// The contents of the file that is asked for, if the hub has it.
     fn file(&self) -> Option<Vec<u8>> {
-        if !self.path.starts_with("/test/tiny/resolve/") {
-            return None;
-        }
-        fs::read(format!("tests/fixtures/encoder/{}", self.file_name())).ok()
+        let folder = match self.path.split_once("/resolve/")?.0 {
+            "/test/tiny" => "encoder",
+            "/test/parser" => "v3/signalled",
+            "/test/linear" => "v2/wang2017",
+            _ => return None,
+        };
+        fs::read(format!("tests/fixtures/{folder}/{}", self.file_name())).ok()
     }
 }
 
-/// Serves the tiny encoder as `test/tiny`.
+/// Serves the tiny encoder as `test/tiny`, and two models as `test/parser` and `test/linear`.
 struct MockHub {
     url: String,
     /// The faults that are left, one for each of the next downloads of the weights.
@@ -283,4 +286,55 @@ fn two_first_runs_at_once_share_one_download() {
     let requests = hub.take_requests();
     let downloads = requests.iter().filter(|request| request.is_download());
     assert_eq!(downloads.count(), 3);
+}
+
+#[test]
+fn a_model_is_loaded_by_its_name_and_then_from_the_cache() {
+    let hub = MockHub::start(&[]);
+    let client = Client::new(&hub.url);
+    let parse = |model: &str| {
+        let text = "When the storm came, we left.";
+        client.command(&["parse", "--text", text, "--to", "json", "--model", model])
+    };
+    for (name, folder) in [
+        ("test/parser@v2", "v3/signalled"),
+        ("test/linear", "v2/wang2017"),
+    ] {
+        let expected = run(&mut parse(&format!("tests/fixtures/{folder}")), "").ok();
+        assert_eq!(run(&mut parse(name), "").ok(), expected);
+        let revision = name
+            .split_once('@')
+            .map_or("main", |(_, revision)| revision);
+        assert_contains(
+            &hub.take_requests()[0].path,
+            &format!("/resolve/{revision}/"),
+        );
+
+        assert_eq!(run(&mut parse(name), "").ok(), expected);
+        assert!(hub.take_requests().is_empty());
+    }
+    run(&mut parse("test/absent"), "").fails(1, &["unknown model test/absent", "no such folder"]);
+}
+
+#[test]
+fn a_folder_wins_over_the_hub() {
+    let hub = MockHub::start(&[]);
+    let client = Client::new(&hub.url);
+    client
+        .scratch
+        .copy("tests/fixtures/v2/li2014", "test/linear");
+    let mut describe = client.command(&["models", "test/linear"]);
+    describe.current_dir(client.scratch.path(""));
+    assert_contains(&run(&mut describe, "").ok(), "li2014");
+    assert!(hub.take_requests().is_empty());
+}
+
+#[test]
+fn a_trained_model_has_a_card_with_front_matter() {
+    let hub = MockHub::start(&[]);
+    let client = Client::new(&hub.url);
+    client.train("test/tiny", "model").ok();
+    let card = read_text(client.scratch.path("model/README.md"));
+    assert!(card.starts_with("---\nlibrary_name: rhetor\n"));
+    assert_contains(&card, "language: [eng]\nbase_model: test/tiny\n---\n");
 }

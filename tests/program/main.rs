@@ -16,6 +16,7 @@ mod parsing;
 mod records;
 mod resegmenting;
 mod scripts;
+mod server;
 mod several_treebanks;
 mod signals;
 mod sizes;

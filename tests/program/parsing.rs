@@ -216,3 +216,24 @@ fn errors_are_one_line_that_names_the_cause() {
         rhetor(&["parse", "--text", "x", "--device", "metal"]).fails(1, &["--features metal"]);
     }
 }
+
+#[test]
+fn the_library_keeps_given_edus_and_refuses_nul_everywhere() {
+    let parser = rhetor::Parser::load(crate::support::TINY_MODEL, &Default::default()).unwrap();
+    let analysis = parser
+        .parse_edus(["We left because", " it rained. "])
+        .unwrap();
+    let texts: Vec<&str> = analysis.edus().iter().map(|edu| edu.text).collect();
+    assert_eq!(texts, ["We left because", "it rained."]);
+
+    let refusals = [
+        (parser.parse_edus(["We left", " "]), "EDU 2 has no text"),
+        (parser.parse_edus([""; 0]), "no text"),
+        (parser.parse_edus(["We\0left"]), "NUL"),
+        (parser.parse("We\0left"), "NUL"),
+        (parser.segment("We\0left"), "NUL"),
+    ];
+    for (result, cause) in refusals {
+        assert!(result.unwrap_err().to_string().contains(cause));
+    }
+}

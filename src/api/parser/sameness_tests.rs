@@ -5,7 +5,6 @@
 
 use std::fmt::Write;
 use std::fs;
-use std::path::Path;
 
 use super::*;
 use crate::nn::kernels::isa::Isa;
@@ -75,12 +74,10 @@ impl Outcome {
         let parser = Parser::load(case.model, &options).unwrap();
         let text = fs::read_to_string(case.text_file).unwrap();
         let input = parser.read(&text).unwrap();
-        let files = ModelFiles::find(Path::new(case.model)).unwrap();
 
         let mut outcome = Self::default();
         let encoding = parser.encode(&input).unwrap();
-        let summary = Summary::read(files).unwrap();
-        for &algorithm in summary.treebanks[0].parsers.keys() {
+        for &algorithm in parser.loaded.treebank.parsers.keys() {
             let parsed = encoding.tree_builder.parse(algorithm).unwrap();
             outcome.add(&parser, &encoding, parsed);
         }

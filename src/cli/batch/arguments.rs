@@ -25,7 +25,7 @@ pub struct FileArguments {
     /// The format of the inputs [default: by each file's extension]
     #[arg(long, value_name = "FORMAT", help_heading = heading::INPUT)]
     #[arg(value_parser = FormatParser::listing(is_readable))]
-    pub(super) from: Option<Format>,
+    pub from: Option<Format>,
 
     /// The character encoding of the inputs, such as windows-1252 or utf-16le [default: detected]
     #[arg(long, value_name = "NAME", help_heading = heading::INPUT)]
@@ -157,8 +157,15 @@ impl FileArguments {
                 .or_else(width_from_environment)
                 .unwrap_or(Style::default().width),
             colour: is_printed && console::colors_enabled(),
+            ..self.style_for_file()
+        }
+    }
+
+    pub(super) fn style_for_file(&self) -> Style {
+        Style {
             view: self.view,
             signals: self.show_signals,
+            ..Style::default()
         }
     }
 }

@@ -60,7 +60,7 @@ impl<'a> Destination<'a> {
     }
 
     /// Whether several documents can follow each other in one output.
-    fn can_join_documents(&self) -> bool {
+    pub fn can_join_documents(&self) -> bool {
         let can_print_with_titles = matches!(self.format, Format::Text | Format::Edus);
         self.format.holds_many() || (self.is_standard_output() && can_print_with_titles)
     }
@@ -145,7 +145,7 @@ impl<'a> Destination<'a> {
 
     /// The documents one after another. In a format that does not name them, each gets a title if
     /// it shares the output with others.
-    fn join(&self, documents: &[WrittenDocument], source_count: usize) -> String {
+    pub fn join(&self, documents: &[WrittenDocument], source_count: usize) -> String {
         let shares_output = documents.len() > 1 || (source_count > 1 && self.is_standard_output());
         let lacks_names = matches!(self.format, Format::Tree | Format::Text | Format::Edus);
         let mut joined = String::new();

@@ -5,6 +5,8 @@ mod arguments;
 mod command;
 mod destination;
 mod entries;
+#[cfg(feature = "serve")]
+mod in_memory;
 mod read_ahead;
 mod rels_output;
 mod runner;
@@ -16,5 +18,7 @@ mod whole_file;
 
 pub use arguments::FileArguments;
 pub use command::{BatchCommand, Loader, Unrestricted};
+#[cfg(feature = "serve")]
+pub use in_memory::{InMemory, Output};
 pub use runner::Batch;
 pub use task::Task;

@@ -63,6 +63,11 @@ impl RelsOutput {
         ))
     }
 
+    #[cfg(feature = "serve")]
+    pub fn into_table(self) -> String {
+        self.rels
+    }
+
     pub fn print(&self) -> Outcome {
         if !self.conllu.is_empty() {
             messages::warning(

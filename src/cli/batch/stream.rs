@@ -25,12 +25,12 @@ pub struct RecordStream<'a> {
 }
 
 /// What a record gives.
-struct Answer {
+pub struct Answer {
     /// The lines to write: the record's results, or one that holds its error.
-    text: String,
-    warnings: Vec<String>,
+    pub text: String,
+    pub warnings: Vec<String>,
     /// It names the record's place.
-    error: Option<Error>,
+    pub error: Option<Error>,
 }
 
 impl RecordStream<'_> {
@@ -71,7 +71,7 @@ impl RecordStream<'_> {
         Ok(failures)
     }
 
-    fn answer(&self, entry: Entry) -> Answer {
+    pub fn answer(&self, entry: Entry) -> Answer {
         let mut warnings = Vec::new();
         let (record, result) = match Record::new(&entry.json, &self.reader.fields) {
             Ok(record) => {

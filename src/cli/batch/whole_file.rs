@@ -68,9 +68,7 @@ impl FileProcessor<'_> {
         warnings: &mut Vec<String>,
         row_errors: &mut Vec<Error>,
     ) -> Result<Vec<WrittenDocument>> {
-        let bytes = self
-            .reader
-            .read_within_limit(source.open()?, &source.path)?;
+        let bytes = self.reader.read_whole(source)?;
         let mut rows = Vec::new();
         for row in entries::open(Cursor::new(bytes), source, self.reader)? {
             let mut row = row.map_err(Error::io(&source.path))?;

@@ -187,10 +187,10 @@ impl<'a> Reader<'a> {
 
     /// A source's bytes. Plain text for parsing is read only until it is sure to be too long.
     fn read_bytes(&self, source: &Source) -> Result<Vec<u8>> {
-        let mut input = source.open()?;
-        if !self.for_parsing || source.format != Some(Format::Text) {
-            return self.read_within_limit(input, &source.path);
+        if !self.for_parsing || source.format != Some(Format::Text) || source.contents.is_some() {
+            return self.read_whole(source);
         }
+        let mut input = source.open()?;
         let cutoff = self
             .limits
             .max_text
@@ -205,6 +205,15 @@ impl<'a> Reader<'a> {
             self.limits.check_text(cutoff)?;
         }
         self.read_within_limit(bytes.as_slice().chain(input), &source.path)
+    }
+
+    /// All bytes of a source, or an error if they pass the limit on files.
+    pub fn read_whole(&self, source: &Source) -> Result<Vec<u8>> {
+        let Some(contents) = &source.contents else {
+            return self.read_within_limit(source.open()?, &source.path);
+        };
+        self.limits.check_file(contents.len())?;
+        Ok(contents.clone())
     }
 
     /// All bytes of `input`, which comes from `path`, or an error if they pass the limit on files.

@@ -19,7 +19,7 @@ pub struct Source {
     pub relative: PathBuf,
     /// `None` if neither the user nor the extension names one.
     pub format: Option<Format>,
-    /// For text on the command line.
+    /// For text on the command line, or a file that was sent to the server.
     pub contents: Option<Vec<u8>>,
 }
 

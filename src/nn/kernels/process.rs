@@ -4,7 +4,7 @@
 use std::env;
 
 use libmimalloc_sys::{mi_option_set, mi_option_t};
-use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 /// candle walks and drops its graphs recursively.
 const STACK_BYTES: usize = 64 << 20;
@@ -31,10 +31,18 @@ pub fn start_threads(threads: usize, path: ComputePath) -> Result<(), ThreadPool
         // SAFETY: no other thread exists yet, so none can be reading the environment.
         unsafe { env::set_var("CANDLE_NUM_THREADS", candle_threads.to_string()) };
     }
+    pool_builder(threads).build_global()
+}
+
+/// A further pool, whose threads have stacks that are large enough for training.
+pub fn thread_pool(threads: usize) -> Result<ThreadPool, ThreadPoolBuildError> {
+    pool_builder(threads).build()
+}
+
+fn pool_builder(threads: usize) -> ThreadPoolBuilder {
     ThreadPoolBuilder::new()
         .num_threads(threads)
         .stack_size(STACK_BYTES)
-        .build_global()
 }
 
 /// Keeps freed memory for the next training step, which would otherwise fault it all in again.

@@ -15,6 +15,10 @@ use crate::tree::{Analysis, Constituents, Edu, Role, Section, Tree};
 /// The colours and fonts, which all pages share.
 pub const THEME: &str = include_str!("theme.css");
 
+/// The functions for making elements, which the server's page uses too.
+#[cfg(feature = "serve")]
+pub const DOM_SCRIPT: &str = include_str!("script/dom.js");
+
 /// The page's script. Each file uses only those before it. None may contain `</script` or `<!--`,
 /// which would change where the script element ends.
 const SCRIPT: &str = concat!(

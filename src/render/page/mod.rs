@@ -4,4 +4,6 @@ mod definitions;
 mod html;
 mod signals;
 
-pub use html::{THEME, static_page, write};
+#[cfg(feature = "serve")]
+pub use html::{DOM_SCRIPT, THEME};
+pub use html::{static_page, write};

@@ -17,6 +17,13 @@ impl Recipe {
         Ok(recipe)
     }
 
+    /// Its paths are relative to the current folder.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        let mut recipe = Self::parse(text.as_bytes()).map_err(|error| error.at("the recipe"))?;
+        recipe.resolve_paths(Path::new(""));
+        Ok(recipe)
+    }
+
     fn parse(bytes: &[u8]) -> Result<Self> {
         let text = decode(bytes, &mut Vec::new())?;
         toml::from_str(&text).map_err(|cause| {

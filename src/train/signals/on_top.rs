@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::save::calibrate_and_save;
 use crate::error::{Result, bad_model, invalid};
 use crate::hub::OnDownload;
-use crate::model::folder::ModelFiles;
+use crate::model::folder::{ModelFiles, locate};
 use crate::neural::context::{ForwardContext, Noise};
 use crate::neural::distillation::Distillation;
 use crate::neural::document::EncodedDocument;
@@ -45,7 +45,8 @@ pub fn add_to_copy(
             "the treebank has no signals to learn from: they are in rs4 and rsd files"
         ));
     };
-    let files = ModelFiles::find(model)?;
+    let location = locate(model, on_download)?;
+    let files = ModelFiles::find(&location)?;
     let network = load::network(files, backend.with_number(Number::Int8), on_download)?;
     let _lock = checkpoint::lock(folder)?;
     files.copy_to(folder)?;

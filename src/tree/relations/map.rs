@@ -25,6 +25,9 @@ macro_rules! built_in_table {
 }
 
 impl RelationMap {
+    #[cfg(feature = "serve")]
+    pub const BUILT_IN: [&str; 4] = ["gum", "rst-dt", "scidtb", "disrpt"];
+
     /// The built-in map with this name, or else the file at this path.
     pub fn open(name: &str) -> Result<Self> {
         match name {
