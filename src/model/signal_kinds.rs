@@ -1,6 +1,6 @@
 //! The kinds of signal that a model predicts, and how a treebank marks each.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -23,6 +23,9 @@ pub struct SignalKind {
     pub splits_at_gaps: bool,
     /// Whether a word signals only one relation in this way, as a discourse marker does.
     pub is_exclusive: bool,
+    /// If it splits at gaps, the words that the treebank marks as one signal, in lower case and with
+    /// spaces between them. So "as if" and "if then" are among them, and "and then" is not.
+    pub phrases: BTreeSet<String>,
 }
 
 impl SignalKind {
@@ -41,8 +44,9 @@ impl SignalKind {
             kind: kind.to_owned(),
             subtype: subtype.to_owned(),
             has_words: 2 * tally.without_words <= tally.signals,
-            splits_at_gaps: tally.nodes_with_several > tally.with_gaps,
+            splits_at_gaps: tally.splits_at_gaps(),
             is_exclusive: (tally.shared_words as f64) < MAX_SHARED_FRACTION * tally.words as f64,
+            phrases: tally.into_phrases(),
         });
         kinds.collect()
     }
@@ -74,12 +78,45 @@ struct Tally {
     nodes_with_several: usize,
     words: usize,
     shared_words: usize,
+    /// How much more often some words are one signal than two.
+    phrase_votes: HashMap<String, isize>,
 }
 
 impl Tally {
+    fn splits_at_gaps(&self) -> bool {
+        self.nodes_with_several > self.with_gaps
+    }
+
+    fn into_phrases(self) -> BTreeSet<String> {
+        if !self.splits_at_gaps() {
+            return BTreeSet::new();
+        }
+        let phrases = self.phrase_votes.into_iter();
+        phrases
+            .filter_map(|(phrase, votes)| (votes > 0).then_some(phrase))
+            .collect()
+    }
+
+    /// `signals` are those of one relation.
+    fn add_phrases(&mut self, signals: &[&StoredSignal], text: &str) {
+        let mut signals = signals.to_vec();
+        signals.sort_by_key(|signal| signal.tokens.first().map(|token| token.start));
+        let phrases: Vec<String> = signals
+            .iter()
+            .map(|signal| phrase(&signal.tokens, text))
+            .collect();
+        for pair in phrases.windows(2) {
+            *self.phrase_votes.entry(pair.join(" ")).or_default() -= 1;
+        }
+        for phrase in phrases {
+            *self.phrase_votes.entry(phrase).or_default() += 1;
+        }
+    }
+
     fn add(&mut self, by_node: &SignalsByNode<'_>, text: &str) {
         let mut node_of_word = HashMap::new();
         for (node, signals) in by_node {
+            self.add_phrases(signals, text);
             self.nodes_with_several += usize::from(signals.len() > 1);
             for signal in signals {
                 self.signals += 1;
@@ -93,6 +130,12 @@ impl Tally {
             }
         }
     }
+}
+
+/// Words as [`SignalKind::phrases`] has them.
+pub fn phrase(words: &[Range<usize>], text: &str) -> String {
+    let forms: Vec<&str> = words.iter().map(|word| &text[word.clone()]).collect();
+    forms.join(" ").to_lowercase()
 }
 
 fn has_gap(tokens: &[Range<usize>], text: &str) -> bool {

@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use crate::model::signal_kinds::SignalKind;
+use crate::model::signal_kinds::{SignalKind, phrase};
 use crate::tree::{SignalSource, Span, StoredSignal};
 
 /// A word is part of a signal if it is at least this fraction as probable as the signal's best.
 const MIN_RELATIVE_PROBABILITY: f32 = 0.5;
+
+const MAX_PHRASE_WORDS: usize = 6;
 
 /// A kind of signal that a relation is likely to have.
 pub struct Proposal {
@@ -36,25 +38,27 @@ pub fn likely_words(mut words: Vec<ScoredWord>) -> Vec<ScoredWord> {
     words
 }
 
-/// `ranges` has the bytes of each word.
+/// `ranges` has the bytes of each word of `text`.
 pub fn signals(
     mut proposals: Vec<Proposal>,
     kinds: &[SignalKind],
     ranges: &[Range<usize>],
+    text: &str,
 ) -> Vec<StoredSignal> {
     settle_rival_claims(&mut proposals, kinds);
     let mut signals = Vec::new();
     for proposal in proposals {
         let kind = &kinds[proposal.kind];
-        for words in groups(&proposal.words, kind) {
+        let words = proposal
+            .words
+            .iter()
+            .map(|scored| ranges[scored.word].clone());
+        for tokens in groups(&Vec::from_iter(words), kind, text) {
             signals.push(StoredSignal {
                 source: SignalSource::Node(proposal.node),
                 kind: kind.kind.clone(),
                 subtype: kind.subtype.clone(),
-                tokens: words
-                    .iter()
-                    .map(|scored| ranges[scored.word].clone())
-                    .collect(),
+                tokens: tokens.to_vec(),
                 status: None,
                 confidence: Some(proposal.confidence),
             });
@@ -80,13 +84,36 @@ fn settle_rival_claims(proposals: &mut [Proposal], kinds: &[SignalKind]) {
 }
 
 /// The words of each signal. There is no signal if a kind needs words and none are left.
-fn groups<'a>(words: &'a [ScoredWord], kind: &SignalKind) -> Vec<&'a [ScoredWord]> {
+fn groups<'a>(
+    mut words: &'a [Range<usize>],
+    kind: &SignalKind,
+    text: &str,
+) -> Vec<&'a [Range<usize>]> {
     if !kind.has_words {
         return vec![&[]];
     }
-    words
-        .chunk_by(|before, after| !kind.splits_at_gaps || before.word + 1 == after.word)
-        .collect()
+    let mut groups = Vec::new();
+    while !words.is_empty() {
+        let (group, rest) = words.split_at(first_group_length(words, kind, text));
+        groups.push(group);
+        words = rest;
+    }
+    groups
+}
+
+/// That of the longest known phrase, or else of the words up to the first gap.
+fn first_group_length(words: &[Range<usize>], kind: &SignalKind, text: &str) -> usize {
+    if !kind.splits_at_gaps {
+        return words.len();
+    }
+    let mut lengths = 1..=words.len().min(MAX_PHRASE_WORDS);
+    let known = lengths.rfind(|&length| kind.phrases.contains(&phrase(&words[..length], text)));
+    known.unwrap_or_else(|| {
+        let pairs = words.windows(2);
+        1 + pairs
+            .take_while(|pair| text[pair[0].end..pair[1].start].trim().is_empty())
+            .count()
+    })
 }
 
 #[cfg(test)]
@@ -104,6 +131,7 @@ mod tests {
             has_words: name != "layout",
             splits_at_gaps: name == "dm",
             is_exclusive: name == "dm",
+            phrases: ["and", "if", "if then"].map(String::from).into(),
         }
     }
 
@@ -127,24 +155,29 @@ mod tests {
             proposal(2, MARKER, &[(3, 0.6)]),
             proposal(2, BRACKETS, &[(4, 0.5)]),
             proposal(2, LAYOUT, &[(5, 0.1)]),
+            proposal(3, MARKER, &[(5, 0.9), (6, 0.9), (8, 0.9), (10, 0.9)]),
         ];
-        let ranges: Vec<_> = (0..8).map(|word| word..word + 1).collect();
-        let found = signals(proposals, &["dm", "brackets", "layout"].map(kind), &ranges);
-        let found: Vec<(&str, Vec<usize>)> = found
+        let text = "as if , so ( and then ) if x then";
+        let ranges: Vec<_> = crate::text::words::split_at_whitespace(text).collect();
+        let found = signals(
+            proposals,
+            &["dm", "brackets", "layout"].map(kind),
+            &ranges,
+            text,
+        );
+        let found: Vec<String> = found
             .iter()
-            .map(|signal| {
-                (
-                    signal.kind.as_str(),
-                    signal.tokens.iter().map(|token| token.start).collect(),
-                )
-            })
+            .map(|signal| format!("{}: {}", signal.kind, phrase(&signal.tokens, text)))
             .collect();
         let expected = [
-            ("dm", vec![0, 1]),
-            ("dm", vec![3]),
-            ("brackets", vec![4, 7]),
-            ("brackets", vec![4]),
-            ("layout", vec![]),
+            "dm: as if",
+            "dm: so",
+            "brackets: ( )",
+            "brackets: (",
+            "layout: ",
+            "dm: and",
+            "dm: then",
+            "dm: if then",
         ];
         assert_eq!(found, expected);
     }

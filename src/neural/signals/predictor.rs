@@ -57,7 +57,13 @@ impl SignalPredictor {
             proposals.extend(self.propose(links, &scores)?);
         }
         let kinds = &self.head.inventory.kinds;
-        Ok(decode::signals(proposals, kinds, &document.words.ranges))
+        let words = &document.words;
+        Ok(decode::signals(
+            proposals,
+            kinds,
+            &words.ranges,
+            &words.text,
+        ))
     }
 
     fn propose(&self, links: &[Link], scores: &SignalScores) -> Result<Vec<Proposal>> {

@@ -9,6 +9,7 @@ use crate::text::{Document, words};
 const STEM_LETTERS: usize = 5;
 
 pub struct Words {
+    pub text: String,
     /// Each word's bytes.
     pub ranges: Vec<Range<usize>>,
     /// The index of each EDU's first word, and then the number of words.
@@ -40,6 +41,7 @@ impl Words {
         Self {
             stems: Concordance::new(forms.iter().map(|form| stem(form))),
             forms: Concordance::new(forms.iter().map(String::as_str)),
+            text: document.text.clone(),
             ranges,
             edu_starts,
         }
