@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Fetches treebanks at the commits that rhetor's figures were measured on.
 #
-#   scripts/get-corpora.sh [FOLDER [gum|scidtb ...]]      FOLDER defaults to ./corpora
+#   scripts/get-corpora.sh [FOLDER [gum|scidtb|chunking ...]]      FOLDER defaults to ./corpora
 #
 # GUM_URL, GUM_COMMIT, SCIDTB_URL and SCIDTB_COMMIT name another source.
 set -euo pipefail
@@ -11,6 +11,8 @@ names=("${@:2}")
 if [ ${#names[@]} -eq 0 ]; then
   names=(gum scidtb)
 fi
+
+chunking_data=chunking_evaluation/evaluation_framework/general_evaluation_data
 
 # fetch NAME URL COMMIT TERMS PATH...: checks the paths out, and moves them into place only when all
 # has worked.
@@ -33,10 +35,13 @@ fetch() {
   git -C "$draft" -c core.autocrlf=false checkout -q FETCH_HEAD
   rm -rf "$draft/.git"
 
-  # SciDTB keeps its splits one level down.
-  if [ -d "$draft/dataset" ]; then
-    draft=$draft/dataset
-  fi
+  # Two of them keep their data further down.
+  local inner
+  for inner in dataset "$chunking_data"; do
+    if [ -d "$draft/$inner" ]; then
+      draft=$draft/$inner
+    fi
+  done
   if [ -z "$(ls "$draft")" ]; then
     echo "error: $url has none of $*" >&2
     exit 1
@@ -62,6 +67,12 @@ fetch_scidtb() {
   fetch scidtb "$url" "$commit" "$terms" /dataset/{train,dev,test}/ /{train,dev,test}/
 }
 
+fetch_chunking() {
+  local terms="The benchmark of Smith and Troynikov (2024), MIT. Its texts keep their own terms."
+  fetch chunking https://github.com/brandonstarxel/chunking_evaluation \
+    d451fc4cf56e417b755994b4ca5212fd5057c0d2 "$terms" "/$chunking_data/"{corpora/,questions_df.csv}
+}
+
 mkdir -p "$folder"
 scratch=$(mktemp -d "$folder/.fetch.XXXXXX")
 trap 'rm -rf "$scratch"' EXIT
@@ -69,8 +80,9 @@ for name in "${names[@]}"; do
   case $name in
     gum) fetch_gum ;;
     scidtb) fetch_scidtb ;;
+    chunking) fetch_chunking ;;
     *)
-      echo "error: unknown corpus $name; choose gum or scidtb" >&2
+      echo "error: unknown corpus $name; choose gum, scidtb or chunking" >&2
       exit 2
       ;;
   esac

@@ -24,10 +24,11 @@ import numpy as np
 import onnxruntime
 from huggingface_hub import hf_hub_download
 from langchain_text_splitters import RecursiveCharacterTextSplitter
-from measure import CORPORA, RHETOR, run
-from score_model import Row, print_table
 from semantic_text_splitter import TextSplitter
 from tokenizers import Tokenizer
+
+from measure import CORPORA, RHETOR, run
+from score_model import Row, print_table
 
 FOLDER = CORPORA / "chunking"
 RUNS = Path(os.environ.get("RUNS", "runs/chunks"))

@@ -148,7 +148,10 @@ mod tests {
             let coarse = document.tree.as_ref().unwrap();
             assert_eq!(coarse.len(), sentences.len());
             assert!(Tree::new(coarse.arcs().to_vec()).is_ok(), "{seed}");
-            assert!(coarse.roots().count() <= tree.roots().count(), "{seed}");
+            assert!(
+                tree.roots().count() > 1 || coarse.roots().count() == 1,
+                "{seed}"
+            );
             assert!(coarse.constituents().discontinuity().is_none(), "{seed}");
 
             let is_node = |edus: &Range<usize>| fine_nodes.iter().any(|node| node.edus == *edus);

@@ -15,6 +15,9 @@ const MODEL: &str = "tests/fixtures/v3/signalled";
 const SEVERAL_TREEBANKS: &str = "tests/fixtures/v3/model";
 const TEXT: &str = "When the storm came, the <b>boats</b> stayed.\n\nThe older crews mended nets.";
 
+/// The length that a request which holds a place announces.
+const HELD_BYTES: usize = 3_000_000;
+
 struct Server {
     process: Child,
     log: BufReader<ChildStderr>,
@@ -100,15 +103,21 @@ impl Server {
         Answer::read(self.send(route, "multipart/form-data; boundary=cut", &body))
     }
 
-    /// Starts a long request that is given a place, and whose body never comes.
+    /// Starts a long request that is given a place, and whose body has yet to come.
     fn hold_a_long_place(&self) -> TcpStream {
         let headers = ["Content-Type: application/json", "Expect: 100-continue"];
-        let mut stream = self.open("POST /v1/parse", &headers, 100_000);
+        let mut stream = self.open("POST /v1/parse", &headers, HELD_BYTES);
         let mut go_on = [0; 25];
         stream.read_exact(&mut go_on).unwrap();
         assert_eq!(&go_on, b"HTTP/1.1 100 Continue\r\n\r\n");
         stream
     }
+}
+
+fn send_held_body(stream: &mut TcpStream, body: &Value) {
+    let json = body.to_string();
+    let padding = " ".repeat(HELD_BYTES - json.len());
+    stream.write_all((json + &padding).as_bytes()).unwrap();
 }
 
 impl Drop for Server {
@@ -156,10 +165,10 @@ fn long_request() -> Value {
     json!({"text": TEXT.to_owned() + &" ".repeat(30_000)})
 }
 
-/// Records that would take `small` hours, one after another.
+/// Records that take `small` minutes, one after another.
 fn endless_request() -> Value {
     let record = json!({"text": TEXT}).to_string() + "\n";
-    json!({"text": record.repeat(200_000), "from": "jsonl", "to": "jsonl", "model": "models/small"})
+    json!({"text": record.repeat(25_000), "from": "jsonl", "to": "jsonl", "model": "models/small"})
 }
 
 #[test]
@@ -341,7 +350,8 @@ fn a_slow_body_and_a_slow_parse_time_out() {
 fn a_long_parse_lets_short_ones_pass_and_stops_when_its_client_goes_away() {
     let server = Server::start(&["--max-queue", "0", "--model", "models/small"]);
     let _held = server.hold_a_long_place();
-    let client = server.send_json("parse", &endless_request());
+    let mut client = server.hold_a_long_place();
+    send_held_body(&mut client, &endless_request());
     server.post("parse", &long_request()).fails(503, "waiting");
     server.post("parse", &json!({"text": TEXT})).ok();
     server.get("/healthz", &[]).ok();
@@ -366,10 +376,7 @@ fn sigterm_finishes_what_is_running() {
     assert!(kill.unwrap().success());
     assert_contains(&server.next_log_line(), "finishing");
 
-    let body = json!({"text": TEXT}).to_string();
-    client
-        .write_all((body.clone() + &" ".repeat(100_000 - body.len())).as_bytes())
-        .unwrap();
+    send_held_body(&mut client, &json!({"text": TEXT}));
     assert_contains(&Answer::read(client).ok(), "storm");
     assert!(server.process.wait().unwrap().success());
 }

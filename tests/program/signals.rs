@@ -73,7 +73,9 @@ fn a_head_on_top_learns_the_signals_and_leaves_the_trees_as_they_were() {
 fn training_makes_a_head_jointly_or_on_top_unless_told_not_to() {
     for (training, has_head) in [("jointly", true), ("on-top", true), ("never", false)] {
         let scratch = Scratch::new();
-        let recipe = format!("[network]\nhidden = 12\n[signals]\ntraining = '{training}'");
+        let recipe = format!(
+            "[network]\nwindow = 32\ncontext = 4\nhidden = 12\n[signals]\ntraining = '{training}'"
+        );
         let recipe = scratch.write("recipe.toml", recipe);
         let model = scratch.path("model");
         let encoder = "tests/fixtures/encoder";
