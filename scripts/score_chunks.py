@@ -1,6 +1,6 @@
 """Compares splitters by how well their chunks are retrieved, and prints the tables of docs/chunks.md.
 
-    pip install bm25s huggingface_hub langchain-text-splitters onnxruntime semantic-text-splitter tokenizers
+    pip install bm25s huggingface_hub langchain-text-splitters onnxruntime semantic-text-splitter "tokenizers<1"
     RHETOR_CORPORA=corpora python scripts/score_chunks.py dev|test [--prose] [--speed]
 
 The questions and corpora are those of Smith and Troynikov (2024), in $RHETOR_CORPORA/chunking. Counting from 0, the

@@ -28,8 +28,10 @@ class Chunk(TypedDict):
     nucleus: str | None
 
 
-# The cache saves reading a tokenizer for each text.
-@lru_cache(maxsize=8)
+# It saves reading a tokenizer for each text.
+_cached_chunking = lru_cache(maxsize=8)(_native.Chunking)
+
+
 def chunking(
     max_size: int, min_size: int | None, overlap: int, unit: SizeUnit | None, tokenizer: Tokenizer | None
 ) -> _native.Chunking:
@@ -39,7 +41,8 @@ def chunking(
         raise ValueError('unit="tokens" and tokenizer= go together')
     if not 0 <= overlap < max_size or not 0 <= (min_size or 0) <= max_size:
         raise ValueError("max_size must be above the overlap and at least min_size, and no size may be negative")
-    return _native.Chunking(max_size, min_size, overlap, unit == "words", tokenizer)
+    tokenizer_name = None if tokenizer is None else os.fspath(tokenizer)
+    return _cached_chunking(max_size, min_size, overlap, unit == "words", tokenizer_name)
 
 
 def structure_metadata(chunk: Chunk) -> dict[str, str]:

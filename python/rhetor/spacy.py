@@ -22,7 +22,8 @@ def _records(doc: Doc, group: str) -> list[Any] | None:
     if group in doc.spans and _RECORDS in doc.spans[group].attrs:
         return doc.spans[group].attrs[_RECORDS]
     # Documents that earlier releases stored have them as an extension's value.
-    return doc.user_data.get(("._.", group, None, None))
+    extension_values: dict[Any, Any] = doc.user_data
+    return extension_values.get(("._.", group, None, None))
 
 
 def _set_records(doc: Doc, records: list[Any] | None, group: str) -> None:
