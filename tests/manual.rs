@@ -189,8 +189,8 @@ mod commands {
         mask_decimals(line) == mask_decimals(printed_line) && agrees(later, &printed[1..])
     }
 
-    /// Replaces each decimal number, and the spaces that align it, by a mark. Scores and
-    /// confidences differ between processors, which round differently.
+    /// Replaces each decimal number, and the spaces that align it, by a mark. Training
+    /// gives slightly different weights on each kind of processor.
     fn mask_decimals(line: &str) -> String {
         let mut masked = String::new();
         for word in line.split_inclusive(' ') {
