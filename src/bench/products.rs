@@ -62,6 +62,7 @@ fn speed(seconds: f64) -> Value {
     (operations / seconds / 1e9).into()
 }
 
+#[allow(clippy::disallowed_methods, reason = "it is timed, not used")]
 fn time_candle(left: &[f32], right: &[f32]) -> Result<f64> {
     let left = Tensor::from_slice(left, (M, K), &Device::Cpu)?;
     let right = Tensor::from_slice(right, (K, N), &Device::Cpu)?;
