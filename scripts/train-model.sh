@@ -12,9 +12,10 @@ corpora=${RHETOR_CORPORA:-corpora}
 
 RHETOR_CORPORA=$(realpath "$corpora") "$rhetor" train "models/$name/recipe.toml" -o "runs/$name"
 
-if cmp -s "models/$name/model.safetensors" "runs/$name/model.safetensors"; then
-  echo "The weights are those that are shipped."
-else
-  echo "The weights differ. To ship them:" \
-    "cp runs/$name/{config.json,model.safetensors} models/$name/"
-fi
+for shipped in "models/$name"/*.safetensors; do
+  if ! cmp -s "$shipped" "runs/$name/$(basename "$shipped")"; then
+    echo "The weights differ. To ship them: cp runs/$name/{config.json,*.safetensors} models/$name/"
+    exit
+  fi
+done
+echo "The weights are those that are shipped."

@@ -55,7 +55,7 @@ macro_rules! built_in {
 #[cfg(feature = "models")]
 pub static BUILT_IN: &[BuiltIn] = &[
     built_in!("small", tokenizer: include_bytes!("../../models/small/tokenizer.json"), signals: &[]),
-    built_in!("base", tokenizer: &[], signals: &[]),
+    built_in!("base", tokenizer: &[], signals: include_bytes!("../../models/base/signals.safetensors")),
     built_in!("scidtb", tokenizer: &[], signals: &[]),
 ];
 
