@@ -65,6 +65,8 @@ fn hub_the_base_model_fetches_its_encoder_and_parses() {
     let document = parse_text("We left because it rained.", &["--model", "base"]);
     let expected = json!([[0, "root"], [1, "causal-cause"]]);
     assert_eq!(columns(&document, &["head", "relation"]), expected);
+    assert_eq!(document["signals"][0]["type"], "dm");
+    assert_eq!(document["signals"][0]["tokens"], json!([[8, 15]]));
 }
 
 #[test]
