@@ -46,6 +46,8 @@ impl Analysis {
             return;
         };
         let constituents = fine.constituents();
+        // A node's head is its first nucleus, but a nucleus in `fine` may depend on a later one.
+        let fine = constituents.tree();
         let tops = top_nodes(&constituents, &groups);
         let heads: Vec<usize> = tops
             .iter()
