@@ -1,6 +1,7 @@
 //! Known answers on real treebanks. `RHETOR_CORPORA` names the folder with `gum`, `scidtb`, `wild`
 //! and `multilingual`.
 
+use std::collections::BTreeMap;
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -312,6 +313,17 @@ fn pairs_of(rels: &str) -> Vec<String> {
     pairs
 }
 
+/// The head of each EDU in each document.
+fn heads_by_id(path: &str) -> BTreeMap<String, Vec<Option<usize>>> {
+    let mut heads = BTreeMap::new();
+    for document in Analysis::open(path, None, None, &mut Vec::new()).unwrap() {
+        let edus = document.edus();
+        let own_heads = edus.iter().map(|edu| edu.head).collect();
+        heads.insert(document.id().to_owned(), own_heads);
+    }
+    heads
+}
+
 #[test]
 #[ignore = "needs RHETOR_CORPORA"]
 fn trees_written_as_rels_have_the_rows_of_disrpts_own_files() {
@@ -324,9 +336,7 @@ fn trees_written_as_rels_have_the_rows_of_disrpts_own_files() {
         rhetor(&["convert", &trees, "--layout", &layout, "-o", &written]).ok();
         let official = format!("{layout}/{name}_dev.rels");
         assert!(pairs_of(&written) == pairs_of(&official), "{treebank}");
-
-        let report = evaluate(&trees, &official, "fine");
-        assert_eq!(report["dependency"]["uas"], 100.0, "{treebank}");
+        assert_eq!(heads_by_id(&trees), heads_by_id(&official), "{treebank}");
     }
 }
 
