@@ -14,6 +14,9 @@ from typing import NamedTuple
 SPEED_PEERS = Path(__file__).with_name("speed_peers.py")
 XML_FORMATS = ["rs3", "rs4"]
 
+# These have signals on a node's only or first nucleus. rhetor gives them to its head EDU, and rst2dep drops them.
+WITH_STRAY_SIGNALS = {"GUM_conversation_gossip", "GUM_letter_marcie3", "GUM_podcast_movie"}
+
 
 class Arc(NamedTuple):
     """An EDU's attachment in an rsd file."""
@@ -35,8 +38,10 @@ def read_signal_types(path: Path) -> list[list[str]]:
 
 
 def agree(ours: Path, theirs: Path, format: str) -> bool:
-    has_same_signals = format != "rs4" or read_signal_types(ours) == read_signal_types(theirs)
-    return has_same_signals and read_arcs(ours) == read_arcs(theirs)
+    compares_signals = format == "rs4" and ours.stem not in WITH_STRAY_SIGNALS
+    if compares_signals and read_signal_types(ours) != read_signal_types(theirs):
+        return False
+    return read_arcs(ours) == read_arcs(theirs)
 
 
 def run_rst2dep(source: Path, out: Path) -> None:
