@@ -1,4 +1,4 @@
-//! What each possible cut costs. The costs are against that of one more chunk, which is 1.
+//! What each possible cut costs. A cut below zero is made even where the size does not call for it.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -7,15 +7,21 @@ use super::layout::Layout;
 use super::options::Chunking;
 use super::pieces::Pieces;
 use crate::error::Result;
-use crate::text::Boundary;
+use crate::text::{Boundary, Level, has_final_punctuation};
 use crate::tree::Tree;
 
-const AT_PARAGRAPH: f32 = 0.0;
-const AT_SENTENCE: f32 = 2.0;
+/// It is outweighed by one [`SPLIT_NODE`], so paragraphs share a chunk if the tree joins them.
+const AT_PARAGRAPH: f32 = -0.7;
+const AT_SENTENCE: f32 = 1.5;
 const AT_CLAUSE: f32 = 8.0;
 
 /// A code block or a table is mostly introduced by the text before it.
-const BEFORE_BLOCK: f32 = 1.5;
+const BEFORE_BLOCK: f32 = 1.0;
+
+/// In a document without sections, a paragraph of a few words that does not end as a sentence does
+/// is likely a heading that its author did not mark.
+const AFTER_LIKELY_HEADING: f32 = 4.0;
+const MAX_HEADING_CHARS: usize = 80;
 
 // These are added.
 const AT_SECTION: f32 = -0.5;
@@ -39,6 +45,11 @@ pub fn natural_cuts(layout: &Layout<'_>, chunking: &Chunking) -> Result<BTreeMap
         };
         cuts.insert(unit.start, cost);
     }
+    if layout.sections.is_empty() {
+        cuts.extend(
+            starts_after_likely_headings(layout).map(|start| (start, AFTER_LIKELY_HEADING)),
+        );
+    }
     for block in &layout.blocks {
         if chunking.fits(&layout.text[block.clone()])? {
             cuts.extract_if(block.clone(), |_, _| true).for_each(drop);
@@ -50,9 +61,23 @@ pub fn natural_cuts(layout: &Layout<'_>, chunking: &Chunking) -> Result<BTreeMap
     Ok(cuts)
 }
 
-/// Makes a cut cheaper at the start of a section, and dearer after its heading or in its body.
+fn starts_after_likely_headings(layout: &Layout<'_>) -> impl Iterator<Item = usize> {
+    let paragraphs = layout.positions.units(Level::AcrossParagraphs);
+    paragraphs.into_iter().filter_map(|paragraph| {
+        let next = layout.units.get(paragraph.end)?;
+        let start = layout.units[paragraph.start].words.start;
+        let end = layout.units[paragraph.end - 1].words.end;
+        let words = &layout.text[start..end];
+        let is_short = words.chars().count() <= MAX_HEADING_CHARS;
+        (is_short && !has_final_punctuation(words)).then_some(next.start)
+    })
+}
+
+/// Makes a cut cheaper at the start of a section, and dearer after its heading or in its body. The
+/// whole document counts as a section too.
 pub fn add_sections(pieces: &mut Pieces<'_>, layout: &Layout<'_>, max_size: usize) {
-    let mut spans = Vec::new();
+    let whole = 0..pieces.all.len();
+    let mut extents = vec![whole];
     for section in &layout.sections {
         let all = pieces.starting_in(&section.range);
         if all.is_empty() {
@@ -69,13 +94,16 @@ pub fn add_sections(pieces: &mut Pieces<'_>, layout: &Layout<'_>, max_size: usiz
                 piece.cost += AFTER_HEADING;
             }
         }
-        if pieces.estimate(&all) <= max_size {
-            spans.push(Cohesion {
-                pieces: all,
-                cost: SPLIT_SECTION,
-            });
-        }
+        extents.push(all);
     }
+    let spans: Vec<Cohesion> = extents
+        .into_iter()
+        .filter(|extent| !extent.is_empty() && pieces.estimate(extent) <= max_size)
+        .map(|extent| Cohesion {
+            pieces: extent,
+            cost: SPLIT_SECTION,
+        })
+        .collect();
     add_inside(pieces, &spans);
 }
 

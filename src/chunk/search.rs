@@ -7,17 +7,11 @@ use std::ops::Range;
 use super::pieces::{Piece, Pieces};
 use crate::error::Result;
 
-const CHUNK: f32 = 1.0;
-
 /// For a chunk below the minimum size.
 const SHORT_CHUNK: f32 = 2.0;
 
 /// For a chunk that has part of a section and something outside that section.
 const STRADDLING: f32 = 10.0;
-
-/// For an empty chunk, falling with the square of the size. It evens out sizes where all else is
-/// equal.
-const UNEVENNESS: f32 = 0.2;
 
 /// The pieces of each chunk. Each chunk has been measured, and fits.
 pub fn chunks(pieces: &Pieces<'_>) -> Result<Vec<Range<usize>>> {
@@ -124,8 +118,7 @@ fn room_for_overlap(pieces: &Pieces<'_>, start: usize, first: &Piece) -> usize {
 }
 
 fn size_cost(pieces: &Pieces<'_>, size: usize) -> f32 {
-    let max_size = pieces.chunking.max_size;
-    let is_short = size < pieces.chunking.min_size.unwrap_or(max_size / 4);
-    let emptiness = max_size.saturating_sub(size) as f32 / max_size as f32;
-    CHUNK + UNEVENNESS * emptiness * emptiness + if is_short { SHORT_CHUNK } else { 0.0 }
+    let chunking = pieces.chunking;
+    let min_size = chunking.min_size.unwrap_or(chunking.max_size / 4);
+    if size < min_size { SHORT_CHUNK } else { 0.0 }
 }

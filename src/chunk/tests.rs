@@ -230,7 +230,8 @@ fn sections_come_first_and_a_heading_keeps_its_body() {
     let found: Vec<_> = chunks.iter().map(|chunk| chunk.text.as_str()).collect();
     let expected = [
         "# Bakery\n\n## Ovens\n\nShe kept the old one.",
-        "It is slow but even.\n\nIt burns oak and ash.",
+        "It is slow but even.",
+        "It burns oak and ash.",
         "## Flour\n\nIt comes by boat.\n\n```\nrye = 2\n```",
     ];
     assert_eq!(found, expected);
@@ -238,7 +239,42 @@ fn sections_come_first_and_a_heading_keeps_its_body() {
         .iter()
         .map(|chunk| chunk.headings.join("/"))
         .collect();
-    assert_eq!(headings, ["Bakery/Ovens", "Bakery/Ovens", "Bakery/Flour"]);
+    assert_eq!(
+        headings,
+        [
+            "Bakery/Ovens",
+            "Bakery/Ovens",
+            "Bakery/Ovens",
+            "Bakery/Flour"
+        ]
+    );
+}
+
+#[test]
+fn paragraphs_are_parted_unless_the_whole_document_fits() {
+    let paragraphs = [
+        "We left early.",
+        "The inn was full.",
+        "It rained all night.",
+    ];
+    let text = paragraphs.join("\n\n");
+    let document = Analysis::from(Document::plain(&text, Paragraphs::Auto));
+    assert_eq!(texts(&document, &Chunking::new(40)), paragraphs);
+    assert_eq!(texts(&document, &Chunking::new(55)), [text]);
+}
+
+#[test]
+fn an_unmarked_heading_stays_with_what_follows() {
+    let text = "We left early.\n\nThe inn\n\nIt was full. We slept in the barn.";
+    let document = Analysis::from(Document::plain(text, Paragraphs::Auto));
+    assert_eq!(
+        texts(&document, &Chunking::new(36)),
+        [
+            "We left early.",
+            "The inn\n\nIt was full.",
+            "We slept in the barn."
+        ]
+    );
 }
 
 #[test]

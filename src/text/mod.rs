@@ -21,5 +21,5 @@ pub mod words;
 pub use builder::DocumentBuilder;
 pub use document::Document;
 pub use positions::{Boundary, Level, Positions};
-pub use sentences::ends_between as sentence_ends_between;
+pub use sentences::{ends_between as sentence_ends_between, has_final_punctuation};
 pub use whitespace::{collapse_whitespace, line_at, trim};
