@@ -152,6 +152,38 @@ pub fn safe_name(id: &str) -> String {
     if name.starts_with('.') {
         name.replace_range(..1, "_");
     }
+    if cfg!(windows) && is_device_on_windows(&name) {
+        name.insert(0, '_');
+    }
     name.truncate(name.floor_char_boundary(MAX_NAME_BYTES));
     name
+}
+
+/// Windows takes a name such as `CON` or `com1` for a device, whatever extension follows.
+fn is_device_on_windows(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default();
+    let stem = stem.trim_end_matches(' ').to_ascii_uppercase();
+    let port = stem
+        .strip_prefix("COM")
+        .or_else(|| stem.strip_prefix("LPT"));
+    match port {
+        Some(number) => number.chars().count() == 1 && "0123456789¹²³".contains(number),
+        None => ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&stem.as_str()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_devices_of_windows_are_no_file_names_there() {
+        for device in ["CON", "nul", "Aux.v2", "com1", "LPT²", "prn .txt", "CONIN$"] {
+            assert!(is_device_on_windows(device), "{device}");
+            assert_eq!(safe_name(device) != device, cfg!(windows));
+        }
+        for name in ["", "com", "com10", "console", "a.con", "_CON"] {
+            assert!(!is_device_on_windows(name), "{name}");
+        }
+    }
 }

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use same_file::Handle;
+
 use super::arguments::FileArguments;
 use super::rels_output::RelsOutput;
 use super::whole_file::WrittenDocument;
@@ -21,6 +23,8 @@ pub struct Destination<'a> {
     skip_existing: bool,
     /// The canonical paths of the inputs, and of the results written so far.
     protected: HashSet<PathBuf>,
+    /// Set if it is an input. It may be redirected from a file, whose path cannot be known.
+    standard_input: Option<Handle>,
     /// The results so far, if they are [gathered](Self::gathers).
     gathered: RelsOutput,
 }
@@ -33,6 +37,7 @@ impl<'a> Destination<'a> {
             output_is_folder: arguments.writes_a_folder(),
             skip_existing: arguments.skip_existing,
             protected: HashSet::new(),
+            standard_input: None,
             gathered: RelsOutput::default(),
         }
     }
@@ -91,9 +96,22 @@ impl<'a> Destination<'a> {
         }
     }
 
+    pub fn protect_standard_input(&mut self) {
+        self.standard_input = Handle::stdin().ok();
+    }
+
     fn is_protected(&self, path: &Path) -> bool {
-        path.canonicalize()
-            .is_ok_and(|path| self.protected.contains(&path))
+        let is_listed = path
+            .canonicalize()
+            .is_ok_and(|path| self.protected.contains(&path));
+        is_listed || self.is_standard_input(path)
+    }
+
+    /// Only a file is opened to compare it, since opening a pipe would wait for its writer.
+    fn is_standard_input(&self, path: &Path) -> bool {
+        self.standard_input.as_ref().is_some_and(|input| {
+            path.is_file() && Handle::from_path(path).is_ok_and(|file| file == *input)
+        })
     }
 
     /// Fails if writing the results of `source` to `path` would replace a protected file.

@@ -110,11 +110,15 @@ impl<'a> Batch<'a> {
 
     fn add_standard_input(&mut self) {
         if std::io::stdin().is_terminal() {
-            messages::note("reading standard input; end it with Ctrl-D");
+            let keys = if cfg!(windows) {
+                "Ctrl-Z and Enter"
+            } else {
+                "Ctrl-D"
+            };
+            messages::note(format_args!("reading standard input; end it with {keys}"));
         }
         self.add_source(Source::standard_input(self.arguments.from));
-        // Standard input may be redirected from a file.
-        self.destination.protect(Path::new("/dev/stdin"));
+        self.destination.protect_standard_input();
     }
 
     /// Sets the format of the sources for which neither `--from` nor an extension names one.
