@@ -2,11 +2,21 @@
 //! hub.
 
 #[cfg(feature = "hub")]
+mod cache;
+#[cfg(feature = "hub")]
+mod client;
+#[cfg(feature = "hub")]
 mod download;
 mod encoder;
-mod locate;
-mod request;
+#[cfg_attr(not(feature = "hub"), allow(dead_code))]
+pub mod environment;
+#[cfg(feature = "hub")]
+mod failure;
+mod progress;
+mod repository;
+#[cfg_attr(not(feature = "hub"), path = "no_snapshot.rs")]
+mod snapshot;
 
-pub use encoder::{locate_tokenizer, open_encoder};
-pub use locate::{could_be_repository, locate};
-pub use request::{OnDownload, Request, silent};
+pub use encoder::{locate_tokenizer, open_encoder, reopen_encoder};
+pub use progress::{OnDownload, silent};
+pub use repository::{Repository, could_be_repository};

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::error::{Error, Result, bad_model, invalid};
 use crate::files;
-use crate::hub::{self, OnDownload, Request};
+use crate::hub::{self, OnDownload, Repository};
 use crate::nn::weights::Weights;
 
 pub const CONFIG: &str = "config.json";
@@ -79,17 +79,24 @@ pub fn locate(name: &Path, on_download: OnDownload) -> Result<PathBuf> {
     if !repository.contains('/') || !hub::could_be_repository(repository) {
         return Ok(name.to_owned());
     }
-    let request = Request {
-        name: repository,
-        revision,
-        files: &[CONFIG, WEIGHTS],
-        optional_files: &[TOKENIZER, SIGNALS],
-        on_download,
-    };
-    let location = hub::locate(request, &[]);
-    Ok(location
-        .map_err(|error| error.at(format_args!("unknown model {id}")))?
-        .folder)
+    download(repository, revision, on_download)
+        .map_err(|error| error.at(format_args!("unknown model {id}")))
+}
+
+/// Returns the model's folder. The weights come last and so mark a finished download, after which
+/// the hub is not asked again for files that it lacks.
+fn download(name: &str, revision: Option<&str>, on_download: OnDownload) -> Result<PathBuf> {
+    let mut repository = Repository::open(name, revision, on_download)?;
+    let is_finished = repository.has_locally(CONFIG) && repository.has_locally(WEIGHTS);
+    repository.fetch(CONFIG)?;
+    for optional in [TOKENIZER, SIGNALS] {
+        if !is_finished && repository.has(optional)? {
+            repository.fetch(optional)?;
+        }
+    }
+    let mut path = repository.fetch(WEIGHTS)?;
+    path.pop();
+    Ok(path)
 }
 
 /// Where a model's files are read from.

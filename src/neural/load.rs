@@ -2,8 +2,8 @@
 
 use super::config::Config;
 use super::network::Network;
-use crate::error::{Error, Result, bad_model};
-use crate::hub::{OnDownload, open_encoder};
+use crate::error::{Error, Result};
+use crate::hub::{OnDownload, reopen_encoder};
 use crate::model::folder::{ModelFiles, advise_copying};
 use crate::nn::backend::Backend;
 use crate::nn::pretrained::Pretrained;
@@ -47,13 +47,12 @@ fn with_encoder(
             trained: Some(trained),
         });
     }
-    let checkpoint = open_encoder(&encoder.name, encoder.revision.as_deref(), on_download)?;
-    if checkpoint.architecture != encoder.architecture {
-        return Err(bad_model!(
-            "the encoder {} is not the one that it was trained on; restore that one, or train again",
-            encoder.name
-        ));
-    }
+    let checkpoint = reopen_encoder(
+        &encoder.name,
+        encoder.revision.as_deref(),
+        &encoder.architecture,
+        on_download,
+    )?;
     Ok(Pretrained {
         trained: Some(trained),
         ..checkpoint

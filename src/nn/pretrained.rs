@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::bert::architecture::Architecture;
 use super::bert::tensors::{self, TensorSpec};
 use super::lora;
-use super::weights::{Array, Arrays, Weights};
+use super::weights::{Array, Arrays, Shards, Weights};
 use crate::error::{Result, bad_model};
 
 pub struct Pretrained {
@@ -16,16 +16,15 @@ pub struct Pretrained {
     pub tokenizer: Cow<'static, [u8]>,
     /// The commit, for an encoder from the hub.
     pub revision: Option<String>,
-    pub checkpoint: Option<Arc<Weights>>,
+    pub checkpoint: Option<Arc<Shards>>,
     /// A rhetor model's weights. They replace the checkpoint's, and their LoRA adapters are merged.
     pub trained: Option<Weights>,
 }
 
-/// Where a tensor is stored.
-struct Location<'a> {
+/// One of the stored tensors that are stacked to make one of the encoder's.
+struct Part<'a> {
     file: &'a Weights,
-    /// The stored tensors that are stacked to make it.
-    names: Vec<String>,
+    name: String,
 }
 
 impl Pretrained {
@@ -39,11 +38,11 @@ impl Pretrained {
 
     /// With all that was trained merged in, as a checkpoint to train further.
     pub fn merged_as_checkpoint(&self) -> Result<Self> {
-        let checkpoint = Weights::from_arrays(&self.merged()?)?;
+        let checkpoint = Shards::new(vec![Weights::from_arrays(&self.merged()?)?]);
         Ok(self.with_checkpoint(Some(Arc::new(checkpoint))))
     }
 
-    fn with_checkpoint(&self, checkpoint: Option<Arc<Weights>>) -> Self {
+    fn with_checkpoint(&self, checkpoint: Option<Arc<Shards>>) -> Self {
         Self {
             architecture: self.architecture.clone(),
             tokenizer: self.tokenizer.clone(),
@@ -71,12 +70,12 @@ impl Pretrained {
 
     /// A whole tensor, with its adapter merged if it has one.
     pub fn read(&self, spec: &TensorSpec) -> Result<Vec<f32>> {
-        let Location { file, names } = self.locate(spec)?;
+        let parts = self.parts(spec)?;
         let mut stored_shape = spec.shape.clone();
-        stored_shape[0] /= names.len();
+        stored_shape[0] /= parts.len();
 
-        let mut values = file.read(&names[0], &stored_shape)?;
-        for name in &names[1..] {
+        let mut values = parts[0].file.read(&parts[0].name, &stored_shape)?;
+        for Part { file, name } in &parts[1..] {
             values.extend(file.read(name, &stored_shape)?);
         }
         if let Some(trained) = &self.trained {
@@ -91,33 +90,33 @@ impl Pretrained {
         table: &TensorSpec,
         rows: impl IntoIterator<Item = usize>,
     ) -> Result<Vec<f32>> {
-        let Location { file, names } = self.locate(table)?;
+        let Part { file, name } = &self.parts(table)?[0];
         let mut values = Vec::new();
         for row in rows {
-            values.extend(file.read_rows(&names[0], &table.shape, row..row + 1)?);
+            values.extend(file.read_rows(name, &table.shape, row..row + 1)?);
         }
         Ok(values)
     }
 
-    fn locate(&self, spec: &TensorSpec) -> Result<Location<'_>> {
-        let by_own_name = |file| Location {
-            file,
-            names: vec![spec.name.clone()],
-        };
-        if let Some(trained) = &self.trained
-            && (self.checkpoint.is_none() || trained.shape(&spec.name).is_some())
+    fn parts(&self, spec: &TensorSpec) -> Result<Vec<Part<'_>>> {
+        if let Some(file) = &self.trained
+            && (self.checkpoint.is_none() || file.shape(&spec.name).is_some())
         {
-            return Ok(by_own_name(trained));
+            let name = spec.name.clone();
+            return Ok(vec![Part { file, name }]);
         }
         let Some(checkpoint) = &self.checkpoint else {
             return Err(bad_model!("the encoder has no weights"));
         };
-        if checkpoint.shape(&spec.name).is_some() {
-            return Ok(by_own_name(checkpoint));
-        }
-        Ok(Location {
-            file: checkpoint,
-            names: spec.names_in(checkpoint),
-        })
+        let names = if checkpoint.has(&spec.name) {
+            vec![spec.name.clone()]
+        } else {
+            spec.names_in(checkpoint)
+        };
+        let parts = names.into_iter().map(|name| Part {
+            file: checkpoint.file_of(&name),
+            name,
+        });
+        Ok(parts.collect())
     }
 }

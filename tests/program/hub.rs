@@ -1,13 +1,17 @@
 //! Downloading encoders and models, from a mock of the hub on the loopback interface.
 #![cfg(feature = "hub")]
 
+use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
 use std::path::Path;
 use std::process::Command;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{fs, thread};
+
+use safetensors::SafeTensors;
+use serde_json::json;
 
 use crate::support::{Outcome, Scratch, assert_contains, command, read_text, run};
 
@@ -23,7 +27,7 @@ hidden = 8
 include_encoder = false
 ";
 
-/// How a download of the weights goes wrong, halfway through.
+/// How a download of the weights goes wrong, most often halfway through.
 #[derive(Clone, Copy, PartialEq)]
 enum Fault {
     /// The connection closes before the announced length.
@@ -34,12 +38,16 @@ enum Fault {
     Stall,
     /// The rest arrives a second later.
     Slow,
+    /// Nothing is sent but the request to come back after so many seconds.
+    Busy(u64),
 }
 
 struct Request {
     method: String,
     path: String,
+    /// In lower case.
     headers: String,
+    time: Instant,
 }
 
 impl Request {
@@ -53,7 +61,8 @@ impl Request {
         Self {
             method: words.next().unwrap().to_owned(),
             path: words.next().unwrap().to_owned(),
-            headers: lines[1..].join("\n"),
+            headers: lines[1..].join("\n").to_lowercase(),
+            time: Instant::now(),
         }
     }
 
@@ -65,21 +74,61 @@ impl Request {
         self.path.rsplit('/').next().unwrap()
     }
 
+    /// The first byte that is asked for.
+    fn start(&self) -> usize {
+        let mut lines = self.headers.lines();
+        let range = lines.find_map(|line| line.strip_prefix("range: bytes="));
+        range.map_or(0, |range| range.trim_end_matches('-').parse().unwrap())
+    }
+
     /// The contents of the file that is asked for, if the hub has it.
     fn file(&self) -> Option<Vec<u8>> {
-        let folder = match self.path.split_once("/resolve/")?.0 {
-            "/test/tiny" => "encoder",
-            "/test/parser" => "v3/signalled",
-            "/test/linear" => "v2/wang2017",
+        let name = self.file_name();
+        let repository = self.path.split_once("/resolve/")?.0;
+        let folder = match (repository, name) {
+            ("/test/sharded" | "/test/pickled", "config.json" | "tokenizer.json") => "encoder",
+            ("/test/sharded", _) => return sharded_weights().remove(name),
+            ("/test/pickled", "pytorch_model.bin") => return Some(b"a pickle".into()),
+            ("/test/tiny", _) => "encoder",
+            ("/test/parser", _) => "v3/signalled",
+            ("/test/linear", _) => "v2/wang2017",
             _ => return None,
         };
-        fs::read(format!("tests/fixtures/{folder}/{}", self.file_name())).ok()
+        fs::read(format!("tests/fixtures/{folder}/{name}")).ok()
     }
 }
 
-/// Serves the tiny encoder as `test/tiny`, and two models as `test/parser` and `test/linear`.
+/// The tiny encoder's tensors, dealt out to two files, and the index of those.
+fn sharded_weights() -> HashMap<String, Vec<u8>> {
+    let whole = fs::read("tests/fixtures/encoder/model.safetensors").unwrap();
+    let mut tensors = SafeTensors::deserialize(&whole).unwrap().tensors();
+    tensors.sort_by(|a, b| a.0.cmp(&b.0));
+    let mut files = HashMap::new();
+    let mut weight_map = serde_json::Map::new();
+    for shard in 0..2 {
+        let file = format!("model-{shard}.safetensors");
+        // Pairs, so that the weights of queries, keys and values are in different files.
+        let share: Vec<_> = tensors
+            .chunks(2)
+            .skip(shard)
+            .step_by(2)
+            .flatten()
+            .cloned()
+            .collect();
+        weight_map.extend(share.iter().map(|(name, _)| (name.clone(), json!(file))));
+        files.insert(file, safetensors::serialize(share, None).unwrap());
+    }
+    let index = json!({"weight_map": weight_map}).to_string();
+    files.insert("model.safetensors.index.json".into(), index.into());
+    files
+}
+
+/// Serves the tiny encoder as `test/tiny`, `test/sharded` and `test/pickled`, and two models as
+/// `test/parser` and `test/linear`.
 struct MockHub {
     url: String,
+    /// The server that it sends clients on to for weights, as the real hub does.
+    storage: Option<String>,
     /// The faults that are left, one for each of the next downloads of the weights.
     faults: Mutex<Vec<Fault>>,
     requests: Mutex<Vec<Request>>,
@@ -87,9 +136,14 @@ struct MockHub {
 
 impl MockHub {
     fn start(faults: &[Fault]) -> Arc<Self> {
+        Self::with_storage(faults, None)
+    }
+
+    fn with_storage(faults: &[Fault], storage: Option<String>) -> Arc<Self> {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let hub = Arc::new(Self {
             url: url_of(&listener),
+            storage,
             faults: Mutex::new(faults.to_vec()),
             requests: Mutex::default(),
         });
@@ -101,6 +155,13 @@ impl MockHub {
             }
         });
         hub
+    }
+
+    /// The downloads of weights since the last call.
+    fn take_weight_downloads(&self) -> Vec<Request> {
+        let mut requests = self.take_requests();
+        requests.retain(|request| request.is_download() && request.path.ends_with(".safetensors"));
+        requests
     }
 
     /// The requests that have come since the last call.
@@ -119,29 +180,47 @@ impl MockHub {
     fn respond(&self, mut stream: TcpStream) -> io::Result<()> {
         let request = Request::read(&stream);
         let fault = self.next_fault(&request);
-        let file = request.file();
-        let status = if file.is_some() {
-            "200 OK"
-        } else {
-            "404 Not Found"
-        };
-        let body = file.unwrap_or_default();
-
-        let mut head = format!("HTTP/1.1 {status}\r\n");
-        head += &format!("ETag: \"{}\"\r\n", request.file_name());
-        head += &format!("X-Repo-Commit: {COMMIT}\r\n");
+        let (mut head, body) = self.answer(&request, fault);
         if fault != Some(Fault::CutWithoutLength) {
             head += &format!("Content-Length: {}\r\n", body.len());
         }
-        head += "Connection: close\r\n\r\n";
-
         let is_download = request.is_download();
         self.requests.lock().unwrap().push(request);
-        stream.write_all(head.as_bytes())?;
+        write!(stream, "HTTP/1.1 {head}Connection: close\r\n\r\n")?;
         if is_download {
             send_body(&mut stream, &body, fault)?;
         }
         Ok(())
+    }
+
+    /// The status with the headers, and the body.
+    fn answer(&self, request: &Request, fault: Option<Fault>) -> (String, Vec<u8>) {
+        if let Some(Fault::Busy(seconds)) = fault {
+            let head = format!("429 Too Many Requests\r\nRetry-After: {seconds}\r\n");
+            return (head, Vec::new());
+        }
+        let Some(file) = request.file() else {
+            return ("404 Not Found\r\n".into(), Vec::new());
+        };
+        let name = request.file_name();
+        let commit = format!("X-Repo-Commit: {COMMIT}\r\n");
+        if let Some(storage) = &self.storage
+            && name.ends_with(".safetensors")
+        {
+            let head = format!(
+                "302 Found\r\nLocation: {storage}{}\r\n{commit}X-Linked-ETag: \"{name}\"\r\n\
+                 X-Linked-Size: {}\r\nX-Xet-Hash: {COMMIT}\r\n",
+                request.path,
+                file.len()
+            );
+            return (head, Vec::new());
+        }
+        let status = match request.start() {
+            0 => "200 OK",
+            _ => "206 Partial Content",
+        };
+        let head = format!("{status}\r\n{commit}ETag: \"{name}\"\r\n");
+        (head, file[request.start()..].to_vec())
     }
 }
 
@@ -152,7 +231,7 @@ fn send_body(stream: &mut TcpStream, body: &[u8], fault: Option<Fault>) -> io::R
         Some(Fault::Cut | Fault::CutWithoutLength) => return Ok(()),
         Some(Fault::Stall) => thread::sleep(Duration::from_secs(600)),
         Some(Fault::Slow) => thread::sleep(Duration::from_secs(1)),
-        None => {}
+        Some(Fault::Busy(_)) | None => {}
     }
     stream.write_all(second_half)
 }
@@ -202,8 +281,9 @@ impl Client {
         run(&mut self.train_command(encoder, model), "")
     }
 
-    fn cached_encoder(&self) -> String {
-        self.scratch.path("home/hub/models--test--tiny")
+    fn cached_weights(&self) -> String {
+        let snapshot = format!("home/hub/models--test--tiny/snapshots/{COMMIT}");
+        self.scratch.path(&format!("{snapshot}/model.safetensors"))
     }
 }
 
@@ -224,10 +304,9 @@ fn the_endpoint_token_home_and_offline_switch_are_honoured() {
     client.train("test/tiny", "model").ok();
     let model = client.scratch.path("model");
     assert_contains(&read_text(format!("{model}/config.json")), COMMIT);
-    let snapshot = format!("{}/snapshots/{COMMIT}", client.cached_encoder());
-    assert!(Path::new(&snapshot).is_dir());
+    assert!(Path::new(&client.cached_weights()).is_file());
     for request in hub.take_requests() {
-        assert_contains(&request.headers, "Bearer secret");
+        assert_contains(&request.headers, "bearer secret");
     }
 
     let segment = client.command(&["segment", "--text", "Hello", "--model", &model]);
@@ -245,11 +324,66 @@ fn a_broken_download_is_tried_again_and_leaves_no_partial_file() {
         first_run.fails(1, &["model.safetensors", "run again"]);
         client.train("test/tiny", "model").ok();
 
-        let cached = client.cached_encoder();
-        fs::write(format!("{cached}/blobs/model.safetensors"), "spoilt").unwrap();
-        let advice = format!("delete {cached} to download it again");
-        client.train("test/tiny", "other").fails(1, &[&advice]);
+        // Each attempt went on from where the last one ended.
+        let downloads = hub.take_weight_downloads();
+        assert_eq!(downloads.len(), 5);
+        assert!(downloads.is_sorted_by(|a, b| a.start() < b.start()));
+        let weights = client.cached_weights();
+        let served = fs::read("tests/fixtures/encoder/model.safetensors").unwrap();
+        assert!(fs::read(&weights).unwrap() == served);
+
+        fs::write(weights, "spoilt").unwrap();
+        let advice = "models--test--tiny to download it again";
+        client.train("test/tiny", "other").fails(1, &[advice]);
     }
+}
+
+#[test]
+fn a_busy_hub_is_left_alone_for_as_long_as_it_asks() {
+    let hub = MockHub::start(&[Fault::Busy(2)]);
+    Client::new(&hub.url).train("test/tiny", "model").ok();
+    let downloads = hub.take_weight_downloads();
+    assert!(downloads[1].time - downloads[0].time >= Duration::from_secs(2));
+
+    let hub = MockHub::start(&[Fault::Busy(86_400)]);
+    let outcome = Client::new(&hub.url).train("test/tiny", "model");
+    outcome.fails(1, &["429", "a pause of 86400 seconds"]);
+    assert_eq!(hub.take_weight_downloads().len(), 1);
+}
+
+#[test]
+fn weights_come_from_their_storage_without_xet_and_without_the_token() {
+    let storage = MockHub::start(&[]);
+    let hub = MockHub::with_storage(&[], Some(storage.url.clone()));
+    Client::new(&hub.url).train("test/tiny", "model").ok();
+    for request in hub.take_requests() {
+        assert_contains(&request.path, "/resolve/");
+    }
+    let downloads = storage.take_weight_downloads();
+    assert_eq!(downloads.len(), 1);
+    assert!(!downloads[0].headers.contains("secret"));
+}
+
+#[test]
+fn a_sharded_encoder_trains_the_same_model_and_is_then_found_offline() {
+    let hub = MockHub::start(&[]);
+    let client = Client::new(&hub.url);
+    client.train("test/tiny", "whole").ok();
+    client.train("test/sharded", "sharded").ok();
+    let weights =
+        |model: &str| fs::read(client.scratch.path(&format!("{model}/model.safetensors")));
+    assert!(weights("whole").unwrap() == weights("sharded").unwrap());
+
+    let model = client.scratch.path("sharded");
+    let segment = client.command(&["segment", "--text", "Hello", "--model", &model]);
+    assert_eq!(run_offline(segment).ok(), "Hello\n");
+}
+
+#[test]
+fn an_encoder_with_only_pickled_weights_ends_in_advice() {
+    let hub = MockHub::start(&[]);
+    let outcome = Client::new(&hub.url).train("test/pickled", "model");
+    outcome.fails(1, &["only in pytorch_model.bin", "save_pretrained"]);
 }
 
 #[test]

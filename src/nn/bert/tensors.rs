@@ -6,7 +6,7 @@ use std::ops::Index;
 use super::architecture::Architecture;
 use crate::error::Result;
 use crate::nn::encoder::PREFIX;
-use crate::nn::weights::Weights;
+use crate::nn::weights::Shards;
 
 pub struct TensorSpec {
     /// Its name in a rhetor model.
@@ -18,7 +18,7 @@ pub struct TensorSpec {
 
 impl TensorSpec {
     /// What this checkpoint calls the tensors that are stacked to make it.
-    pub fn names_in(&self, checkpoint: &Weights) -> Vec<String> {
+    pub fn names_in(&self, checkpoint: &Shards) -> Vec<String> {
         self.sources
             .iter()
             .map(|source| name_in(checkpoint, source))
@@ -27,7 +27,7 @@ impl TensorSpec {
 }
 
 /// Checkpoints with a task head prefix their names, and old ones say gamma and beta.
-fn name_in(checkpoint: &Weights, usual_name: &str) -> String {
+fn name_in(checkpoint: &Shards, usual_name: &str) -> String {
     let old_name = usual_name
         .replace("LayerNorm.weight", "LayerNorm.gamma")
         .replace("LayerNorm.bias", "LayerNorm.beta");
@@ -39,7 +39,7 @@ fn name_in(checkpoint: &Weights, usual_name: &str) -> String {
                 format!("{prefix}{old_name}"),
             ]
         })
-        .find(|name| checkpoint.shape(name).is_some())
+        .find(|name| checkpoint.has(name))
         .unwrap_or_else(|| usual_name.to_owned())
 }
 
