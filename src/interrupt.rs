@@ -18,6 +18,15 @@ pub fn until<T>(stop: &Arc<AtomicBool>, work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// `work` for another thread, on which this thread's flag will stop it.
+pub(crate) fn carried<T>(work: impl FnOnce() -> T + Send) -> impl FnOnce() -> T + Send {
+    let stop = STOP_FLAG.with_borrow(Clone::clone);
+    move || {
+        let _outer = OuterFlag(STOP_FLAG.replace(stop));
+        work()
+    }
+}
+
 /// Puts the flag back, also after a panic.
 struct OuterFlag(Option<Arc<AtomicBool>>);
 

@@ -34,6 +34,7 @@ class _Settings(NamedTuple):
     treebank: str | None = None
     no_signals: bool = False
     units: str = "edus"
+    batch: int | None = None
 
 
 class _Input(NamedTuple):
@@ -65,13 +66,23 @@ class Parser:
         treebank: str | None = None,
         no_signals: bool = False,
         units: Literal["edus", "sentences", "paragraphs"] = "edus",
+        batch: int | None = None,
     ) -> None:
-        path = os.fspath(model)
-        self._load(
-            _Settings(
-                path, device, parser, paragraphs, sentences, threads, max_text, no_outline, treebank, no_signals, units
-            )
+        settings = _Settings(
+            model=os.fspath(model),
+            device=device,
+            parser=parser,
+            paragraphs=paragraphs,
+            sentences=sentences,
+            threads=threads,
+            max_text=max_text,
+            no_outline=no_outline,
+            treebank=treebank,
+            no_signals=no_signals,
+            units=units,
+            batch=batch,
         )
+        self._load(settings)
 
     def _load(self, settings: _Settings) -> None:
         # candle's own thread pool would only spin beside rhetor's.

@@ -34,6 +34,7 @@ def train(
     folds: int | None = None,
     add_signals: Path | None = None,
     threads: int | None = None,
+    batch: int | None = None,
 ) -> None:
     """Does what `rhetor train` does: trains into the folder `output`, or resumes the run there.
 
@@ -58,5 +59,6 @@ def train(
         "folds": folds,
         "add_signals": add_signals,
         "threads": threads,
+        "batch": batch,
     }
     _native.train(settings, output, report)

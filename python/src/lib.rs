@@ -6,6 +6,7 @@ mod pool;
 mod training;
 
 use std::ffi::OsString;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -168,6 +169,7 @@ impl Parser {
         treebank: Option<String>,
         no_signals: bool,
         units: &str,
+        batch: Option<NonZeroUsize>,
     ) -> PyResult<Self> {
         let mut options = Options::default();
         if let Some(name) = parser {
@@ -175,6 +177,7 @@ impl Parser {
         }
         options.device = device.parse().map_err(exception)?;
         options.paragraphs = parse_choice("paragraph rule", paragraphs)?;
+        options.batch = batch;
         options.sentences = sentences;
         options.max_text = max_text;
         options.no_outline = no_outline;

@@ -1,5 +1,6 @@
 //! Training, with Python's callback.
 
+use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
@@ -19,6 +20,7 @@ pub struct Settings {
     recipe_file: Option<PathBuf>,
     recipe_text: String,
     device: String,
+    batch: Option<NonZeroUsize>,
     full_precision: bool,
     folds: Option<usize>,
     add_signals: Option<PathBuf>,
@@ -32,6 +34,7 @@ impl Settings {
             None => Training::from_toml(&self.recipe_text)?,
         };
         training.device = self.device.parse()?;
+        training.batch = self.batch;
         training.full_precision = self.full_precision;
         training.folds = self.folds;
         training.add_signals = self.add_signals;

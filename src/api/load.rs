@@ -13,6 +13,7 @@ use crate::model::summary::{Summary, TreebankSummary};
 use crate::neural;
 use crate::neural::model::NeuralModel;
 use crate::nn::backend::Backend;
+use crate::nn::bus::Bus;
 use crate::nn::kernels::pack::Number;
 use crate::parse::model::Model;
 use crate::tree::ModelRelations;
@@ -26,10 +27,40 @@ pub struct Loaded {
     pub relations: ModelRelations,
     /// Those that the model was trained on.
     pub languages: Vec<String>,
+    /// `None` for a feature-based model.
+    bus: Option<Bus>,
 }
 
 impl Loaded {
     pub fn new(name: &Path, options: &Options, on_download: OnDownload) -> Result<Self> {
+        Self::load(name, options, || backend_for(options), on_download)
+    }
+
+    /// `backend` stands in the place of the hardware that `options` name.
+    pub fn on_backend(
+        name: &Path,
+        options: &Options,
+        backend: &Backend,
+        on_download: OnDownload,
+    ) -> Result<Self> {
+        Self::load(name, options, || Ok(backend.clone()), on_download)
+    }
+
+    /// Runs work that uses the model, on the thread of its device if that has one.
+    pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.bus {
+            Some(bus) => bus.run(work),
+            None => work(),
+        }
+    }
+
+    /// Only a neural model opens a device.
+    fn load(
+        name: &Path,
+        options: &Options,
+        open_backend: impl FnOnce() -> Result<Backend>,
+        on_download: OnDownload,
+    ) -> Result<Self> {
         let location = locate(name, on_download)?;
         let files = ModelFiles::find(&location)?;
         let mut summary = Summary::read(files)?;
@@ -39,9 +70,19 @@ impl Loaded {
         let treebank = summary.treebanks.swap_remove(index);
         // A wrong parser is refused before an encoder is downloaded.
         Decoder::choose(&treebank, options.algorithm, name)?;
+        let backend = (summary.method == Method::Neural)
+            .then(open_backend)
+            .transpose()?;
+        let model = match &backend {
+            Some(backend) => backend
+                .bus
+                .run(|| load_neural(files, index, options, backend, on_download))?,
+            None => load_linear(files, summary.method, options)?,
+        };
         Ok(Self {
             name: name.to_owned(),
-            model: load(files, summary.method, index, options, on_download)?,
+            model,
+            bus: backend.map(|backend| backend.bus),
             relations: treebank.relations(),
             treebank,
             languages: summary.about.languages,
@@ -49,32 +90,36 @@ impl Loaded {
     }
 }
 
+fn backend_for(options: &Options) -> Result<Backend> {
+    let number = if options.full_precision {
+        Number::F32
+    } else {
+        Number::Int8
+    };
+    Ok(Backend::new(options.device, Some(number))?.with_batch(options.batch))
+}
+
 /// `treebank` is an index into the model's treebanks.
-fn load(
+fn load_neural(
     files: ModelFiles<'_>,
-    method: Method,
     treebank: usize,
     options: &Options,
+    backend: &Backend,
     on_download: OnDownload,
 ) -> Result<Box<dyn Model>> {
-    if method == Method::Neural {
-        let number = if options.full_precision {
-            Number::F32
-        } else {
-            Number::Int8
-        };
-        let backend = Backend::new(options.device, Some(number))?;
-        let network = neural::load::network(files, backend, on_download)?;
-        // The signal head is trained on the default treebank's vectors.
-        let signals = if treebank == 0 && !options.no_signals {
-            neural::signals::file::load(files, &network)?
-        } else {
-            None
-        };
-        let mut model = NeuralModel::new(network, treebank)?;
-        model.signals = signals;
-        return Ok(Box::new(model));
-    }
+    let network = neural::load::network(files, backend.clone(), on_download)?;
+    // The signal head is trained on the default treebank's vectors.
+    let signals = if treebank == 0 && !options.no_signals {
+        neural::signals::file::load(files, &network)?
+    } else {
+        None
+    };
+    let mut model = NeuralModel::new(network, treebank)?;
+    model.signals = signals;
+    Ok(Box::new(model))
+}
+
+fn load_linear(files: ModelFiles<'_>, method: Method, options: &Options) -> Result<Box<dyn Model>> {
     if !options.device.allows_cpu() {
         let name = files.name().display();
         return Err(Error::Device(format!(

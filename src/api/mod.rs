@@ -1,5 +1,6 @@
 //! The parser and its training, as users of the library see them.
 
+mod checkup;
 mod decoder;
 mod languages;
 mod load;
@@ -7,6 +8,7 @@ mod options;
 mod parser;
 mod training;
 
+pub use checkup::{Checkup, Finding};
 #[cfg(feature = "serve")]
 pub use load::Loaded;
 pub use options::Options;

@@ -1,5 +1,7 @@
 //! How a parser runs.
 
+use std::num::NonZeroUsize;
+
 use crate::model::algorithm::Algorithm;
 use crate::nn::device::Device;
 use crate::text::paragraphs::Paragraphs;
@@ -13,6 +15,9 @@ pub struct Options {
     pub algorithm: Option<Algorithm>,
     /// Where the network runs.
     pub device: Device,
+    /// How many windows of text a GPU encodes at once. More are faster, and take more of its
+    /// memory. `None` is 3.
+    pub batch: Option<NonZeroUsize>,
     /// What separates paragraphs in plain text.
     pub paragraphs: Paragraphs,
     /// Run the encoder in f32 on a CPU too, as GPUs always do. int8 is several times faster.

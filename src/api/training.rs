@@ -1,6 +1,7 @@
 //! A training run of any kind: one model, cross-validation, or a signal head.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
@@ -27,6 +28,9 @@ pub struct Training {
     pub(crate) recipe: Recipe,
     /// Where the network is trained.
     pub device: Device,
+    /// How many windows of text a GPU encodes at once. More are faster, and take more of its
+    /// memory. `None` is 3.
+    pub batch: Option<NonZeroUsize>,
     /// Train in f32 on a CPU, as on a GPU. This is several times slower.
     pub full_precision: bool,
     /// Cross-validate: train so many models, and score each on the documents that it left out.
@@ -80,6 +84,7 @@ impl Training {
         Self {
             recipe,
             device: Device::default(),
+            batch: None,
             full_precision: false,
             folds: None,
             add_signals: None,
@@ -99,7 +104,7 @@ impl Training {
             .map_err(|cause| Error::Device(format!("cannot start the threads: {cause}")))?;
         let mut steps = 0;
         pool.install(|| {
-            let report: Report<'_> = &mut |event| match on_progress(progress(event, &mut steps)) {
+            let report = |event| match on_progress(progress(event, &mut steps)) {
                 ControlFlow::Continue(()) => Ok(()),
                 ControlFlow::Break(()) => Err(Error::Interrupted),
             };
@@ -108,10 +113,23 @@ impl Training {
     }
 
     pub(crate) fn backend(&self) -> Result<Backend> {
-        Backend::new(self.device, (!self.full_precision).then_some(Number::Bf16))
+        let number = (!self.full_precision).then_some(Number::Bf16);
+        Ok(Backend::new(self.device, number)?.with_batch(self.batch))
     }
 
     pub(crate) fn run_reporting(
+        &self,
+        backend: &Backend,
+        folder: &Path,
+        on_download: OnDownload,
+        mut report: impl FnMut(Event) -> Result<()> + Send,
+    ) -> Result<()> {
+        backend
+            .bus
+            .run(|| self.run_on_this_thread(backend, folder, on_download, &mut report))
+    }
+
+    fn run_on_this_thread(
         &self,
         backend: &Backend,
         folder: &Path,
@@ -147,6 +165,7 @@ impl Training {
 
         let options = Options {
             device: self.device,
+            batch: self.batch,
             full_precision: self.full_precision,
             no_signals: true,
             ..Options::default()

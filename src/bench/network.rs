@@ -12,6 +12,7 @@ use crate::hub::{self, open_encoder};
 use crate::neural::config::Sizes;
 use crate::nn::backend::Backend;
 use crate::nn::bert;
+use crate::nn::bus::Traffic;
 use crate::nn::device::Device;
 use crate::nn::encoder::EncoderInput;
 use crate::nn::kernels::pack::Number;
@@ -67,15 +68,23 @@ pub fn step(recipe: &Path, path: ComputePath, runs: usize) -> Result<Value> {
     let corpus = Corpus::read(&recipe.data, &mut |_| {})?;
     let number = (path == ComputePath::Fused).then_some(Number::Bf16);
     let backend = Backend::new(Device::Cpu, number)?;
-    let trainer = Trainer::new(&recipe, vec![corpus], backend, hub::silent, &mut |_| {})?;
+    let trainer = Trainer::new(&recipe, vec![corpus], backend, hub::silent, &mut |_| Ok(()))?;
 
     let encoder = &trainer.network.encoder;
     let windows = encoder.windows(
         &encoder.subwords(&trainer.corpora[0].train[0].document)?,
         None,
     );
-    let seconds = median_seconds(runs, || trainer.step(0, 0))?;
-    Ok(report(seconds, &windows))
+    let bus = &trainer.network.backend.bus;
+    let seconds = median_seconds(runs, || {
+        bus.take_traffic();
+        trainer.step(0, 0)
+    })?;
+    let Traffic { uploads, downloads } = bus.take_traffic();
+    let mut report = report(seconds, &windows);
+    report["uploads"] = json!({"count": uploads.count, "bytes": uploads.bytes});
+    report["downloads"] = json!({"count": downloads.count, "bytes": downloads.bytes});
+    Ok(report)
 }
 
 fn report(seconds: f64, windows: &[Window]) -> Value {

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use super::help::{examples, heading};
-use super::{chunk, completions, convert, eval, models, parse, segment, train};
+use super::{chunk, completions, convert, doctor, eval, models, parse, segment, train};
 
 /// Find the clauses of a text and the rhetorical relations between them
 ///
@@ -70,6 +70,10 @@ pub enum Command {
     /// List the built-in models, or describe a trained one
     #[command(after_help = examples::MODELS)]
     Models(models::Arguments),
+
+    /// Describe this build and this machine, and check that a GPU computes what the CPU does
+    #[command(after_help = examples::DOCTOR)]
+    Doctor(doctor::Arguments),
 
     /// Print a script that completes rhetor's options in a shell
     #[command(after_help = examples::COMPLETIONS)]

@@ -1,5 +1,7 @@
 //! The options that say where a model runs.
 
+use std::num::NonZeroUsize;
+
 use super::help::heading;
 use super::messages;
 use crate::nn::device::Device;
@@ -10,6 +12,11 @@ pub struct Hardware {
     /// Where the model runs: auto, cpu, cuda, cuda:N or metal
     #[arg(long, default_value = "auto")]
     pub device: Device,
+
+    /// How many windows of text a GPU encodes at once. More are faster, and take more of its memory
+    /// [default: 3]
+    #[arg(long, value_name = "N")]
+    pub batch: Option<NonZeroUsize>,
 
     /// Run the encoder in 32-bit floats on a CPU, as it runs on a GPU. This is several times slower
     #[arg(long)]

@@ -99,6 +99,13 @@ Examples:
   Show the 20 features that weigh most for each relation:
     rhetor models model/ --features=20";
 
+    pub const DOCTOR: &str = "\
+Examples:
+  Check the first GPU, or the CPU if there is none:
+    rhetor doctor
+  Check the second NVIDIA GPU:
+    rhetor doctor --device cuda:1";
+
     pub const COMPLETIONS: &str = "\
 Examples:
   rhetor completions bash > ~/.local/share/bash-completion/completions/rhetor

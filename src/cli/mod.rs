@@ -8,6 +8,7 @@ mod batch;
 mod chunk;
 mod completions;
 mod convert;
+mod doctor;
 mod eval;
 mod eval_rows;
 mod failure;

@@ -84,6 +84,7 @@ impl TextArguments {
         Options {
             algorithm: self.parser,
             device: self.hardware.device,
+            batch: self.hardware.batch,
             paragraphs: self.paragraphs,
             full_precision: self.hardware.full_precision,
             no_outline: self.no_outline,

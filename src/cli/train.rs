@@ -75,6 +75,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Outcome {
     let training = Training {
         device: arguments.hardware.device,
+        batch: arguments.hardware.batch,
         full_precision: arguments.hardware.full_precision,
         folds: arguments.folds.map(usize::from),
         add_signals: arguments.add_signals.clone(),
@@ -90,18 +91,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
         keep_freed_memory();
     }
 
-    let device_name = format!("{:?}", backend.device.location()).to_lowercase();
-    let mut progress = TrainingProgress::new(device_name, recipe.training.epochs);
+    let mut progress = TrainingProgress::new(backend.device_name(), recipe.training.epochs);
     let folder = &arguments.output;
-    training.run_reporting(
-        &backend,
-        folder,
-        messages::download_progress,
-        &mut |event| {
-            progress.show(event);
-            Ok(())
-        },
-    )?;
+    training.run_reporting(&backend, folder, messages::download_progress, |event| {
+        progress.show(event);
+        Ok(())
+    })?;
     let contents = match arguments.folds {
         Some(_) => "the models, their predictions and folds.json are",
         None => "the model is",

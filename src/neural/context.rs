@@ -5,8 +5,6 @@ use candle_core::{Result, Tensor};
 use super::distillation::Distillation;
 use super::probabilities::probabilities_with_temperature;
 use crate::nn::backend::Backend;
-use crate::nn::kernels::isa::Isa;
-use crate::nn::kernels::rows;
 use crate::nn::softmax::cross_entropy;
 
 /// The randomness of a training step.
@@ -40,15 +38,8 @@ impl<'a> ForwardContext<'a> {
             Some(noise) if noise.head_dropout > 0.0 => noise,
             _ => return Ok(x.clone()),
         };
-        let mut mask = vec![1.0f32; x.elem_count()];
-        rows::dropout(
-            Isa::best(),
-            &mut mask,
-            0,
-            noise.random.u32(..),
-            noise.head_dropout,
-        );
-        x * Tensor::from_vec(mask, x.shape(), x.device())?
+        self.backend
+            .dropout(x, noise.random.u32(..), noise.head_dropout)
     }
 
     /// GELU, and then dropout.
@@ -77,7 +68,7 @@ impl<'a> ForwardContext<'a> {
         keys: &[usize],
     ) -> Result<Tensor> {
         if let Some(temperature) = self.distillation.teacher_temperature() {
-            let probabilities = probabilities_with_temperature(scores, temperature)?;
+            let probabilities = probabilities_with_temperature(self.backend, scores, temperature)?;
             self.distillation
                 .record(task, keys, &probabilities.concat());
         }
@@ -87,10 +78,7 @@ impl<'a> ForwardContext<'a> {
             targets[row * outcomes + outcome] = 1.0;
         }
         self.distillation.soften(task, keys, &mut targets);
-        cross_entropy(
-            scores,
-            &Tensor::from_vec(targets, scores.shape(), scores.device())?,
-        )
+        cross_entropy(scores, &self.backend.bus.upload(targets, scores.shape())?)
     }
 
     /// The same over those rows that have a gold outcome; `None` if no row has.
@@ -111,12 +99,16 @@ impl<'a> ForwardContext<'a> {
 }
 
 /// Rules out the scores for which `is_masked` holds of the row and the column.
-pub fn mask_logits(scores: &Tensor, is_masked: impl Fn(usize, usize) -> bool) -> Result<Tensor> {
+pub fn mask_logits(
+    backend: &Backend,
+    scores: &Tensor,
+    is_masked: impl Fn(usize, usize) -> bool,
+) -> Result<Tensor> {
     const MASKED: f32 = -1e4;
     let (rows, columns) = scores.dims2()?;
     let mut mask = Vec::with_capacity(rows * columns);
     for row in 0..rows {
         mask.extend((0..columns).map(|column| if is_masked(row, column) { MASKED } else { 0.0 }));
     }
-    scores + Tensor::from_vec(mask, (rows, columns), scores.device())?
+    scores + backend.bus.upload(mask, (rows, columns))?
 }

@@ -50,9 +50,8 @@ impl<'a> EncodedDocument<'a> {
             .heads
             .arcs()?
             .scores(&mut self.inference(), &self.edus, scheme)?;
-        let mut scores = (scores / f64::from(temperature))?
-            .flatten_all()?
-            .to_vec1()?;
+        let scores = (scores / f64::from(temperature))?;
+        let mut scores = self.heads.backend.bus.download(&scores)?;
         for row in scores.chunks_mut(self.edu_count()) {
             softmax(row);
         }

@@ -31,7 +31,7 @@ impl Network {
             .trained
             .as_ref()
             .expect("a stored model has weights");
-        let vars = vars::stored(weights, &backend.device);
+        let vars = vars::stored(weights, backend.device());
         Self::new(vars, backend, config, &pretrained, None)
     }
 

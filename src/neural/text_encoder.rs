@@ -21,9 +21,6 @@ use crate::text::Document;
 /// memory.
 const WINDOWS_PER_THREAD: usize = 4;
 
-/// The portable path pads its batches, so their make-up must not depend on the number of threads.
-const PORTABLE_WINDOWS_AT_ONCE: usize = 12;
-
 /// A document's subwords with their vectors.
 pub struct EncodedText {
     pub subwords: Vec<Subword>,
@@ -38,7 +35,7 @@ pub struct EncoderTrace {
 }
 
 pub struct TextEncoder {
-    backend: Backend,
+    pub backend: Backend,
     tokenizer: Tokenizer,
     windowing: Windowing,
     encoder: Box<dyn Encoder>,
@@ -94,14 +91,14 @@ impl TextEncoder {
         let windows = self.windows(&subwords, None);
         let windows_at_once = match self.backend.fused {
             Some(_) => WINDOWS_PER_THREAD * rayon::current_num_threads(),
-            None => PORTABLE_WINDOWS_AT_ONCE,
+            None => self.backend.batch,
         };
 
         // It is filled in place, since a book's states take hundreds of megabytes.
         let states = Tensor::zeros(
             (subwords.len(), self.width),
             DType::F32,
-            &self.backend.device,
+            self.backend.device(),
         )?;
         let mut filled_rows = 0;
         for windows in windows.chunks(windows_at_once) {

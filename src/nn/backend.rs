@@ -3,47 +3,97 @@
 //! Heads must use these and not candle's own, whose rounding depends on the platform.
 #![allow(clippy::disallowed_methods)]
 
-use candle_core::{D, Result, Tensor};
+use std::num::NonZeroUsize;
+use std::sync::Arc;
 
+use candle_core::{D, DeviceLocation, Result, Tensor};
+
+use super::bus::Bus;
 use super::device::Device;
 use super::kernels::embedding_bag::Bags;
 use super::kernels::isa::Isa;
-use super::kernels::ops;
 use super::kernels::pack::{Arithmetic, Number};
+use super::kernels::{ops, rows};
+use super::portable::{self, dropout::DropoutMasks};
 use super::softmax::less_maximum;
+
+const DEFAULT_BATCH: usize = 3;
 
 #[derive(Clone)]
 pub struct Backend {
-    pub device: candle_core::Device,
+    pub bus: Bus,
     /// The encoder's arithmetic on the fused path. `None` is the portable path.
     pub fused: Option<Arithmetic>,
+    /// How many windows the portable encoder takes at once.
+    pub batch: usize,
+    dropout_masks: Arc<DropoutMasks>,
 }
 
 impl Backend {
     /// The fused path if the device is the CPU and the encoder's type of number is given.
     pub fn new(device: Device, number: Option<Number>) -> crate::error::Result<Self> {
-        Ok(Self::on(device.open()?, number))
+        let device = device.open()?;
+        if !device.is_cpu() {
+            return Ok(Self::portable(Bus::confined(device)?));
+        }
+        let fused = number.map(|number| Arithmetic::new(Isa::best(), number));
+        Ok(Self::cpu(fused))
     }
 
-    /// The same, for a device that is already open.
-    pub fn on(device: candle_core::Device, number: Option<Number>) -> Self {
-        let fused = match number {
-            Some(number) if device.is_cpu() => Some(Arithmetic::new(Isa::best(), number)),
-            _ => None,
-        };
-        Self { device, fused }
+    pub fn cpu(fused: Option<Arithmetic>) -> Self {
+        Self {
+            fused,
+            ..Self::portable(Bus::new(candle_core::Device::Cpu))
+        }
+    }
+
+    /// The CPU, used just as a GPU is.
+    pub fn gpu_stand_in() -> crate::error::Result<Self> {
+        Bus::confined(candle_core::Device::Cpu).map(Self::portable)
+    }
+
+    fn portable(bus: Bus) -> Self {
+        Self {
+            bus,
+            fused: None,
+            batch: DEFAULT_BATCH,
+            dropout_masks: Arc::default(),
+        }
+    }
+
+    pub fn with_batch(self, batch: Option<NonZeroUsize>) -> Self {
+        Self {
+            batch: batch.map_or(DEFAULT_BATCH, NonZeroUsize::get),
+            ..self
+        }
     }
 
     /// The same device and path, with another type of number if the path is the fused one.
     pub fn with_number(&self, number: Number) -> Self {
-        Self::on(self.device.clone(), self.fused.map(|_| number))
+        Self {
+            fused: self.isa().map(|isa| Arithmetic::new(isa, number)),
+            ..self.clone()
+        }
     }
 
-    #[cfg(test)]
-    pub fn cpu(fused: Option<Arithmetic>) -> Self {
-        Self {
-            device: candle_core::Device::Cpu,
-            fused,
+    /// As users parse on this device by default.
+    pub fn for_parsing(&self) -> Self {
+        if self.device().is_cpu() {
+            return Self::cpu(Some(Arithmetic::new(Isa::best(), Number::Int8)));
+        }
+        self.clone()
+    }
+
+    pub fn device(&self) -> &candle_core::Device {
+        &self.bus.device
+    }
+
+    /// As `--device` takes it.
+    pub fn device_name(&self) -> String {
+        match self.device().location() {
+            DeviceLocation::Cpu => "cpu".into(),
+            DeviceLocation::Cuda { gpu_id } => format!("cuda:{gpu_id}"),
+            DeviceLocation::Metal { .. } => "metal".into(),
         }
     }
 
@@ -52,32 +102,41 @@ impl Backend {
         self.fused.map(Arithmetic::isa)
     }
 
-    pub fn indices(&self, indices: impl IntoIterator<Item = usize>) -> Result<Tensor> {
-        Tensor::from_iter(indices.into_iter().map(|index| index as u32), &self.device)
-    }
-
     /// The chosen rows of `table`.
     pub fn rows(&self, table: &Tensor, indices: impl IntoIterator<Item = usize>) -> Result<Tensor> {
-        table.contiguous()?.index_select(&self.indices(indices)?, 0)
+        match self.fused {
+            Some(_) => table
+                .contiguous()?
+                .index_select(&self.bus.indices(indices)?, 0),
+            None => self.embedding_bag(table, Bags::of_single_rows(indices)),
+        }
     }
 
     /// Weighted sums of a table's rows: `[rows, width]` to `[bags, width]`.
     pub fn embedding_bag(&self, table: &Tensor, bags: Bags) -> Result<Tensor> {
-        if let Some(isa) = self.isa() {
-            return table
+        match self.isa() {
+            Some(isa) => table
                 .contiguous()?
-                .apply_op1(ops::EmbeddingBag { isa, bags });
+                .apply_op1(ops::EmbeddingBag { isa, bags }),
+            None => portable::embedding_bag::embedding_bag(&self.bus, table, bags),
         }
-        let entries = || bags.entries.iter();
-        let weights = Tensor::from_iter(entries().map(|entry| entry.weight), &self.device)?;
-        let rows = self.rows(table, entries().map(|entry| entry.row))?;
-        let weighted = rows.broadcast_mul(&weights.unsqueeze(1)?)?;
-        let zeros = Tensor::zeros((bags.count, table.dim(1)?), table.dtype(), &self.device)?;
-        zeros.index_add(
-            &self.indices(entries().map(|entry| entry.bag))?,
-            &weighted,
-            0,
-        )
+    }
+
+    /// Drops the fraction `rate` of the values. The same key drops the same ones, though not on
+    /// both paths.
+    pub fn dropout(&self, x: &Tensor, key: u32, rate: f32) -> Result<Tensor> {
+        let Some(isa) = self.isa() else {
+            let mask = self.portable_dropout_mask(key, rate, x.elem_count())?;
+            return portable::ops::multiply(x, &mask.reshape(x.shape())?);
+        };
+        let mut mask = vec![1.0f32; x.elem_count()];
+        rows::dropout(isa, &mut mask, 0, key, rate);
+        x * self.bus.upload(mask, x.shape())?
+    }
+
+    /// See [`DropoutMasks::get`].
+    pub fn portable_dropout_mask(&self, key: u32, rate: f32, length: usize) -> Result<Tensor> {
+        self.dropout_masks.get(&self.bus, key, rate, length)
     }
 
     /// `[m, k]` times `[k, n]`.
@@ -146,8 +205,6 @@ impl Backend {
             let epsilon = EPSILON as f32;
             return x.contiguous()?.apply_op1(ops::LayerNorm { isa, epsilon });
         }
-        let centred = x.broadcast_sub(&x.mean_keepdim(D::Minus1)?)?;
-        let variance = centred.sqr()?.mean_keepdim(D::Minus1)?;
-        centred.broadcast_div(&(variance + EPSILON)?.sqrt()?)
+        portable::ops::layer_norm(x, EPSILON)
     }
 }

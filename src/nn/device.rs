@@ -60,9 +60,10 @@ impl Device {
                 .or_else(|_| Self::Cpu.open()),
             Self::Cpu => Ok(candle_core::Device::Cpu),
             Self::Cuda(_) if !cfg!(feature = "cuda") => Err(not_compiled("cuda")),
-            Self::Cuda(number) => {
-                candle_core::Device::new_cuda(number).map_err(|cause| cannot_open("cuda", &cause))
-            }
+            // `new_cuda` would give each thread a stream, with nothing to order one's work after
+            // another's.
+            Self::Cuda(number) => candle_core::Device::new_cuda_with_stream(number)
+                .map_err(|cause| cannot_open("cuda", &cause)),
             Self::Metal if !cfg!(feature = "metal") => Err(not_compiled("metal")),
             Self::Metal => open_metal().map_err(|cause| cannot_open("metal", &cause)),
         }
@@ -74,6 +75,11 @@ fn open_metal() -> candle_core::Result<candle_core::Device> {
     #[cfg(feature = "metal")]
     if candle_metal_kernels::metal::Device::all().is_empty() {
         candle_core::bail!("this machine has none");
+    }
+    // It also panics without residency sets.
+    #[cfg(feature = "metal")]
+    if objc2::runtime::AnyClass::get(c"MTLResidencySetDescriptor").is_none() {
+        candle_core::bail!("it needs macOS 15 or later");
     }
     candle_core::Device::new_metal(0)
 }

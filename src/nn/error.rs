@@ -4,11 +4,25 @@ use candle_core::Error as CandleError;
 
 use crate::error::{Error, first_line};
 
+const OUT_OF_MEMORY: &str = "the GPU is out of memory: lower --batch, or use --device cpu. In \
+    training you can also lower network.window, training.longest or encoder.top_layers";
+
+/// How CUDA, cuBLAS and Metal say it. candle passes on only their words.
+const OUT_OF_MEMORY_MARKS: [&str; 4] = [
+    "CUDA_ERROR_OUT_OF_MEMORY",
+    "CUBLAS_STATUS_ALLOC_FAILED",
+    "Failed to create metal resource: Buffer",
+    "Insufficient Memory",
+];
+
 #[doc(hidden)]
 impl From<CandleError> for Error {
     fn from(error: CandleError) -> Self {
         match error {
             CandleError::WithBacktrace { inner, .. } => Self::from(*inner),
+            CandleError::Cuda(_) | CandleError::Metal(_) if is_out_of_memory(&error) => {
+                Self::Device(format!("{OUT_OF_MEMORY} ({})", first_line(&error)))
+            }
             CandleError::Cuda(_)
             | CandleError::Metal(_)
             | CandleError::NotCompiledWithCudaSupport
@@ -20,6 +34,13 @@ impl From<CandleError> for Error {
             other => tensor_error(other.into()),
         }
     }
+}
+
+fn is_out_of_memory(error: &CandleError) -> bool {
+    let message = error.to_string();
+    OUT_OF_MEMORY_MARKS
+        .iter()
+        .any(|mark| message.contains(mark))
 }
 
 fn tensor_error(cause: Box<dyn std::error::Error + Send + Sync>) -> Error {
@@ -62,11 +83,27 @@ mod tests {
 
     #[test]
     fn a_failure_of_the_driver_is_a_device_error() {
-        let error = Error::from(CandleError::Cuda("out of memory".into()).bt());
+        let error = Error::from(CandleError::Cuda("no kernel image".into()).bt());
         assert!(
-            matches!(&error, Error::Device(message) if message == "out of memory"),
+            matches!(&error, Error::Device(message) if message == "no kernel image"),
             "{error:?}"
         );
+    }
+
+    #[test]
+    fn running_out_of_memory_says_what_to_lower() {
+        let of_cuda = r#"DriverError(CUDA_ERROR_OUT_OF_MEMORY, "out of memory")"#;
+        let of_metal = "Failed to create metal resource: Buffer".to_owned();
+        for cause in [
+            CandleError::Cuda(of_cuda.into()),
+            CandleError::Metal(of_metal.into()),
+        ] {
+            let error = Error::from(cause.bt());
+            assert!(
+                matches!(&error, Error::Device(message) if message.contains("lower --batch")),
+                "{error:?}"
+            );
+        }
     }
 
     #[test]

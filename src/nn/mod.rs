@@ -5,6 +5,7 @@
 
 pub mod backend;
 pub mod bert;
+pub mod bus;
 pub mod device;
 pub mod encoder;
 mod error;
@@ -12,6 +13,7 @@ pub mod kernels;
 pub mod linear;
 pub mod lora;
 pub mod optimiser;
+mod portable;
 pub mod pretrained;
 pub mod softmax;
 #[cfg(test)]

@@ -88,7 +88,7 @@ impl AdamW {
         let gradient_scale = (self.max_gradient_norm / f64::from(squared_norm).sqrt()).min(1.0);
 
         let apply = |update| self.apply(backend, update, step, gradient_scale, &learning_rate);
-        if backend.device.is_cpu() {
+        if backend.device().is_cpu() {
             updates.par_iter().try_for_each(apply)?;
         } else {
             updates.iter().try_for_each(apply)?;
@@ -152,7 +152,9 @@ fn squared_gradient_norm(backend: &Backend, updates: &[Update<'_>]) -> Result<f3
     let squares: Vec<Tensor> = gradients
         .map(|gradient| gradient.sqr()?.sum_all())
         .collect::<Result<_>>()?;
-    Tensor::stack(&squares, 0)?.sum_all()?.to_scalar()
+    backend
+        .bus
+        .download_scalar(&Tensor::stack(&squares, 0)?.sum_all()?)
 }
 
 fn apply_portably(var: &Var, moments: &Var, gradient: &Tensor, factors: Factors) -> Result<()> {

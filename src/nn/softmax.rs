@@ -1,15 +1,10 @@
-//! Softmax over the last dimension, in stock candle ops: for losses and the portable encoder.
+//! Losses over the last dimension, in stock candle ops.
 //!
-//! candle-nn's would send a gradient through the maximum that it subtracts. That gradient is zero
+//! candle-nn's softmax would send a gradient through the maximum that it subtracts. That gradient is zero
 //! but for rounding, so it only costs passes over the scores and perturbs the weights.
 #![allow(clippy::disallowed_methods)]
 
 use candle_core::{D, Result, Tensor};
-
-pub fn softmax(scores: &Tensor) -> Result<Tensor> {
-    let powers = less_maximum(scores)?.exp()?;
-    powers.broadcast_div(&powers.sum_keepdim(D::Minus1)?)
-}
 
 /// The cross-entropy of `scores` against soft `targets` of the same shape, summed over the rows.
 pub fn cross_entropy(scores: &Tensor, targets: &Tensor) -> Result<Tensor> {
@@ -20,9 +15,7 @@ pub fn cross_entropy(scores: &Tensor, targets: &Tensor) -> Result<Tensor> {
 }
 
 /// The cross-entropy of log-odds against a target of 0 to 1 for each, summed.
-#[allow(clippy::disallowed_methods, reason = "only training takes a loss")]
-pub fn binary_cross_entropy(scores: &Tensor, targets: Vec<f32>) -> Result<Tensor> {
-    let targets = Tensor::from_vec(targets, scores.shape(), scores.device())?;
+pub fn binary_cross_entropy(scores: &Tensor, targets: &Tensor) -> Result<Tensor> {
     // ln(1 + e^x), in a form that cannot overflow.
     let softplus = (scores.relu()? + (scores.abs()?.neg()?.exp()? + 1.0)?.log()?)?;
     (softplus - (scores * targets)?)?.sum_all()

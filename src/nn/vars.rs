@@ -8,6 +8,7 @@ use candle_core::{DType, Device, Shape, Tensor, Var};
 use candle_nn::var_builder::SimpleBackend;
 use candle_nn::{Init, VarBuilder};
 
+use super::bus::Bus;
 use super::error::carry;
 use super::weights::{Array, Arrays, Weights};
 use crate::error::{Result, bad_model};
@@ -110,6 +111,7 @@ impl SimpleBackend for &Weights {
         device: &Device,
     ) -> candle_core::Result<Tensor> {
         let values = self.read(name, shape.dims()).map_err(carry)?;
+        #[allow(clippy::disallowed_methods, reason = "it happens once, in loading")]
         Tensor::from_vec(values, shape, device)
     }
 
@@ -178,12 +180,12 @@ pub fn recording<T>(
 }
 
 /// Copies the values to the host.
-pub fn snapshot(vars: &Vars) -> Result<Arrays> {
+pub fn snapshot(bus: &Bus, vars: &Vars) -> Result<Arrays> {
     let mut arrays = Arrays::new();
     for (name, var) in vars {
         let array = Array {
             shape: var.dims().to_vec(),
-            values: var.flatten_all()?.to_vec1()?,
+            values: bus.download(var)?,
         };
         arrays.insert(name.clone(), array);
     }
@@ -191,7 +193,7 @@ pub fn snapshot(vars: &Vars) -> Result<Arrays> {
 }
 
 /// Sets the values from a snapshot, which may come from a file.
-pub fn restore(vars: &Vars, arrays: &Arrays) -> Result<()> {
+pub fn restore(bus: &Bus, vars: &Vars, arrays: &Arrays) -> Result<()> {
     for (name, var) in vars {
         let Some(Array { shape, values }) = arrays.get(name) else {
             return Err(bad_model!("the tensor {name} is missing"));
@@ -202,7 +204,7 @@ pub fn restore(vars: &Vars, arrays: &Arrays) -> Result<()> {
                 var.dims()
             ));
         }
-        var.set(&Tensor::from_slice(values, var.shape(), var.device())?)?;
+        var.set(&bus.upload(values.clone(), var.shape())?)?;
     }
     Ok(())
 }

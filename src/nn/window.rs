@@ -6,7 +6,7 @@ use super::kernels::isa::Isa;
 use super::kernels::rows;
 use super::tokenizer::Markers;
 
-/// The dropout of one window in one training step. Both paths derive the same masks from it.
+/// The dropout of one window in one training step.
 #[derive(Clone, Copy)]
 pub struct Dropout {
     pub seed: u32,
@@ -15,11 +15,14 @@ pub struct Dropout {
 
 impl Dropout {
     /// `site` numbers the places in the encoder that have dropout, so that each gets its own mask.
-    /// `offset` is where `values` start among all of the window's values there.
-    pub fn apply(self, isa: Isa, site: usize, offset: usize, values: &mut [f32]) {
+    pub fn key(self, site: usize) -> u32 {
         // A large odd multiplier spreads the site over all bits.
-        let key = self.seed ^ (site as u32).wrapping_mul(0x27d4_eb2f);
-        rows::dropout(isa, values, offset, key, self.rate);
+        self.seed ^ (site as u32).wrapping_mul(0x27d4_eb2f)
+    }
+
+    /// On the fused path. `offset` is where `values` start among all of the window's at the site.
+    pub fn apply(self, isa: Isa, site: usize, offset: usize, values: &mut [f32]) {
+        rows::dropout(isa, values, offset, self.key(site), self.rate);
     }
 }
 

@@ -1,14 +1,14 @@
 //! Starts new heads from those of a finished model, whose labels may be other ones.
 
-use candle_core::{Device, Tensor};
-
 use crate::error::Result;
 use crate::model::labels::Labels;
 use crate::neural::config::Config;
 use crate::neural::heads::label_tensors::{LabelKind, LabelLayout};
 use crate::neural::heads::shared::{CLASS_PREFIX, OFFSET_PREFIX, SharedHeads};
 use crate::nn::backend::Backend;
+use crate::nn::bus::Bus;
 use crate::nn::encoder;
+use crate::nn::kernels::storage::to_floats;
 use crate::nn::vars::{self, NamedTensors, Vars};
 use crate::nn::weights::Weights;
 
@@ -22,8 +22,8 @@ pub struct EarlierHeads {
 
 impl EarlierHeads {
     pub fn new(config: &Config, weights: Weights) -> Result<Self> {
-        let backend = Backend::on(Device::Cpu, None);
-        let shared = SharedHeads::new(&vars::stored(&weights, &backend.device), &backend, config)?;
+        let backend = Backend::cpu(None);
+        let shared = SharedHeads::new(&vars::stored(&weights, backend.device()), &backend, config)?;
         Ok(Self {
             labels: config.treebanks[0].labels.clone(),
             heads: shared.weights_of(0)?,
@@ -33,13 +33,13 @@ impl EarlierHeads {
 
     /// Sets each weight outside the encoder that the earlier model has too, if it is of the same
     /// size there.
-    pub fn copy_to(&self, heads: &SharedHeads, vars: &Vars) -> Result<()> {
+    pub fn copy_to(&self, bus: &Bus, heads: &SharedHeads, vars: &Vars) -> Result<()> {
         for (name, var) in vars {
             let Some(values) = self.values_for(name, heads)? else {
                 continue;
             };
             if values.len() == var.elem_count() {
-                var.set(&Tensor::from_vec(values, var.shape(), var.device())?)?;
+                var.set(&bus.upload(values, var.shape())?)?;
             }
         }
         Ok(())
@@ -58,7 +58,7 @@ impl EarlierHeads {
         let Some(earlier) = self.heads.get(name) else {
             return Ok(None);
         };
-        let values = earlier.flatten_all()?.to_vec1()?;
+        let values = to_floats(earlier)?;
         Ok(Some(match weight.layout {
             Some(layout) => relabel(&values, layout, &self.labels, &heads.inventory),
             None => values,

@@ -104,13 +104,9 @@ impl Objective<'_> {
 }
 
 impl Loss {
-    pub fn value(&self) -> Result<f32> {
-        Ok(self.value.to_scalar()?)
-    }
-
     pub fn backward(&self, encoder: &TextEncoder) -> Result<Gradients> {
         Ok(Gradients {
-            loss: self.value()?,
+            loss: encoder.backend.bus.download_scalar(&self.value)?,
             by_weight: encoder.backward(&self.value, &self.trace)?,
         })
     }

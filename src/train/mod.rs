@@ -1,6 +1,7 @@
 //! Training: a recipe and treebanks in, a model folder out.
 
 mod adapt;
+mod average;
 mod calibration;
 mod card;
 mod checkpoint;
@@ -16,6 +17,7 @@ mod history;
 pub mod leaks;
 mod linear;
 mod loss;
+mod memory;
 mod mixture;
 mod raw_texts;
 pub mod recipe;
@@ -33,5 +35,4 @@ mod trainer;
 mod validation;
 
 pub use run::{leaks_of_run, train};
-#[cfg(feature = "bench")]
 pub use trainer::Trainer;

@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use super::average::Average;
 use super::checkpoint::{self, BestEpoch, Checkpoint, Progress};
 use super::corpus::Corpus;
-use super::event::{Event, FinalScores, Report, reporting_warnings};
+use super::event::{Event, FinalScores, Report};
 use super::history::{self, EpochRecord};
 use super::recipe::{Recipe, SignalTraining};
 use super::trainer::Trainer;
@@ -19,8 +20,8 @@ use crate::neural::load;
 use crate::neural::network::Network;
 use crate::neural::signals::head;
 use crate::nn::backend::Backend;
+use crate::nn::bus::Bus;
 use crate::nn::kernels::pack::Number;
-use crate::nn::kernels::storage::with_floats;
 use crate::nn::vars::{restore, snapshot};
 use crate::nn::weights::Arrays;
 
@@ -53,9 +54,7 @@ pub fn train(
     } else {
         recipe
     };
-    let trainer = reporting_warnings(report, |warn| {
-        Trainer::new(recipe, corpora, backend, on_download, warn)
-    })?;
+    let trainer = Trainer::new(recipe, corpora, backend, on_download, report)?;
 
     let _lock = checkpoint::lock(folder)?;
     let mut session = Session::new(trainer, folder);
@@ -75,7 +74,7 @@ struct Session<'a> {
     folder: &'a Path,
     progress: Progress,
     /// The running average of the weights, if the recipe asks for one. It is scored and saved.
-    average: Arrays,
+    average: Average,
     /// The weights of the best epoch so far.
     best: Arrays,
 }
@@ -87,9 +86,13 @@ impl<'a> Session<'a> {
             trainer,
             folder,
             progress,
-            average: Arrays::new(),
+            average: Average::default(),
             best: Arrays::new(),
         }
+    }
+
+    fn bus(&self) -> &Bus {
+        &self.trainer.network.backend.bus
     }
 
     fn started(&self) -> Event {
@@ -106,10 +109,10 @@ impl<'a> Session<'a> {
     fn save_checkpoint(&self) -> Result<()> {
         let checkpoint = Checkpoint {
             progress: self.progress.clone(),
-            weights: snapshot(&self.trainer.vars)?,
-            moments: snapshot(&self.trainer.optimiser.moments)?,
+            weights: snapshot(self.bus(), &self.trainer.vars)?,
+            moments: snapshot(self.bus(), &self.trainer.optimiser.moments)?,
             best: self.best.clone(),
-            average: self.average.clone(),
+            average: self.average.snapshot(self.bus())?,
         };
         checkpoint.save(&self.folder.join(checkpoint::FILE))
     }
@@ -117,12 +120,19 @@ impl<'a> Session<'a> {
     fn load_checkpoint(&mut self) -> Result<()> {
         let path = self.folder.join(checkpoint::FILE);
         let checkpoint = Checkpoint::load(&path, &self.progress.setup)?;
-        restore(&self.trainer.vars, &checkpoint.weights)
-            .and_then(|()| restore(&self.trainer.optimiser.moments, &checkpoint.moments))
+        restore(self.bus(), &self.trainer.vars, &checkpoint.weights)
+            .and_then(|()| {
+                restore(
+                    self.bus(),
+                    &self.trainer.optimiser.moments,
+                    &checkpoint.moments,
+                )
+            })
+            .map_err(|error| error.at(path.display()))?;
+        self.average = Average::restored(self.bus(), &self.trainer.vars, &checkpoint.average)
             .map_err(|error| error.at(path.display()))?;
         self.progress = checkpoint.progress;
         self.best = checkpoint.best;
-        self.average = checkpoint.average;
         Ok(())
     }
 
@@ -166,37 +176,27 @@ impl<'a> Session<'a> {
             .is_multiple_of(self.trainer.steps_per_epoch())
     }
 
-    /// An exponential moving average.
     fn update_average(&mut self) -> Result<()> {
-        if self.average.is_empty() {
-            self.average = snapshot(&self.trainer.vars)?;
-        }
         // It reaches back at most a fifth of the steps so far, to forget the random start.
         let full_horizon =
             self.trainer.recipe.training.average * self.trainer.steps_per_epoch() as f64;
         let horizon = full_horizon.min(self.progress.step as f64 / 5.0);
         let rate = (AVERAGE_INTERVAL as f64 / horizon).min(1.0) as f32;
-        for (average, var) in self.average.values_mut().zip(self.trainer.vars.values()) {
-            with_floats(&var.to_device(&candle_core::Device::Cpu)?, |weights| {
-                for (mean, weight) in average.values.iter_mut().zip(weights) {
-                    *mean += rate * (weight - *mean);
-                }
-            })?;
-        }
-        Ok(())
+        self.average.update(&self.trainer.vars, rate)
     }
 
     /// Scores the weights, and saves the model if they are the best so far.
     fn end_epoch(&mut self) -> Result<Event> {
-        let current = snapshot(&self.trainer.vars)?;
-        let weights = if self.average.is_empty() {
+        let current = snapshot(self.bus(), &self.trainer.vars)?;
+        let average = self.average.snapshot(self.bus())?;
+        let weights = if average.is_empty() {
             &current
         } else {
-            &self.average
+            &average
         };
-        restore(&self.trainer.vars, weights)?;
+        restore(self.bus(), &self.trainer.vars, weights)?;
         let validation = Validation::run(&self.trainer.network, &self.trainer.corpora)?;
-        restore(&self.trainer.vars, &current)?;
+        restore(self.bus(), &self.trainer.vars, &current)?;
 
         let steps = self.trainer.steps_per_epoch();
         let epoch = self.progress.step / steps;
@@ -269,10 +269,7 @@ impl<'a> Session<'a> {
     /// The saved weights, as users will run them.
     fn saved_network(&self) -> Result<Network> {
         let config = self.trainer.network.config.clone();
-        let backend = Backend::on(
-            self.trainer.network.backend.device.clone(),
-            Some(Number::Int8),
-        );
+        let backend = self.trainer.network.backend.for_parsing();
         let weights = load::weights(ModelFiles::Folder(self.folder), &config, hub::silent)?;
         Network::for_parsing(backend, config, weights)
     }

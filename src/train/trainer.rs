@@ -5,9 +5,11 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::corpus::Corpus;
+use super::event::{Event, Report, reporting_warnings};
 use super::example::{Annotations, Example};
 use super::gold_signals;
 use super::loss::{Gradients, JointSignals, Objective};
+use super::memory::MemoryEstimate;
 use super::recipe::{Recipe, SignalTraining};
 use super::sampling::{Sampler, TreebankSize};
 use super::start::Start;
@@ -22,7 +24,7 @@ use crate::neural::heads::shared::OFFSET_PREFIX;
 use crate::neural::network::Network;
 use crate::neural::signals::head::SignalHead;
 use crate::nn::backend::Backend;
-use crate::nn::encoder::{self, Trainable};
+use crate::nn::encoder::{self, Trainable, Tuning};
 use crate::nn::optimiser::{AdamW, StepOutcome, warm_up_and_decay};
 use crate::nn::pretrained::Pretrained;
 use crate::nn::vars::{SeededVars, Vars};
@@ -68,7 +70,7 @@ impl<'a> Trainer<'a> {
         corpora: Vec<Corpus>,
         backend: Backend,
         on_download: OnDownload,
-        warn: &mut dyn FnMut(String),
+        report: Report<'_>,
     ) -> Result<Self> {
         let training = &recipe.training;
         let Start {
@@ -80,6 +82,13 @@ impl<'a> Trainer<'a> {
         let pretrained = Arc::new(pretrained);
         let architecture = &pretrained.architecture;
 
+        if backend.fused.is_none() || recipe.encoder.tuning == Tuning::Full {
+            let window = config.network.window;
+            let estimate = MemoryEstimate::new(recipe, architecture, window, backend.batch);
+            let device = backend.device_name();
+            report(Event::Stage(format!("memory on {device}: {estimate}")))?;
+        }
+
         let teacher = match &recipe.teacher {
             Some(teacher) => Some(Teacher::open(
                 teacher,
@@ -90,7 +99,9 @@ impl<'a> Trainer<'a> {
             None => None,
         };
         let model_labelled = match &teacher {
-            Some(teacher) => teacher.label_texts(&corpora[0].dev, recipe.leaks, warn)?,
+            Some(teacher) => reporting_warnings(report, |warn| {
+                teacher.label_texts(&corpora[0].dev, recipe.leaks, warn)
+            })?,
             None => Vec::new(),
         };
         let tag_sets = if training.auxiliary_weight > 0.0 {
@@ -117,7 +128,7 @@ impl<'a> Trainer<'a> {
         ));
         let sampler = sampler(recipe, &examples);
 
-        let vars = SeededVars::new(training.seed, &backend.device);
+        let vars = SeededVars::new(training.seed, backend.device());
         let trainable = Trainable {
             vars: &vars,
             tuning: recipe.encoder.tuning,
@@ -145,7 +156,7 @@ impl<'a> Trainer<'a> {
             .transpose()?;
         let vars = vars.into_vars();
         if let Some(earlier_heads) = earlier_heads {
-            earlier_heads.copy_to(&network.shared_heads, &vars)?;
+            earlier_heads.copy_to(&network.backend.bus, &network.shared_heads, &vars)?;
         }
         let optimiser = AdamW::new(&vars, training.weight_decay, training.clip)?;
         Ok(Self {
@@ -208,6 +219,17 @@ impl<'a> Trainer<'a> {
         let examples = &self.examples[batch.examples.clone()];
         self.forward_and_backward(step, batch.treebank, examples)
             .map_err(|error| error.at(&examples[0].document.id))
+    }
+
+    /// All gradients of a step in one vector, for comparing two backends.
+    pub fn gradients_on_host(&self, step: usize, batch: usize) -> Result<Vec<f32>> {
+        let mut values = Vec::new();
+        if let Some(Gradients { by_weight, .. }) = self.gradients(step, batch)? {
+            for gradient in self.vars.values().filter_map(|var| by_weight.get(var)) {
+                values.extend(self.network.backend.bus.download(gradient)?);
+            }
+        }
+        Ok(values)
     }
 
     fn forward_and_backward(

@@ -6,8 +6,12 @@
 use std::fmt::Write;
 use std::fs;
 
+use clap::ValueEnum;
+
 use super::*;
+use crate::nn::backend::Backend;
 use crate::nn::kernels::isa::Isa;
+use crate::nn::kernels::pack::Number;
 
 /// A model, and what it parses.
 #[derive(Clone, Copy, Debug)]
@@ -142,4 +146,38 @@ fn small_parses_as_stored_on_every_path() {
 #[test]
 fn feature_based_models_parse_as_stored_on_any_threads() {
     assert_same_as_stored(&FEATURE_BASED, &[Isa::best()], &[1, 3]);
+}
+
+/// Everything that a parser does with a model, as rsd, or as EDUs if there is no tree.
+fn all_results(backend: &Backend, algorithm: Algorithm) -> Vec<String> {
+    let options = Options {
+        algorithm: Some(algorithm),
+        ..Options::default()
+    };
+    let model = Path::new("tests/fixtures/v3/signalled");
+    let loaded = Loaded::on_backend(model, &options, backend, hub::silent).unwrap();
+    let parser = Parser::on(Arc::new(loaded), &options).unwrap();
+    let text = fs::read_to_string("data/sample.txt").unwrap();
+
+    let (parsed, segmented) = rayon::join(|| parser.parse(&text), || parser.segment(&text));
+    let parsed = parsed.unwrap();
+    let mut results = vec![segmented.unwrap(), parser.add_signals(&parsed).unwrap()];
+    if algorithm == Algorithm::Chart {
+        results.extend(parser.best(&parsed, 2).unwrap());
+    }
+    let written = results.iter().map(|analysis| match analysis.tree {
+        Some(_) => analysis.write(Format::Rsd),
+        None => analysis.write(Format::Edus),
+    });
+    written.map(Result::unwrap).collect()
+}
+
+#[test]
+fn every_parser_keeps_to_a_devices_thread_and_builds_the_same_tree_there() {
+    let exact = Backend::new(crate::Device::Cpu, Some(Number::F32)).unwrap();
+    let confined = Backend::gpu_stand_in().unwrap();
+    for &algorithm in Algorithm::value_variants() {
+        let expected = all_results(&exact, algorithm);
+        assert_eq!(all_results(&confined, algorithm), expected, "{algorithm}");
+    }
 }

@@ -87,6 +87,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     let hardware = Options {
         device: arguments.hardware.device,
+        batch: arguments.hardware.batch,
         full_precision: arguments.hardware.full_precision,
         ..Options::default()
     };

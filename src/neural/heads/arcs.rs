@@ -200,6 +200,7 @@ fn all_distances(backend: &Backend, positions: &Positions, unit: Unit) -> Result
     let arcs =
         (0..edus).flat_map(|dependent| (0..edus).map(move |head| Dependency { head, dependent }));
     backend
+        .bus
         .indices(arcs.map(|arc| arc.distance(unit, positions)))?
         .reshape((edus, edus))
 }
@@ -280,10 +281,11 @@ impl ArcLabeller {
             .bilinear
             .forward(&dependents)?
             .reshape(((), self.width))?;
+        let bus = &context.backend.bus;
         Ok(AllPairLabels {
-            biaffine: context.backend.matmul(&heads, &queries.t()?)?.to_vec2()?,
-            dependent_alone: self.dependent_alone.forward(&edus.vectors)?.to_vec2()?,
-            distances: self.distances.to_vec2()?,
+            biaffine: bus.download_rows(&context.backend.matmul(&heads, &queries.t()?)?)?,
+            dependent_alone: bus.download_rows(&self.dependent_alone.forward(&edus.vectors)?)?,
+            distances: bus.download_rows(&self.distances)?,
             positions: &edus.positions,
         })
     }

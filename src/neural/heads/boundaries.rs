@@ -153,7 +153,8 @@ impl BoundaryHead {
             .iter()
             .map(|candidate| candidate.subword - first)
             .collect();
-        probabilities(&self.scores(context, &text.subwords[first..end], &states, &chosen)?)
+        let scores = self.scores(context, &text.subwords[first..end], &states, &chosen)?;
+        probabilities(context.backend, &scores)
     }
 }
 

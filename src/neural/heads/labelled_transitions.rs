@@ -66,7 +66,7 @@ impl LabelledTransitionHead {
             .map(|state| input(state, &edus.positions))
             .collect();
         let scores = self.0.scores(context, &edus.vectors, &inputs)?;
-        let scores = mask_logits(&scores, |step, output| {
+        let scores = mask_logits(context.backend, &scores, |step, output| {
             output == SHIFT && !states[step].allows(Action::Shift)
         })?;
         context

@@ -104,7 +104,7 @@ impl SharedHeads {
 
     fn vars_of(&self, treebank: usize) -> VarBuilder<'_> {
         let treebank = &self.treebanks[treebank];
-        vars::computed(&self.backend.device, move |shape, name, _| {
+        vars::computed(self.backend.device(), move |shape, name, _| {
             self.weight(treebank, shape, name)
         })
     }
@@ -190,7 +190,8 @@ impl SharedHeads {
                 None => of_classes.resize(of_names.len(), zeros),
             }
         }
-        let select = |columns: Vec<usize>| table.index_select(&self.backend.indices(columns)?, 1);
+        let select =
+            |columns: Vec<usize>| table.index_select(&self.backend.bus.indices(columns)?, 1);
         select(of_names)? + select(of_classes)?
     }
 }

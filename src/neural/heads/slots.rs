@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use candle_core::{Device, Module, Result, Tensor};
+use candle_core::{Module, Result, Tensor};
 use candle_nn::VarBuilder;
 
 use super::buckets::{BUCKETS, feature_row};
@@ -232,12 +232,13 @@ impl<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize>
 
     /// For decisions that depend on the ones before: one transfer from the device serves them all.
     pub fn on_host(&self, vectors: &Tensor) -> Result<HostClassifier<'_, SLOTS, PAIRS, FEATURES>> {
+        let bus = &self.hidden.backend.bus;
         Ok(HostClassifier {
             layer: &self.hidden,
             isa: self.hidden.backend.isa().unwrap_or_else(Isa::best),
-            table: self.hidden.table(vectors)?.to_device(&Device::Cpu)?,
-            output_weights: self.output.weight.t()?.contiguous()?.to_vec2()?,
-            output_bias: self.output.bias.to_vec1()?,
+            table: bus.to_host(&self.hidden.table(vectors)?)?,
+            output_weights: bus.download_rows(&self.output.weight.t()?.contiguous()?)?,
+            output_bias: bus.download(&self.output.bias)?,
         })
     }
 }
@@ -276,7 +277,7 @@ mod tests {
 
     #[test]
     fn a_table_filled_in_place_is_the_same() {
-        let vars = SeededVars::new(1, &Device::Cpu);
+        let vars = SeededVars::new(1, &candle_core::Device::Cpu);
         let mut layer =
             SlotLayer::<2, 1, 3>::new(&vars.builder(), &Backend::cpu(None), 4, 5).unwrap();
         let vectors = noise(&[2 * VECTORS_AT_ONCE + 7, 4], 2, 1.0);

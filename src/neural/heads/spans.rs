@@ -121,7 +121,7 @@ impl SpanHead {
             .classifier
             .scores(context, &edus.vectors, &inputs)?
             .flatten_all()?;
-        let host_scores: Vec<f32> = scores.to_vec1()?;
+        let host_scores = self.backend.bus.download(&scores)?;
 
         let temperature = context.distillation.teacher_temperature().unwrap_or(1.0);
         let mut counts = self.counts(&gold, &host_scores, temperature);
@@ -139,7 +139,10 @@ impl SpanHead {
             .iter()
             .zip(&counts.gold)
             .map(|(expected, gold)| expected - gold);
-        let grad_scores = Tensor::from_iter(differences, scores.device())?;
+        let grad_scores = self
+            .backend
+            .bus
+            .upload(differences.collect(), scores.shape())?;
         let linear_part = (scores * grad_scores)?.sum_all()?;
         Ok(Some(
             (linear_part + (counts.log_partition - expected_score))?,
@@ -169,7 +172,7 @@ impl SpanHead {
             let chunk = self
                 .classifier
                 .scores_from_table(&mut context, table, inputs)?;
-            scores.append(&mut chunk.flatten_all()?.to_vec1()?);
+            scores.append(&mut self.backend.bus.download(&chunk)?);
         }
         Ok(scores)
     }

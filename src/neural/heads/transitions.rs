@@ -57,7 +57,7 @@ impl TransitionHead {
             return Ok(None);
         }
         let scores = self.scores(context, edus, steps.iter().map(|step| &step.state))?;
-        let scores = mask_logits(&scores, |step, action| {
+        let scores = mask_logits(context.backend, &scores, |step, action| {
             !steps[step].state.allows(Action::ALL[action])
         })?;
         let actions: Vec<usize> = steps.iter().map(|step| step.action.index()).collect();

@@ -185,8 +185,16 @@ impl LabelOpinions {
                 .labeller
                 .scores(&mut context, &section.edus, &arcs)?;
         Ok(Self {
-            from_relation_head: probabilities_with_temperature(&node_scores, temperature)?,
-            from_arc_head: probabilities_with_temperature(&arc_scores, temperature)?,
+            from_relation_head: probabilities_with_temperature(
+                &section.heads.backend,
+                &node_scores,
+                temperature,
+            )?,
+            from_arc_head: probabilities_with_temperature(
+                &section.heads.backend,
+                &arc_scores,
+                temperature,
+            )?,
             from_transitions,
         })
     }

@@ -21,6 +21,6 @@ pub fn score<'a>(document: &EncodedDocument<'a>, pairs: &[EduPair]) -> Result<Pa
         .scores(&mut document.inference(), &document.edus, &arcs)?;
     Ok(PairScores {
         labels: document.labels(),
-        probabilities: probabilities(&scores)?,
+        probabilities: probabilities(&document.heads.backend, &scores)?,
     })
 }

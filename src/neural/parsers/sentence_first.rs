@@ -43,8 +43,9 @@ fn parse_section(section: &EncodedDocument<'_>, scheme: DependencyScheme) -> Res
     )?;
 
     let mut arcs: Vec<Option<UnlabelledArc>> = (0..section.edu_count()).map(|_| None).collect();
-    for (Dependency { head, dependent }, label_probabilities) in
-        dependencies.into_iter().zip(probabilities(&label_scores)?)
+    for (Dependency { head, dependent }, label_probabilities) in dependencies
+        .into_iter()
+        .zip(probabilities(&section.heads.backend, &label_scores)?)
     {
         let probability = arc_probabilities.get(Some(head), dependent);
         arcs[dependent] = Some(UnlabelledArc {

@@ -13,7 +13,7 @@ pub fn parse(document: &EncodedDocument<'_>) -> Result<Parsed> {
         &document.edus,
         &bare.merges,
     )?;
-    let label_probabilities = probabilities(&scores)?;
+    let label_probabilities = probabilities(&document.heads.backend, &scores)?;
 
     let nodes = bare.merges.iter().enumerate().map(|(index, &merge)| {
         let choice = document

@@ -86,7 +86,7 @@ pub fn predictor(
     calibration: SignalCalibration,
 ) -> Result<SignalPredictor> {
     let backend = network.backend.clone();
-    let vars = vars::stored(weights, &backend.device);
+    let vars = vars::stored(weights, backend.device());
     Ok(SignalPredictor {
         head: SignalHead::new(&vars, &backend, &network.config, inventory)?,
         backend,

@@ -324,8 +324,11 @@ impl SignalHead {
             gold,
             self.inventory.kinds.len(),
         );
-        let of_kinds = binary_cross_entropy(&scores.of_kinds, targets.of_kinds)?;
-        let of_words = binary_cross_entropy(&scores.of_words, targets.of_words)?;
+        let bus = &context.backend.bus;
+        let kind_targets = bus.upload(targets.of_kinds, scores.of_kinds.shape())?;
+        let word_targets = bus.upload(targets.of_words, scores.of_words.shape())?;
+        let of_kinds = binary_cross_entropy(&scores.of_kinds, &kind_targets)?;
+        let of_words = binary_cross_entropy(&scores.of_words, &word_targets)?;
         (of_kinds + (of_words * WORD_LOSS_WEIGHT)?).map(Some)
     }
 }

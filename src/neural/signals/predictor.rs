@@ -68,8 +68,8 @@ impl SignalPredictor {
 
     fn propose(&self, links: &[Link], scores: &SignalScores) -> Result<Vec<Proposal>> {
         let kind_count = self.head.inventory.kinds.len();
-        let of_kinds: Vec<Vec<f32>> = scores.of_kinds.to_vec2()?;
-        let of_words: Vec<f32> = scores.of_words.flatten_all()?.to_vec1()?;
+        let of_kinds = self.backend.bus.download_rows(&scores.of_kinds)?;
+        let of_words = self.backend.bus.download(&scores.of_words)?;
         let candidates = &scores.candidates;
         let first_candidate = |link| candidates.partition_point(|candidate| candidate.link < link);
 

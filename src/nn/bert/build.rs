@@ -28,12 +28,7 @@ pub fn build(
         Some(arithmetic) if !is_fully_tuned => {
             Box::new(FusedBert::new(arithmetic, pretrained, adapters)?)
         }
-        _ => Box::new(PortableBert::new(
-            &backend.device,
-            pretrained,
-            adapters,
-            trainable,
-        )?),
+        _ => Box::new(PortableBert::new(backend, pretrained, adapters, trainable)?),
     })
 }
 

@@ -32,6 +32,24 @@ pub(super) enum Level {
     Neon,
 }
 
+impl std::fmt::Display for Isa {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(match self.0 {
+            Level::Plain => "no vector instructions that rhetor has kernels for",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => "AVX2",
+            #[cfg(target_arch = "x86_64")]
+            Level::AvxVnni => "AVX2 with VNNI",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => "AVX-512 with VNNI",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512Bf16 => "AVX-512 with VNNI and BF16",
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon => "NEON with dot products",
+        })
+    }
+}
+
 #[cfg(test)]
 thread_local! {
     /// See [`Isa::thread_pool`].

@@ -40,6 +40,7 @@ pub fn to_floats(tensor: &Tensor) -> Result<Vec<f32>> {
 }
 
 /// A tensor with the shape and the device of `like`.
+#[allow(clippy::disallowed_methods, reason = "fused ops run on the host")]
 pub fn tensor_like(like: &Tensor, values: Vec<f32>) -> Result<Tensor> {
     Tensor::from_vec(values, like.shape(), like.device())
 }

@@ -121,7 +121,7 @@ fn hub_encoders_match_transformers() {
 }
 
 /// They fill more than one batch of the portable path, and more than one block of the fused one.
-fn uneven_windows(with_dropout: bool) -> Vec<Window> {
+fn uneven_windows(dropout: Option<f32>) -> Vec<Window> {
     (0..)
         .zip([3, 101, 17, 48, 1])
         .map(|(seed, length)| Window {
@@ -130,7 +130,7 @@ fn uneven_windows(with_dropout: bool) -> Vec<Window> {
                 .collect(),
             shapes: vec![0; length as usize],
             core: 0..0,
-            dropout: with_dropout.then_some(Dropout { seed, rate: 0.2 }),
+            dropout: dropout.map(|rate| Dropout { seed, rate }),
         })
         .collect()
 }
@@ -187,18 +187,19 @@ impl Learner {
     }
 }
 
-fn lora_step(backend: &Backend, first_layer: usize) -> Step {
-    Learner::new(backend, Tuning::Adapters, first_layer).step(&uneven_windows(true))
+/// The two paths drop different values, so they can be compared only with the rate 0.
+fn lora_step(backend: &Backend, first_layer: usize, dropout: f32) -> Step {
+    Learner::new(backend, Tuning::Adapters, first_layer).step(&uneven_windows(Some(dropout)))
 }
 
 #[test]
 fn fused_states_and_gradients_match_the_portable_ones() {
     for first_layer in [0, 1] {
-        let expected = lora_step(&Backend::cpu(None), first_layer);
+        let expected = lora_step(&Backend::cpu(None), first_layer, 0.0);
         assert_eq!(expected.gradients.len(), 8 * (2 - first_layer));
         for isa in Isa::available() {
             for (number, tolerance) in [(Number::F32, 1e-4), (Number::Bf16, 0.04)] {
-                let actual = lora_step(&fused(isa, number), first_layer);
+                let actual = lora_step(&fused(isa, number), first_layer, 0.0);
                 let gradients = actual.gradients.iter().zip(&expected.gradients);
                 for (actual, expected) in gradients.chain([(&actual.states, &expected.states)]) {
                     let error = relative_error(actual, expected);
@@ -211,10 +212,11 @@ fn fused_states_and_gradients_match_the_portable_ones() {
 
 #[test]
 fn encoder_gradients_match_finite_differences() {
-    let all_windows = uneven_windows(true);
+    let all_windows = uneven_windows(Some(0.2));
     let short_windows = [0, 2, 4, 0].map(|index| all_windows[index].clone());
     let learners = [
         Learner::new(&fused(Isa::best(), Number::F32), Tuning::Adapters, 0),
+        Learner::new(&Backend::cpu(None), Tuning::Adapters, 0),
         Learner::new(&Backend::cpu(None), Tuning::Full, 0),
     ];
     for learner in learners {
@@ -232,11 +234,11 @@ fn merged_adapters_give_the_same_states() {
     let backend = fused(Isa::best(), Number::F32);
     let learner = Learner::new(&backend, Tuning::Adapters, 0);
     let trained = open(TINY_ENCODER)
-        .with_trained(&snapshot(&learner.vars).unwrap())
+        .with_trained(&snapshot(&backend.bus, &learner.vars).unwrap())
         .unwrap();
     let merged = bert::build(&backend, &Arc::new(trained), None).unwrap();
 
-    let windows = uneven_windows(false);
+    let windows = uneven_windows(None);
     let actual = merged.forward(input(&windows, &[1])).unwrap();
     let expected = learner.encoder.forward(input(&windows, &[1])).unwrap();
     assert!(relative_error(&values(&actual[0]), &values(&expected[0])) < 1e-5);
@@ -247,7 +249,7 @@ fn step_on_threads(threads: usize) -> Step {
         .num_threads(threads)
         .build()
         .unwrap();
-    pool.install(|| lora_step(&fused(Isa::best(), Number::Bf16), 0))
+    pool.install(|| lora_step(&fused(Isa::best(), Number::Bf16), 0, 0.2))
 }
 
 #[test]

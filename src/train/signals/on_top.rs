@@ -65,7 +65,7 @@ pub fn train_on_top(
     report(Event::Stage("signals: encoding the documents".into()))?;
     let examples = encode_all(network, &inventory, &recipe.training, corpus)?;
 
-    let vars = SeededVars::new(recipe.training.seed, &network.backend.device);
+    let vars = SeededVars::new(recipe.training.seed, network.backend.device());
     let head = SignalHead::new(
         &vars.builder(),
         &network.backend,
@@ -90,7 +90,7 @@ pub fn train_on_top(
             "signals: epoch {epoch}/{epochs}: loss {loss:.3}"
         )))?;
     }
-    let weights = snapshot(&run.vars)?;
+    let weights = snapshot(&network.backend.bus, &run.vars)?;
     calibrate_and_save(
         network,
         &weights,
@@ -204,7 +204,7 @@ impl Run<'_> {
             self.steps_taken + 1,
             |_| rate,
         )? {
-            StepOutcome::Applied => Ok(loss.to_scalar()?),
+            StepOutcome::Applied => Ok(self.backend.bus.download_scalar(&loss)?),
             StepOutcome::GradientNotFinite => Err(bad_model!(
                 "training the signal head diverged: lower signals.learning_rate"
             )),

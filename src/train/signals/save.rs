@@ -125,11 +125,8 @@ fn calibration_cases(
     }
     let context = &mut ForwardContext::inference(&predictor.backend);
     let input = head.with_tree(context, &document.input, document.tree)?;
-    let scores: Vec<f32> = head
-        .scores(context, &input, &links)?
-        .of_kinds
-        .flatten_all()?
-        .to_vec1()?;
+    let scores = head.scores(context, &input, &links)?.of_kinds;
+    let scores = predictor.backend.bus.download(&scores)?;
     let gold = gold_signals(document.gold, &head.inventory).unwrap_or_default();
     let targets = Targets::new(
         &links,

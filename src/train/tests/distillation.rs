@@ -12,6 +12,7 @@ use crate::neural::distillation::Distillation;
 use crate::neural::load;
 use crate::neural::network::Network;
 use crate::train::corpus::Corpus;
+use crate::train::event::Event;
 use crate::train::example::Example;
 use crate::train::loss::Objective;
 use crate::train::recipe::{Recipe, TeacherRecipe};
@@ -140,7 +141,12 @@ fn a_teachers_texts_are_trained_on_unless_they_quote_the_dev_set() {
             ..TeacherRecipe::default()
         });
         let mut warnings = String::new();
-        let warn = &mut |warning: String| warnings += &warning;
+        let warn = &mut |event| {
+            if let Event::Warning(warning) = event {
+                warnings += &warning;
+            }
+            Ok(())
+        };
         let student = Trainer::new(
             &recipe,
             vec![corpus(&recipe)],

@@ -71,9 +71,12 @@ fn every_trainable_tensor_gets_its_true_gradient() {
     }
 }
 
-/// All gradients of the first step in one vector, and then its loss.
+/// All gradients of the first step in one vector, and then its loss. The paths differ in their
+/// dropout, so there is none.
 fn first_step_on(backend: Backend) -> Vec<f32> {
-    let recipe = recipe(2);
+    let mut recipe = recipe(2);
+    recipe.training.dropout = 0.0;
+    recipe.encoder.dropout = 0.0;
     let trainer = try_trainer(&recipe, corpus(&recipe), backend).unwrap();
     let Gradients { loss, by_weight } = gradients(&trainer, 0, example_for_every_head(&trainer));
     let all_gradients = trainer

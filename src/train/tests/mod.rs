@@ -1,5 +1,6 @@
 //! Training a tiny encoder on the toy treebank.
 
+mod devices;
 mod distillation;
 mod gradients;
 mod runs;

@@ -52,7 +52,7 @@ pub fn exact_backend() -> Backend {
 }
 
 pub fn try_trainer(recipe: &Recipe, corpus: Corpus, backend: Backend) -> Result<Trainer<'_>> {
-    Trainer::new(recipe, vec![corpus], backend, hub::silent, &mut |_| {})
+    Trainer::new(recipe, vec![corpus], backend, hub::silent, &mut |_| Ok(()))
 }
 
 pub fn trainer(recipe: &Recipe) -> Trainer<'_> {
@@ -73,6 +73,6 @@ pub fn run(recipe: &Recipe, folder: &Path) -> Result<()> {
 pub fn untrained_heads(labels: Labels) -> HeadSet {
     let config = trainer(&recipe(1)).network.config.all_heads(labels);
     let backend = exact_backend();
-    let vars = SeededVars::new(1, &backend.device);
+    let vars = SeededVars::new(1, backend.device());
     HeadSet::new(vars.builder(), &backend, &config).unwrap()
 }

@@ -37,7 +37,7 @@ fn trainer(recipe: &Recipe) -> Trainer<'_> {
         corpora(recipe),
         exact_backend(),
         hub::silent,
-        &mut |_| {},
+        &mut |_| Ok(()),
     )
     .unwrap()
 }
@@ -157,7 +157,7 @@ fn documents_that_share_a_step_do_not_see_each_other() {
             .unwrap()
             .unwrap();
         let edus: usize = examples.iter().map(|example| example.edu_count()).sum();
-        loss.value().unwrap() * edus as f32
+        loss.backward(objective.encoder).unwrap().loss * edus as f32
     };
     let apart = summed_loss(2..3) + summed_loss(3..4) + summed_loss(4..5);
     assert!((summed_loss(2..5) / apart - 1.0).abs() < 1e-5);

@@ -46,6 +46,7 @@ impl Embeddings {
             .map(|window| self.embed(window))
             .collect::<Result<_>>()?;
         let hidden = self.pretrained.architecture.hidden_size;
+        #[allow(clippy::disallowed_methods, reason = "fused layers run on the host")]
         let x = Tensor::from_vec(embedded.concat(), ((), hidden), &Device::Cpu)?;
         Ok(x)
     }

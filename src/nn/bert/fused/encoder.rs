@@ -38,10 +38,7 @@ impl FusedBert {
             .map(|index| load_layer(arithmetic, pretrained, index, &adapters[index]))
             .collect::<Result<_>>()?;
         Ok(Self {
-            backend: Backend {
-                device: Device::Cpu,
-                fused: Some(arithmetic),
-            },
+            backend: Backend::cpu(Some(arithmetic)),
             embeddings: Embeddings::new(arithmetic.isa(), pretrained)?,
             layers,
             adapters,

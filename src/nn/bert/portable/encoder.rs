@@ -1,20 +1,16 @@
 //! Runs a document's windows in batches, with gradient checkpointing if there are several.
 
 use candle_core::backprop::GradStore;
-use candle_core::{Device, Tensor, Var};
+use candle_core::{Tensor, Var};
 
 use super::stack::Stack;
 use crate::error::Result;
+use crate::nn::backend::Backend;
 use crate::nn::bert::tensors::TensorSpec;
 use crate::nn::encoder::{Encoder, EncoderInput, Trainable, Tuning};
 use crate::nn::lora::LoraAdapter;
+use crate::nn::portable::ops::multiply;
 use crate::nn::pretrained::Pretrained;
-
-/// The windows in a batch. The graph holds about 1 GB a window for RoBERTa-base.
-const BATCH_SIZE: usize = 3;
-
-/// Full tuning also holds gradients and moments for every weight.
-const FULL_TUNING_BATCH_SIZE: usize = 2;
 
 pub struct PortableBert {
     stack: Stack,
@@ -25,13 +21,14 @@ pub struct PortableBert {
 impl PortableBert {
     /// `trainable` is `None` for a frozen encoder.
     pub fn new(
-        device: &Device,
+        backend: &Backend,
         pretrained: &Pretrained,
         adapters: Vec<Vec<LoraAdapter>>,
         trainable: Option<Trainable<'_>>,
     ) -> Result<Self> {
         let fully_tuned = trainable.filter(|trainable| trainable.tuning == Tuning::Full);
         let stack = Stack::new(
+            backend,
             &pretrained.architecture,
             adapters,
             |layer, spec: &TensorSpec| {
@@ -40,18 +37,14 @@ impl PortableBert {
                     Some(tuned) if layer >= tuned.first_layer => {
                         tuned.vars.insert(&spec.name, &spec.shape, values)?
                     }
-                    _ => Tensor::from_vec(values, &spec.shape[..], device)?,
+                    _ => backend.bus.upload(values, &spec.shape[..])?,
                 })
             },
         )?;
         Ok(Self {
             stack,
             is_trainable: trainable.is_some(),
-            batch_size: if fully_tuned.is_some() {
-                FULL_TUNING_BATCH_SIZE
-            } else {
-                BATCH_SIZE
-            },
+            batch_size: backend.batch,
         })
     }
 
@@ -133,7 +126,7 @@ fn surrogate_loss(
             let grad_batch = grad_state
                 .detach()
                 .narrow(0, first_row, batch_state.dim(0)?)?;
-            terms.push((batch_state * grad_batch)?.sum_all()?);
+            terms.push(multiply(batch_state, &grad_batch)?.sum_all()?);
         }
     }
     Ok(Tensor::stack(&terms, 0)?.sum_all()?)

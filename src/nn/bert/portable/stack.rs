@@ -1,22 +1,19 @@
 //! The embeddings and the layers, on one padded batch of windows.
 
-use candle_core::{Device, Result, Tensor};
-use candle_nn::ops::layer_norm_slow;
+use candle_core::{Result, Tensor};
 
+use super::batch::Batch;
+use crate::nn::backend::Backend;
 use crate::nn::bert::architecture::Architecture;
 use crate::nn::bert::tensors::{
     Affine, EmbeddingSpecs, LayerTensors, Projection, Sublayer, TensorSpec,
 };
 use crate::nn::encoder::EncoderInput;
-use crate::nn::kernels::isa::Isa;
 use crate::nn::lora::LoraAdapter;
-use crate::nn::softmax::softmax;
-use crate::nn::window::Window;
-
-/// Added to the attention scores of padding.
-const MASKED: f32 = -1e9;
+use crate::nn::portable::ops;
 
 pub struct Stack {
+    backend: Backend,
     architecture: Architecture,
     words: Tensor,
     positions: Tensor,
@@ -35,12 +32,14 @@ struct Layer {
 impl Stack {
     /// `load` gives a tensor of a layer. The embeddings count as part of layer 0.
     pub fn new(
+        backend: &Backend,
         architecture: &Architecture,
         adapters: Vec<Vec<LoraAdapter>>,
         load: impl Fn(usize, &TensorSpec) -> crate::error::Result<Tensor>,
     ) -> crate::error::Result<Self> {
         let specs = EmbeddingSpecs::new(architecture);
         let mut stack = Self {
+            backend: backend.clone(),
             architecture: architecture.clone(),
             words: load(0, &specs.words)?,
             positions: load(0, &specs.positions)?,
@@ -61,16 +60,15 @@ impl Stack {
 
     /// For each wanted layer, `[subwords, hidden]` without the padding.
     pub fn forward(&self, input: EncoderInput<'_>) -> Result<Vec<Tensor>> {
-        let batch = Batch::new(input.windows, self.words.device());
+        let batch = Batch::new(input.windows, &self.backend);
         let mask = batch.attention_mask()?;
-        let real_rows = batch.real_rows()?;
 
         let mut x = self.embed(&batch, input.shape_embeddings)?;
         let mut states = Vec::new();
         for layer in &self.layers {
             x = self.transform(layer, &x, &batch, &mask)?;
             if input.layers.contains(&layer.index) {
-                states.push(x.index_select(&real_rows, 0)?);
+                states.push(self.backend.rows(&x, batch.real_rows())?);
             }
         }
         Ok(states)
@@ -78,11 +76,12 @@ impl Stack {
 
     /// `[windows * length, hidden]`, as is every `x` below.
     fn embed(&self, batch: &Batch<'_>, shape_embeddings: Option<&Tensor>) -> Result<Tensor> {
-        let first_position = self.architecture.first_position() as u32;
-        let ids = batch.tensor(|window, column| window.ids.get(column).copied().unwrap_or(0))?;
-        let positions = batch.tensor(|_, column| first_position + column as u32)?;
-        let sum =
-            (self.words.index_select(&ids, 0)? + self.positions.index_select(&positions, 0)?)?;
+        let first_position = self.architecture.first_position();
+        let ids =
+            batch.values(|window, column| window.ids.get(column).map_or(0, |&id| id as usize));
+        let positions = batch.values(|_, column| first_position + column);
+        let sum = (self.backend.rows(&self.words, ids)?
+            + self.backend.rows(&self.positions, positions)?)?;
         let x = self.layer_norm(
             &sum.broadcast_add(&self.types.narrow(0, 0, 1)?)?,
             &self.norm,
@@ -91,8 +90,8 @@ impl Stack {
             return Ok(x);
         };
         let shapes = batch
-            .tensor(|window, column| u32::from(window.shapes.get(column).copied().unwrap_or(0)))?;
-        x + table.index_select(&shapes, 0)?
+            .values(|window, column| window.shapes.get(column).map_or(0, |&shape| shape.into()));
+        x + self.backend.rows(table, shapes)?
     }
 
     fn transform(
@@ -119,8 +118,8 @@ impl Stack {
         let values = self.split_heads(projected, 2, batch)?;
         let scale = (self.architecture.head_size() as f64).sqrt().recip();
         // [windows, heads, length, length]
-        let scores = (queries * scale)?.matmul(&keys.t()?)?.broadcast_add(mask)?;
-        let context = softmax(&scores)?.matmul(&values)?;
+        let scores = (queries * scale)?.matmul(&keys.t()?)?;
+        let context = ops::masked_softmax(&scores, mask)?.matmul(&values)?;
         context
             .transpose(1, 2)?
             .reshape(((), self.architecture.hidden_size))
@@ -149,95 +148,19 @@ impl Stack {
         self.layer_norm(&(dropped + residual)?, &layer.weights[sublayer])
     }
 
-    /// candle-nn's fused layer norm would stop gradients without an error.
     fn layer_norm(&self, x: &Tensor, norm: &Affine<Tensor>) -> Result<Tensor> {
-        layer_norm_slow(
-            x,
-            &norm.weight,
-            &norm.bias,
-            self.architecture.layer_norm_eps as f32,
-        )
+        let normalised = ops::layer_norm(x, self.architecture.layer_norm_eps)?;
+        ops::scale_and_shift(&normalised, &norm.weight, &norm.bias)
     }
 }
 
 impl Layer {
     fn project(&self, projection: Projection, x: &Tensor) -> Result<Tensor> {
         let Affine { weight, bias } = &self.weights[projection];
-        let y = x.matmul(&weight.t()?)?.broadcast_add(bias)?;
+        let y = ops::linear(x, weight, bias)?;
         match self.adapters.get(projection as usize) {
             Some(adapter) => y + adapter.forward(x)?,
             None => Ok(y),
         }
-    }
-}
-
-/// Windows that are padded to one length.
-struct Batch<'a> {
-    windows: &'a [Window],
-    length: usize,
-    device: &'a Device,
-}
-
-impl<'a> Batch<'a> {
-    fn new(windows: &'a [Window], device: &'a Device) -> Self {
-        let length = windows
-            .iter()
-            .map(|window| window.ids.len())
-            .max()
-            .unwrap_or(0);
-        Self {
-            windows,
-            length,
-            device,
-        }
-    }
-
-    /// `[windows * length]`, with a value for each window and column.
-    fn tensor<T: candle_core::WithDType>(
-        &self,
-        value: impl Fn(&Window, usize) -> T,
-    ) -> Result<Tensor> {
-        let mut values = Vec::with_capacity(self.windows.len() * self.length);
-        for window in self.windows {
-            values.extend((0..self.length).map(|column| value(window, column)));
-        }
-        Tensor::from_iter(values, self.device)
-    }
-
-    /// `[windows, 1, 1, length]`.
-    fn attention_mask(&self) -> Result<Tensor> {
-        self.tensor(|window, column| {
-            if column < window.ids.len() {
-                0.0
-            } else {
-                MASKED
-            }
-        })?
-        .reshape((self.windows.len(), 1, 1, self.length))
-    }
-
-    /// The indices of the rows that are no padding.
-    fn real_rows(&self) -> Result<Tensor> {
-        let mut rows = Vec::new();
-        for (index, window) in self.windows.iter().enumerate() {
-            let first_row = index * self.length;
-            rows.extend(first_row as u32..(first_row + window.ids.len()) as u32);
-        }
-        Tensor::from_iter(rows, self.device)
-    }
-
-    fn dropout(&self, x: &Tensor, site: usize) -> Result<Tensor> {
-        let mut dropouts = self.windows.iter().filter_map(|window| window.dropout);
-        if dropouts.all(|dropout| dropout.rate == 0.0) {
-            return Ok(x.clone());
-        }
-        let mut mask = vec![1.0f32; x.elem_count()];
-        let window_size = x.elem_count() / self.windows.len();
-        for (window, window_mask) in self.windows.iter().zip(mask.chunks_mut(window_size)) {
-            if let Some(dropout) = window.dropout {
-                dropout.apply(Isa::best(), site, 0, window_mask);
-            }
-        }
-        x * Tensor::from_vec(mask, x.shape(), x.device())?
     }
 }
