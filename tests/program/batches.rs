@@ -1,5 +1,6 @@
 //! Many inputs: failures, resuming, outputs that must not be written, and streams of records.
 
+use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
@@ -202,4 +203,19 @@ fn a_record_is_answered_before_the_next_arrives_and_its_answer_can_be_parsed_aga
 
     drop(stdin);
     assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_result_does_not_replace_the_file_that_standard_input_comes_from() {
+    let scratch = Scratch::new();
+    let file = scratch.write("note.txt", "We left because it rained.");
+    let mut segment = command(&[
+        "segment", "--model", TINY_MODEL, "--to", "json", "-o", &file,
+    ]);
+    let output = segment
+        .stdin(fs::File::open(&file).unwrap())
+        .output()
+        .unwrap();
+    assert_contains(&String::from_utf8_lossy(&output.stderr), "is an input");
+    assert_eq!(read_text(&file), "We left because it rained.");
 }

@@ -6,6 +6,7 @@ mod compatibility;
 mod corpora;
 mod cuts;
 mod disrpt;
+mod doctor;
 mod documents;
 mod hub;
 mod labels;
