@@ -4,6 +4,7 @@ pub mod arcs;
 pub mod auxiliary;
 pub mod boundaries;
 pub(super) mod buckets;
+mod edu_attention;
 pub mod edus;
 pub mod label_tensors;
 pub mod labelled_transitions;
@@ -14,6 +15,7 @@ pub mod shared;
 pub(super) mod slots;
 pub mod spans;
 pub mod transitions;
+mod unit_context;
 
 pub use buckets::bucket;
 pub use set::HeadSet;
