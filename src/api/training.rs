@@ -202,6 +202,11 @@ impl Training {
         }
         let mut recipe = self.recipe.clone();
         recipe.check()?;
+        if let Some(teacher) = &mut recipe.teacher {
+            teacher
+                .answers
+                .get_or_insert_with(|| folder.join("answers"));
+        }
         recipe.leaks = leaks_of_run(folder)?;
         if recipe.leaks == Leaks::Kept && self.add_signals.is_none() {
             report(Event::Warning(

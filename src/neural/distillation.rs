@@ -1,9 +1,9 @@
-//! Knowledge distillation: a teacher's probabilities, mixed into the student's gold targets.
+//! Knowledge distillation: teachers' probabilities, mixed into the student's gold targets.
 //!
-//! The teacher runs the same losses on the same example as the student, and each loss records what
-//! it predicts under the name of its task.
+//! A teacher runs the same losses on the same tree as the student, and each loss records what it
+//! predicts under the name of its task.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 /// The part that one run through a network plays.
 #[derive(Default)]
@@ -15,38 +15,45 @@ pub enum Distillation {
         temperature: f32,
         recorded: SoftTargets,
     },
-    /// The teacher's probabilities get this weight in each target, and the gold answer the rest.
-    Student { weight: f32, targets: SoftTargets },
+    /// The teachers share this weight in each target, and the gold answer has the rest.
+    Student {
+        weight: f32,
+        teachers: Vec<SoftTargets>,
+    },
 }
 
 /// A teacher's probabilities on one example, by task.
-#[derive(Default)]
-pub struct SoftTargets(HashMap<&'static str, TaskTargets>);
+pub type SoftTargets = BTreeMap<String, TaskTargets>;
 
-struct TaskTargets {
+pub struct TaskTargets {
     /// What teacher and student both know each row by, ascending. Their rows may differ, since they
-    /// may have different tokenizers.
-    keys: Vec<usize>,
+    /// may have different tokenizers, and see the text in different spellings.
+    pub keys: Vec<usize>,
     /// `[keys, outcomes]`.
-    probabilities: Vec<f32>,
+    pub probabilities: Vec<f32>,
+}
+
+impl TaskTargets {
+    fn row(&self, key: usize, width: usize) -> Option<&[f32]> {
+        let row = self.keys.binary_search(&key).ok()?;
+        let has_width = self.probabilities.len() == self.keys.len() * width;
+        has_width.then(|| &self.probabilities[row * width..][..width])
+    }
 }
 
 impl Distillation {
     pub fn teacher(temperature: f32) -> Self {
         Self::Teacher {
             temperature,
-            recorded: SoftTargets::default(),
+            recorded: SoftTargets::new(),
         }
     }
 
-    /// The student of a teacher that has run.
-    pub fn into_student(self, weight: f32) -> Self {
+    /// Empty unless this is a teacher that has run.
+    pub fn into_recorded(self) -> SoftTargets {
         match self {
-            Self::Teacher { recorded, .. } => Self::Student {
-                weight,
-                targets: recorded,
-            },
-            _ => Self::Off,
+            Self::Teacher { recorded, .. } => recorded,
+            _ => SoftTargets::new(),
         }
     }
 
@@ -59,60 +66,36 @@ impl Distillation {
     }
 
     /// For a teacher, keeps its `probabilities`, which have a row for each key.
-    pub fn record(&mut self, task: &'static str, keys: &[usize], probabilities: &[f32]) {
+    pub fn record(&mut self, task: &str, keys: &[usize], probabilities: &[f32]) {
         if let Self::Teacher { recorded, .. } = self {
             let targets = TaskTargets {
                 keys: keys.to_vec(),
                 probabilities: probabilities.to_vec(),
             };
-            recorded.0.insert(task, targets);
+            recorded.insert(task.to_owned(), targets);
         }
     }
 
-    /// For a student, mixes the teacher's rows into those of `gold` that have the same key.
+    /// For a student, mixes into each row of `gold` the mean of the teachers' rows with its key.
     pub fn soften(&self, task: &str, keys: &[usize], gold: &mut [f32]) {
-        let Self::Student { weight, targets } = self else {
+        let Self::Student { weight, teachers } = self else {
             return;
         };
-        let Some(teacher) = targets.0.get(task) else {
-            return;
-        };
+        let of_task = teachers.iter().filter_map(|teacher| teacher.get(task));
         let width = gold.len() / keys.len();
-        for (key, gold_row) in keys.iter().zip(gold.chunks_mut(width)) {
-            let Ok(row) = teacher.keys.binary_search(key) else {
+        for (&key, gold_row) in keys.iter().zip(gold.chunks_mut(width)) {
+            let rows: Vec<&[f32]> = of_task
+                .clone()
+                .filter_map(|task| task.row(key, width))
+                .collect();
+            if rows.is_empty() {
                 continue;
-            };
-            for (target, probability) in gold_row
-                .iter_mut()
-                .zip(&teacher.probabilities[row * width..])
-            {
-                *target += weight * (probability - *target);
+            }
+            for (column, target) in gold_row.iter_mut().enumerate() {
+                let mean = rows.iter().map(|row| row[column]).sum::<f32>() / rows.len() as f32;
+                *target += weight * (mean - *target);
             }
         }
-    }
-}
-
-#[cfg(test)]
-impl Distillation {
-    /// For each task, the summed absolute difference between what two teachers recorded.
-    pub fn distances(&self, other: &Self) -> HashMap<&'static str, f32> {
-        let (
-            Self::Teacher { recorded, .. },
-            Self::Teacher {
-                recorded: others, ..
-            },
-        ) = (self, other)
-        else {
-            panic!("only teachers record");
-        };
-        let distances = recorded.0.iter().map(|(&task, targets)| {
-            let pairs = targets
-                .probabilities
-                .iter()
-                .zip(&others.0[task].probabilities);
-            (task, pairs.map(|(a, b)| (a - b).abs()).sum())
-        });
-        distances.collect()
     }
 }
 
@@ -120,14 +103,23 @@ impl Distillation {
 mod tests {
     use super::*;
 
-    #[test]
-    fn the_teachers_rows_are_mixed_in_by_key() {
+    fn recorded(keys: &[usize], probabilities: &[f32]) -> SoftTargets {
         let mut teacher = Distillation::teacher(1.0);
-        teacher.record("task", &[3, 7], &[1.0, 0.0, 0.5, 0.5]);
-        let mut targets = [1.0, 0.0, 1.0, 0.0];
-        teacher
-            .into_student(0.5)
-            .soften("task", &[5, 7], &mut targets);
-        assert_eq!(targets, [1.0, 0.0, 0.75, 0.25]);
+        teacher.record("task", keys, probabilities);
+        teacher.into_recorded()
+    }
+
+    #[test]
+    fn the_teachers_rows_are_averaged_and_mixed_in_by_key() {
+        let student = Distillation::Student {
+            weight: 0.5,
+            teachers: vec![
+                recorded(&[3, 7, 8], &[1.0, 0.0, 0.5, 0.5, 0.5, 0.5]),
+                recorded(&[8], &[0.0, 1.0]),
+            ],
+        };
+        let mut targets = [1.0, 0.0, 1.0, 0.0, 1.0, 0.0];
+        student.soften("task", &[5, 7, 8], &mut targets);
+        assert_eq!(targets, [1.0, 0.0, 0.75, 0.25, 0.625, 0.375]);
     }
 }

@@ -4,7 +4,7 @@ use super::document::EncodedDocument;
 use super::heads::HeadSet;
 use super::network::Network;
 use super::signals::predictor::{DocumentSignals, SignalPredictor};
-use super::text_encoder::TextEncoder;
+use super::text_encoder::{EncodedText, TextEncoder};
 use crate::error::Result;
 use crate::parse::model::{Encoding, Model, SignalFinder};
 use crate::text::Document;
@@ -37,16 +37,26 @@ impl NeuralModel {
         // The subwords' states end with this function: a book's are too large to keep while
         // decoding.
         let text = self.encoder.encode(&document)?;
-        let segmented = self.heads.segment(document, &text)?;
+        self.segment_and_pool(document, &text, signals)
+    }
+
+    /// All of [`Model::encode`] that follows the encoder, which gave `text`.
+    pub fn segment_and_pool<'a>(
+        &'a self,
+        document: Document,
+        text: &EncodedText,
+        signals: Option<&'a SignalPredictor>,
+    ) -> Result<Encoding<'a>> {
+        let segmented = self.heads.segment(document, text)?;
         let document = segmented.document;
-        let encoded = EncodedDocument::new(&self.heads, &document, &text)?;
+        let encoded = EncodedDocument::new(&self.heads, &document, text)?;
 
         let mut signal_finder: Option<Box<dyn SignalFinder>> = None;
         if let Some(predictor) = signals {
             let context = &mut self.heads.inference();
             let input = predictor
                 .head
-                .encode(context, &document, &text, &encoded.edus)?;
+                .encode(context, &document, text, &encoded.edus)?;
             signal_finder = Some(Box::new(DocumentSignals { predictor, input }));
         }
         Ok(Encoding {

@@ -1,5 +1,7 @@
 //! From a document to a vector for each of its subwords. All heads share this part of the network.
 
+use std::ops::Range;
+
 use candle_core::backprop::GradStore;
 use candle_core::{DType, Tensor};
 use candle_nn::VarBuilder;
@@ -7,7 +9,7 @@ use candle_nn::VarBuilder;
 use super::config::Config;
 use super::context::Noise;
 use super::head_kind::HeadKind;
-use super::subwords::{self, SHAPES, Subword};
+use super::subwords::{self, SHAPES, Subword, covering};
 use crate::error::Result;
 use crate::interrupt;
 use crate::nn::backend::Backend;
@@ -26,6 +28,22 @@ pub struct EncodedText {
     pub subwords: Vec<Subword>,
     /// `[subwords, encoder width]`.
     pub states: Tensor,
+}
+
+impl EncodedText {
+    /// The subwords in some bytes of the document, with offsets that count from their start.
+    pub fn slice(&self, bytes: Range<usize>) -> Result<Self> {
+        let chosen = covering(&self.subwords, &bytes);
+        let moved = |offset: usize| offset.saturating_sub(bytes.start);
+        let subwords = self.subwords[chosen.clone()].iter().map(|subword| Subword {
+            range: moved(subword.range.start)..moved(subword.range.end),
+            ..subword.clone()
+        });
+        Ok(Self {
+            subwords: subwords.collect(),
+            states: self.states.narrow(0, chosen.start, chosen.len())?,
+        })
+    }
 }
 
 /// What the encoder's backward pass needs of its forward pass.

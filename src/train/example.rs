@@ -21,6 +21,8 @@ use crate::tree::{Analysis, Tree};
 #[derive(Clone)]
 pub struct Example {
     pub document: Document,
+    /// Where its text starts in that of the whole document, before any augmentation.
+    pub start: usize,
     pub tree: Option<Tree>,
     /// Whether the order of attachment is the annotators', and no convention.
     pub is_ranked: bool,
@@ -50,13 +52,14 @@ impl Example {
             .collect()
     }
 
-    fn sections_of(
+    pub fn sections_of(
         analysis: &Analysis,
         annotations: Annotations<'_>,
         max_edus: usize,
     ) -> Vec<Self> {
         let mut whole = Self {
             document: analysis.document.clone(),
+            start: 0,
             tree: analysis.tree.clone(),
             is_ranked: !analysis.extras.unranked,
             words: annotations.tag_sets.tag(analysis),
@@ -103,6 +106,7 @@ impl Example {
                 tokens: offsets_within(document.tokens.as_deref(), &bytes),
                 ..Document::default()
             },
+            start: bytes.start,
             signals: self
                 .signals
                 .as_deref()
@@ -166,6 +170,7 @@ impl Example {
         }
         Ok(Self {
             document: alignment.respell(&self.document, text, paragraph_breaks)?,
+            start: self.start,
             tree: self.tree.clone(),
             is_ranked: self.is_ranked,
             words: words.collect(),

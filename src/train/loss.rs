@@ -63,7 +63,7 @@ impl Objective<'_> {
     }
 
     /// The weighted loss of each head that has something to learn from the example.
-    fn terms(
+    pub fn terms(
         &self,
         context: &mut ForwardContext<'_>,
         example: &Example,

@@ -32,6 +32,7 @@ mod teacher;
 #[cfg(test)]
 pub mod tests;
 mod trainer;
+mod training_set;
 mod validation;
 
 pub use run::{leaks_of_run, train};

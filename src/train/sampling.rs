@@ -83,6 +83,14 @@ impl Sampler {
         first_batch..self.batches.len()
     }
 
+    /// Has each epoch show these batches so many more times.
+    pub fn repeat(&mut self, batches: Range<usize>, times: usize) {
+        if times > 0 {
+            let steps = times * batches.len();
+            self.quotas.push(Quota { batches, steps });
+        }
+    }
+
     pub fn steps_per_epoch(&self) -> usize {
         self.quotas.iter().map(|quota| quota.steps).sum()
     }

@@ -294,7 +294,16 @@ impl<'a> Session<'a> {
         }
         match gold_signals::inventory(corpus) {
             Some(inventory) if recipe.signals.training == SignalTraining::OnTop => {
-                signals::train_on_top(network, inventory, recipe, corpus, self.folder, report)
+                let labelled = &self.trainer.set.model_labelled;
+                signals::train_on_top(
+                    network,
+                    inventory,
+                    recipe,
+                    corpus,
+                    labelled,
+                    self.folder,
+                    report,
+                )
             }
             _ => Ok(()),
         }

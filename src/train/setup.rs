@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::recipe::{EncoderRecipe, Training};
+use super::recipe::{EncoderRecipe, TeacherRecipe, Training};
 use super::trainer::Trainer;
 
 /// Paths and output settings may change, so only the names of files count.
@@ -31,14 +31,29 @@ pub fn of(trainer: &Trainer<'_>) -> Value {
         "network": recipe.network,
         "training": training,
         "teacher": teacher,
+        "teaching": recipe.teacher.as_ref().map(teaching),
         "joint_signals": trainer.signals.as_ref().map(|_| recipe.signals.weight),
         "heads": first.heads,
         "data": {
             "checksum": trainer.corpora[0].fingerprint(),
-            "examples": trainer.examples.len(),
+            "examples": trainer.set.examples.len(),
             "labels": first.labels,
         },
         "treebanks": listed_treebanks(trainer),
+    })
+}
+
+fn teaching(teacher: &TeacherRecipe) -> Value {
+    let others: Vec<String> = teacher
+        .others
+        .iter()
+        .map(|model| file_name(model))
+        .collect();
+    json!({
+        "others": others,
+        "keep": teacher.keep,
+        "gold_repeats": teacher.gold_repeats,
+        "gold_ending": teacher.gold_ending,
     })
 }
 

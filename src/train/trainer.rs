@@ -5,15 +5,15 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::corpus::Corpus;
-use super::event::{Event, Report, reporting_warnings};
+use super::event::{Event, Report};
 use super::example::{Annotations, Example};
 use super::gold_signals;
 use super::loss::{Gradients, JointSignals, Objective};
 use super::memory::MemoryEstimate;
 use super::recipe::{Recipe, SignalTraining};
-use super::sampling::{Sampler, TreebankSize};
 use super::start::Start;
-use super::teacher::Teacher;
+use super::teacher::Panel;
+use super::training_set::TrainingSet;
 use crate::error::{Result, bad_model};
 use crate::hub::OnDownload;
 use crate::model::algorithm::Algorithm;
@@ -37,9 +37,7 @@ pub struct Trainer<'a> {
     pub recipe: &'a Recipe,
     /// One for each treebank.
     pub corpora: Vec<Corpus>,
-    /// Those of each treebank in turn.
-    pub examples: Vec<Example>,
-    pub sampler: Sampler,
+    pub set: TrainingSet,
     /// The encoder as it was before training.
     pub pretrained: Arc<Pretrained>,
     pub network: Network,
@@ -50,7 +48,6 @@ pub struct Trainer<'a> {
     /// Set if it is trained jointly.
     pub signals: Option<SignalHead>,
     auxiliary: AuxiliaryHeads,
-    teacher: Option<Teacher<'a>>,
 }
 
 /// What a random number generator is for.
@@ -62,6 +59,8 @@ enum Stream {
     Step = 2,
     /// Which batches an epoch has.
     Sample = 3,
+    /// The order of the treebank's documents after a student's last model-labelled text.
+    GoldEnding = 4,
 }
 
 impl<'a> Trainer<'a> {
@@ -89,21 +88,6 @@ impl<'a> Trainer<'a> {
             report(Event::Stage(format!("memory on {device}: {estimate}")))?;
         }
 
-        let teacher = match &recipe.teacher {
-            Some(teacher) => Some(Teacher::open(
-                teacher,
-                &backend,
-                &config.treebanks[0].labels,
-                on_download,
-            )?),
-            None => None,
-        };
-        let model_labelled = match &teacher {
-            Some(teacher) => reporting_warnings(report, |warn| {
-                teacher.label_texts(&corpora[0].dev, recipe.leaks, warn)
-            })?,
-            None => Vec::new(),
-        };
         let tag_sets = if training.auxiliary_weight > 0.0 {
             TagSets::collect(corpora.iter().flat_map(|corpus| &corpus.train))
         } else {
@@ -117,16 +101,11 @@ impl<'a> Trainer<'a> {
             tag_sets: &tag_sets,
             signals: signal_inventory.as_ref(),
         };
-        let mut examples: Vec<Vec<Example>> = corpora
-            .iter()
-            .map(|corpus| Example::all_of(&corpus.train, annotations, training.longest))
-            .collect();
-        examples[0].extend(Example::all_of(
-            &model_labelled,
-            annotations,
-            training.longest,
-        ));
-        let sampler = sampler(recipe, &examples);
+        let panel = Panel::open(recipe, &backend, &config.treebanks[0].labels, on_download)?;
+        let set = match panel {
+            Some(panel) => TrainingSet::taught(recipe, &corpora[0], annotations, &panel, report)?,
+            None => TrainingSet::new(recipe, &corpora, annotations),
+        };
 
         let vars = SeededVars::new(training.seed, backend.device());
         let trainable = Trainable {
@@ -162,8 +141,7 @@ impl<'a> Trainer<'a> {
         Ok(Self {
             recipe,
             corpora,
-            examples: examples.into_iter().flatten().collect(),
-            sampler,
+            set,
             pretrained,
             network,
             parsers,
@@ -171,12 +149,11 @@ impl<'a> Trainer<'a> {
             optimiser,
             signals,
             auxiliary,
-            teacher,
         })
     }
 
     pub fn steps_per_epoch(&self) -> usize {
-        self.sampler.steps_per_epoch()
+        self.set.sampler.steps_per_epoch()
     }
 
     pub fn total_steps(&self) -> usize {
@@ -188,12 +165,29 @@ impl<'a> Trainer<'a> {
 
     /// The index of the batch that a step sees. Each epoch is a new shuffle.
     pub fn batch_at(&self, step: usize) -> usize {
+        if let Some(step) = step.checked_sub(self.start_of_gold_ending()) {
+            let count = self.set.gold_examples;
+            let mut order = Vec::from_iter(0..count);
+            self.generator(Stream::GoldEnding, step / count)
+                .shuffle(&mut order);
+            return order[step % count];
+        }
         let epoch = step / self.steps_per_epoch();
         let mut order = self
+            .set
             .sampler
             .draw_epoch(&mut self.generator(Stream::Sample, epoch));
         self.generator(Stream::Shuffle, epoch).shuffle(&mut order);
         order[step % self.steps_per_epoch()]
+    }
+
+    /// From this step on, a student sees no more model-labelled text.
+    fn start_of_gold_ending(&self) -> usize {
+        let Some(teacher) = &self.recipe.teacher else {
+            return usize::MAX;
+        };
+        let steps = self.total_steps();
+        steps - (teacher.gold_ending * steps as f64) as usize
     }
 
     /// Learns from one batch, and returns its loss. `step` counts from 0.
@@ -215,9 +209,10 @@ impl<'a> Trainer<'a> {
 
     /// `None` if the batch holds nothing to learn.
     pub fn gradients(&self, step: usize, batch: usize) -> Result<Option<Gradients>> {
-        let batch = &self.sampler.batches[batch];
-        let examples = &self.examples[batch.examples.clone()];
-        self.forward_and_backward(step, batch.treebank, examples)
+        let batch = &self.set.sampler.batches[batch];
+        let examples = &self.set.examples[batch.examples.clone()];
+        let distillation = self.set.distillation(self.recipe, batch)?;
+        self.forward_and_backward(step, batch.treebank, examples, distillation)
             .map_err(|error| error.at(&examples[0].document.id))
     }
 
@@ -237,6 +232,7 @@ impl<'a> Trainer<'a> {
         step: usize,
         treebank: usize,
         examples: &[Example],
+        distillation: Distillation,
     ) -> Result<Option<Gradients>> {
         let training = &self.recipe.training;
         let mut random = self.generator(Stream::Step, step);
@@ -255,11 +251,7 @@ impl<'a> Trainer<'a> {
                 encoder_dropout: self.recipe.encoder.dropout,
                 masking_rate: training.masked,
             }),
-            distillation: match &self.teacher {
-                // A recipe with a teacher lists no treebanks, so a step has one example.
-                Some(teacher) => teacher.teach(&examples[0], training)?,
-                None => Distillation::Off,
-            },
+            distillation,
         };
         let encoder = &self.network.encoder;
         let objective = Objective {
@@ -316,24 +308,6 @@ impl<'a> Trainer<'a> {
         let seed = mix_into_seed(self.recipe.training.seed, stream as u64);
         Rng::with_seed(mix_into_seed(seed, index as u64))
     }
-}
-
-/// `examples` has those of each treebank. Without a list of treebanks, each example is a step.
-fn sampler(recipe: &Recipe, examples: &[Vec<Example>]) -> Sampler {
-    let training = &recipe.training;
-    let treebanks = recipe.all_treebanks().iter().zip(examples);
-    let sizes: Vec<TreebankSize> = treebanks
-        .map(|(data, examples)| TreebankSize {
-            examples: examples.iter().map(Example::edu_count).collect(),
-            weight: data.weight.unwrap_or(1.0),
-        })
-        .collect();
-    let min_edus = if recipe.treebanks.is_empty() {
-        0
-    } else {
-        training.shortest
-    };
-    Sampler::new(&sizes, min_edus, training.sampling_exponent)
 }
 
 fn mix_into_seed(seed: u64, value: u64) -> u64 {

@@ -71,13 +71,11 @@ impl BoundaryHead {
         }
         let outputs = gold_outputs(document, subwords);
         let gold: Vec<usize> = chosen.iter().map(|&index| outputs[index]).collect();
-        let offsets: Vec<usize> = chosen
-            .iter()
-            .map(|&index| subwords[index].range.start)
-            .collect();
+        let offsets = chosen.iter().map(|&index| subwords[index].range.start);
+        let keys = visible_characters_before(&document.text, offsets);
         let scores = self.scores(context, subwords, &text.states, &chosen)?;
         context
-            .keyed_cross_entropy("boundaries", &scores, &gold, &offsets)
+            .keyed_cross_entropy("boundaries", &scores, &gold, &keys)
             .map(Some)
     }
 
@@ -156,6 +154,17 @@ impl BoundaryHead {
         let scores = self.scores(context, &text.subwords[first..end], &states, &chosen)?;
         probabilities(context.backend, &scores)
     }
+}
+
+/// For each of some ascending offsets. It names a place however the text is spaced or cased.
+fn visible_characters_before(text: &str, offsets: impl Iterator<Item = usize>) -> Vec<usize> {
+    let visible = text
+        .char_indices()
+        .filter(|(_, character)| !character.is_whitespace());
+    let starts: Vec<usize> = visible.map(|(start, _)| start).collect();
+    offsets
+        .map(|offset| starts.partition_point(|&start| start < offset))
+        .collect()
 }
 
 /// What the head's probabilities say of the place at `offset`.

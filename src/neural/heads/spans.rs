@@ -109,8 +109,6 @@ impl SpanHead {
         labels: &Labels,
     ) -> Result<Option<Tensor>> {
         const TASK: &str = "spans";
-        // For distillation, all counts make one row.
-        const KEYS: &[usize] = &[0];
 
         let gold = oracle::charts(tree, &edus.positions, labels, MAX_CHART_UNITS);
         if gold.is_empty() {
@@ -125,8 +123,10 @@ impl SpanHead {
 
         let temperature = context.distillation.teacher_temperature().unwrap_or(1.0);
         let mut counts = self.counts(&gold, &host_scores, temperature);
-        context.distillation.record(TASK, KEYS, &counts.expected);
-        context.distillation.soften(TASK, KEYS, &mut counts.gold);
+        // For distillation, all counts make one row.
+        let keys = [layout_key(&gold)];
+        context.distillation.record(TASK, &keys, &counts.expected);
+        context.distillation.soften(TASK, &keys, &mut counts.gold);
 
         let expected_score: f64 = counts
             .expected
@@ -192,6 +192,19 @@ impl SpanHead {
     fn chart(&self, block: &Block, scores: &[f32], temperature: f32) -> FactoredChart {
         FactoredChart::new(block.units(), self.joint_labels, scores, temperature)
     }
+}
+
+/// It tells apart the ways in which a long document is cut into charts, which depend on whether it
+/// is shown with its paragraphs.
+fn layout_key(charts: &[GoldChart]) -> usize {
+    let mut hasher = crc32fast::Hasher::new();
+    for GoldChart { block, .. } in charts {
+        let edus = block.edus(0..block.units());
+        for number in [edus.start, edus.end, block.units()] {
+            hasher.update(&(number as u32).to_le_bytes());
+        }
+    }
+    hasher.finalize() as usize
 }
 
 /// Runs of blocks that have at most [`SPANS_AT_ONCE`] spans in all, or else one block.

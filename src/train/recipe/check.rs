@@ -22,7 +22,8 @@ impl Recipe {
         paths.extend(&self.training.init);
         if let Some(teacher) = &self.teacher {
             paths.extend(&teacher.texts);
-            paths.push(&teacher.model);
+            paths.extend(teacher.models());
+            paths.extend(&teacher.answers);
         }
         for path in paths {
             resolve(path, Path::new(""))?;
@@ -178,6 +179,14 @@ impl Recipe {
             require(
                 is_fraction(teacher.share.into()) && is_positive(teacher.temperature.into()),
                 "teacher.share must be 0 to 1, and teacher.temperature above 0",
+            )?;
+            require(
+                is_fraction(teacher.gold_ending) && is_fraction(teacher.keep) && teacher.keep > 0.0,
+                "teacher.gold_ending must be 0 to 1, and teacher.keep above 0 and at most 1",
+            )?;
+            require(
+                (1..=1000).contains(&teacher.gold_repeats),
+                "teacher.gold_repeats must be 1 to 1000",
             )?;
         }
         Ok(())

@@ -46,8 +46,10 @@ impl Recipe {
             resolve_model(model, folder);
         }
         if let Some(teacher) = &mut self.teacher {
-            resolve_model(&mut teacher.model, folder);
-            for path in &mut teacher.texts {
+            for model in std::iter::once(&mut teacher.model).chain(&mut teacher.others) {
+                resolve_model(model, folder);
+            }
+            for path in teacher.texts.iter_mut().chain(&mut teacher.answers) {
                 resolve_in_place(path, folder);
             }
         }

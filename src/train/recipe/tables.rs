@@ -275,12 +275,29 @@ impl Default for Output {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct TeacherRecipe {
+    /// It builds the trees of the further texts.
     pub model: PathBuf,
+    /// Further models, whose probabilities are averaged with its own.
+    pub others: Vec<PathBuf>,
     /// The weight of its probabilities in each target, beside the gold answer.
     pub share: f32,
     pub temperature: f32,
     /// Files and folders of further text, which it parses for the student.
     pub texts: Vec<PathBuf>,
+    /// The fraction of those that is used: the ones that it is surest of.
+    pub keep: f64,
+    /// How often an epoch shows each of the treebank's documents.
+    pub gold_repeats: usize,
+    /// The fraction of the steps, at the end, that show only the treebank.
+    pub gold_ending: f64,
+    /// The folder for what the teachers make of each document. A run's default is in its own.
+    pub answers: Option<PathBuf>,
+}
+
+impl TeacherRecipe {
+    pub fn models(&self) -> impl Iterator<Item = &PathBuf> {
+        std::iter::once(&self.model).chain(&self.others)
+    }
 }
 
 impl Default for TeacherRecipe {
@@ -289,7 +306,12 @@ impl Default for TeacherRecipe {
             model: "base".into(),
             share: 0.7,
             temperature: 1.5,
+            others: Vec::new(),
             texts: Vec::new(),
+            keep: 1.0,
+            gold_repeats: 1,
+            gold_ending: 0.0,
+            answers: None,
         }
     }
 }
@@ -305,6 +327,8 @@ pub struct SignalRecipe {
     pub learning_rate: f64,
     pub weight_decay: f64,
     pub dropout: f32,
+    /// How many of a teacher's texts it also learns from, at most. They are all held in memory.
+    pub labelled_texts: usize,
 }
 
 /// How the signal head is trained, if the treebank has signals.
@@ -326,6 +350,7 @@ impl Default for SignalRecipe {
             learning_rate: 2e-3,
             weight_decay: 0.05,
             dropout: 0.2,
+            labelled_texts: 800,
         }
     }
 }

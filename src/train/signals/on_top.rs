@@ -28,7 +28,9 @@ use crate::train::corpus::Corpus;
 use crate::train::event::{Event, Report};
 use crate::train::example::{Annotations, Example};
 use crate::train::gold_signals::inventory;
-use crate::train::recipe::{Recipe, Training};
+use crate::train::recipe::Recipe;
+use crate::train::teacher::Panel;
+use crate::tree::Analysis;
 
 /// Copies a finished model to `folder`, unless it is that folder, and gives it a signal head.
 pub fn add_to_copy(
@@ -50,20 +52,35 @@ pub fn add_to_copy(
     let network = load::network(files, backend.with_number(Number::Int8), on_download)?;
     let _lock = checkpoint::lock(folder)?;
     files.copy_to(folder)?;
-    train_on_top(&network, inventory, recipe, corpus, folder, report)
+    let labels = &network.config.treebanks[0].labels;
+    let texts = match Panel::open(recipe, backend, labels, on_download)? {
+        Some(panel) => panel.label_texts(&corpus.dev, report)?,
+        None => Vec::new(),
+    };
+    let model_labelled: Vec<Analysis> = texts.into_iter().map(|text| text.analysis).collect();
+    train_on_top(
+        &network,
+        inventory,
+        recipe,
+        corpus,
+        &model_labelled,
+        folder,
+        report,
+    )
 }
 
-/// `network` is the model in `folder`, as users run it.
+/// `network` is the model in `folder`, as users run it. `model_labelled` has a teacher's signals.
 pub fn train_on_top(
     network: &Network,
     inventory: Inventory,
     recipe: &Recipe,
     corpus: &Corpus,
+    model_labelled: &[Analysis],
     folder: &Path,
     report: Report<'_>,
 ) -> Result<()> {
     report(Event::Stage("signals: encoding the documents".into()))?;
-    let examples = encode_all(network, &inventory, &recipe.training, corpus)?;
+    let examples = encode_all(network, &inventory, recipe, corpus, model_labelled)?;
 
     let vars = SeededVars::new(recipe.training.seed, network.backend.device());
     let head = SignalHead::new(
@@ -109,13 +126,16 @@ struct Encoded {
     edus: EduVectors,
 }
 
-/// Each example that has signals, in two spellings: as it is, and as treebanks are passed around.
+/// Each gold example that has signals, in two spellings: as it is, and as treebanks are passed
+/// around. Then an even sample of the model-labelled ones.
 fn encode_all(
     network: &Network,
     inventory: &Inventory,
-    training: &Training,
+    recipe: &Recipe,
     corpus: &Corpus,
+    model_labelled: &[Analysis],
 ) -> Result<Vec<Encoded>> {
+    let training = &recipe.training;
     let annotations = Annotations {
         tag_sets: &TagSets::default(),
         signals: Some(inventory),
@@ -133,6 +153,13 @@ fn encode_all(
             example.document.tokens = None;
             encoded.push(encode(network, &heads, example)?);
         }
+    }
+    let mut labelled = Example::all_of(model_labelled, annotations, training.longest);
+    labelled.retain(|example| example.signals.is_some());
+    let count = recipe.signals.labelled_texts.min(labelled.len());
+    for index in 0..count {
+        let example = labelled[index * labelled.len() / count].clone();
+        encoded.push(encode(network, &heads, example)?);
     }
     Ok(encoded)
 }

@@ -22,7 +22,7 @@ fn gradients(trainer: &Trainer<'_>, step: usize, example: usize) -> Gradients {
 
 /// The first example in which every head has something to learn.
 fn example_for_every_head(trainer: &Trainer<'_>) -> usize {
-    let example = (0..trainer.examples.len()).find(|&example| {
+    let example = (0..trainer.set.examples.len()).find(|&example| {
         let gradients = gradients(trainer, 0, example).by_weight;
         trainer
             .vars
@@ -184,11 +184,11 @@ fn long_documents_train_in_sections_that_keep_every_edu() {
     let mut recipe = recipe(1);
     recipe.training.longest = 4;
     let trainer = trainer(&recipe);
-    let in_sections = edu_texts(trainer.examples.iter().map(|example| &example.document));
+    let in_sections = edu_texts(trainer.set.examples.iter().map(|example| &example.document));
     let in_documents = edu_texts(trainer.corpora[0].train.iter().map(|gold| &gold.document));
     assert_eq!(in_sections, in_documents);
 
-    for (index, example) in trainer.examples.iter().enumerate() {
+    for (index, example) in trainer.set.examples.iter().enumerate() {
         let tree = example.tree.as_ref().unwrap();
         assert!(tree.len() <= 4);
         assert_eq!(tree.roots().count(), 1);

@@ -43,7 +43,7 @@ fn trainer(recipe: &Recipe) -> Trainer<'_> {
 }
 
 fn first_batch_of(trainer: &Trainer<'_>, treebank: usize) -> usize {
-    let mut batches = trainer.sampler.batches.iter();
+    let mut batches = trainer.set.sampler.batches.iter();
     batches
         .position(|batch| batch.treebank == treebank)
         .unwrap()
@@ -151,7 +151,7 @@ fn documents_that_share_a_step_do_not_see_each_other() {
         training: &recipe.training,
     };
     let summed_loss = |examples: std::ops::Range<usize>| {
-        let examples = &trainer.examples[examples];
+        let examples = &trainer.set.examples[examples];
         let loss = objective
             .loss(&mut heads.inference(), examples)
             .unwrap()
