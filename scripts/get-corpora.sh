@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # Fetches treebanks at the commits that rhetor's figures were measured on.
 #
-#   scripts/get-corpora.sh [FOLDER [gum|scidtb|chunking ...]]      FOLDER defaults to ./corpora
+#   scripts/get-corpora.sh [FOLDER [gum|scidtb|multilingual|chunking ...]]
 #
-# GUM_URL, GUM_COMMIT, SCIDTB_URL and SCIDTB_COMMIT name another source.
+# FOLDER defaults to ./corpora. GUM_URL, GUM_COMMIT, SCIDTB_URL and SCIDTB_COMMIT name another source.
 set -euo pipefail
 
 folder=${1:-corpora}
@@ -80,9 +80,10 @@ for name in "${names[@]}"; do
   case $name in
     gum) fetch_gum ;;
     scidtb) fetch_scidtb ;;
+    multilingual) python3 "$(dirname "$0")/get_multilingual.py" "$folder/multilingual" ;;
     chunking) fetch_chunking ;;
     *)
-      echo "error: unknown corpus $name; choose gum, scidtb or chunking" >&2
+      echo "error: unknown corpus $name; choose gum, scidtb, multilingual or chunking" >&2
       exit 2
       ;;
   esac
