@@ -1,117 +1,169 @@
-"""Trains on a German or a Chinese treebank into runs/languages, and prints the test scores, as Markdown.
+"""Prints the scores of a model of several treebanks on those of multi, as Markdown.
 
-    python scripts/score_languages.py pcc|gcdt FOLDER SETUP...
-
-FOLDER holds the rs3 files; for GCDT, in train, dev and test. A setup is an encoder, or `wang2017`.
-Running it again resumes, and then times only what was left.
+RHETOR_CORPORA=corpora python scripts/score_languages.py MODEL dev|test [TREEBANK...]
 """
 
-import os
 import re
-import shutil
 import sys
 import tempfile
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
 
-from measure import RHETOR, run
-from score_model import Report, Row, full_interval, parseval_f1, print_table, raw_text_scores
+from measure import CORPORA, GUM, RHETOR, run
+from score_model import Report, Row, parseval_f1, print_table, raw_text_scores
 
-RUNS = Path(os.environ.get("RUNS", "runs/languages"))
-
-
-def split_pcc(folder: Path, scratch: Path) -> list[object]:
-    """The corpus has no split, so every tenth text is the test set. Training holds out its own dev set."""
-    (scratch / "train").mkdir()
-    for index, path in enumerate(sorted(folder.glob("*.rs3"))):
-        split = "gold" if index % 10 == 0 else "train"
-        shutil.copy(path, scratch / split)
-    return ["--train", scratch / "train"]
+CLASSES = Path("models/multi/classes")
+DEFAULT_TREEBANK = "eng.gum"
 
 
-def split_gcdt(folder: Path, scratch: Path) -> list[object]:
-    """The corpus's own split. The test set gets the brackets of real text in place of their escapes."""
-    for path in (folder / "test").glob("*.rs3"):
-        unescaped = path.read_text().replace("-LSB-", "[").replace("-RSB-", "]")
-        (scratch / "gold" / path.name).write_text(unescaped)
-    return ["--train", folder / "train", "--dev", folder / "dev"]
-
-
-def detokenise_german(text: str) -> str:
-    """Removes the spaces inside quotation marks and brackets, and before punctuation."""
-    text = re.sub(r'" (.*?) "', r'"\1"', text)
-    return re.sub(r" (?=[,.;:!?)])|(?<=\() ", "", text)
-
-
-def detokenise_chinese(text: str) -> str:
-    """Keeps only the spaces between Latin letters or digits."""
-    return re.sub(r"(?<![A-Za-z0-9]) | (?![A-Za-z0-9])", "", text)
+class Headline(NamedTuple):
+    full_with_gold_edus: float
+    segmentation: float
+    full_from_text: float
 
 
 @dataclass
-class Corpus:
-    # Given the corpus's folder and a scratch folder, puts the test trees in the latter's `gold`,
-    # and returns the options that name the training data.
-    split: Callable[[Path, Path], list[object]]
-    detokenise: Callable[[str], str]
+class Treebank:
+    name: str
+    language: str
+    # As Chistova (2025) reports them for UniRST on the test set.
+    peer: Headline | None = None
+    has_constituents: bool = True
+    has_arcs: bool = True
+    has_gums_labels: bool = False
+
+    def scoring_options(self) -> list[object]:
+        if self.name == DEFAULT_TREEBANK:
+            return ["--layout", GUM / "dep"]
+        if self.has_gums_labels:
+            return ["--relations", "gum"]
+        classes = CLASSES / f"{self.name}.tsv"
+        return ["--relations", classes] if classes.exists() else ["--labels", "fine"]
 
 
-CORPORA = {
-    "pcc": Corpus(split_pcc, detokenise_german),
-    "gcdt": Corpus(split_gcdt, detokenise_chinese),
-}
+TREEBANKS = [
+    Treebank("rus.rrg", "Russian", Headline(47.9, 96.4, 45.1), has_gums_labels=True),
+    Treebank("rus.rrt", "Russian", Headline(52.6, 90.7, 42.2)),
+    Treebank("zho.gcdt", "Chinese", Headline(52.0, 93.0, 44.6), has_gums_labels=True),
+    Treebank("deu.pcc", "German", Headline(35.4, 96.5, 32.1)),
+    Treebank("fas.prstc", "Persian", Headline(45.8, 94.7, 40.7)),
+    Treebank("por.cstn", "Portuguese", Headline(51.7, 93.9, 44.5)),
+    Treebank(DEFAULT_TREEBANK, "English"),
+    Treebank("spa.rststb", "Spanish", has_constituents=False),
+    Treebank("spa.sctb", "Spanish", has_constituents=False),
+    Treebank("nld.nldt", "Dutch", has_constituents=False),
+    Treebank("eus.ert", "Basque", has_constituents=False),
+    Treebank("zho.sctb", "Chinese", has_constituents=False),
+    Treebank("fra.annodis", "French", has_constituents=False, has_arcs=False),
+]
 
 
-def write_test_texts(corpus: Corpus, scratch: Path) -> None:
-    """Writes the texts of `gold` to `tokenised`, and as an author would have written them to `raw`."""
-    (scratch / "raw").mkdir()
-    run(RHETOR, "convert", scratch / "gold", "--to", "text", "-o", scratch / "tokenised")
-    for path in (scratch / "tokenised").iterdir():
-        # One paragraph, since line breaks in rs3 need not be the author's.
-        text = " ".join(path.read_text().split())
-        path.write_text(text)
-        (scratch / "raw" / path.name).write_text(corpus.detokenise(text))
+def as_written(text: str, language: str) -> str:
+    """Removes the spaces that a tokeniser has put in."""
+    text = text.replace("-LSB-", "[").replace("-RSB-", "]")
+    if language == "Chinese":
+        return re.sub(r"(?<![A-Za-z0-9]) | (?![A-Za-z0-9])", "", text)
+    text = re.sub(r'(?<!\S)" (.*?) "(?!\S)', r'"\1"', text)
+    if language == "French":
+        return re.sub(r" (?=[,.)])|(?<=[('’]) ", "", text)
+    return re.sub(r" (?=[,.;:!?)\]»،؛؟])|(?<=[(\[«¿¡]) ", "", text)
 
 
-def evaluate(model: Path, source: str, scratch: Path) -> Report:
-    parsed = scratch / f"{model.name}-{source}"
-    run(RHETOR, "parse", scratch / source, "--model", model, "--to", "json", "-o", parsed)
-    return run(RHETOR, "eval", scratch / "gold", parsed, "--json").json()
+@dataclass
+class Scorer:
+    """Scores one treebank. `scratch` has its gold trees in `gold`, and their texts in `raw`."""
+
+    model: str
+    treebank: Treebank
+    scratch: Path
+
+    def prepare(self, split: str) -> None:
+        if self.treebank.name == DEFAULT_TREEBANK:
+            run("scripts/gum-inputs.sh", split, self.scratch)
+        else:
+            source = CORPORA / "multilingual" / self.treebank.name / split
+            run(RHETOR, "convert", source, "--to", "json", "-o", self.scratch / "gold")
+            run(RHETOR, "convert", self.scratch / "gold", "--to", "text", "-o", self.scratch / "raw")
+        (self.scratch / "written").mkdir()
+        for path in (self.scratch / "raw").iterdir():
+            text = path.read_text()
+            is_written = self.treebank.name == DEFAULT_TREEBANK
+            (self.scratch / "written" / path.name).write_text(
+                text if is_written else as_written(text, self.treebank.language)
+            )
+
+    def score(self, source: str, conventions: str) -> Report:
+        out = self.scratch / f"{source}-{conventions}"
+        command = "parse" if self.treebank.has_arcs else "segment"
+        options = ["--model", self.model, "--treebank", conventions, "--to", "json"]
+        run(RHETOR, command, self.scratch / source, *options, "-o", out)
+        return run(RHETOR, "eval", self.scratch / "gold", out, *self.treebank.scoring_options(), "--json").json()
+
+    def row(self, conventions: str) -> tuple[Row, Headline | None]:
+        treebank = self.treebank
+        from_text = self.score("raw", conventions)
+        written = self.score("written", conventions)
+        cells: dict[str, object] = dict.fromkeys(COLUMNS, "")
+        cells["Segmentation"] = from_text["segmentation"]["f1"]
+        cells["Segmentation, as written"] = written["segmentation"]["f1"]
+        headline = None
+        if treebank.has_arcs:
+            from_edus = self.score("edus" if treebank.name == DEFAULT_TREEBANK else "gold", conventions)
+            cells["UAS"] = from_edus["dependency"]["uas"]
+            cells["LAS"] = from_edus["dependency"]["las"]
+        if treebank.has_constituents:
+            headline = Headline(parseval_f1(from_edus["parseval"]).full, *raw_text_scores(from_text))
+            peer = treebank.peer if conventions == treebank.name else None
+            cells.update(headline_cells(headline, peer))
+            cells["Full, as written"] = raw_text_scores(written).full
+        title = f"`{treebank.name}`" + ("" if conventions == treebank.name else ", without `--treebank`")
+        return [title, treebank.language, *cells.values()], headline
 
 
-def train_and_score(corpus_name: str, setup: str, data_options: list[object], scratch: Path) -> Row:
-    title = setup.split("/")[-1]
-    model = RUNS / f"{corpus_name}-{title}"
-    setup_option = "--method" if setup == "wang2017" else "--encoder"
-    training = run(RHETOR, "train", *data_options, setup_option, setup, "-o", model)
-    from_edus = evaluate(model, "gold", scratch)
-    from_tokens = evaluate(model, "tokenised", scratch)
-    from_raw = evaluate(model, "raw", scratch)
-    return [
-        title,
-        *parseval_f1(from_edus["parseval"]),
-        full_interval(from_edus),
-        raw_text_scores(from_tokens).segmentation,
-        *raw_text_scores(from_raw),
-        round(training.processor_seconds / 60),
-        training.gigabytes,
-    ]
+HEADLINE_COLUMNS = ["Full, gold EDUs", "Segmentation", "Full, from text"]
+COLUMNS = [*HEADLINE_COLUMNS, "Segmentation, as written", "Full, as written", "UAS", "LAS"]
+
+
+def headline_cells(ours: Headline, peer: Headline | None) -> dict[str, object]:
+    if peer is None:
+        return dict(zip(HEADLINE_COLUMNS, ours, strict=True))
+    return {column: f"{own:.1f} ({other:.1f})" for column, own, other in zip(HEADLINE_COLUMNS, ours, peer, strict=True)}
+
+
+def mean_row(ours: list[Headline], peers: list[Headline]) -> Row:
+    def mean_of(headlines: list[Headline]) -> Headline:
+        return Headline(*map(mean, zip(*headlines, strict=True)))
+
+    cells = dict.fromkeys(COLUMNS, "") | headline_cells(mean_of(ours), mean_of(peers))
+    return ["Mean of those above", "", *cells.values()]
 
 
 def main() -> None:
-    if len(sys.argv) < 4 or sys.argv[1] not in CORPORA:
+    if len(sys.argv) < 3:
         raise SystemExit(__doc__)
-    name, folder, *setups = sys.argv[1:]
-    corpus = CORPORA[name]
-    with tempfile.TemporaryDirectory() as scratch_folder:
-        scratch = Path(scratch_folder)
-        (scratch / "gold").mkdir()
-        data_options = corpus.split(Path(folder), scratch)
-        write_test_texts(corpus, scratch)
-        rows = [train_and_score(name, setup, data_options, scratch) for setup in setups]
-    header = "Setup | S | N | R | F | 95% interval of F | EDUs, tokenised | EDUs, as written | F, as written"
-    print_table(f"{header} | Core minutes | GB", rows)
+    model, split, *names = sys.argv[1:]
+    compared: list[Row] = []
+    others: list[Row] = []
+    ours = []
+    peers = []
+    for treebank in (treebank for treebank in TREEBANKS if not names or treebank.name in names):
+        with tempfile.TemporaryDirectory() as scratch:
+            scorer = Scorer(model, treebank, Path(scratch))
+            scorer.prepare(split)
+            row, headline = scorer.row(treebank.name)
+            if headline and treebank.peer:
+                compared.append(row)
+                ours.append(headline)
+                peers.append(treebank.peer)
+            else:
+                others.append(row)
+            if treebank.has_gums_labels:
+                others.append(scorer.row(DEFAULT_TREEBANK)[0])
+    if compared:
+        compared.append(mean_row(ours, peers))
+    print_table(" | ".join(["Treebank", "Language", *COLUMNS]), compared + others)
 
 
 if __name__ == "__main__":
