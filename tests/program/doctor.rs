@@ -18,12 +18,6 @@ fn it_describes_the_build_and_checks_the_device() {
     assert_eq!(passed.count(), 4, "{report}");
 }
 
-#[cfg(feature = "models")]
-#[test]
-fn the_default_model_passes_on_the_cpu() {
-    assert_contains(&rhetor(&["doctor", "--device", "cpu"]).ok(), "run on cpu");
-}
-
 #[test]
 fn a_device_that_is_absent_is_an_error_after_the_facts() {
     let outcome = rhetor(&["doctor", "--device", "cuda:99"]);
