@@ -1,6 +1,6 @@
 """Prints where a model's attachments between sentences go wrong on GUM's dev set, as Markdown.
 
-    RHETOR_CORPORA=corpora python scripts/analyse_errors.py MODEL
+RHETOR_CORPORA=corpora python scripts/analyse_errors.py MODEL
 """
 
 import json

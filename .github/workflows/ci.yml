@@ -26,3 +26,18 @@ jobs:
       - run: rustup toolchain install 1.95 --profile minimal --component rustfmt,clippy && rustup default 1.95
       - run: scripts/get-corpora.sh "$RHETOR_CORPORA"
       - run: .ci/run
+
+  # The tests that need neither the network nor a corpus.
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        runner: [macos-15, windows-2022]
+    runs-on: ${{ matrix.runner }}
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup toolchain install 1.95 --profile minimal --component clippy
+      - run: cargo +1.95 test --locked
+      - if: runner.os == 'macOS'
+        run: cargo +1.95 clippy --locked --all-targets --features metal -- -D warnings
