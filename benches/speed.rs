@@ -44,7 +44,7 @@ fn main() -> Result<()> {
     // Matrix products are timed on one thread. 0 asks for the default number.
     let times_products = matches!(arguments[..], [] | ["products"]);
     let threads = if times_products { 1 } else { 0 };
-    let path = if arguments.contains(&"stock") {
+    let path = if arguments.contains(&"portable") {
         ComputePath::Portable
     } else {
         ComputePath::Fused
