@@ -14,12 +14,6 @@ if [ ${#targets[@]} -eq 0 ]; then
   mapfile -t targets < <(cargo fuzz list)
 fi
 
-seeds=(
-  data/toy/dev
-  tests/fixtures/v1/annotated.json
-  tests/fixtures/input/treebank-style.out.dis
-)
-
 status=0
 documents=tests/fixtures/documents
 
