@@ -26,7 +26,7 @@ const COPIES: usize = 3;
 /// Confidences are rounded to three decimals, and may round differently.
 const MAX_CONFIDENCE_DIFFERENCE: f32 = 0.005;
 
-/// Sums in another order give about a hundredth of this, and a faulty kernel far more.
+/// Sums in another order give about a thousandth of this, and a faulty kernel far more.
 const MAX_RELATIVE_ERROR: f32 = 0.005;
 
 /// How far a device is from the CPU in one respect.
