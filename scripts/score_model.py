@@ -4,7 +4,7 @@
 
 parsers     every parser on GUM, from gold EDUs and from raw text
 speed       every parser's speed on GUM; run nothing beside it
-default     the default parser on GUM, by level and by genre
+default     the default parser on GUM: in all, by level and by genre
 spellings   the default parser on GUM as tokenised text, and without paragraph breaks or capitals
 signals     the signals on GUM, with gold trees and from raw text, and their cost; run nothing beside it
 scidtb      every parser on SciDTB, and the default one without its EDUs
@@ -24,6 +24,16 @@ from measure import CORPORA, GUM, RHETOR, fastest_runs, run
 
 # In the order of the tables.
 PARSERS = ["combined", "two-stage", "shift-reduce", "chart", "eisner", "mst", "dep-chain", "dep-tree"]
+
+# Where GUM's own name for a genre says little.
+GENRE_NAMES = {"bio": "biographies", "voyage": "travel guides", "whow": "how-to guides"}
+
+SPELLINGS = {
+    "raw": "As written",
+    "tokenised": "Tokenised",
+    "unparagraphed": "Without paragraph breaks",
+    "lower-case": "In lower case",
+}
 
 # What `rhetor eval --json` prints.
 Report = dict[str, Any]
@@ -94,13 +104,14 @@ class Scorer:
 
     def parse(self, source: Path, *options: str) -> Path:
         """Returns the folder of predictions."""
-        out = self.scratch / "-".join(["parsed", source.name, *options])
+        out = self.scratch / "-".join(["parsed", Path(self.model).name, source.name, *options])
         run(RHETOR, "parse", source, "--model", self.model, "--to", "json", "-o", out, *options)
         return out
 
-    def evaluate(self, *predictions: Path, gold: str = "gold") -> Report:
+    def evaluate(self, *predictions: Path, gold: str = "gold", labels: str = "coarse") -> Report:
         """The scores of the last prediction, tested against the first."""
-        return run(RHETOR, "eval", self.scratch / gold, *predictions, "--layout", GUM / "dep", "--json").json()
+        options = ["--layout", GUM / "dep", "--labels", labels, "--json"]
+        return run(RHETOR, "eval", self.scratch / gold, *predictions, *options).json()
 
 
 def measure_speed(scorer: Scorer) -> None:
@@ -148,25 +159,39 @@ def split_gold_by_genre(scratch: Path) -> list[str]:
     return sorted(genres)
 
 
+def overall_cells(report: Report, labels: str) -> Row:
+    """The confidence is that of a label's class, so only coarse labels have a calibration error."""
+    dependency = report["dependency"]
+    return [
+        report["segmentation"]["f1"],
+        *parseval_f1(report["parseval"]),
+        full_interval(report),
+        dependency["uas"],
+        dependency["las"],
+        calibration_error(report) if labels == "coarse" else "",
+    ]
+
+
 def score_default_parser(scorer: Scorer) -> None:
     edu_predictions = scorer.parse(scorer.scratch / "edus")
     raw_predictions = scorer.parse(scorer.scratch / "raw")
     from_edus = scorer.evaluate(edu_predictions)
-    from_raw = scorer.evaluate(raw_predictions)
-    overall = [*gold_edu_cells(from_edus), *raw_text_scores(from_raw), calibration_error(from_raw)]
-    print_table("S | N | R | F | UAS | LAS | ECE | EDUs from raw text | F from raw text | ECE from raw text", [overall])
-    print(f"F with gold EDUs, 95% interval: {full_interval(from_edus)}\n")
+    overall_rows: list[Row] = []
+    for given, predictions in [("Gold EDUs", edu_predictions), ("Raw text", raw_predictions)]:
+        for labels in ["coarse", "fine"]:
+            overall_rows.append([given, labels, *overall_cells(scorer.evaluate(predictions, labels=labels), labels)])
+    print_table("Input | Labels | Segmentation | S | N | R | F | 95% interval of F | UAS | LAS | ECE", overall_rows)
 
     level_rows: list[Row] = []
     for level, scores in reversed(from_edus["by_level"].items()):
-        level_rows.append([level.replace("_", " "), *parseval_f1(scores)])
+        level_rows.append([level.replace("_", " ").capitalize(), *parseval_f1(scores)])
     print_table("Level | S | N | R | F", level_rows)
 
     genre_rows: list[Row] = []
     for genre in split_gold_by_genre(scorer.scratch):
         f1 = parseval_f1(scorer.evaluate(edu_predictions, gold=genre)["parseval"])
         raw_scores = raw_text_scores(scorer.evaluate(raw_predictions, gold=genre))
-        genre_rows.append([genre, f1.span, f1.full, *raw_scores])
+        genre_rows.append([GENRE_NAMES.get(genre, genre), f1.span, f1.full, *raw_scores])
     print_table("Genre | S | F | EDUs from raw text | F from raw text", genre_rows)
 
 
@@ -195,10 +220,10 @@ def score_spellings(scorer: Scorer) -> None:
     # Scoring aligns the characters, so lower-case text needs lower-case gold, and no layout.
     write_respelt_files(scratch / "gold", scratch / "lower-gold", str.lower)
     rows: list[Row] = []
-    for spelling in ["raw", "tokenised", "unparagraphed", "lower-case"]:
+    for spelling, title in SPELLINGS.items():
         gold = scratch / ("lower-gold" if spelling == "lower-case" else "gold")
         report = run(RHETOR, "eval", gold, scorer.parse(scratch / spelling), "--json").json()
-        rows.append([spelling, *raw_text_scores(report), calibration_error(report)])
+        rows.append([title, *raw_text_scores(report), calibration_error(report)])
     print_table("Text | EDUs | F | ECE", rows)
 
 

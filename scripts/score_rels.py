@@ -29,10 +29,11 @@ def main() -> None:
         for model in sys.argv[2:]:
             run(RHETOR, "parse", gold, "--model", model, "-o", predicted)
             scores = run(RHETOR, "eval", gold, predicted, "--json").json()["rows"]
-            rows.append([f"`{model}`", scores["count"], scores["accuracy"], scores["orig_label_accuracy"]])
+            rows.append([f"`{model}`", scores["accuracy"], scores["orig_label_accuracy"]])
     commonest = max(counts["gold"] for counts in scores["by_label"].values())
-    rows.append(["Always the commonest class", scores["count"], 100 * commonest / scores["count"], ""])
-    print_table("Model | Rows | `label` | `orig_label`", rows)
+    rows.append(["Always the commonest class", 100 * commonest / scores["count"], ""])
+    print_table("Model | `label` | `orig_label`", rows)
+    print(f"There are {scores['count']} rows.")
 
 
 if __name__ == "__main__":
