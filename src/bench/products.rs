@@ -44,7 +44,7 @@ pub fn products() -> Result<Value> {
                 number != Number::F32 && arithmetic == Arithmetic::new(isa, Number::F32);
             if !falls_back_to_f32 {
                 speeds.insert(
-                    format!("{isa:?} {number:?}"),
+                    format!("{isa:?} {:?}", arithmetic.number()),
                     speed(time_ours(arithmetic, &left, &right)?),
                 );
             }

@@ -17,7 +17,7 @@
 use super::isa::Level;
 use super::matrix::Matrix;
 #[cfg(target_arch = "x86_64")]
-use super::microkernel::BF16;
+use super::microkernel::{BF16, INT16};
 use super::microkernel::{F32, INT8, multiply};
 use super::pack::{Arithmetic, Number, PackedLeft, PackedRight};
 #[cfg(target_arch = "aarch64")]
@@ -52,10 +52,15 @@ pub fn gemm(a: &PackedLeft<'_>, b: &PackedRight, out: &mut [f32]) {
         "the left operand is cut short"
     );
     // SAFETY: the shapes were just checked. Both operands are packed for this `Arithmetic`, whose
-    // `Isa` proves that the processor has the instructions, and which is bf16 only on `Avx512Bf16`.
+    // `Isa` proves that the processor has the instructions, and which has a type of 16 bits only
+    // where there is a kernel for it.
     unsafe {
         match a.arithmetic.isa().level() {
             Level::Plain => int8_or_f32::<Plain, 2, 4>(a, b, out),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 | Level::AvxVnni if a.arithmetic.number() == Number::Int16 => {
+                avx2_int16(a, b, out)
+            }
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => avx2(a, b, out),
             #[cfg(target_arch = "x86_64")]
@@ -80,6 +85,12 @@ unsafe fn avx2(a: &PackedLeft<'_>, b: &PackedRight, out: &mut [f32]) {
         Number::Int8 => multiply::<Avx2<false>, INT8, 4, 2>(a, b, out),
         _ => multiply::<Avx2<false>, F32, 6, 2>(a, b, out),
     }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,fma")]
+unsafe fn avx2_int16(a: &PackedLeft<'_>, b: &PackedRight, out: &mut [f32]) {
+    multiply::<Avx2<false>, INT16, 6, 2>(a, b, out);
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -216,14 +227,15 @@ mod tests {
 
     #[test]
     fn every_path_matches_the_definition_for_all_shapes_and_layouts() {
-        let noises = [
-            (Number::F32, 1e-5),
-            (Number::Bf16, 6e-3),
-            (Number::Int8, 1.5e-2),
-        ];
         for isa in Isa::available() {
-            for (number, noise) in noises {
+            for number in [Number::F32, Number::Bf16, Number::Int8] {
                 let arithmetic = Arithmetic::new(isa, number);
+                let noise = match arithmetic.number() {
+                    Number::F32 => 1e-5,
+                    Number::Int16 => 7e-4,
+                    Number::Bf16 => 6e-3,
+                    Number::Int8 => 1.5e-2,
+                };
                 for shape in SHAPES {
                     for layout in LAYOUTS {
                         assert_matches_definition(arithmetic, noise, shape, layout);
@@ -258,6 +270,22 @@ mod tests {
                         );
                     }
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn the_largest_integers_do_not_overflow() {
+        const DEPTH: usize = 1024;
+        let ones = [1.0; DEPTH];
+        for isa in Isa::available() {
+            for number in [Number::Int16, Number::Int8] {
+                let arithmetic = Arithmetic::new(isa, number);
+                let row = Matrix::new(&ones, DEPTH);
+                let mut out = [0.0];
+                add_matmul(arithmetic, row, row.t(), &mut out);
+                let [sum] = out;
+                assert!((sum - DEPTH as f32).abs() < 0.01, "{arithmetic:?}: {sum}");
             }
         }
     }

@@ -112,6 +112,15 @@ impl Isa {
         }
     }
 
+    /// Whether it has a kernel for int16.
+    pub(super) fn has_int16(self) -> bool {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 | Level::AvxVnni => true,
+            _ => false,
+        }
+    }
+
     /// Runs plain loops, compiled for this instruction set.
     ///
     /// Only code that is inlined into `work` gets the wider vectors, so mark the closure and what

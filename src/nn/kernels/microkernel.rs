@@ -7,7 +7,7 @@
 //! 1. panels of the right operand,
 //! 2. blocks of the depth, so that this part of the panel stays in the first-level cache,
 //! 3. tiles, from the first rows to the last,
-//! 4. steps along the depth, which for int8 are taken a group at a time.
+//! 4. steps along the depth, which for integers are taken a group at a time.
 //!
 //! Everything is `#[inline(always)]`, so that it is compiled with the caller's target features and
 //! the loops over a tile are unrolled.
@@ -17,16 +17,20 @@ use std::array;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::pack::{GROUP_WORDS, LINE_WORDS, Number, PackedLeft, PackedRight};
+use super::pack::{
+    INT8_GROUP_WORDS, INT16_GROUP_WORDS, LINE_WORDS, Number, PackedLeft, PackedRight,
+};
 use super::simd::Vector;
 
 // The values of `NUMBER`, since an enum cannot be a const parameter.
 pub const F32: u8 = Number::F32 as u8;
 pub const BF16: u8 = Number::Bf16 as u8;
+pub const INT16: u8 = Number::Int16 as u8;
 pub const INT8: u8 = Number::Int8 as u8;
 
-/// The words in a block of the depth. It holds whole groups.
-const DEPTH_BLOCK: usize = 4 * GROUP_WORDS;
+/// The words in a block of the depth. It holds whole groups of both types of integer.
+const DEPTH_BLOCK: usize = INT16_GROUP_WORDS;
+const _: () = assert!(DEPTH_BLOCK.is_multiple_of(INT8_GROUP_WORDS));
 
 /// The floats in the largest tile, which is that of AVX-512.
 const LARGEST_TILE: usize = 6 * 64;
@@ -106,8 +110,8 @@ unsafe fn multiply_panel<V: Vector, const NUMBER: u8, const ROWS: usize, const V
                 out_stride: if overhangs { width } else { stride },
                 vector: PhantomData,
             };
-            if NUMBER == INT8 {
-                tile.add_int8(a, b, block_start..block_end, &mut prefetch);
+            if NUMBER == INT8 || NUMBER == INT16 {
+                tile.add_integers(a, b, block_start..block_end, &mut prefetch);
             } else {
                 tile.add_floats(block_start..block_end, &mut prefetch);
             }
@@ -156,6 +160,11 @@ struct Tile<V, const NUMBER: u8, const ROWS: usize, const VECTORS: usize> {
 impl<V: Vector, const NUMBER: u8, const ROWS: usize, const VECTORS: usize>
     Tile<V, NUMBER, ROWS, VECTORS>
 {
+    const GROUP_WORDS: usize = match NUMBER {
+        INT16 => INT16_GROUP_WORDS,
+        _ => INT8_GROUP_WORDS,
+    };
+
     /// Adds the products at `steps` to the output, for f32 and bf16.
     #[inline(always)]
     unsafe fn add_floats(&self, steps: Range<usize>, prefetch: &mut *const u32) {
@@ -173,9 +182,9 @@ impl<V: Vector, const NUMBER: u8, const ROWS: usize, const VECTORS: usize>
         }
     }
 
-    /// The same for int8, by the formula in [`super::pack`]. `steps` start where a group does.
+    /// The same for integers, by the formula in [`super::pack`]. `steps` start where a group does.
     #[inline(always)]
-    unsafe fn add_int8(
+    unsafe fn add_integers(
         &self,
         a: &PackedLeft<'_>,
         b: &PackedRight,
@@ -184,16 +193,19 @@ impl<V: Vector, const NUMBER: u8, const ROWS: usize, const VECTORS: usize>
     ) {
         let mut start = steps.start;
         while start < steps.end {
-            let end = steps.end.min(start + GROUP_WORDS);
-            let group = start / GROUP_WORDS;
-            let mut sums = self.corrections(b, group);
+            let end = steps.end.min(start + Self::GROUP_WORDS);
+            let group = start / Self::GROUP_WORDS;
+            let mut sums = match NUMBER {
+                INT8 => self.corrections(b, group),
+                _ => [[V::splat(0); VECTORS]; ROWS],
+            };
             self.accumulate(&mut sums, start..end, prefetch);
             self.add_dequantised(&sums, a, b, group);
             start = end;
         }
     }
 
-    /// What the integer sums of a group start from. It is the same for every row.
+    /// What the int8 sums of a group start from. It is the same for every row.
     #[inline(always)]
     unsafe fn corrections(&self, b: &PackedRight, group: usize) -> [[V; VECTORS]; ROWS] {
         let padded_columns = b.scales.len();
@@ -216,7 +228,7 @@ impl<V: Vector, const NUMBER: u8, const ROWS: usize, const VECTORS: usize>
         b: &PackedRight,
         group: usize,
     ) {
-        let groups = a.depth.div_ceil(GROUP_WORDS);
+        let groups = a.depth.div_ceil(Self::GROUP_WORDS);
         for (row, sums) in sums.iter().enumerate() {
             let row_scales = a.scales.as_ptr().add(self.row_indices[row] * groups);
             for (vector, sum) in sums.iter().enumerate() {
@@ -252,6 +264,7 @@ impl<V: Vector, const NUMBER: u8, const ROWS: usize, const VECTORS: usize>
                 for (sum, &right) in sums.iter_mut().zip(&panel_row) {
                     *sum = match NUMBER {
                         INT8 => sum.dot_bytes(left, right),
+                        INT16 => sum.dot_int16(left, right),
                         BF16 => sum.dot_bf16(left, right),
                         _ => sum.fma(left, right),
                     };

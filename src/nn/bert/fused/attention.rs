@@ -41,7 +41,7 @@ impl<'a> AttentionHead<'a> {
         let hidden = projected.columns / QKV_PARTS;
         let first_column = head * size;
         Self {
-            arithmetic: arithmetic.without_int8(),
+            arithmetic: arithmetic.unquantised(),
             queries: projected.narrow_columns(first_column, size),
             keys: projected.narrow_columns(hidden + first_column, size),
             values: projected.narrow_columns(2 * hidden + first_column, size),

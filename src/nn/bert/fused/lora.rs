@@ -85,8 +85,9 @@ impl PackedLora {
         let grad_bottleneck = Matrix::new(grad_bottleneck, self.rank);
         let grad_weights = &mut grad_adapters[self.range.clone()];
         let (grad_down, grad_up) = grad_weights.split_at_mut(self.rank * inputs);
-        add_matmul(self.arithmetic, grad_bottleneck.t(), x, grad_down);
-        add_matmul(self.arithmetic, bottleneck.t(), grad_y, grad_up);
+        let arithmetic = self.arithmetic.unquantised();
+        add_matmul(arithmetic, grad_bottleneck.t(), x, grad_down);
+        add_matmul(arithmetic, bottleneck.t(), grad_y, grad_up);
     }
 
     /// Adds `x * first * second` to `out`. Returns `x * first`, which is `[rows, rank]`.

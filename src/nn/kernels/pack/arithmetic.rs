@@ -7,6 +7,7 @@ use crate::nn::kernels::isa::Isa;
 pub enum Number {
     F32,
     Bf16,
+    Int16,
     Int8,
 }
 
@@ -15,10 +16,16 @@ impl Number {
     pub(super) fn words_for(self, values: usize) -> usize {
         let values_per_word = match self {
             Self::F32 => 1,
-            Self::Bf16 => 2,
+            Self::Bf16 | Self::Int16 => 2,
             Self::Int8 => 4,
         };
         values.div_ceil(values_per_word)
+    }
+
+    /// Whether its values are integers that come with a scale.
+    #[inline(always)]
+    pub(super) fn is_quantised(self) -> bool {
+        matches!(self, Self::Int16 | Self::Int8)
     }
 }
 
@@ -31,11 +38,14 @@ pub struct Arithmetic {
 }
 
 impl Arithmetic {
-    /// An instruction set without bf16 products uses f32 in their place.
+    /// A type of 16 bits stands for whichever of the two the instruction set multiplies, or for f32
+    /// if it has neither.
     pub fn new(isa: Isa, number: Number) -> Self {
         let number = match number {
-            Number::Bf16 if !isa.has_bf16() => Number::F32,
-            supported => supported,
+            Number::F32 | Number::Int8 => number,
+            Number::Bf16 | Number::Int16 if isa.has_bf16() => Number::Bf16,
+            Number::Bf16 | Number::Int16 if isa.has_int16() => Number::Int16,
+            Number::Bf16 | Number::Int16 => Number::F32,
         };
         Self { isa, number }
     }
@@ -50,12 +60,13 @@ impl Arithmetic {
         self.number
     }
 
-    /// For products of two activations, which int8 would serve badly. They run in f32 and not
-    /// in bf16, which only some processors have, so that int8 gives the same result on all.
-    pub fn without_int8(self) -> Self {
-        match self.number {
-            Number::Int8 => Self::new(self.isa, Number::F32),
-            Number::F32 | Number::Bf16 => self,
+    /// For products of two activations, where finding the scales would cost more than integers
+    /// save. They run in f32 and not in bf16, which only some processors have, so that int8 gives
+    /// the same result on all.
+    pub fn unquantised(self) -> Self {
+        if self.number.is_quantised() {
+            return Self::new(self.isa, Number::F32);
         }
+        self
     }
 }

@@ -1,4 +1,4 @@
-//! Rounds f32 to bf16 and to int8.
+//! Rounds f32 to bf16, int16 and int8.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -8,10 +8,17 @@ use crate::nn::kernels::isa::Isa;
 
 /// The words of an int8 row of the left operand that share a scale. With one scale for a whole row,
 /// RoBERTa's few huge channels would drown the rest.
-pub const GROUP_WORDS: usize = 32;
-pub const GROUP_VALUES: usize = 4 * GROUP_WORDS;
+pub const INT8_GROUP_WORDS: usize = 32;
+pub const INT8_GROUP_VALUES: usize = 4 * INT8_GROUP_WORDS;
+
+/// The same for int16.
+pub const INT16_GROUP_WORDS: usize = 128;
+pub const INT16_GROUP_VALUES: usize = 2 * INT16_GROUP_WORDS;
 
 const INT8_MAX: f32 = 127.0;
+
+/// The largest magnitude at which the products of a group cannot overflow an i32.
+const INT16_MAX: f32 = (i32::MAX as usize / INT16_GROUP_VALUES).isqrt() as f32;
 
 /// Values that are all at most this large are quantised to zero, since the inverse of their scale
 /// could overflow.
@@ -57,17 +64,35 @@ pub fn quantise(values: &[f32], bytes: &mut [u8]) -> f32 {
 #[inline(always)]
 pub fn quantise_with_offset(values: &[f32], offset: u8, bytes: &mut [u8]) -> f32 {
     let largest = largest_magnitude(values);
-    let inverse_scale = if largest > NEGLIGIBLE {
-        INT8_MAX / largest
-    } else {
-        0.0
-    };
+    let inverse_scale = inverse_scale(largest, INT8_MAX);
     for (byte, value) in bytes.iter_mut().zip(values) {
         let rounded = (value * inverse_scale + ROUNDING_BIAS).to_bits() as u8;
         // Flipping the top bit of a byte adds 128.
         *byte = rounded ^ offset;
     }
     largest / INT8_MAX
+}
+
+/// Writes `values / scale`, rounded, to `words` in int16, and returns the scale.
+#[inline(always)]
+pub fn quantise_to_int16(values: &[f32], words: &mut [u32]) -> f32 {
+    let largest = largest_magnitude(values);
+    let inverse_scale = inverse_scale(largest, INT16_MAX);
+    let halves: &mut [u16] = cast_slice_mut(words);
+    for (half, value) in halves.iter_mut().zip(values) {
+        *half = (value * inverse_scale + ROUNDING_BIAS).to_bits() as u16;
+    }
+    largest / INT16_MAX
+}
+
+/// The factor that turns `largest` into `limit`.
+#[inline(always)]
+fn inverse_scale(largest: f32, limit: f32) -> f32 {
+    if largest > NEGLIGIBLE {
+        limit / largest
+    } else {
+        0.0
+    }
 }
 
 /// Floats without their signs are ordered as their bits are, and a maximum of integers vectorises.

@@ -5,7 +5,10 @@ use std::borrow::Cow;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::arithmetic::{Arithmetic, Number};
-use super::encode::{GROUP_VALUES, GROUP_WORDS, encode_floats, left_offset, quantise_with_offset};
+use super::encode::{
+    INT8_GROUP_VALUES, INT8_GROUP_WORDS, INT16_GROUP_VALUES, INT16_GROUP_WORDS, encode_floats,
+    left_offset, quantise_to_int16, quantise_with_offset,
+};
 use crate::nn::kernels::matrix::Matrix;
 
 /// `[rows, depth]` words, row by row. The kernel broadcasts one word at a time, so it needs no
@@ -17,7 +20,7 @@ pub struct PackedLeft<'a> {
     pub(in crate::nn::kernels) words: Cow<'a, [u32]>,
     /// The words from the start of one row to the start of the next.
     pub(in crate::nn::kernels) stride: usize,
-    /// For int8 only: `[rows, groups]`.
+    /// For integers only: `[rows, groups]`.
     pub(in crate::nn::kernels) scales: Vec<f32>,
 }
 
@@ -58,10 +61,10 @@ impl<'a> PackedLeft<'a> {
             || {
                 for (row, row_words) in words.chunks_exact_mut(depth).enumerate() {
                     let values = matrix.row(row, &mut scratch);
-                    if number == Number::Int8 {
-                        quantise_groups(values, offset, row_words, &mut scales);
-                    } else {
-                        encode_floats(number, values, row_words);
+                    match number {
+                        Number::Int8 => encode_int8(values, offset, row_words, &mut scales),
+                        Number::Int16 => encode_int16(values, row_words, &mut scales),
+                        Number::F32 | Number::Bf16 => encode_floats(number, values, row_words),
                     }
                 }
             },
@@ -79,8 +82,18 @@ impl<'a> PackedLeft<'a> {
 
 /// Writes one row to `words` in int8, and appends the scale of each of its groups to `scales`.
 #[inline(always)]
-fn quantise_groups(row: &[f32], offset: u8, words: &mut [u32], scales: &mut Vec<f32>) {
-    for (values, words) in row.chunks(GROUP_VALUES).zip(words.chunks_mut(GROUP_WORDS)) {
+fn encode_int8(row: &[f32], offset: u8, words: &mut [u32], scales: &mut Vec<f32>) {
+    let groups = row.chunks(INT8_GROUP_VALUES);
+    for (values, words) in groups.zip(words.chunks_mut(INT8_GROUP_WORDS)) {
         scales.push(quantise_with_offset(values, offset, cast_slice_mut(words)));
+    }
+}
+
+/// The same in int16.
+#[inline(always)]
+fn encode_int16(row: &[f32], words: &mut [u32], scales: &mut Vec<f32>) {
+    let groups = row.chunks(INT16_GROUP_VALUES);
+    for (values, words) in groups.zip(words.chunks_mut(INT16_GROUP_WORDS)) {
+        scales.push(quantise_to_int16(values, words));
     }
 }

@@ -1,7 +1,7 @@
 //! The operands of a matrix product, `[m, k]` times `[k, n]`, laid out for the kernel.
 //!
-//! The inner dimension is cut into 32-bit *words* of one f32, two bf16 or four int8, which is how
-//! the dot product instructions take them. So one kernel serves all three types. The *depth* of an
+//! The inner dimension is cut into 32-bit *words* of one f32, two bf16 or int16, or four int8, which
+//! is how the dot product instructions take them. So one kernel serves all types. The *depth* of an
 //! operand is `k` counted in words.
 //!
 //! # Int8
@@ -23,6 +23,12 @@
 //!
 //! and the last term depends on the right operand alone, that term is computed in packing. The
 //! kernel starts each inner sum from this *correction* in place of zero.
+//!
+//! # Int16
+//!
+//! AVX2 has no bf16, but multiplies pairs of int16 in one instruction, so training uses those. The
+//! formula is that of int8, with groups of 256 values and without an offset. The integers have
+//! about 12 bits, so that a group's sum fits in i32.
 
 mod arithmetic;
 mod encode;
@@ -30,8 +36,8 @@ mod left;
 mod right;
 
 pub use arithmetic::{Arithmetic, Number};
-pub(super) use encode::GROUP_WORDS;
 pub use encode::quantise;
+pub(super) use encode::{INT8_GROUP_WORDS, INT16_GROUP_WORDS};
 pub use left::PackedLeft;
 pub(super) use right::LINE_WORDS;
 pub use right::{PackedRight, padded_width};

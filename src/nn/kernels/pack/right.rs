@@ -5,7 +5,9 @@ use std::ops::Range;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::arithmetic::{Arithmetic, Number};
-use super::encode::{GROUP_WORDS, encode_floats, left_offset, quantise, to_bf16};
+use super::encode::{
+    INT8_GROUP_WORDS, encode_floats, left_offset, quantise, quantise_to_int16, to_bf16,
+};
 use crate::nn::kernels::matrix::Matrix;
 
 /// The words in a cache line, and in the widest vector.
@@ -36,7 +38,7 @@ pub struct PackedRight {
     buffer: Vec<u32>,
     /// Where the panels start in `buffer`: at its first whole cache line.
     start: usize,
-    /// For int8 only: `[padded columns]`.
+    /// For integers only: `[padded columns]`.
     pub(in crate::nn::kernels) scales: Vec<f32>,
     /// For int8 only: `[groups, padded columns]`. They cancel the offset of the left operand.
     pub(in crate::nn::kernels) corrections: Vec<i32>,
@@ -77,9 +79,11 @@ impl PackedRight {
             scales: Vec::new(),
             corrections: Vec::new(),
         };
-        if arithmetic.number() == Number::Int8 {
+        if arithmetic.number().is_quantised() {
             packed.scales = vec![0.0; padded_columns];
-            packed.corrections = vec![0; depth.div_ceil(GROUP_WORDS) * padded_columns];
+        }
+        if arithmetic.number() == Number::Int8 {
+            packed.corrections = vec![0; depth.div_ceil(INT8_GROUP_WORDS) * padded_columns];
         }
         packed
     }
@@ -87,8 +91,8 @@ impl PackedRight {
     #[inline(always)]
     fn fill(&mut self, matrix: Matrix<'_>) {
         let panel_width = self.arithmetic.isa().panel_width();
-        // Int8 needs a whole column at a time, to find its scale.
-        let by_rows = matrix.has_contiguous_rows() && self.arithmetic.number() != Number::Int8;
+        // Integers need a whole column at a time, to find its scale.
+        let by_rows = matrix.has_contiguous_rows() && !self.arithmetic.number().is_quantised();
         for first_column in (0..matrix.columns).step_by(panel_width) {
             let columns = panel_width.min(matrix.columns - first_column);
             let panel = matrix.narrow_columns(first_column, columns);
@@ -141,10 +145,12 @@ impl PackedRight {
             let values = transposed.row(column, &mut scratch);
             if number == Number::Int8 {
                 self.scales[first_column + column] = quantise(values, cast_slice_mut(&mut encoded));
-                for (group, words) in encoded.chunks(GROUP_WORDS).enumerate() {
+                for (group, words) in encoded.chunks(INT8_GROUP_WORDS).enumerate() {
                     let index = group * padded_columns + first_column + column;
                     self.corrections[index] = correction(offset, cast_slice(words));
                 }
+            } else if number == Number::Int16 {
+                self.scales[first_column + column] = quantise_to_int16(values, &mut encoded);
             } else {
                 encode_floats(number, values, &mut encoded);
             }

@@ -1,7 +1,7 @@
 //! What the matrix kernel asks of an instruction set.
 #![allow(unsafe_code)]
 
-/// A register of 32-bit lanes. A lane holds one word: an f32 or i32, two bf16 or four bytes.
+/// A register of 32-bit lanes. A lane holds one word: an f32 or i32, two bf16 or int16, or four bytes.
 ///
 /// Methods are `#[inline(always)]`, so that they are compiled with the target features of the
 /// kernel that calls them.
@@ -32,6 +32,11 @@ pub trait Vector: Copy {
     /// `self` plus the two products of each lane's bf16, in f32.
     unsafe fn dot_bf16(self, _a: Self, _b: Self) -> Self {
         unreachable!("bf16 is only packed for processors that multiply it")
+    }
+
+    /// `self` plus the two products of each lane's int16, in i32.
+    unsafe fn dot_int16(self, _a: Self, _b: Self) -> Self {
+        unreachable!("int16 is only packed for processors that multiply it")
     }
 
     /// Hints that `address` will be read soon. It need not be valid.

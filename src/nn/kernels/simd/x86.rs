@@ -63,6 +63,13 @@ impl<const VNNI: bool> Vector for Avx2<VNNI> {
     }
 
     #[inline(always)]
+    unsafe fn dot_int16(self, a: Self, b: Self) -> Self {
+        let sum = _mm256_castps_si256(self.0);
+        let pairs = _mm256_madd_epi16(_mm256_castps_si256(a.0), _mm256_castps_si256(b.0));
+        Self(_mm256_castsi256_ps(_mm256_add_epi32(sum, pairs)))
+    }
+
+    #[inline(always)]
     unsafe fn prefetch(address: *const u32) {
         _mm_prefetch::<_MM_HINT_T1>(address.cast());
     }
