@@ -26,7 +26,13 @@ from measure import CORPORA, GUM, RHETOR, fastest_runs, run
 PARSERS = ["combined", "two-stage", "shift-reduce", "chart", "eisner", "mst", "dep-chain", "dep-tree"]
 
 # Where GUM's own name for a genre says little.
-GENRE_NAMES = {"bio": "biographies", "voyage": "travel guides", "whow": "how-to guides"}
+GENRE_NAMES = {"bio": "bio (biographies)", "voyage": "voyage (travel guides)", "whow": "whow (how-to guides)"}
+
+LEVEL_NAMES = {
+    "within_sentence": "Within a sentence",
+    "across_sentences": "Across sentences",
+    "across_paragraphs": "Across paragraphs",
+}
 
 SPELLINGS = {
     "raw": "As written",
@@ -182,9 +188,7 @@ def score_default_parser(scorer: Scorer) -> None:
             overall_rows.append([given, labels, *overall_cells(scorer.evaluate(predictions, labels=labels), labels)])
     print_table("Input | Labels | Segmentation | S | N | R | F | 95% interval of F | UAS | LAS | ECE", overall_rows)
 
-    level_rows: list[Row] = []
-    for level, scores in reversed(from_edus["by_level"].items()):
-        level_rows.append([level.replace("_", " ").capitalize(), *parseval_f1(scores)])
+    level_rows: list[Row] = [[name, *parseval_f1(from_edus["by_level"][level])] for level, name in LEVEL_NAMES.items()]
     print_table("Level | S | N | R | F", level_rows)
 
     genre_rows: list[Row] = []
