@@ -177,7 +177,6 @@ impl Corpus {
             .train
             .iter()
             .filter_map(|document| language::detect(document.text()))
-            .map(language::name)
             .collect();
         guesses.sort_unstable();
         guesses

@@ -1,7 +1,10 @@
 //! Which language a text is in, where that is clear.
 
+mod basque;
+
 use whatlang::{Detector, Lang};
 
+use self::basque::Basque;
 use super::characters::is_unspaced;
 
 /// Less text than this says too little.
@@ -10,56 +13,97 @@ const MIN_SAMPLE_BYTES: usize = 40;
 /// More text than this adds nothing.
 const MAX_SAMPLE_BYTES: usize = 1500;
 
-/// The text's language, or `None` unless it is clear.
-pub fn detect(text: &str) -> Option<Lang> {
-    let detection = whatlang::detect(&sample(text)?)?;
-    detection.is_reliable().then(|| detection.lang())
+#[derive(Clone, Copy, PartialEq)]
+enum Language {
+    Basque,
+    OfWhatlang(Lang),
 }
 
-/// The language's name in English.
-pub fn name(language: Lang) -> &'static str {
-    match language {
-        Lang::Cmn => "Chinese",
-        _ => language.eng_name(),
+impl Language {
+    /// The language with this English name or ISO 639-3 code, in any case.
+    fn named(wanted: &str) -> Option<Self> {
+        let of_whatlang = Lang::all().iter().copied().map(Self::OfWhatlang);
+        of_whatlang.chain([Self::Basque]).find(|language| {
+            let whatlangs_name = language.in_whatlang().map(Lang::eng_name);
+            let mut names = [language.name(), language.code()]
+                .into_iter()
+                .chain(whatlangs_name);
+            names.any(|name| name.eq_ignore_ascii_case(wanted))
+        })
     }
+
+    /// In English.
+    fn name(self) -> &'static str {
+        match self {
+            Self::Basque => "Basque",
+            Self::OfWhatlang(Lang::Cmn) => "Chinese",
+            Self::OfWhatlang(language) => language.eng_name(),
+        }
+    }
+
+    fn code(self) -> &'static str {
+        self.in_whatlang().map_or("eus", |language| language.code())
+    }
+
+    fn in_whatlang(self) -> Option<Lang> {
+        match self {
+            Self::Basque => None,
+            Self::OfWhatlang(language) => Some(language),
+        }
+    }
+}
+
+/// The English name of the text's language, or `None` unless it is clear.
+pub fn detect(text: &str) -> Option<&'static str> {
+    let sample = sample(text)?;
+    if basque::judge(&sample) == Basque::Clearly {
+        return Some(Language::Basque.name());
+    }
+    let detection = whatlang::detect(&sample)?;
+    let language = Language::OfWhatlang(detection.lang());
+    detection.is_reliable().then(|| language.name())
 }
 
 /// The name of the text's language, if it is clearly none of `languages`.
 ///
 /// Nothing can be said if `languages` is empty, or if one of them is not a known name or code.
 pub fn foreign(text: &str, languages: &[String]) -> Option<&'static str> {
-    let expected: Vec<Lang> = languages
+    let expected: Vec<Language> = languages
         .iter()
-        .map(|language| from_name(language))
+        .map(|name| Language::named(name))
         .collect::<Option<_>>()?;
     if expected.is_empty() {
         return None;
     }
     let sample = sample(text)?;
-    let likeliest = whatlang::detect_lang(&sample)?;
-    if expected.contains(&likeliest) {
+    let language = match basque::judge(&sample) {
+        Basque::Clearly | Basque::Possibly if expected.contains(&Language::Basque) => return None,
+        Basque::Clearly => Language::Basque,
+        Basque::Possibly | Basque::Not => foreign_by_whatlang(&sample, &expected)?,
+    };
+    Some(language.name())
+}
+
+fn foreign_by_whatlang(sample: &str, expected: &[Language]) -> Option<Language> {
+    let likeliest = whatlang::detect_lang(sample)?;
+    let mut candidates: Vec<Lang> = expected
+        .iter()
+        .filter_map(|language| language.in_whatlang())
+        .collect();
+    if candidates.contains(&likeliest) {
         return None;
     }
 
     // It need only be clear against the expected languages, and not against its close relatives.
-    let mut candidates = expected;
     candidates.push(likeliest);
-    let detection = Detector::with_allowlist(candidates).detect(&sample)?;
+    let detection = Detector::with_allowlist(candidates).detect(sample)?;
     let is_clear = detection.is_reliable() && detection.lang() == likeliest;
-    is_clear.then(|| name(likeliest))
+    is_clear.then_some(Language::OfWhatlang(likeliest))
 }
 
 /// The ISO 639-3 code of a language that is known by this name.
 pub fn code(name: &str) -> Option<&'static str> {
-    from_name(name).map(|language| language.code())
-}
-
-/// The language with this English name or ISO 639-3 code, in any case.
-fn from_name(wanted: &str) -> Option<Lang> {
-    Lang::all().iter().copied().find(|&language| {
-        let names = [name(language), language.eng_name(), language.code()];
-        names.iter().any(|name| name.eq_ignore_ascii_case(wanted))
-    })
+    Language::named(name).map(Language::code)
 }
 
 /// The part of the text that the detector sees, or `None` if the text is too short.
@@ -106,6 +150,26 @@ mod tests {
         assert_eq!(foreign_to("English", chinese), Some("Chinese"));
 
         assert_eq!(foreign_to("English", "Au revoir"), None);
+    }
+
+    #[test]
+    fn basque_is_told_by_its_common_words() {
+        let basque = "Etxera joan ginen, euria ari zuen eta oso berandu zen.";
+        assert_eq!(detect(basque), Some("Basque"));
+        assert_eq!(foreign_to("English", basque), Some("Basque"));
+        assert_eq!(foreign_to("eus", basque), None);
+        assert_eq!(code("Basque"), Some("eus"));
+
+        let without_common_words = "Udalak zubia konpontzeko lanak hasiko omen datorren astean.";
+        assert_eq!(foreign_to("Basque", without_common_words), None);
+
+        let english = "We left the harbour early, because the wind was rising. ".repeat(6);
+        assert_eq!(foreign_to("Basque", &english), Some("English"));
+        let russian = "Мы ушли из гавани рано, потому что ветер становился всё сильнее.";
+        assert_eq!(foreign_to("Basque", russian), Some("Russian"));
+
+        let hungarian = "Ez a híd nagyon régi, és ez az oka annak, hogy nem szabad átmenni rajta.";
+        assert_ne!(detect(hungarian), Some("Basque"));
     }
 
     #[test]
