@@ -63,6 +63,8 @@ impl TrainingProgress {
                 for treebank in by_treebank {
                     messages::note(format_args!("  {treebank}"));
                 }
+                // The bar would take the time of scoring for that of the next step.
+                self.bar.reset_eta();
             }
             Event::Final(scores) => {
                 self.bar.finish_and_clear();
