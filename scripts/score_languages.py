@@ -60,9 +60,13 @@ TREEBANKS = [
 ]
 
 
+def with_brackets(tree: bytes) -> bytes:
+    """GCDT spells them out, as no writer would."""
+    return tree.replace(b"-LSB-", b"[").replace(b"-RSB-", b"]")
+
+
 def as_written(text: str, language: str) -> str:
     """Removes the spaces that a tokeniser has put in."""
-    text = text.replace("-LSB-", "[").replace("-RSB-", "]")
     if language == "Chinese":
         return re.sub(r"(?<![A-Za-z0-9]) | (?![A-Za-z0-9])", "", text)
     text = re.sub(r'(?<!\S)" (.*?) "(?!\S)', r'"\1"', text)
@@ -83,7 +87,10 @@ class Scorer:
         if self.treebank.name == DEFAULT_TREEBANK:
             run("scripts/gum-inputs.sh", split, self.scratch)
         else:
-            source = CORPORA / "multilingual" / self.treebank.name / split
+            source = self.scratch / "source"
+            source.mkdir()
+            for path in (CORPORA / "multilingual" / self.treebank.name / split).iterdir():
+                (source / path.name).write_bytes(with_brackets(path.read_bytes()))
             run(RHETOR, "convert", source, "--to", "json", "-o", self.scratch / "gold")
             run(RHETOR, "convert", self.scratch / "gold", "--to", "text", "-o", self.scratch / "raw")
         (self.scratch / "written").mkdir()
