@@ -203,7 +203,7 @@ def main() -> None:
         differing = get_all(partial(check_out, Path(scratch)), folder, Path(scratch))
     print(f"{folder}: models/multi/README.md has the credit and the terms of each treebank.", file=sys.stderr)
     if differing:
-        raise SystemExit(f"error: these differ from the files that multi was trained on: {', '.join(differing)}")
+        raise SystemExit(f"error: these differ from the files that the recipe of multi expects: {', '.join(differing)}")
 
 
 if __name__ == "__main__":
