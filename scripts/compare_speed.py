@@ -67,13 +67,13 @@ class Comparison:
         self.windows_file.write_text(json.dumps(result.get("windows")))
         return result
 
-    def write_recipe(self, document: str, tuning: str) -> Path:
+    def write_recipe(self, document: str, tuning: str, int8: bool = False) -> Path:
         """A recipe that trains RoBERTa on one document of GUM."""
         tree = GUM / f"rst/dependencies/{document}.rsd"
         path = self.scratch / "recipe.toml"
         path.write_text(
             f'data = {{train = "{tree}", dev = "{Path.cwd()}/data/toy/dev", layout = "{GUM}/dep"}}\n'
-            f'encoder = {{name = "{ROBERTA}", tuning = "{tuning}"}}\n'
+            f'encoder = {{name = "{ROBERTA}", tuning = "{tuning}", int8 = {json.dumps(int8)}}}\n'
             "training = {epochs = 2, tokenised = 0.0, unparagraphed = 0.0}\n"
             "output = {include_encoder = false}\n"
         )
@@ -121,6 +121,8 @@ class Comparison:
         print_row(work, ours["seconds"], "PyTorch bf16", pytorch_seconds)
         stock = self.run_bench("step", recipe, "portable", 1)
         print_row(work, ours["seconds"], "stock candle", stock["seconds"])
+        in_int8 = self.run_bench("step", self.write_recipe(STEP_DOCUMENT, "adapters", int8=True), "fused", 5)
+        print_row("The same step with `encoder.int8`", in_int8["seconds"], "rhetor without it", ours["seconds"])
 
     def memory(self) -> None:
         longest = max((GUM / "dep").iterdir(), key=lambda path: path.read_text().count("\n")).stem

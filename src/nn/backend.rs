@@ -76,6 +76,14 @@ impl Backend {
         }
     }
 
+    /// See [`Arithmetic::with_int8_weights`]. The portable path stays as it is.
+    pub fn with_int8_weights(self) -> Self {
+        Self {
+            fused: self.fused.map(Arithmetic::with_int8_weights),
+            ..self
+        }
+    }
+
     /// As users parse on this device by default.
     pub fn for_parsing(&self) -> Self {
         if self.device().is_cpu() {

@@ -116,6 +116,11 @@ impl<'a> Trainer<'a> {
                 .first_tuned_layer(architecture.num_hidden_layers),
             rank: recipe.encoder.rank,
         };
+        let backend = if recipe.encoder.int8 {
+            backend.with_int8_weights()
+        } else {
+            backend
+        };
         let network = Network::for_training(backend, config, &pretrained, trainable)?;
         let auxiliary = AuxiliaryHeads::new(
             vars.builder().pp(auxiliary::PREFIX),

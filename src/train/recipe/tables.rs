@@ -157,6 +157,8 @@ pub struct EncoderRecipe {
     pub shapes: bool,
     pub dropout: f32,
     pub learning_rate: Option<f64>,
+    /// Whether the fused path multiplies by its weights in 8 bits instead of 16.
+    pub int8: bool,
 }
 
 impl Default for EncoderRecipe {
@@ -170,6 +172,7 @@ impl Default for EncoderRecipe {
             shapes: true,
             dropout: 0.1,
             learning_rate: None,
+            int8: false,
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::nn::encoder::{self, Tuning};
 use crate::nn::tests::{assert_gradient_matches_slope, relative_error, values};
 use crate::text::Document;
 use crate::train::loss::Gradients;
-use crate::train::recipe::SignalTraining;
+use crate::train::recipe::{Recipe, SignalTraining};
 use crate::train::trainer::Trainer;
 use crate::tree::Nuclearity;
 
@@ -73,8 +73,7 @@ fn every_trainable_tensor_gets_its_true_gradient() {
 
 /// All gradients of the first step in one vector, and then its loss. The paths differ in their
 /// dropout, so there is none.
-fn first_step_on(backend: Backend) -> Vec<f32> {
-    let mut recipe = recipe(2);
+fn first_step_on(backend: Backend, mut recipe: Recipe) -> Vec<f32> {
     recipe.training.dropout = 0.0;
     recipe.encoder.dropout = 0.0;
     let trainer = try_trainer(&recipe, corpus(&recipe), backend).unwrap();
@@ -88,9 +87,23 @@ fn first_step_on(backend: Backend) -> Vec<f32> {
 
 #[test]
 fn the_portable_path_trains_alike() {
-    let fused = first_step_on(exact_backend());
-    let portable = first_step_on(Backend::cpu(None));
+    let fused = first_step_on(exact_backend(), recipe(2));
+    let portable = first_step_on(Backend::cpu(None), recipe(2));
     assert!(relative_error(&fused, &portable) < 1e-4);
+}
+
+#[test]
+fn int8_only_rounds_the_gradients_and_only_on_the_fused_path() {
+    let mut in_int8 = recipe(2);
+    in_int8.encoder.int8 = true;
+
+    let exact = first_step_on(exact_backend(), recipe(2));
+    let rounded = first_step_on(exact_backend(), in_int8.clone());
+    let error = relative_error(&rounded, &exact);
+    assert!((1e-4..0.05).contains(&error), "off by {error}");
+
+    let portable = first_step_on(Backend::cpu(None), in_int8);
+    assert!(relative_error(&portable, &exact) < 1e-4);
 }
 
 fn encoded_document<'a>(trainer: &Trainer<'_>, heads: &'a HeadSet) -> EncodedDocument<'a> {

@@ -35,6 +35,8 @@ impl Number {
 pub struct Arithmetic {
     isa: Isa,
     number: Number,
+    /// See [`Self::unquantised`].
+    float: Number,
 }
 
 impl Arithmetic {
@@ -47,7 +49,21 @@ impl Arithmetic {
             Number::Bf16 | Number::Int16 if isa.has_int16() => Number::Int16,
             Number::Bf16 | Number::Int16 => Number::F32,
         };
-        Self { isa, number }
+        let float = if number.is_quantised() {
+            Number::F32
+        } else {
+            number
+        };
+        Self { isa, number, float }
+    }
+
+    /// The same, with int8 for the products with weights. Those of two activations stay as they
+    /// are, so unlike plain int8 it gives other results on other processors.
+    pub fn with_int8_weights(self) -> Self {
+        Self {
+            number: Number::Int8,
+            ..self
+        }
     }
 
     #[inline(always)]
@@ -61,12 +77,9 @@ impl Arithmetic {
     }
 
     /// For products of two activations, where finding the scales would cost more than integers
-    /// save. They run in f32 and not in bf16, which only some processors have, so that int8 gives
-    /// the same result on all.
+    /// save. Beside plain int8 they run in f32 and not in bf16, which only some processors have, so
+    /// that a parse gives the same result on all.
     pub fn unquantised(self) -> Self {
-        if self.number.is_quantised() {
-            return Self::new(self.isa, Number::F32);
-        }
-        self
+        Self::new(self.isa, self.float)
     }
 }
