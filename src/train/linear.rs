@@ -20,6 +20,7 @@ use crate::linear::training_set::{GoldDocument, TrainingSet};
 use crate::model::algorithm::Algorithm;
 use crate::model::folder::{CONFIG, ModelFiles, WEIGHTS};
 use crate::model::labels::Labels;
+use crate::model::method::Method;
 use crate::model::version::FORMAT_VERSION;
 use crate::nn::weights::Weights;
 use crate::tree::relations::RelationMap;
@@ -40,7 +41,9 @@ pub fn train(recipe: &Recipe, corpus: &Corpus, folder: &Path, report: Report<'_>
 
     let TrainedSyntax { mut tables, texts } = train_syntax(recipe, corpus, report)?;
     report(Event::Stage("the segmenter and the parser".into()))?;
-    tables.extend(train_discourse(recipe, &texts, &trees, &labels));
+    let discourse_tables = train_discourse(recipe, &texts, &trees, &labels);
+    warn_of_empty_tables(recipe.method, &discourse_tables, report)?;
+    tables.extend(discourse_tables);
 
     let config = Config {
         format_version: FORMAT_VERSION,
@@ -204,6 +207,26 @@ fn train_discourse(
         parser: default_parser(recipe),
     };
     dispatch::train(recipe.method, &training_set, texts)
+}
+
+/// A classifier without weights always gives the same answer, and nothing else would say why.
+fn warn_of_empty_tables(method: Method, tables: &Tables, report: Report<'_>) -> Result<()> {
+    let empty_tables = tables
+        .iter()
+        .filter(|(_, table)| table.weights.values.is_empty());
+    let names: Vec<&str> = empty_tables.map(|(name, _)| name.as_str()).collect();
+    if names.is_empty() {
+        return Ok(());
+    }
+    let mut warning = format!(
+        "the treebank has too few examples to learn anything for {}",
+        names.join(", ")
+    );
+    // Its L1 penalty gives no weight to a feature that only a few cases have.
+    if method == Method::Wang2017 {
+        warning += "; try a recipe with a higher linear.cost, such as 1";
+    }
+    report(Event::Warning(warning))
 }
 
 /// Gives the model's config each parser's calibration and dev scores.

@@ -44,6 +44,20 @@ fn a_method_trains_without_syntax_says_so_and_shows_its_features() {
     rhetor(&["models", "small", "--features"]).fails(2, &["neural"]);
 }
 
+#[test]
+fn a_classifier_that_learns_nothing_is_named_and_the_advice_helps() {
+    let scratch = Scratch::new();
+    let warning = "too few examples to learn anything";
+    train("wang2017", &scratch.path("empty"), &[])
+        .reports(0, &[warning, "relations.within-sentence", "linear.cost"]);
+
+    let recipe = scratch.path("recipe.toml");
+    fs::write(&recipe, "linear.cost = 1.0").unwrap();
+    let advised = train("wang2017", &scratch.path("advised"), &[&recipe]);
+    advised.reports(0, &["dev, two-stage"]);
+    assert!(!advised.stderr.contains(warning), "{advised:?}");
+}
+
 /// Trains into the scratch folder `METHOD-THREADS`, and returns the contents of its files.
 fn train_on_threads(scratch: &Scratch, method: &str, threads: &str) -> Vec<Vec<u8>> {
     let model = scratch.path(&format!("{method}-{threads}"));
