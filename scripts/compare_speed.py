@@ -118,7 +118,7 @@ class Comparison:
         if len(ours["windows"]) > MAX_STEP_WINDOWS:
             raise SystemExit("the stock path would recompute windows, which is unfair to it")
         pytorch_seconds = self.peer_seconds("pytorch", self.windows_file)
-        print_row(work, ours["seconds"], "PyTorch bf16", pytorch_seconds)
+        print_row(work, ours["seconds"], "PyTorch", pytorch_seconds)
         stock = self.run_bench("step", recipe, "portable", 1)
         print_row(work, ours["seconds"], "stock candle", stock["seconds"])
         in_int8 = self.run_bench("step", self.write_recipe(STEP_DOCUMENT, "adapters", int8=True), "fused", 5)

@@ -83,7 +83,7 @@ def time_onnx(threads: int, windows_file: Path, model: str) -> float:
 
 
 def time_pytorch_step(threads: int, windows_file: Path) -> float:
-    """A step with rank-32 LoRA on every linear layer, under bf16 autocast. Unlike rhetor's, it has no heads."""
+    """A step with rank-32 LoRA on every linear layer. Unlike rhetor's, it has no heads."""
     import torch
     from peft import LoraConfig, get_peft_model
     from transformers import AutoModel
@@ -96,9 +96,11 @@ def time_pytorch_step(threads: int, windows_file: Path) -> float:
     optimiser = torch.optim.AdamW(weights, lr=1e-4)
     windows = [torch.tensor(window) for window in json.loads(windows_file.read_text())]
     ids = torch.nn.utils.rnn.pad_sequence(windows, batch_first=True, padding_value=ROBERTA_PADDING_ID)
+    # Where the processor lacks bf16, PyTorch emulates it, many times slower than it runs f32.
+    has_bf16 = any(has_it for name, has_it in torch.cpu.get_capabilities().items() if name.endswith("bf16"))
 
     def step() -> None:
-        with torch.autocast("cpu", dtype=torch.bfloat16):
+        with torch.autocast("cpu", dtype=torch.bfloat16, enabled=has_bf16):
             states = model(input_ids=ids, attention_mask=ids != ROBERTA_PADDING_ID).last_hidden_state
         states.float().square().mean().backward()
         torch.nn.utils.clip_grad_norm_(weights, 1.0)
