@@ -27,7 +27,17 @@ mod relations {
     /// The part of a model's `config.json` that lists what it predicts.
     #[derive(Deserialize)]
     struct Config {
+        #[serde(default)]
         labels: Vec<Label>,
+        #[serde(default)]
+        treebanks: Vec<Config>,
+    }
+
+    impl Config {
+        /// Those that the model predicts without `--treebank`.
+        fn default_labels(&self) -> &[Label] {
+            &self.treebanks.first().unwrap_or(self).labels
+        }
     }
 
     #[derive(Deserialize)]
@@ -63,7 +73,7 @@ mod relations {
     }
 
     #[test]
-    fn every_label_of_the_built_in_models_is_defined_with_an_example() {
+    fn every_default_label_of_the_built_in_models_is_defined_with_an_example() {
         let page = read("docs/relations.md");
         let mut folders = entries("models");
         // A folder may hold only a recipe.
@@ -74,8 +84,9 @@ mod relations {
             let model = folder.file_name().unwrap().to_str().unwrap();
             let section = section_for(&page, model);
             let config: Config = serde_json::from_str(&read(folder.join("config.json"))).unwrap();
-            assert!(!config.labels.is_empty(), "{model} has no labels");
-            for label in &config.labels {
+            let labels = config.default_labels();
+            assert!(!labels.is_empty(), "{model} has no labels");
+            for label in labels {
                 assert_is_defined(label, section);
             }
         }

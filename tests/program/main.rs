@@ -10,6 +10,7 @@ mod doctor;
 mod documents;
 mod hub;
 mod labels;
+mod languages;
 mod linear;
 mod models;
 mod outline;

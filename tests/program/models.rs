@@ -29,7 +29,9 @@ fn the_built_in_model_is_listed_and_whole() {
         assert_contains(&listing, parser);
     }
     assert!(folder_bytes("models/small") <= 40_000_000);
-    assert!(folder_bytes("models") < 64_000_000);
+    assert!(folder_bytes("models/multi") <= 16_000_000);
+    // With the code, they must fit into a wheel of 100 MB.
+    assert!(folder_bytes("models") < 88_000_000);
 
     // Loading it as a folder verifies its checksum.
     let from_folder = parse_file("data/notice.txt", &["--model", "models/small"]);
