@@ -37,8 +37,9 @@ def main() -> None:
             training = run(RHETOR, "train", "--train", train, *options, "-o", model)
             run(RHETOR, "parse", test, "--model", model, "--to", "json", "-o", parsed)
             report = run(RHETOR, "eval", test, parsed, "--labels", "fine", "--json").json()
-            title = f"`{' '.join(options)}`" if options else "The bare encoder of `small`"
-            rows.append([title, *parseval_f1(report["parseval"]), full_interval(report), round(training.seconds)])
+            title = f"`{' '.join(options)}`" if options else "The pretrained encoder that `small` started from"
+            seconds = round(training.seconds) if training.seconds >= 1 else "< 1"
+            rows.append([title, *parseval_f1(report["parseval"]), full_interval(report), seconds])
     print_table("Start | S | N | R | F | 95% interval of F | Training, seconds", rows)
 
 

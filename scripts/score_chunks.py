@@ -250,9 +250,8 @@ def time_splitters() -> None:
         split(corpus, SIZES[-1])
         seconds[name] = time.perf_counter() - start
     *_, ours = seconds.values()
-    print_table(
-        "Splitter | Seconds | Times as fast", [[name, f"{own:.3f}", round(ours / own)] for name, own in seconds.items()]
-    )
+    rows: list[Row] = [[name, f"{own:.3f}", f"{ours / own:,.0f}"] for name, own in seconds.items()]
+    print_table("Splitter | Seconds | Times as fast", rows)
 
 
 def main() -> None:

@@ -138,9 +138,9 @@ DEPARTURES = [
     Comparison(
         [SEGMENTATION],
         [
-            Variant("sagae2009", "`sagae`", "shift-reduce"),
+            Variant("sagae2009", "`sagae`, as in its paper", "shift-reduce"),
             Variant("wang2017", "`sagae-extended`", "two-stage", against=1),
-            Variant("joty2012", "`joty`", "chart", against=1),
+            Variant("joty2012", "`joty`, as in its paper", "chart", against=1),
             Variant("sagae2009-n-grams", "`joty-n-grams`", "shift-reduce", linear("segmenter = 'joty-n-grams'"), 3),
         ],
         source="raw",
@@ -177,7 +177,7 @@ def method_score_rows(method: str, split: str, scratch: Path) -> Iterator[Row]:
     for parser in scorer.available_parsers():
         from_edus = scorer.evaluate(scorer.parse(scratch / "edus", "--parser", parser))
         from_raw = scorer.evaluate(scorer.parse(scratch / "raw", "--parser", parser))
-        yield [f"`{method}`, `{parser}`", *gold_edu_cells(from_edus), *raw_text_scores(from_raw)]
+        yield [f"`{method}`", f"`{parser}`", *gold_edu_cells(from_edus), *raw_text_scores(from_raw)]
 
 
 def methods(split: str, scratch: Path) -> None:
@@ -185,7 +185,7 @@ def methods(split: str, scratch: Path) -> None:
     for method in METHODS:
         train(method, scratch)
         rows.extend(method_score_rows(method, split, scratch))
-    print_table("Method, parser | S | N | R | F | UAS | LAS | ECE | EDUs from raw text | F from raw text", rows)
+    print_table("Method | Parser | S | N | R | F | UAS | LAS | ECE | EDUs from raw text | F from raw text", rows)
 
 
 def costs(_split: str, scratch: Path) -> None:
@@ -274,7 +274,7 @@ def f1_percent(metric: str, gold: set[Annotation], predicted: set[Annotation]) -
 def syntax(split: str, scratch: Path) -> None:
     train("sagae2009", scratch)
     rows: list[Row] = []
-    for source, title in [("edus", "gold words and sentences"), ("raw", "raw text")]:
+    for source, title in [("edus", "Gold words and sentences"), ("raw", "Raw text")]:
         out = scratch / f"syntax-{source}"
         run(RHETOR, "segment", scratch / source, "--model", RUNS / "sagae2009", "--to", "conllu", "-o", out)
         documents = [path.name for path in out.iterdir()]

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from html.parser import HTMLParser
 
 from measure import CORPORA, RHETOR
+from score_model import Row, print_table
 
 PAGES = CORPORA / "pages"
 UNCOUNTED_ELEMENTS = {"pre", "table"}
@@ -75,12 +76,24 @@ def score_page(page: str, options: list[str]) -> Score:
     read = bag_of_words(read_text(page, options))
     shared = (expected & read).total()
     if shared == 0:
-        return Score(precision=0, recall=0, f1=0)
+        return Score(precision=0.0, recall=0.0, f1=0.0)
     return Score(
         precision=100 * shared / read.total(),
         recall=100 * shared / expected.total(),
         f1=200 * shared / (read.total() + expected.total()),
     )
+
+
+def print_means(f1_scores: list[float]) -> None:
+    """`f1_scores` are those of all pages, in order of name."""
+    held_out = f1_scores[2::3]
+    developed_on = [f1 for index, f1 in enumerate(f1_scores) if index % 3 != 2]
+    rows: list[Row] = [
+        [f"The {len(developed_on)} that the rules were developed on", statistics.mean(developed_on)],
+        [f"The other {len(held_out)}: every third by name", statistics.mean(held_out)],
+        [f"All {len(f1_scores)}", statistics.mean(f1_scores)],
+    ]
+    print_table("Pages | Mean F1", rows)
 
 
 def main() -> None:
@@ -93,13 +106,11 @@ def main() -> None:
         raise SystemExit(f"{PAGES / 'saved'} has no pages; RHETOR_CORPORA names the folder that holds `pages`")
     options = ["--whole-page"] if arguments.whole_page else []
 
-    print("| Page | Precision | Recall | F1 |\n|---|---|---|---|")
-    f1_scores = []
-    for page in pages:
-        score = score_page(page, options)
-        f1_scores.append(score.f1)
-        print(f"| {page} | {score.precision:.1f} | {score.recall:.1f} | {score.f1:.1f} |")
-    print(f"| mean of {len(pages)} | | | {statistics.mean(f1_scores):.1f} |")
+    scores = {page: score_page(page, options) for page in pages}
+    rows: list[Row] = [[page, score.precision, score.recall, score.f1] for page, score in scores.items()]
+    print_table("Page | Precision | Recall | F1", rows)
+    if not arguments.pages and len(pages) >= 3:
+        print_means([score.f1 for score in scores.values()])
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from measure import run
+from measure import CORPORA, run
 
 PAGES = ["README.md", "docs/*.md", "models/*/README.md"]
 
@@ -25,7 +25,7 @@ MARKED_TABLE = r"(?P<mark><!-- scores: (?P<command>[^,\n]+)(?:, table (?P<number
 
 @cache
 def tables_of(command: str) -> list[re.Match[str]]:
-    script, *arguments = command.split()
+    script, *arguments = [word.replace("$RHETOR_CORPORA", str(CORPORA)) for word in command.split()]
     print(command, file=sys.stderr)
     output = run(sys.executable, Path(__file__).with_name(script), *arguments).stdout
     # What is no table is for the page's prose.
