@@ -1,4 +1,4 @@
-//! Starts new heads from those of a finished model, whose labels may be other ones.
+//! Starts new heads from those of a finished model, whose labels and encoder may be other ones.
 
 use crate::error::Result;
 use crate::model::labels::Labels;
@@ -16,18 +16,29 @@ use crate::nn::weights::Weights;
 pub struct EarlierHeads {
     labels: Labels,
     heads: NamedTensors,
-    /// All that the model stores. Its mix of layers is among them.
-    weights: Weights,
+    /// All that the model stores, if its encoder is kept. Its mix of layers is among them.
+    weights: Option<Weights>,
 }
 
 impl EarlierHeads {
-    pub fn new(config: &Config, weights: Weights) -> Result<Self> {
-        let backend = Backend::cpu(None);
-        let shared = SharedHeads::new(&vars::stored(&weights, backend.device()), &backend, config)?;
+    pub fn for_same_encoder(config: &Config, weights: Weights) -> Result<Self> {
+        let heads = stored_heads(config, &weights)?.weights_of(0)?;
         Ok(Self {
             labels: config.treebanks[0].labels.clone(),
-            heads: shared.weights_of(0)?,
-            weights,
+            heads,
+            weights: Some(weights),
+        })
+    }
+
+    /// Without the weights that read the encoder's states, even if the new one is as wide.
+    pub fn for_another_encoder(config: &Config, weights: &Weights) -> Result<Self> {
+        let shared = stored_heads(config, weights)?;
+        let mut heads = shared.weights_of(0)?;
+        heads.retain(|name, _| !shared.weights[name].reads_encoder);
+        Ok(Self {
+            labels: config.treebanks[0].labels.clone(),
+            heads,
+            weights: None,
         })
     }
 
@@ -50,10 +61,7 @@ impl EarlierHeads {
             return Ok(None);
         }
         let Some(weight) = heads.weights.get(name) else {
-            let shape = self.weights.shape(name);
-            return shape
-                .map(|shape| self.weights.read(name, shape))
-                .transpose();
+            return self.values_outside_heads(name);
         };
         let Some(earlier) = self.heads.get(name) else {
             return Ok(None);
@@ -64,6 +72,20 @@ impl EarlierHeads {
             None => values,
         }))
     }
+
+    fn values_outside_heads(&self, name: &str) -> Result<Option<Vec<f32>>> {
+        let Some(weights) = &self.weights else {
+            return Ok(None);
+        };
+        let shape = weights.shape(name);
+        shape.map(|shape| weights.read(name, shape)).transpose()
+    }
+}
+
+fn stored_heads(config: &Config, weights: &Weights) -> Result<SharedHeads> {
+    let backend = Backend::cpu(None);
+    let vars = vars::stored(weights, backend.device());
+    Ok(SharedHeads::new(&vars, &backend, config)?)
 }
 
 /// What the values of one label in a tensor stand for.

@@ -4,20 +4,16 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::recipe::{EncoderRecipe, TeacherRecipe, Training};
+use super::recipe::{EncoderRecipe, TeacherRecipe};
 use super::trainer::Trainer;
 
 /// Paths and output settings may change, so only the names of files count.
 pub fn of(trainer: &Trainer<'_>) -> Value {
     let recipe = trainer.recipe;
-    let training = Training {
-        init: recipe
-            .training
-            .init
-            .as_ref()
-            .map(|path| file_name(path).into()),
-        ..recipe.training.clone()
-    };
+    let mut training = recipe.training.clone();
+    for model in training.models_mut() {
+        *model = file_name(model).into();
+    }
     let teacher = recipe.teacher.as_ref().map(|teacher| {
         (
             file_name(&teacher.model),

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::adapt::EarlierHeads;
 use super::corpus::Corpus;
 use super::recipe::{Data, Recipe};
-use crate::error::Result;
+use crate::error::{Result, invalid};
 use crate::hub::{OnDownload, open_encoder};
 use crate::model::about::About;
 use crate::model::algorithm::Algorithm;
@@ -26,7 +26,7 @@ pub struct Start {
     pub config: Config,
     /// The parsers that each treebank will have.
     pub parsers: Vec<Vec<Algorithm>>,
-    /// Those of a model that is adapted.
+    /// Those of `training.init` or `training.init_heads`.
     pub earlier_heads: Option<EarlierHeads>,
 }
 
@@ -76,11 +76,15 @@ impl Start {
 impl Origin {
     fn bare_encoder(recipe: &Recipe, on_download: OnDownload) -> Result<Self> {
         let encoder = &recipe.encoder;
+        let earlier_heads = match &recipe.training.init_heads {
+            Some(model) => Some(borrowed_heads(model, &recipe.network, on_download)?),
+            None => None,
+        };
         Ok(Self {
             encoder_name: encoder.name.clone(),
             pretrained: open_encoder(&encoder.name, encoder.revision.as_deref(), on_download)?,
             sizes: recipe.network.clone(),
-            earlier_heads: None,
+            earlier_heads,
         })
     }
 
@@ -95,7 +99,7 @@ impl Origin {
         };
         let earlier_heads = stored
             .trained
-            .map(|weights| EarlierHeads::new(&config, weights));
+            .map(|weights| EarlierHeads::for_same_encoder(&config, weights));
         let earlier_heads = earlier_heads.transpose()?;
         // The model gives the sizes, and the recipe the switches.
         let sizes = Sizes {
@@ -113,7 +117,7 @@ impl Origin {
 
     fn encoder_config(&self, recipe: &Recipe) -> EncoderConfig {
         // An adapted encoder is found nowhere else.
-        let included = recipe.output.include_encoder || self.earlier_heads.is_some();
+        let included = recipe.output.include_encoder || recipe.training.init.is_some();
         // A model that does not hold its encoder must find a local one from any working directory.
         let name = match std::fs::canonicalize(&self.encoder_name) {
             Ok(path) if !included => path.to_string_lossy().into_owned(),
@@ -126,6 +130,22 @@ impl Origin {
             architecture: self.pretrained.architecture.clone(),
         }
     }
+}
+
+/// The heads of a finished model, whose own encoder is not needed and so not fetched.
+fn borrowed_heads(model: &Path, sizes: &Sizes, on_download: OnDownload) -> Result<EarlierHeads> {
+    let location = locate(model, on_download)?;
+    let files = ModelFiles::find(&location)?;
+    let config = files.config(Config::parse)?;
+    if config.network.hidden != sizes.hidden {
+        return Err(invalid!(
+            "to start from the heads of {}, network.hidden must be {}",
+            model.display(),
+            config.network.hidden
+        ));
+    }
+    EarlierHeads::for_another_encoder(&config, &files.weights()?)
+        .map_err(|error| error.at(format_args!("model {}", model.display())))
 }
 
 fn format_version(recipe: &Recipe) -> u32 {

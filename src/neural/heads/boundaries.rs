@@ -42,6 +42,11 @@ impl BoundaryHead {
         [&self.0.hidden.feature_embeddings, &self.0.output.weight]
     }
 
+    /// The weight that the encoder's states are multiplied by.
+    pub(super) fn input_tensor(&self) -> &Tensor {
+        &self.0.hidden.weight
+    }
+
     /// `[chosen, OUTPUTS]`, for the boundaries before the `chosen` subwords. `states` is
     /// `[subwords, encoder width]`.
     fn scores(

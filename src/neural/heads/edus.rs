@@ -95,6 +95,11 @@ impl EduEncoder {
         })
     }
 
+    /// The weights that the encoder's states are multiplied by.
+    pub(super) fn input_tensors(&self) -> [&Tensor; 2] {
+        [&self.attention, &self.projection.weight]
+    }
+
     /// `document` has its EDUs, and `text` is its encoding.
     pub fn forward(
         &self,

@@ -171,6 +171,12 @@ impl HeadSet {
         let [features, output] = self.boundaries.convention_tensors();
         [features, output, &self.edu_encoder.feature_embeddings]
     }
+
+    /// The weights that read the encoder's states, and so fit no other encoder.
+    pub fn input_tensors(&self) -> [&Tensor; 3] {
+        let [attention, projection] = self.edu_encoder.input_tensors();
+        [self.boundaries.input_tensor(), attention, projection]
+    }
 }
 
 fn required<T>(head: Option<&T>) -> Result<&T> {

@@ -39,6 +39,8 @@ pub struct SharedWeight {
     tensor: Tensor,
     /// `None` if it does not depend on the labels.
     pub layout: Option<LabelLayout>,
+    /// Whether it is one of [`HeadSet::input_tensors`].
+    pub reads_encoder: bool,
     has_offsets: bool,
 }
 
@@ -234,6 +236,7 @@ fn describe(tensors: NamedTensors, heads: &HeadSet) -> BTreeMap<String, SharedWe
         let is_bias = tensor.rank() == 1;
         let weight = SharedWeight {
             layout: labelled.map(|labelled| labelled.layout),
+            reads_encoder: heads.input_tensors().into_iter().any(is_it),
             has_offsets: is_bias || conventions.into_iter().any(is_it),
             tensor,
         };

@@ -53,7 +53,7 @@ pub fn concatenate<const N: usize>(groups: &[&[usize]]) -> [usize; N] {
 pub struct SlotLayer<const SLOTS: usize, const PAIRS: usize, const FEATURES: usize> {
     backend: Backend,
     /// `[inputs, ALL_SLOTS * hidden]`.
-    weight: Tensor,
+    pub weight: Tensor,
     /// `[FEATURE_ROWS, hidden]`.
     pub feature_embeddings: Tensor,
     hidden: usize,

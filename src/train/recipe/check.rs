@@ -19,7 +19,7 @@ impl Recipe {
     /// Reports a path that starts with a variable which is not set.
     fn check_variables(&self) -> Result<()> {
         let mut paths: Vec<_> = self.all_treebanks().iter().flat_map(Data::paths).collect();
-        paths.extend(&self.training.init);
+        paths.extend(self.training.models());
         if let Some(teacher) = &self.teacher {
             paths.extend(&teacher.texts);
             paths.extend(teacher.models());
@@ -46,13 +46,16 @@ impl Recipe {
                 names.join(", ")
             ));
         }
-        let builds_on_a_model = self.training.init.is_some() || self.teacher.is_some();
+        let builds_on_a_model = self.training.models().next().is_some() || self.teacher.is_some();
         if method != Method::Neural && builds_on_a_model {
             return Err(invalid!(
                 "{method} starts afresh: it takes no model to adapt, and no teacher"
             ));
         }
-        Ok(())
+        require(
+            self.training.models().count() <= 1,
+            "a model that is adapted brings its own heads: leave out training.init_heads",
+        )
     }
 
     fn check_treebanks(&self) -> Result<()> {

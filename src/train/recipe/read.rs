@@ -42,7 +42,7 @@ impl Recipe {
             }
         }
         resolve_if_it_exists(&mut self.encoder.name, folder);
-        if let Some(model) = &mut self.training.init {
+        for model in self.training.models_mut() {
             resolve_model(model, folder);
         }
         if let Some(teacher) = &mut self.teacher {

@@ -56,6 +56,7 @@ impl Recipe {
             longest: usize::MAX,
             parsers: Some(vec![Algorithm::TwoStage, Algorithm::Eisner, Algorithm::Mst]),
             init: None,
+            init_heads: None,
             ..self.training
         };
         let output = Output {
@@ -228,6 +229,8 @@ pub struct Training {
     pub parsers: Option<Vec<Algorithm>>,
     /// A model to adapt, which replaces `encoder.name` and the network's sizes.
     pub init: Option<PathBuf>,
+    /// A model whose heads the new ones start from, over the recipe's own encoder.
+    pub init_heads: Option<PathBuf>,
 }
 
 impl Default for Training {
@@ -252,7 +255,19 @@ impl Default for Training {
             sampling_exponent: 0.7,
             parsers: None,
             init: None,
+            init_heads: None,
         }
+    }
+}
+
+impl Training {
+    /// The finished models that it starts from.
+    pub fn models(&self) -> impl Iterator<Item = &PathBuf> {
+        self.init.iter().chain(&self.init_heads)
+    }
+
+    pub fn models_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.init.iter_mut().chain(&mut self.init_heads)
     }
 }
 

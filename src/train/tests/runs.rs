@@ -6,11 +6,14 @@ use std::path::Path;
 use tempfile::tempdir;
 
 use super::support::{
-    TOY_TREEBANK, corpus, exact_backend, recipe, run, run_reporting, try_trainer,
+    TOY_TREEBANK, corpus, exact_backend, recipe, run, run_reporting, trainer, try_trainer,
 };
 use crate::error::invalid;
 use crate::files;
+use crate::model::folder::ModelFiles;
+use crate::neural::config::Config;
 use crate::nn::encoder::Tuning;
+use crate::nn::vars::snapshot;
 use crate::nn::weights::Weights;
 use crate::train::corpus::Corpus;
 use crate::train::event::Event;
@@ -223,4 +226,50 @@ fn a_finished_model_is_adapted_to_new_labels() {
     recipe.training.learning_rate = 5e-3;
     run(&recipe, folder.path()).unwrap();
     assert_adapting_helps(&recipe, folder.path());
+}
+
+#[test]
+fn borrowed_heads_replace_all_that_does_not_read_the_encoder() {
+    let model = Path::new("tests/fixtures/v2/model");
+    let config = ModelFiles::Folder(model).config(Config::parse).unwrap();
+    let mut afresh = recipe(1);
+    afresh.network = config.network;
+    afresh.output.include_encoder = false;
+    let mut borrowing = afresh.clone();
+    borrowing.training.init_heads = Some(model.into());
+
+    let starting_weights =
+        |trainer: &Trainer<'_>| snapshot(&trainer.network.backend.bus, &trainer.vars).unwrap();
+    let fresh = starting_weights(&trainer(&afresh));
+    let borrower = trainer(&borrowing);
+    assert!(!borrower.network.config.encoder.included);
+    let stored = Weights::open(&model.join("model.safetensors")).unwrap();
+    let input_weights = ["boundaries.slots", "edus.attention", "edus.pooled.weight"];
+    for (name, array) in starting_weights(&borrower) {
+        let is_of_a_head = borrower.network.shared_heads.weights.contains_key(&name);
+        if is_of_a_head && !input_weights.contains(&name.as_str()) {
+            let earlier = stored.read(&name, &array.shape).unwrap();
+            assert_eq!(array.values, earlier, "{name}");
+        } else {
+            assert_eq!(array, fresh[&name], "{name}");
+        }
+    }
+}
+
+#[test]
+fn heads_that_cannot_be_borrowed_are_refused() {
+    let mut recipe = recipe(1);
+    recipe.training.init_heads = Some("tests/fixtures/v2/model".into());
+    recipe.network.hidden = 48;
+    let error = try_trainer(&recipe, corpus(&recipe), exact_backend()).err();
+    assert!(
+        error
+            .unwrap()
+            .to_string()
+            .contains("network.hidden must be")
+    );
+
+    recipe.training.init = recipe.training.init_heads.clone();
+    let error = recipe.check().unwrap_err();
+    assert!(error.to_string().contains("brings its own heads"));
 }
