@@ -9,6 +9,7 @@ import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -88,9 +89,9 @@ def print_groups(title: str, arcs: list[Arc], group_of: Callable[[Arc], str]) ->
 
 
 def distance_band(arc: Arc) -> str:
-    for limit in (15, 60, 200):
-        if arc.words_between < limit:
-            return f"under {limit}"
+    for start, end in pairwise([0, 15, 60, 200]):
+        if arc.words_between < end:
+            return f"{start} to {end - 1}"
     return "200 or more"
 
 
