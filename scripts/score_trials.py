@@ -63,8 +63,6 @@ CHANGES = [
     Change("As many texts, but the surest three of every four", {"teacher.keep": 0.75}),
     Change("Rank 128, not 32", {"encoder.rank": 128}),
     Change("Less dropout and masking", {"encoder.dropout": 0.0, "training.dropout": 0.1, "training.masked": 0.02}),
-    Change("Attention across EDUs", {"network.attention": True}),
-    Change("Vectors of sentences and paragraphs", {"network.unit_context": True}),
 ]
 
 

@@ -156,12 +156,6 @@ pub struct Sizes {
     pub levels: bool,
     /// Whether its relation heads see the bare tree.
     pub tree_features: bool,
-    /// Whether a layer of self-attention across EDUs follows the convolutions.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub attention: bool,
-    /// Whether each EDU is shown the vectors of its sentence, its paragraph and their neighbours.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub unit_context: bool,
 }
 
 impl Default for Sizes {
@@ -173,8 +167,6 @@ impl Default for Sizes {
             dilations: vec![1, 2, 4, 8],
             levels: true,
             tree_features: true,
-            attention: false,
-            unit_context: false,
         }
     }
 }

@@ -6,8 +6,6 @@ use candle_core::{Module, Result, Tensor};
 use candle_nn::VarBuilder;
 
 use super::buckets::{BUCKETS, bucket, feature_row};
-use super::edu_attention::EduAttention;
-use super::unit_context::UnitContext;
 use crate::neural::config::HeadConfig;
 use crate::neural::context::ForwardContext;
 use crate::neural::subwords::covering;
@@ -16,7 +14,7 @@ use crate::nn::backend::Backend;
 use crate::nn::kernels::embedding_bag::Bags;
 use crate::nn::linear::Linear;
 use crate::nn::vars::uniform;
-use crate::text::{Document, Level, Positions};
+use crate::text::{Document, Positions};
 
 const FEATURES: usize = 5;
 
@@ -47,8 +45,6 @@ pub struct EduEncoder {
     projection: Linear,
     /// `[FEATURES * BUCKETS, hidden]`.
     pub(super) feature_embeddings: Tensor,
-    unit_contexts: Vec<UnitContext>,
-    self_attention: Option<EduAttention>,
 }
 
 struct Convolution {
@@ -79,19 +75,6 @@ impl EduEncoder {
                 "features",
                 uniform(0.25),
             )?,
-            unit_contexts: [
-                ("sentences", Level::AcrossSentences),
-                ("paragraphs", Level::AcrossParagraphs),
-            ]
-            .into_iter()
-            .filter(|_| config.network.unit_context)
-            .map(|(name, level)| UnitContext::new(vars.pp(name), backend, level, hidden))
-            .collect::<Result<_>>()?,
-            self_attention: config
-                .network
-                .attention
-                .then(|| EduAttention::new(vars.pp("self_attention"), backend, hidden))
-                .transpose()?,
         })
     }
 
@@ -125,12 +108,6 @@ impl EduEncoder {
         let mut x = (Tensor::cat(&pooled, 0)? + features)?;
         for convolution in &self.convolutions {
             x = (&x + convolution.forward(context, &x)?)?;
-        }
-        for unit_context in &self.unit_contexts {
-            x = (&x + unit_context.forward(context, &x, &positions)?)?;
-        }
-        if let Some(attention) = &self.self_attention {
-            x = (&x + attention.forward(context, &x, &positions)?)?;
         }
         let vectors = context.dropout(&backend.layer_norm(&x)?)?;
         Ok(EduVectors { vectors, positions })

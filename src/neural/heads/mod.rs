@@ -4,7 +4,6 @@ pub mod arcs;
 pub mod auxiliary;
 pub mod boundaries;
 pub(super) mod buckets;
-mod edu_attention;
 pub mod edus;
 pub mod label_tensors;
 pub mod labelled_transitions;
@@ -15,7 +14,6 @@ pub mod shared;
 pub(super) mod slots;
 pub mod spans;
 pub mod transitions;
-mod unit_context;
 
 pub use buckets::bucket;
 pub use set::HeadSet;

@@ -71,35 +71,6 @@ fn every_trainable_tensor_gets_its_true_gradient() {
     }
 }
 
-fn with_optional_layers(mut recipe: Recipe) -> Recipe {
-    recipe.network.attention = true;
-    recipe.network.unit_context = true;
-    recipe
-}
-
-#[test]
-fn the_optional_layers_across_edus_get_their_true_gradients() {
-    let plain_recipe = recipe(2);
-    let plain = trainer(&plain_recipe);
-    let recipe = with_optional_layers(recipe(2));
-    let trainer = trainer(&recipe);
-    let mut added = trainer.vars.clone();
-    added.retain(|name, _| !plain.vars.contains_key(name));
-    // Attention has two linear layers and its biases; sentences and paragraphs have two layers each.
-    assert_eq!(added.len(), 13);
-
-    trainer.step(0, 0).unwrap();
-    let example = example_for_every_head(&trainer);
-    let by_weight = gradients(&trainer, 1, example).by_weight;
-    for (name, var) in &added {
-        let gradient = values(by_weight.get(var).unwrap());
-        assert!(gradient.iter().any(|&value| value != 0.0), "{name}");
-        assert_gradient_matches_slope(name, var, &gradient, || {
-            gradients(&trainer, 1, example).loss
-        });
-    }
-}
-
 /// All gradients of the first step in one vector, and then its loss. The paths differ in their
 /// dropout, so there is none.
 fn first_step_on(backend: Backend, mut recipe: Recipe) -> Vec<f32> {
@@ -116,11 +87,9 @@ fn first_step_on(backend: Backend, mut recipe: Recipe) -> Vec<f32> {
 
 #[test]
 fn the_portable_path_trains_alike() {
-    for recipe in [recipe(2), with_optional_layers(recipe(2))] {
-        let fused = first_step_on(exact_backend(), recipe.clone());
-        let portable = first_step_on(Backend::cpu(None), recipe);
-        assert!(relative_error(&fused, &portable) < 1e-4);
-    }
+    let fused = first_step_on(exact_backend(), recipe(2));
+    let portable = first_step_on(Backend::cpu(None), recipe(2));
+    assert!(relative_error(&fused, &portable) < 1e-4);
 }
 
 #[test]
