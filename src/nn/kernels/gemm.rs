@@ -10,10 +10,12 @@
 //! | NEON                     | 32        | 6    | 4       | 16      |
 //! | Plain                    |           | 2    | 4       | 16      |
 //!
-//! The columns must equal `Isa::panel_width`. Each `unsafe fn` here has the contract of
-//! [`multiply`], for the instructions that it enables.
+//! The columns must equal `Isa::panel_width`. AMX has a kernel of its own, in `amx`. Each
+//! `unsafe fn` here has the contract of [`multiply`], for the instructions that it enables.
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn)]
 
+#[cfg(target_arch = "x86_64")]
+use super::amx;
 use super::isa::Level;
 use super::matrix::Matrix;
 #[cfg(target_arch = "x86_64")]
@@ -48,7 +50,7 @@ pub fn gemm(a: &PackedLeft<'_>, b: &PackedRight, out: &mut [f32]) {
         "the output has the wrong shape"
     );
     assert!(
-        a.words.len() >= (a.rows - 1) * a.stride + a.depth,
+        a.words().len() >= (a.rows - 1) * a.stride + a.depth,
         "the left operand is cut short"
     );
     // SAFETY: the shapes were just checked. Both operands are packed for this `Arithmetic`, whose
@@ -71,6 +73,10 @@ pub fn gemm(a: &PackedLeft<'_>, b: &PackedRight, out: &mut [f32]) {
             }
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 | Level::Avx512Bf16 => avx512_bf16(a, b, out),
+            #[cfg(target_arch = "x86_64")]
+            Level::Amx if a.arithmetic.uses_amx() => amx::multiply(a, b, out),
+            #[cfg(target_arch = "x86_64")]
+            Level::Amx => avx512(a, b, out),
             #[cfg(target_arch = "aarch64")]
             Level::Neon => neon(a, b, out),
         }
@@ -144,13 +150,14 @@ mod tests {
     }
 
     #[rustfmt::skip]
-    const SHAPES: [Shape; 6] = [
+    const SHAPES: [Shape; 7] = [
         Shape { m: 1, k: 1, n: 1 },
         Shape { m: 5, k: 7, n: 3 },
         Shape { m: 6, k: 32, n: 64 },
         Shape { m: 13, k: 129, n: 33 },
         Shape { m: 7, k: 601, n: 100 },
         Shape { m: 20, k: 64, n: 177 },
+        Shape { m: 70, k: 300, n: 75 },
     ];
 
     #[derive(Clone, Copy, Debug)]

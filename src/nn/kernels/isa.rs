@@ -27,6 +27,9 @@ pub(super) enum Level {
     /// The same, with dot products of bf16.
     #[cfg(target_arch = "x86_64")]
     Avx512Bf16,
+    /// The same, with AMX's products of whole matrices of bf16 or bytes.
+    #[cfg(target_arch = "x86_64")]
+    Amx,
     /// NEON with dot products of bytes.
     #[cfg(target_arch = "aarch64")]
     Neon,
@@ -44,6 +47,8 @@ impl std::fmt::Display for Isa {
             Level::Avx512 => "AVX-512 with VNNI",
             #[cfg(target_arch = "x86_64")]
             Level::Avx512Bf16 => "AVX-512 with VNNI and BF16",
+            #[cfg(target_arch = "x86_64")]
+            Level::Amx => "AVX-512 with AMX",
             #[cfg(target_arch = "aarch64")]
             Level::Neon => "NEON with dot products",
         })
@@ -86,11 +91,12 @@ impl Isa {
         self.0
     }
 
-    /// The columns in one panel of a packed right operand: as many as the kernel's tile is wide.
+    /// The columns in one panel of a packed right operand: as many as the vector kernel's tile is
+    /// wide.
     pub(super) fn panel_width(self) -> usize {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 | Level::Avx512Bf16 => 64,
+            Level::Avx512 | Level::Avx512Bf16 | Level::Amx => 64,
             _ => 16,
         }
     }
@@ -107,7 +113,15 @@ impl Isa {
     pub(super) fn has_bf16(self) -> bool {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512Bf16 => true,
+            Level::Avx512Bf16 | Level::Amx => true,
+            _ => false,
+        }
+    }
+
+    pub(super) fn has_amx(self) -> bool {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Level::Amx => true,
             _ => false,
         }
     }
@@ -130,7 +144,7 @@ impl Isa {
         match self.0 {
             // SAFETY: these levels are made only where AVX-512 F, BW and VL were detected.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 | Level::Avx512Bf16 => unsafe { with_avx512(work) },
+            Level::Avx512 | Level::Avx512Bf16 | Level::Amx => unsafe { with_avx512(work) },
             // SAFETY: these levels are made only where AVX2 and FMA were detected.
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 | Level::AvxVnni => unsafe { with_avx2(work) },
@@ -162,6 +176,9 @@ fn simd_levels() -> Vec<Level> {
         && is_x86_feature_detected!("avx512vnni");
 
     let mut levels = Vec::new();
+    if has_avx512 && super::amx::is_usable() {
+        levels.push(Level::Amx);
+    }
     if has_avx512 && is_x86_feature_detected!("avx512bf16") {
         levels.push(Level::Avx512Bf16);
     }

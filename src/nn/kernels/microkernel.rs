@@ -79,6 +79,7 @@ unsafe fn multiply_panel<V: Vector, const NUMBER: u8, const ROWS: usize, const V
     let width = VECTORS * V::LANES;
     let columns = width.min(b.columns - first_column);
     let stride = out.len() / a.rows;
+    let left = a.words().as_ptr();
     let panel = b.words().as_ptr().add(first_column * b.depth);
     // A tile that overhangs the output is copied here, computed, and copied back.
     let mut edge = [0.0f32; LARGEST_TILE];
@@ -100,7 +101,7 @@ unsafe fn multiply_panel<V: Vector, const NUMBER: u8, const ROWS: usize, const V
             let tile = Tile::<V, NUMBER, ROWS, VECTORS> {
                 row_indices,
                 first_column,
-                left_rows: row_indices.map(|row| a.words.as_ptr().add(row * a.stride)),
+                left_rows: row_indices.map(|row| left.add(row * a.stride)),
                 panel,
                 out: if overhangs {
                     edge.as_mut_ptr()
@@ -125,7 +126,7 @@ unsafe fn multiply_panel<V: Vector, const NUMBER: u8, const ROWS: usize, const V
 
 /// Copies `[rows, columns]` floats between two row-major matrices.
 #[inline(always)]
-fn copy_rows(
+pub fn copy_rows(
     from: &[f32],
     from_stride: usize,
     to: &mut [f32],

@@ -16,7 +16,7 @@ use crate::nn::kernels::rows;
 /// Queries, keys and values, which lie side by side in this order.
 pub const QKV_PARTS: usize = 3;
 
-/// The queries that the forward pass scores at a time.
+/// The queries that the forward pass scores at a time, before rounding up to whole tiles.
 const QUERY_BLOCK: usize = 24;
 
 /// The score of padding, which softmax gives next to no weight.
@@ -56,10 +56,11 @@ impl<'a> AttentionHead<'a> {
     pub fn forward(&self, context: &mut [f32]) {
         let keys_transposed = PackedRight::new(self.arithmetic, self.keys.t());
         let values = PackedRight::new(self.arithmetic, self.values);
-        let mut buffer = vec![0.0; QUERY_BLOCK * self.stride];
-        for (block, context) in context.chunks_mut(QUERY_BLOCK * self.size).enumerate() {
+        let height = QUERY_BLOCK.next_multiple_of(self.arithmetic.tile_rows());
+        let mut buffer = vec![0.0; height * self.stride];
+        for (block, context) in context.chunks_mut(height * self.size).enumerate() {
             let count = context.len() / self.size;
-            let queries = self.queries.narrow_rows(block * QUERY_BLOCK, count);
+            let queries = self.queries.narrow_rows(block * height, count);
             let weights = &mut buffer[..count * self.stride];
             self.write_weights(queries, &keys_transposed, weights);
             let weights = PackedLeft::new(self.arithmetic, self.unpadded(weights));

@@ -13,9 +13,6 @@ use crate::nn::window::Dropout;
 /// second-level cache.
 const MAX_BLOCK_ROWS: usize = 96;
 
-/// The rows in a tile of most matrix kernels.
-const TILE_ROWS: usize = 6;
-
 #[derive(Clone, Copy)]
 pub struct WindowPass<'a> {
     pub layer: &'a Layer,
@@ -33,7 +30,7 @@ impl WindowPass<'_> {
         let block_count = self.subwords.div_ceil(MAX_BLOCK_ROWS);
         self.subwords
             .div_ceil(block_count)
-            .next_multiple_of(TILE_ROWS)
+            .next_multiple_of(self.layer.arithmetic.tile_rows())
     }
 
     /// The floats in such a block of `[subwords, hidden]`.

@@ -1,6 +1,10 @@
 //! The types of number that a matrix product can run in.
 
+use super::lines::LINE_WORDS;
 use crate::nn::kernels::isa::Isa;
+
+/// The rows and the columns in a tile of AMX's kernel.
+pub const AMX_TILE_SIDE: usize = 32;
 
 /// What the operands of a product are rounded to. The result is always f32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +17,7 @@ pub enum Number {
 
 impl Number {
     /// The 32-bit words that so many values fill.
+    #[inline(always)]
     pub(super) fn words_for(self, values: usize) -> usize {
         let values_per_word = match self {
             Self::F32 => 1,
@@ -74,6 +79,36 @@ impl Arithmetic {
     #[inline(always)]
     pub fn number(self) -> Number {
         self.number
+    }
+
+    /// AMX has no f32.
+    #[inline(always)]
+    pub(in crate::nn::kernels) fn uses_amx(self) -> bool {
+        self.isa.has_amx() && self.number != Number::F32
+    }
+
+    /// The depth of operands whose inner dimension has so many values.
+    pub(super) fn depth_for(self, values: usize) -> usize {
+        let words = self.number.words_for(values);
+        if self.uses_amx() {
+            words.next_multiple_of(LINE_WORDS)
+        } else {
+            words
+        }
+    }
+
+    /// The rows in a tile of its kernel, or of most kernels. Multiples of it waste the least.
+    pub fn tile_rows(self) -> usize {
+        if self.uses_amx() { AMX_TILE_SIDE } else { 6 }
+    }
+
+    /// The columns in one panel of the right operand.
+    pub(super) fn panel_width(self) -> usize {
+        if self.uses_amx() {
+            AMX_TILE_SIDE
+        } else {
+            self.isa.panel_width()
+        }
     }
 
     /// For products of two activations, where finding the scales would cost more than integers

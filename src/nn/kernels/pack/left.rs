@@ -1,14 +1,13 @@
 //! The left operand of a product, which is usually activations.
 
-use std::borrow::Cow;
-
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::arithmetic::{Arithmetic, Number};
+use super::arithmetic::{AMX_TILE_SIDE, Arithmetic, Number};
 use super::encode::{
     INT8_GROUP_VALUES, INT8_GROUP_WORDS, INT16_GROUP_VALUES, INT16_GROUP_WORDS, encode_floats,
     left_offset, quantise_to_int16, quantise_with_offset,
 };
+use super::lines::{LINE_WORDS, Lines};
 use crate::nn::kernels::matrix::Matrix;
 
 /// `[rows, depth]` words, row by row. The kernel broadcasts one word at a time, so it needs no
@@ -17,11 +16,16 @@ pub struct PackedLeft<'a> {
     pub(in crate::nn::kernels) arithmetic: Arithmetic,
     pub(in crate::nn::kernels) rows: usize,
     pub(in crate::nn::kernels) depth: usize,
-    pub(in crate::nn::kernels) words: Cow<'a, [u32]>,
+    words: Words<'a>,
     /// The words from the start of one row to the start of the next.
     pub(in crate::nn::kernels) stride: usize,
     /// For integers only: `[rows, groups]`.
     pub(in crate::nn::kernels) scales: Vec<f32>,
+}
+
+enum Words<'a> {
+    Borrowed(&'a [u32]),
+    Encoded(Lines),
 }
 
 impl<'a> PackedLeft<'a> {
@@ -38,12 +42,21 @@ impl<'a> PackedLeft<'a> {
         self.rows
     }
 
+    /// All rows, one after another.
+    #[inline(always)]
+    pub(in crate::nn::kernels) fn words(&self) -> &[u32] {
+        match &self.words {
+            Words::Borrowed(words) => words,
+            Words::Encoded(lines) => lines,
+        }
+    }
+
     fn borrowed(arithmetic: Arithmetic, matrix: Matrix<'a>) -> Self {
         Self {
             arithmetic,
             rows: matrix.rows,
             depth: matrix.columns,
-            words: Cow::Borrowed(cast_slice(matrix.data)),
+            words: Words::Borrowed(cast_slice(matrix.data)),
             stride: matrix.row_stride,
             scales: Vec::new(),
         }
@@ -52,14 +65,22 @@ impl<'a> PackedLeft<'a> {
     fn encoded(arithmetic: Arithmetic, matrix: Matrix<'_>) -> Self {
         let number = arithmetic.number();
         let offset = left_offset(arithmetic.isa());
-        let depth = number.words_for(matrix.columns);
-        let mut words = vec![0; matrix.rows * depth];
+        let depth = arithmetic.depth_for(matrix.columns);
+        let mut stride = depth;
+        let mut padded_rows = matrix.rows;
+        if arithmetic.uses_amx() {
+            // Rows that are an odd number of lines apart do not crowd into a few sets of the cache.
+            stride |= LINE_WORDS;
+            padded_rows = matrix.rows.next_multiple_of(AMX_TILE_SIDE);
+        }
+        let mut words = Lines::zeros(padded_rows * stride);
         let mut scales = Vec::new();
         let mut scratch = Vec::new();
         arithmetic.isa().vectorise(
             #[inline(always)]
             || {
-                for (row, row_words) in words.chunks_exact_mut(depth).enumerate() {
+                for row in 0..matrix.rows {
+                    let row_words = &mut words[row * stride..][..depth];
                     let values = matrix.row(row, &mut scratch);
                     match number {
                         Number::Int8 => encode_int8(values, offset, row_words, &mut scales),
@@ -73,8 +94,8 @@ impl<'a> PackedLeft<'a> {
             arithmetic,
             rows: matrix.rows,
             depth,
-            words: Cow::Owned(words),
-            stride: depth,
+            words: Words::Encoded(words),
+            stride,
             scales,
         }
     }

@@ -29,15 +29,23 @@
 //! AVX2 has no bf16, but multiplies pairs of int16 in one instruction, so training uses those. The
 //! formula is that of int8, with groups of 256 values and without an offset. The integers have
 //! about 12 bits, so that a group's sum fits in i32.
+//!
+//! # AMX
+//!
+//! AMX loads 16 rows of 16 words at once. So for it the depth is padded with zeros to a multiple of
+//! 16, and the rows of the left operand to whole tiles. It takes both kinds of bytes signed.
 
 mod arithmetic;
 mod encode;
 mod left;
+mod lines;
 mod right;
 
+#[cfg(target_arch = "x86_64")]
+pub(super) use arithmetic::AMX_TILE_SIDE;
 pub use arithmetic::{Arithmetic, Number};
 pub use encode::quantise;
 pub(super) use encode::{INT8_GROUP_WORDS, INT16_GROUP_WORDS};
 pub use left::PackedLeft;
-pub(super) use right::LINE_WORDS;
+pub(super) use lines::LINE_WORDS;
 pub use right::{PackedRight, padded_width};

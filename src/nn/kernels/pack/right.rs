@@ -8,10 +8,8 @@ use super::arithmetic::{Arithmetic, Number};
 use super::encode::{
     INT8_GROUP_WORDS, encode_floats, left_offset, quantise, quantise_to_int16, to_bf16,
 };
+use super::lines::{LINE_WORDS, Lines};
 use crate::nn::kernels::matrix::Matrix;
-
-/// The words in a cache line, and in the widest vector.
-pub const LINE_WORDS: usize = 16;
 
 /// `columns`, rounded up to whole vectors of any instruction set.
 #[inline(always)]
@@ -35,9 +33,7 @@ pub struct PackedRight {
     pub(in crate::nn::kernels) arithmetic: Arithmetic,
     pub(in crate::nn::kernels) columns: usize,
     pub(in crate::nn::kernels) depth: usize,
-    buffer: Vec<u32>,
-    /// Where the panels start in `buffer`: at its first whole cache line.
-    start: usize,
+    buffer: Lines,
     /// For integers only: `[padded columns]`.
     pub(in crate::nn::kernels) scales: Vec<f32>,
     /// For int8 only: `[groups, padded columns]`. They cancel the offset of the left operand.
@@ -60,22 +56,19 @@ impl PackedRight {
     }
 
     /// All panels, one after another.
+    #[inline(always)]
     pub(in crate::nn::kernels) fn words(&self) -> &[u32] {
-        &self.buffer[self.start..]
+        &self.buffer
     }
 
     fn zeros(arithmetic: Arithmetic, rows: usize, columns: usize) -> Self {
-        let depth = arithmetic.number().words_for(rows);
+        let depth = arithmetic.depth_for(rows);
         let padded_columns = padded_width(columns);
-        let buffer = vec![0u32; padded_columns * depth + LINE_WORDS];
-        let line_bytes = LINE_WORDS * size_of::<u32>();
-        let start = buffer.as_ptr().align_offset(line_bytes).min(LINE_WORDS);
         let mut packed = Self {
             arithmetic,
             columns,
             depth,
-            buffer,
-            start,
+            buffer: Lines::zeros(padded_columns * depth),
             scales: Vec::new(),
             corrections: Vec::new(),
         };
@@ -90,7 +83,7 @@ impl PackedRight {
 
     #[inline(always)]
     fn fill(&mut self, matrix: Matrix<'_>) {
-        let panel_width = self.arithmetic.isa().panel_width();
+        let panel_width = self.arithmetic.panel_width();
         // Integers need a whole column at a time, to find its scale.
         let by_rows = matrix.has_contiguous_rows() && !self.arithmetic.number().is_quantised();
         for first_column in (0..matrix.columns).step_by(panel_width) {
@@ -107,7 +100,7 @@ impl PackedRight {
     /// Where the panel with this first column and padded width lies in `buffer`.
     #[inline(always)]
     fn panel_range(&self, first_column: usize, width: usize) -> Range<usize> {
-        let start = self.start + first_column * self.depth;
+        let start = first_column * self.depth;
         start..start + width * self.depth
     }
 
@@ -117,7 +110,8 @@ impl PackedRight {
         let number = self.arithmetic.number();
         let width = padded_width(panel.columns);
         let range = self.panel_range(first_column, width);
-        for (step, words) in self.buffer[range].chunks_exact_mut(width).enumerate() {
+        let steps = self.buffer[range].chunks_exact_mut(width);
+        for (step, words) in steps.take(number.words_for(panel.rows)).enumerate() {
             if number == Number::F32 {
                 for (word, value) in words.iter_mut().zip(panel.contiguous_row(step)) {
                     *word = value.to_bits();
