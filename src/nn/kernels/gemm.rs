@@ -68,11 +68,11 @@ pub fn gemm(a: &PackedLeft<'_>, b: &PackedRight, out: &mut [f32]) {
             #[cfg(target_arch = "x86_64")]
             Level::AvxVnni => avx_vnni(a, b, out),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 | Level::Avx512Bf16 if a.arithmetic.number() != Number::Bf16 => {
-                avx512(a, b, out)
-            }
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512 | Level::Avx512Bf16 => avx512_bf16(a, b, out),
+            Level::Avx512 | Level::Avx512Bf16 => match a.arithmetic.number() {
+                Number::Bf16 => avx512_bf16(a, b, out),
+                Number::Int16 => avx512_int16(a, b, out),
+                Number::Int8 | Number::F32 => avx512(a, b, out),
+            },
             #[cfg(target_arch = "x86_64")]
             Level::Amx if a.arithmetic.uses_amx() => amx::multiply(a, b, out),
             #[cfg(target_arch = "x86_64")]
@@ -109,6 +109,12 @@ unsafe fn avx_vnni(a: &PackedLeft<'_>, b: &PackedRight, out: &mut [f32]) {
 #[target_feature(enable = "avx512f,avx512vnni")]
 unsafe fn avx512(a: &PackedLeft<'_>, b: &PackedRight, out: &mut [f32]) {
     int8_or_f32::<Avx512, 6, 4>(a, b, out);
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512f,avx512vnni")]
+unsafe fn avx512_int16(a: &PackedLeft<'_>, b: &PackedRight, out: &mut [f32]) {
+    multiply::<Avx512, INT16, 6, 4>(a, b, out);
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -130,7 +130,7 @@ impl Isa {
     pub(super) fn has_int16(self) -> bool {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 | Level::AvxVnni => true,
+            Level::Avx2 | Level::AvxVnni | Level::Avx512 => true,
             _ => false,
         }
     }

@@ -26,9 +26,9 @@
 //!
 //! # Int16
 //!
-//! AVX2 has no bf16, but multiplies pairs of int16 in one instruction, so training uses those. The
-//! formula is that of int8, with groups of 256 values and without an offset. The integers have
-//! about 12 bits, so that a group's sum fits in i32.
+//! AVX2 and early AVX-512 have no bf16, but multiply pairs of int16 in one instruction, so training
+//! uses those. The formula is that of int8, with groups of 256 values and without an offset. The
+//! integers have about 12 bits, so that a group's sum fits in i32.
 //!
 //! # AMX
 //!

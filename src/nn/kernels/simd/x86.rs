@@ -7,7 +7,8 @@ use std::arch::x86_64::{
     _mm256_fmadd_ps, _mm256_loadu_ps, _mm256_madd_epi16, _mm256_maddubs_epi16, _mm256_mul_ps,
     _mm256_set1_epi16, _mm256_set1_ps, _mm256_sign_epi8, _mm256_storeu_ps, _mm512_castps_si512,
     _mm512_castsi512_ps, _mm512_cvtepi32_ps, _mm512_dpbf16_ps, _mm512_dpbusd_epi32,
-    _mm512_fmadd_ps, _mm512_loadu_ps, _mm512_mul_ps, _mm512_set1_ps, _mm512_storeu_ps,
+    _mm512_dpwssd_epi32, _mm512_fmadd_ps, _mm512_loadu_ps, _mm512_mul_ps, _mm512_set1_ps,
+    _mm512_storeu_ps,
 };
 use std::mem::transmute;
 
@@ -113,6 +114,14 @@ impl Vector for Avx512 {
         let a = _mm512_castps_si512(a.0);
         let b = _mm512_castps_si512(b.0);
         Self(_mm512_castsi512_ps(_mm512_dpbusd_epi32(sum, a, b)))
+    }
+
+    #[inline(always)]
+    unsafe fn dot_int16(self, a: Self, b: Self) -> Self {
+        let sum = _mm512_castps_si512(self.0);
+        let a = _mm512_castps_si512(a.0);
+        let b = _mm512_castps_si512(b.0);
+        Self(_mm512_castsi512_ps(_mm512_dpwssd_epi32(sum, a, b)))
     }
 
     #[inline(always)]
