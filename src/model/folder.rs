@@ -56,6 +56,7 @@ macro_rules! built_in {
 pub static BUILT_IN: &[BuiltIn] = &[
     built_in!("small", tokenizer: include_bytes!("../../models/small/tokenizer.json"), signals: &[]),
     built_in!("base", tokenizer: &[], signals: include_bytes!("../../models/base/signals.safetensors")),
+    built_in!("large", tokenizer: &[], signals: include_bytes!("../../models/large/signals.safetensors")),
     built_in!("multi", tokenizer: &[], signals: &[]),
     built_in!("scidtb", tokenizer: &[], signals: &[]),
 ];

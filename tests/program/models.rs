@@ -63,12 +63,15 @@ fn a_model_with_a_truncated_or_foreign_file_ends_in_advice() {
 
 #[test]
 #[ignore = "needs the model hub"]
-fn hub_the_base_model_fetches_its_encoder_and_parses() {
-    let document = parse_text("We left because it rained.", &["--model", "base"]);
-    let expected = json!([[0, "root"], [1, "causal-cause"]]);
-    assert_eq!(columns(&document, &["head", "relation"]), expected);
-    assert_eq!(document["signals"][0]["type"], "dm");
-    assert_eq!(document["signals"][0]["tokens"], json!([[8, 15]]));
+fn hub_base_and_large_fetch_their_encoders_and_parse() {
+    for model in ["base", "large"] {
+        let document = parse_text("We left because it rained.", &["--model", model]);
+        let tree = columns(&document, &["head", "relation"]);
+        assert_eq!(tree, json!([[0, "root"], [1, "causal-cause"]]), "{model}");
+        let signal = &document["signals"][0];
+        assert_eq!(signal["type"], "dm", "{model}");
+        assert_eq!(signal["tokens"], json!([[8, 15]]), "{model}");
+    }
 }
 
 #[test]
