@@ -176,7 +176,7 @@ fn simd_levels() -> Vec<Level> {
         && is_x86_feature_detected!("avx512vnni");
 
     let mut levels = Vec::new();
-    if has_avx512 && super::amx::is_usable() {
+    if has_avx512 && super::amx_access::is_usable() {
         levels.push(Level::Amx);
     }
     if has_avx512 && is_x86_feature_detected!("avx512bf16") {

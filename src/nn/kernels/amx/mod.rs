@@ -7,4 +7,3 @@ mod kernel;
 mod registers;
 
 pub(super) use kernel::multiply;
-pub(super) use registers::is_usable;
