@@ -1,11 +1,15 @@
 """Tries changes to a student's recipe in short runs, and prints what each gains on GUM's dev set, as Markdown.
 
-    RHETOR_CORPORA=corpora python scripts/score_trials.py
+    RHETOR_CORPORA=corpora python scripts/score_trials.py settings|tuning|teachers
 
-Eight runs of equal length go into runs/trials, and those that are already there are used again. Each change is made
-in four of them, among which every other change is made twice. So its gain is the mean of four runs less the mean of the
-other four, as long as the changes do not interact. All eight start from the teacher's heads, and a ninth run shows what
-that gains. The further texts are those in text/texts.
+The runs are of equal length and go into runs/trials, and those that are already there are used again. The further texts
+are those in text/texts.
+
+settings   Eight runs that base teaches. Each change is made in four of them, among which every other change is made
+           twice. So its gain is the mean of four runs less the mean of the other four, as long as the changes do not
+           interact. All eight start from the teacher's heads, and a ninth run shows what that gains.
+tuning     Full fine-tuning, against a run with the settings that helped.
+teachers   Other teachers, against the same run.
 """
 
 import json
@@ -13,8 +17,11 @@ import math
 import os
 import random
 import statistics
+import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -57,13 +64,29 @@ class Change:
     settings: Settings
 
 
+HIGH_RANK: Settings = {"encoder.rank": 128}
+LESS_NOISE: Settings = {"encoder.dropout": 0.0, "training.dropout": 0.1, "training.masked": 0.02}
+
 CHANGES = [
     Change("Gold trees in 60% of the steps, not 20%", {"teacher.gold_repeats": 3}),
     Change("Only gold trees in the last 15% of the steps", {"teacher.gold_ending": 0.15}),
     Change("As many texts, but the surest three of every four", {"teacher.keep": 0.75}),
-    Change("Rank 128, not 32", {"encoder.rank": 128}),
-    Change("Less dropout and masking", {"encoder.dropout": 0.0, "training.dropout": 0.1, "training.masked": 0.02}),
+    Change("Rank 128, not 32", HIGH_RANK),
+    Change("Less dropout and masking", LESS_NOISE),
 ]
+
+FULL: Settings = {"encoder.tuning": "full"}
+TAUGHT_BY_LARGE: Settings = {"training.init_heads": "large", "teacher.model": "large"}
+
+# By the names of their runs.
+TUNINGS = {
+    "full-slow": Change("Full fine-tuning, at a learning rate of 1e-4", FULL | {"encoder.learning_rate": 1e-4}),
+    "full-fast": Change("Full fine-tuning, at 3e-4", FULL | {"encoder.learning_rate": 3e-4}),
+}
+TEACHERS = {
+    "large": Change("`large` as the teacher", TAUGHT_BY_LARGE),
+    "averaged": Change("`large` and `base`, averaged", TAUGHT_BY_LARGE | {"teacher.others": ["base"]}),
+}
 
 
 class Counts(NamedTuple):
@@ -168,11 +191,11 @@ def print_gains(trials: list[Scores], with_new_heads: Scores) -> None:
     print_table(" | ".join(["Change", *with_new_heads]), rows)
 
 
-def print_runs(trials: list[Scores]) -> None:
+def print_runs(runs: dict[str, Scores]) -> None:
     rows: list[Row] = []
-    for trial, scores in enumerate(trials):
-        rows.append([trial, *(f1_percent(counts, list(range(len(counts)))) for counts in scores.values())])
-    print_table(" | ".join(["Run", *trials[0]]), rows)
+    for name, scores in runs.items():
+        rows.append([name, *(f1_percent(counts, list(range(len(counts)))) for counts in scores.values())])
+    print_table(" | ".join(["Run", *scores]), rows)
 
 
 def train_and_score(name: str, settings: Settings, scratch: Path) -> Scores:
@@ -180,16 +203,36 @@ def train_and_score(name: str, settings: Settings, scratch: Path) -> Scores:
     return score(RUNS / name, scratch)
 
 
+def try_settings(texts: list[str], scratch: Path) -> None:
+    trials = [train_and_score(str(trial), settings_of(trial, texts), scratch) for trial in range(RUN_COUNT)]
+    new_heads = settings_of(0, texts)
+    del new_heads["training.init_heads"]
+    print_gains(trials, train_and_score("new-heads", new_heads, scratch))
+    print_runs({str(trial): scores for trial, scores in enumerate(trials)})
+
+
+def try_alternatives(changes: dict[str, Change], texts: list[str], scratch: Path) -> None:
+    settings = settings_of(0, texts) | HIGH_RANK | LESS_NOISE
+    usual = train_and_score("usual", settings, scratch)
+    runs = {name: train_and_score(name, settings | change.settings, scratch) for name, change in changes.items()}
+    rows = [gain_row(change.title, [runs[name]], [usual]) for name, change in changes.items()]
+    print_table(" | ".join(["Change", *usual]), rows)
+    print_runs({"usual": usual, **runs})
+
+
+PARTS: dict[str, Callable[[list[str], Path], None]] = {
+    "settings": try_settings,
+    "tuning": partial(try_alternatives, TUNINGS),
+    "teachers": partial(try_alternatives, TEACHERS),
+}
+
+
 def main() -> None:
-    texts = shuffled_texts()
+    if len(sys.argv) != 2 or sys.argv[1] not in PARTS:
+        raise SystemExit(__doc__)
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        run("scripts/gum-inputs.sh", "dev", scratch)
-        trials = [train_and_score(str(trial), settings_of(trial, texts), scratch) for trial in range(RUN_COUNT)]
-        new_heads = settings_of(0, texts)
-        del new_heads["training.init_heads"]
-        print_gains(trials, train_and_score("new-heads", new_heads, scratch))
-    print_runs(trials)
+        run("scripts/gum-inputs.sh", "dev", folder)
+        PARTS[sys.argv[1]](shuffled_texts(), Path(folder))
 
 
 if __name__ == "__main__":
