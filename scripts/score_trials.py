@@ -195,7 +195,8 @@ def print_runs(runs: dict[str, Scores]) -> None:
     rows: list[Row] = []
     for name, scores in runs.items():
         rows.append([name, *(f1_percent(counts, list(range(len(counts)))) for counts in scores.values())])
-    print_table(" | ".join(["Run", *scores]), rows)
+    first_run = next(iter(runs.values()))
+    print_table(" | ".join(["Run", *first_run]), rows)
 
 
 def train_and_score(name: str, settings: Settings, scratch: Path) -> Scores:
