@@ -1,6 +1,6 @@
 """Tries changes to a student's recipe in short runs, and prints what each gains on GUM's dev set, as Markdown.
 
-    RHETOR_CORPORA=corpora python scripts/score_trials.py settings|tuning|teachers
+    RHETOR_CORPORA=corpora python scripts/score_trials.py settings|teachers
 
 The runs are of equal length and go into runs/trials, and those that are already there are used again. The further texts
 are those in text/texts.
@@ -8,8 +8,7 @@ are those in text/texts.
 settings   Eight runs that base teaches. Each change is made in four of them, among which every other change is made
            twice. So its gain is the mean of four runs less the mean of the other four, as long as the changes do not
            interact. All eight start from the teacher's heads, and a ninth run shows what that gains.
-tuning     Full fine-tuning, against a run with the settings that helped.
-teachers   Other teachers, against the same run.
+teachers   Other teachers, against a run that base teaches with the settings that helped.
 """
 
 import json
@@ -21,7 +20,6 @@ import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -75,14 +73,9 @@ CHANGES = [
     Change("Less dropout and masking", LESS_NOISE),
 ]
 
-FULL: Settings = {"encoder.tuning": "full"}
 TAUGHT_BY_LARGE: Settings = {"training.init_heads": "large", "teacher.model": "large"}
 
 # By the names of their runs.
-TUNINGS = {
-    "full-slow": Change("Full fine-tuning, at a learning rate of 1e-4", FULL | {"encoder.learning_rate": 1e-4}),
-    "full-fast": Change("Full fine-tuning, at 3e-4", FULL | {"encoder.learning_rate": 3e-4}),
-}
 TEACHERS = {
     "large": Change("`large` as the teacher", TAUGHT_BY_LARGE),
     "averaged": Change("`large` and `base`, averaged", TAUGHT_BY_LARGE | {"teacher.others": ["base"]}),
@@ -212,19 +205,18 @@ def try_settings(texts: list[str], scratch: Path) -> None:
     print_runs({str(trial): scores for trial, scores in enumerate(trials)})
 
 
-def try_alternatives(changes: dict[str, Change], texts: list[str], scratch: Path) -> None:
+def try_teachers(texts: list[str], scratch: Path) -> None:
     settings = settings_of(0, texts) | HIGH_RANK | LESS_NOISE
     usual = train_and_score("usual", settings, scratch)
-    runs = {name: train_and_score(name, settings | change.settings, scratch) for name, change in changes.items()}
-    rows = [gain_row(change.title, [runs[name]], [usual]) for name, change in changes.items()]
+    runs = {name: train_and_score(name, settings | change.settings, scratch) for name, change in TEACHERS.items()}
+    rows = [gain_row(change.title, [runs[name]], [usual]) for name, change in TEACHERS.items()]
     print_table(" | ".join(["Change", *usual]), rows)
     print_runs({"usual": usual, **runs})
 
 
 PARTS: dict[str, Callable[[list[str], Path], None]] = {
     "settings": try_settings,
-    "tuning": partial(try_alternatives, TUNINGS),
-    "teachers": partial(try_alternatives, TEACHERS),
+    "teachers": try_teachers,
 }
 
 
