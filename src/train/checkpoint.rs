@@ -45,6 +45,9 @@ pub struct Progress {
     pub format_version: u32,
     /// The settings and data that the run started with.
     pub setup: Value,
+    /// Of the model that the run adapts. Older checkpoints lack it.
+    #[serde(default)]
+    pub init_checksum: Option<String>,
     pub step: usize,
     /// The summed loss of the epoch under way.
     pub loss: f64,
@@ -57,10 +60,11 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn new(setup: Value) -> Self {
+    pub fn new(setup: Value, init_checksum: Option<String>) -> Self {
         Self {
             format_version: FORMAT_VERSION,
             setup,
+            init_checksum,
             step: 0,
             loss: 0.0,
             best: None,
@@ -129,15 +133,22 @@ impl Checkpoint {
         files::write(path, &serialise(&arrays, false, Some(note))?)
     }
 
-    /// Refuses the checkpoint of a run with another `setup`.
-    pub fn load(path: &Path, setup: &Value) -> Result<Self> {
+    /// Refuses the checkpoint of a run that did not start as `fresh` does.
+    pub fn load(path: &Path, fresh: &Progress) -> Result<Self> {
         let file = Weights::open(path)?.verified()?;
         let progress = Progress::read(&file)?;
-        if let Some(change) = first_change(&progress.setup, setup) {
+        if let Some(change) = first_change(&progress.setup, &fresh.setup) {
             let change = change.trim_start_matches('.');
             return Err(file.error(format_args!(
                 "it is from another run ({change}): delete it, or train into another folder"
             )));
+        }
+        // The frozen weights are not in the checkpoint, and the trained ones fit no others.
+        if progress.init_checksum.is_some() && progress.init_checksum != fresh.init_checksum {
+            return Err(file.error(
+                "the model that its run adapts now has other weights: \
+                 give --init the earlier model, or train into another folder",
+            ));
         }
         let mut arrays = file.read_all()?;
         Ok(Self {

@@ -81,7 +81,7 @@ struct Session<'a> {
 
 impl<'a> Session<'a> {
     fn new(trainer: Trainer<'a>, folder: &'a Path) -> Self {
-        let progress = Progress::new(setup::of(&trainer));
+        let progress = Progress::new(setup::of(&trainer), trainer.init_checksum.clone());
         Self {
             trainer,
             folder,
@@ -119,7 +119,7 @@ impl<'a> Session<'a> {
 
     fn load_checkpoint(&mut self) -> Result<()> {
         let path = self.folder.join(checkpoint::FILE);
-        let checkpoint = Checkpoint::load(&path, &self.progress.setup)?;
+        let checkpoint = Checkpoint::load(&path, &self.progress)?;
         restore(self.bus(), &self.trainer.vars, &checkpoint.weights)
             .and_then(|()| {
                 restore(

@@ -28,6 +28,8 @@ pub struct Start {
     pub parsers: Vec<Vec<Algorithm>>,
     /// Those of `training.init` or `training.init_heads`.
     pub earlier_heads: Option<EarlierHeads>,
+    /// Of the weights of `training.init`.
+    pub init_checksum: Option<String>,
 }
 
 /// What the recipe's `encoder.name` or `training.init` gives.
@@ -36,6 +38,7 @@ struct Origin {
     pretrained: Pretrained,
     sizes: Sizes,
     earlier_heads: Option<EarlierHeads>,
+    init_checksum: Option<String>,
 }
 
 impl Start {
@@ -69,6 +72,7 @@ impl Start {
             config,
             parsers,
             earlier_heads: origin.earlier_heads,
+            init_checksum: origin.init_checksum,
         })
     }
 }
@@ -85,6 +89,7 @@ impl Origin {
             pretrained: open_encoder(&encoder.name, encoder.revision.as_deref(), on_download)?,
             sizes: recipe.network.clone(),
             earlier_heads,
+            init_checksum: None,
         })
     }
 
@@ -112,6 +117,7 @@ impl Origin {
             pretrained,
             sizes,
             earlier_heads,
+            init_checksum: files.weights_checksum()?,
         })
     }
 

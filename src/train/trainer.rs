@@ -40,6 +40,8 @@ pub struct Trainer<'a> {
     pub set: TrainingSet,
     /// The encoder as it was before training.
     pub pretrained: Arc<Pretrained>,
+    /// Of the weights of `training.init`, from which `pretrained` is then taken.
+    pub init_checksum: Option<String>,
     pub network: Network,
     /// For each treebank, those that the network is trained for.
     pub parsers: Vec<Vec<Algorithm>>,
@@ -77,6 +79,7 @@ impl<'a> Trainer<'a> {
             config,
             parsers,
             earlier_heads,
+            init_checksum,
         } = Start::new(recipe, &corpora, on_download)?;
         let pretrained = Arc::new(pretrained);
         let architecture = &pretrained.architecture;
@@ -148,6 +151,7 @@ impl<'a> Trainer<'a> {
             corpora,
             set,
             pretrained,
+            init_checksum,
             network,
             parsers,
             vars,

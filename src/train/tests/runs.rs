@@ -120,6 +120,32 @@ fn a_stopped_run_resumes_to_the_same_model_and_another_recipe_is_refused() {
 }
 
 #[test]
+fn a_run_is_not_resumed_over_other_weights_of_the_model_that_it_adapts() {
+    let scratch = tempdir().unwrap();
+    let adapted = scratch.path().join("adapted");
+    let adapting_from_seed = |seed: u64| {
+        let model = scratch.path().join(seed.to_string()).join("model");
+        let mut first = recipe(1);
+        first.training.seed = seed;
+        run(&first, &model).unwrap();
+        let mut adapting = recipe(1);
+        adapting.training.init = Some(model);
+        adapting
+    };
+    let original = adapting_from_seed(1);
+    run(&original, &adapted).unwrap();
+    let weights = fs::read(adapted.join("model.safetensors")).unwrap();
+
+    let mut replaced = adapting_from_seed(2);
+    replaced.output.quantise = !original.output.quantise;
+    let refusal = run(&replaced, &adapted).unwrap_err().to_string();
+    assert!(refusal.contains("now has other weights"), "{refusal}");
+    assert!(fs::read(adapted.join("model.safetensors")).unwrap() == weights);
+
+    run(&original, &adapted).unwrap();
+}
+
+#[test]
 fn a_model_without_its_encoder_parses_like_one_with_it() {
     const TEXT: &str = "We left. The guard said\n\nthat it rained.";
     for (tuning, top_layers) in [
