@@ -11,11 +11,11 @@ import tempfile
 from itertools import pairwise
 from pathlib import Path
 
-from measure import RHETOR, fastest_runs, run
+from measure import RHETOR, Run, fastest_runs, run
 from score_model import Row, Scorer, parseval_f1, print_table, raw_text_scores
 
 DEFAULT_MODEL = "small"
-TIMED_ROUNDS = 3
+TIMED_ROUNDS = 2
 
 # The sizes of the encoders' weights on the hub.
 DOWNLOADS = {
@@ -36,24 +36,26 @@ def download_and_languages(model: str) -> Row:
     ]
 
 
-def relative_speeds(models: list[str], texts: Path) -> dict[str, float]:
+def timed_parses(models: list[str], texts: Path) -> dict[str, Run]:
     commands: list[list[object]] = [[RHETOR, "parse", texts, "--model", model, "--to", "jsonl"] for model in models]
-    seconds = {model: timed.seconds for model, timed in zip(models, fastest_runs(TIMED_ROUNDS, commands), strict=True)}
-    return {model: seconds[DEFAULT_MODEL] / seconds[model] for model in models}
+    return dict(zip(models, fastest_runs(TIMED_ROUNDS, commands), strict=True))
 
 
 def compare(split: str, models: list[str], scratch: Path) -> None:
     run("scripts/gum-inputs.sh", split, scratch)
-    speeds = relative_speeds(models, scratch / "raw")
+    raw_parses = timed_parses(models, scratch / "raw")
     predictions = {}
     rows: list[Row] = []
     for model in models:
         scorer = Scorer(model, split, scratch)
         predictions[model] = scorer.parse(scratch / "edus")
         from_edus = parseval_f1(scorer.evaluate(predictions[model])["parseval"])
-        from_raw = raw_text_scores(scorer.evaluate(scorer.parse(scratch / "raw")))
+        raw_trees = scratch / f"{model}.jsonl"
+        raw_trees.write_text(raw_parses[model].stdout, encoding="utf-8")
+        from_raw = raw_text_scores(scorer.evaluate(raw_trees))
+        speed = raw_parses[DEFAULT_MODEL].seconds / raw_parses[model].seconds
         name = f"[`{model}`](models/{model}/README.md)" + (", the default" if model == DEFAULT_MODEL else "")
-        rows.append([name, *from_raw, from_edus.full, f"{speeds[model]:.2g}", *download_and_languages(model)])
+        rows.append([name, *from_raw, from_edus.full, f"{speed:.2g}", *download_and_languages(model)])
     print_table("Model | Segmentation | Full, raw text | Full, gold EDUs | Speed | Download | Languages", rows)
 
     for first, second in pairwise(models):
