@@ -30,8 +30,8 @@ fn the_built_in_model_is_listed_and_whole() {
     }
     assert!(folder_bytes("models/small") <= 40_000_000);
     assert!(folder_bytes("models/multi") <= 16_000_000);
-    // With the code, they must fit into a wheel of 100 MB.
-    assert!(folder_bytes("models") < 88_000_000);
+    // They must fit into a wheel of 100 MB, in which they shrink by 8% and the code takes 10 MB.
+    assert!(folder_bytes("models") < 95_000_000);
 
     // Loading it as a folder verifies its checksum.
     let from_folder = parse_file("data/notice.txt", &["--model", "models/small"]);
@@ -63,8 +63,8 @@ fn a_model_with_a_truncated_or_foreign_file_ends_in_advice() {
 
 #[test]
 #[ignore = "needs the model hub"]
-fn hub_base_and_large_fetch_their_encoders_and_parse() {
-    for model in ["base", "large"] {
+fn hub_the_models_with_signals_fetch_their_encoders_and_parse() {
+    for model in ["tiny", "base", "large"] {
         let document = parse_text("We left because it rained.", &["--model", model]);
         let tree = columns(&document, &["head", "relation"]);
         assert_eq!(tree, json!([[0, "root"], [1, "causal-cause"]]), "{model}");
