@@ -158,6 +158,10 @@ def mean_f1(runs: list[Scores], column: str, documents: list[int]) -> float:
     return statistics.mean(f1_percent(scores[column], documents) for scores in runs)
 
 
+def signed(gain: float) -> str:
+    return f"{gain:+.1f}" if round(gain, 1) else "0.0"
+
+
 def gain_cell(with_it: list[Scores], without: list[Scores], column: str) -> str:
     """With its 95% interval, from resampling the documents."""
 
@@ -168,7 +172,7 @@ def gain_cell(with_it: list[Scores], without: list[Scores], column: str) -> str:
     generator = random.Random(1)
     gains = [gain(generator.choices(documents, k=len(documents))) for _ in range(RESAMPLES)]
     low, *_, high = statistics.quantiles(gains, n=40)
-    return f"{gain(documents):+.1f} ({low:+.1f} to {high:+.1f})"
+    return f"{signed(gain(documents))} ({signed(low)} to {signed(high)})"
 
 
 def gain_row(title: str, with_it: list[Scores], without: list[Scores]) -> Row:
