@@ -1,7 +1,7 @@
 //! Whole runs, and the models that they leave.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tempfile::tempdir;
 
@@ -119,24 +119,26 @@ fn a_stopped_run_resumes_to_the_same_model_and_another_recipe_is_refused() {
     );
 }
 
+/// Trains a model and returns its folder, which has the same name for every seed.
+fn model_from_seed(scratch: &Path, seed: u64) -> PathBuf {
+    let folder = scratch.join(seed.to_string()).join("model");
+    let mut recipe = recipe(1);
+    recipe.training.seed = seed;
+    run(&recipe, &folder).unwrap();
+    folder
+}
+
 #[test]
 fn a_run_is_not_resumed_over_other_weights_of_the_model_that_it_adapts() {
     let scratch = tempdir().unwrap();
     let adapted = scratch.path().join("adapted");
-    let adapting_from_seed = |seed: u64| {
-        let model = scratch.path().join(seed.to_string()).join("model");
-        let mut first = recipe(1);
-        first.training.seed = seed;
-        run(&first, &model).unwrap();
-        let mut adapting = recipe(1);
-        adapting.training.init = Some(model);
-        adapting
-    };
-    let original = adapting_from_seed(1);
+    let mut original = recipe(1);
+    original.training.init = Some(model_from_seed(scratch.path(), 1));
     run(&original, &adapted).unwrap();
     let weights = fs::read(adapted.join("model.safetensors")).unwrap();
 
-    let mut replaced = adapting_from_seed(2);
+    let mut replaced = recipe(1);
+    replaced.training.init = Some(model_from_seed(scratch.path(), 2));
     replaced.output.quantise = !original.output.quantise;
     let refusal = run(&replaced, &adapted).unwrap_err().to_string();
     assert!(refusal.contains("now has other weights"), "{refusal}");
