@@ -28,7 +28,7 @@ from semantic_text_splitter import TextSplitter
 from tokenizers import Tokenizer
 
 from measure import CORPORA, RHETOR, run
-from score_model import Row, print_table
+from score_model import Row, gain_with_interval, print_table
 
 FOLDER = CORPORA / "chunking"
 RUNS = Path(os.environ.get("RUNS", "runs/chunks"))
@@ -206,7 +206,7 @@ def lead(differences: np.ndarray) -> str:
     """The mean of paired differences, with its 95% interval by the bootstrap."""
     resamples = np.random.default_rng(0).choice(differences, (RESAMPLES, len(differences)))
     low, high = np.percentile(resamples.mean(axis=1), [2.5, 97.5])
-    return f"{differences.mean():+.1f} ({low:+.1f} to {high:+.1f})"
+    return gain_with_interval(differences.mean(), low, high)
 
 
 def compare(questions: list[Question], corpora: list[str]) -> None:

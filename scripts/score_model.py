@@ -61,6 +61,14 @@ class RawTextScores(NamedTuple):
     full: float
 
 
+def signed(gain: float) -> str:
+    return f"{gain:+.1f}" if round(gain, 1) else "0.0"
+
+
+def gain_with_interval(gain: float, low: float, high: float) -> str:
+    return f"{signed(gain)} ({signed(low)} to {signed(high)})"
+
+
 def print_table(header: str, rows: list[Row]) -> None:
     columns = header.count("|") + 1
     print(f"| {header} |")

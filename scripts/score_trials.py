@@ -24,7 +24,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from measure import CORPORA, GUM, RHETOR, run
-from score_model import Report, Row, Scorer, print_table
+from score_model import Report, Row, Scorer, gain_with_interval, print_table
 
 RUNS = Path(os.environ.get("RUNS", "runs/trials")).resolve()
 RUN_COUNT = 8
@@ -158,10 +158,6 @@ def mean_f1(runs: list[Scores], column: str, documents: list[int]) -> float:
     return statistics.mean(f1_percent(scores[column], documents) for scores in runs)
 
 
-def signed(gain: float) -> str:
-    return f"{gain:+.1f}" if round(gain, 1) else "0.0"
-
-
 def gain_cell(with_it: list[Scores], without: list[Scores], column: str) -> str:
     """With its 95% interval, from resampling the documents."""
 
@@ -172,7 +168,7 @@ def gain_cell(with_it: list[Scores], without: list[Scores], column: str) -> str:
     generator = random.Random(1)
     gains = [gain(generator.choices(documents, k=len(documents))) for _ in range(RESAMPLES)]
     low, *_, high = statistics.quantiles(gains, n=40)
-    return f"{signed(gain(documents))} ({signed(low)} to {signed(high)})"
+    return gain_with_interval(gain(documents), low, high)
 
 
 def gain_row(title: str, with_it: list[Scores], without: list[Scores]) -> Row:
