@@ -44,11 +44,13 @@ impl From<Calibration> for Vec<f64> {
 
 impl Calibration {
     pub fn confidence(&self, features: &ConfidenceFeatures) -> f64 {
+        let given_edus = self.confidence_given_edus(features.attachment);
         match self.segmentation_features(features) {
+            // Doubt about the EDUs cannot make an arc surer, though the regression might.
             Some(vector) if self.segmentation_weights.len() >= SEGMENTATION_FEATURES => {
-                predict(&self.segmentation_weights, &vector)
+                predict(&self.segmentation_weights, &vector).min(given_edus)
             }
-            _ => self.confidence_given_edus(features.attachment),
+            _ => given_edus,
         }
     }
 

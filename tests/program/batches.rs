@@ -190,10 +190,11 @@ fn a_record_is_answered_before_the_next_arrives_and_its_answer_can_be_parsed_aga
     let second = answers.next().unwrap().unwrap();
     let mut from_text: Value = first.parse().unwrap();
     let mut from_edus: Value = second.parse().unwrap();
+    assert_ne!(from_edus, from_text);
     for edu in 0..2 {
         let before = take_confidence(&mut from_text, edu);
         let after = take_confidence(&mut from_edus, edu);
-        assert!(before < after, "{first}\n{second}");
+        assert!(before <= after, "{first}\n{second}");
     }
     assert_eq!(from_edus, from_text);
 
