@@ -54,7 +54,11 @@ macro_rules! built_in {
 
 #[cfg(feature = "models")]
 pub static BUILT_IN: &[BuiltIn] = &[
-    built_in!("small", tokenizer: include_bytes!("../../models/small/tokenizer.json"), signals: &[]),
+    built_in!(
+        "small",
+        tokenizer: include_bytes!("../../models/small/tokenizer.json"),
+        signals: include_bytes!("../../models/small/signals.safetensors")
+    ),
     built_in!("tiny", tokenizer: &[], signals: include_bytes!("../../models/tiny/signals.safetensors")),
     built_in!("base", tokenizer: &[], signals: include_bytes!("../../models/base/signals.safetensors")),
     built_in!("large", tokenizer: &[], signals: include_bytes!("../../models/large/signals.safetensors")),

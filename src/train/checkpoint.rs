@@ -73,6 +73,24 @@ impl Progress {
         }
     }
 
+    /// Refuses to go on if the model `init`, whose weights now have `checksum`, is not the one that
+    /// the run started from. The frozen weights are not stored, and the trained ones fit no others.
+    pub fn check_init(&self, init: &Path, checksum: Option<&str>) -> Result<()> {
+        match self.init_checksum.as_deref() {
+            Some(recorded) if Some(recorded) != checksum => Err(invalid!(
+                "the model that its run adapts now has other weights: \
+                 give --init the earlier model, or train into another folder"
+            )),
+            // Of the built-in models that a run without a checksum can adapt, only this has changed.
+            None if init.as_os_str() == "small" => Err(invalid!(
+                "its run adapts an earlier version of the built-in model small: \
+                 give --init the folder models/small from the source of the rhetor that started it, \
+                 or train into another folder"
+            )),
+            _ => Ok(()),
+        }
+    }
+
     fn read(file: &Weights) -> Result<Self> {
         let Some(json) = file.note(PROGRESS_KEY) else {
             return Err(file.error("this is not a rhetor checkpoint"));
@@ -133,22 +151,15 @@ impl Checkpoint {
         files::write(path, &serialise(&arrays, false, Some(note))?)
     }
 
-    /// Refuses the checkpoint of a run that did not start as `fresh` does.
-    pub fn load(path: &Path, fresh: &Progress) -> Result<Self> {
+    /// Refuses the checkpoint of a run that had another `setup`.
+    pub fn load(path: &Path, setup: &Value) -> Result<Self> {
         let file = Weights::open(path)?.verified()?;
         let progress = Progress::read(&file)?;
-        if let Some(change) = first_change(&progress.setup, &fresh.setup) {
+        if let Some(change) = first_change(&progress.setup, setup) {
             let change = change.trim_start_matches('.');
             return Err(file.error(format_args!(
                 "it is from another run ({change}): delete it, or train into another folder"
             )));
-        }
-        // The frozen weights are not in the checkpoint, and the trained ones fit no others.
-        if progress.init_checksum.is_some() && progress.init_checksum != fresh.init_checksum {
-            return Err(file.error(
-                "the model that its run adapts now has other weights: \
-                 give --init the earlier model, or train into another folder",
-            ));
         }
         let mut arrays = file.read_all()?;
         Ok(Self {

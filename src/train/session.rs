@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use serde_json::{Value, json};
+
 use super::average::Average;
 use super::checkpoint::{self, BestEpoch, Checkpoint, Progress};
 use super::corpus::Corpus;
@@ -119,7 +121,10 @@ impl<'a> Session<'a> {
 
     fn load_checkpoint(&mut self) -> Result<()> {
         let path = self.folder.join(checkpoint::FILE);
-        let checkpoint = Checkpoint::load(&path, &self.progress)?;
+        let checkpoint = Checkpoint::load(&path, &self.progress.setup)?;
+        self.progress = checkpoint.progress;
+        self.check_init()
+            .map_err(|error| error.at(path.display()))?;
         restore(self.bus(), &self.trainer.vars, &checkpoint.weights)
             .and_then(|()| {
                 restore(
@@ -131,9 +136,28 @@ impl<'a> Session<'a> {
             .map_err(|error| error.at(path.display()))?;
         self.average = Average::restored(self.bus(), &self.trainer.vars, &checkpoint.average)
             .map_err(|error| error.at(path.display()))?;
-        self.progress = checkpoint.progress;
         self.best = checkpoint.best;
         Ok(())
+    }
+
+    /// A finished run no longer needs the model that it adapted.
+    fn check_init(&self) -> Result<()> {
+        let checksum = self.trainer.init_checksum.as_deref();
+        match &self.trainer.recipe.training.init {
+            Some(init) if !self.is_finished() => self.progress.check_init(init, checksum),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the finished model is there, saved with the recipe's output settings.
+    fn is_finished(&self) -> bool {
+        let is_whole = self.folder.join(WEIGHTS).exists() && self.folder.join(CONFIG).exists();
+        is_whole && self.progress.saved_as == Some(self.output_settings())
+    }
+
+    fn output_settings(&self) -> Value {
+        let recipe = self.trainer.recipe;
+        json!([recipe.output, recipe.about])
     }
 
     fn run_epochs(&mut self, report: Report<'_>) -> Result<()> {
@@ -242,12 +266,9 @@ impl<'a> Session<'a> {
         config.write(self.folder)
     }
 
-    /// Saves the finished model, unless it is already there with these output settings.
+    /// Saves the finished model, unless it is already there.
     fn finish(&mut self, report: Report<'_>) -> Result<()> {
-        let recipe = self.trainer.recipe;
-        let output_settings = serde_json::json!([recipe.output, recipe.about]);
-        let is_whole = self.folder.join(WEIGHTS).exists() && self.folder.join(CONFIG).exists();
-        if is_whole && self.progress.saved_as.as_ref() == Some(&output_settings) {
+        if self.is_finished() {
             return report(Event::already_finished());
         }
         export::write_weights(self.folder, &self.trainer, &self.best)?;
@@ -262,7 +283,7 @@ impl<'a> Session<'a> {
         card::write(self.folder)?;
         self.report_unquantised(config, report)?;
 
-        self.progress.saved_as = Some(output_settings);
+        self.progress.saved_as = Some(self.output_settings());
         self.save_checkpoint()
     }
 

@@ -51,13 +51,18 @@ fn every_parser_gives_the_documented_json() {
                 "id": 3, "parent": 1, "first": 2, "last": 2,
                 "role": "satellite", "relation": "causal-cause"
             }
+        ],
+        "signals": [
+            {"node": [2, 2], "type": "dm", "subtype": "dm", "tokens": [[8, 15]], "status": null}
         ]
     });
     for parser in PARSERS {
         let mut document = parse_text("We left because it rained.", &["--parser", parser]);
-        for edu in document["edus"].as_array_mut().unwrap() {
-            let confidence = edu.as_object_mut().unwrap().remove("confidence").unwrap();
-            assert!((0.0..=1.0).contains(&confidence.as_f64().unwrap()));
+        for key in ["edus", "signals"] {
+            for entry in document[key].as_array_mut().unwrap() {
+                let confidence = entry.as_object_mut().unwrap().remove("confidence").unwrap();
+                assert!((0.0..=1.0).contains(&confidence.as_f64().unwrap()));
+            }
         }
         assert_eq!(document, expected, "{parser}");
     }

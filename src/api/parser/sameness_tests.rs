@@ -48,7 +48,7 @@ const SMALL: Case = Case {
     model: "models/small",
     text_file: "data/notice.txt",
     full_precision: false,
-    digest: 0xa97b_3dc3,
+    digest: 0x0f3e_c397,
 };
 
 const FEATURE_BASED: [Case; 5] = [

@@ -139,12 +139,47 @@ fn a_run_is_not_resumed_over_other_weights_of_the_model_that_it_adapts() {
 
     let mut replaced = recipe(1);
     replaced.training.init = Some(model_from_seed(scratch.path(), 2));
+    run(&replaced, &adapted).expect("a finished run is left as it is");
     replaced.output.quantise = !original.output.quantise;
     let refusal = run(&replaced, &adapted).unwrap_err().to_string();
     assert!(refusal.contains("now has other weights"), "{refusal}");
     assert!(fs::read(adapted.join("model.safetensors")).unwrap() == weights);
 
     run(&original, &adapted).unwrap();
+}
+
+/// Leaves a checkpoint at the first step that, like one of format version 2, has no `init_checksum`.
+#[cfg(feature = "models")]
+fn start_without_init_checksum(recipe: &Recipe, folder: &Path) {
+    use crate::train::checkpoint::{self, Checkpoint};
+    use crate::train::setup;
+
+    run_reporting(recipe, folder, &mut |event| match event {
+        Event::Started { .. } => Err(invalid!("stopped")),
+        _ => Ok(()),
+    })
+    .unwrap_err();
+    let path = folder.join(checkpoint::FILE);
+    let mut checkpoint = Checkpoint::load(&path, &setup::of(&trainer(recipe))).unwrap();
+    checkpoint.progress.init_checksum = None;
+    checkpoint.save(&path).unwrap();
+}
+
+#[cfg(feature = "models")]
+#[test]
+fn a_run_that_adapts_the_earlier_small_goes_on_only_with_a_folder() {
+    let folder = tempdir().unwrap();
+    let mut recipe = recipe(1);
+    recipe.training.init = Some("small".into());
+    start_without_init_checksum(&recipe, folder.path());
+
+    let refusal = run(&recipe, folder.path()).unwrap_err().to_string();
+    assert!(refusal.contains("checkpoint.safetensors"), "{refusal}");
+    assert!(refusal.contains("the folder models/small"), "{refusal}");
+
+    recipe.training.init = Some("models/small".into());
+    run(&recipe, folder.path()).unwrap();
+    assert!(folder.path().join("model.safetensors").exists());
 }
 
 #[test]
