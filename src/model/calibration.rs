@@ -85,3 +85,30 @@ fn predict(weights: &[f64], features: &[f64]) -> f64 {
         .sum();
     1.0 / (1.0 + libm::exp(-log_odds))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Gives every arc between given EDUs a confidence of one half, and every arc between predicted
+    /// EDUs these `log_odds`.
+    fn constant_calibration(log_odds: f64) -> Calibration {
+        Calibration {
+            attachment_weights: vec![0.0; ATTACHMENT_FEATURES],
+            segmentation_weights: vec![log_odds, 0.0, 0.0],
+        }
+    }
+
+    #[test]
+    fn doubt_about_the_edus_can_lower_a_confidence_but_not_raise_it() {
+        let arc = ConfidenceFeatures {
+            attachment: AttachmentFeatures::dependency(1, 2, 0.9, 0.9),
+            segmentation_probability: Some(0.9),
+        };
+        let one_to_three = libm::log(1.0 / 3.0);
+
+        let lowered = constant_calibration(one_to_three).confidence(&arc);
+        assert!((lowered - 0.25).abs() < 1e-9, "{lowered}");
+        assert_eq!(constant_calibration(-one_to_three).confidence(&arc), 0.5);
+    }
+}

@@ -81,11 +81,11 @@ impl Progress {
                 "the model that its run adapts now has other weights: \
                  give --init the earlier model, or train into another folder"
             )),
-            // Of the built-in models that a run without a checksum can adapt, only this has changed.
+            // The only built-in model that has changed since checkpoints had no checksum.
             None if init.as_os_str() == "small" => Err(invalid!(
                 "its run adapts an earlier version of the built-in model small: \
-                 give --init the folder models/small from the source of the rhetor that started it, \
-                 or train into another folder"
+                 give --init the folder models/small from the source of the rhetor that \
+                 started it, or train into another folder"
             )),
             _ => Ok(()),
         }

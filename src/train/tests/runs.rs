@@ -148,7 +148,7 @@ fn a_run_is_not_resumed_over_other_weights_of_the_model_that_it_adapts() {
     run(&original, &adapted).unwrap();
 }
 
-/// Leaves a checkpoint at the first step that, like one of format version 2, has no `init_checksum`.
+/// Leaves a checkpoint at the first step, without `init_checksum` as in format version 2.
 #[cfg(feature = "models")]
 fn start_without_init_checksum(recipe: &Recipe, folder: &Path) {
     use crate::train::checkpoint::{self, Checkpoint};
