@@ -45,9 +45,10 @@ impl From<Calibration> for Vec<f64> {
 impl Calibration {
     pub fn confidence(&self, features: &ConfidenceFeatures) -> f64 {
         let given_edus = self.confidence_given_edus(features.attachment);
-        match self.segmentation_features(features) {
-            // Doubt about the EDUs cannot make an arc surer, though the regression might.
-            Some(vector) if self.segmentation_weights.len() >= SEGMENTATION_FEATURES => {
+        match features.segmentation_probability {
+            Some(edus_right) if self.segmentation_weights.len() >= SEGMENTATION_FEATURES => {
+                let vector = segmentation_vector(edus_right, given_edus);
+                // Doubt about the EDUs cannot make an arc surer, though the regression might.
                 predict(&self.segmentation_weights, &vector).min(given_edus)
             }
             _ => given_edus,
@@ -60,13 +61,8 @@ impl Calibration {
         features: &ConfidenceFeatures,
     ) -> Option<[f64; SEGMENTATION_FEATURES]> {
         let edus_right = features.segmentation_probability?;
-        let all_right = edus_right * self.confidence_given_edus(features.attachment);
-        let bias = 1.0;
-        Some([
-            bias,
-            logit(all_right),
-            libm::log(edus_right.max(SMOOTHING)) / LOG_SCALE,
-        ])
+        let given_edus = self.confidence_given_edus(features.attachment);
+        Some(segmentation_vector(edus_right, given_edus))
     }
 
     fn confidence_given_edus(&self, attachment: AttachmentFeatures) -> f64 {
@@ -75,6 +71,16 @@ impl Calibration {
         }
         predict(&self.attachment_weights, &attachment.to_vector())
     }
+}
+
+fn segmentation_vector(edus_right: f64, given_edus: f64) -> [f64; SEGMENTATION_FEATURES] {
+    let all_right = edus_right * given_edus;
+    let bias = 1.0;
+    [
+        bias,
+        logit(all_right),
+        libm::log(edus_right.max(SMOOTHING)) / LOG_SCALE,
+    ]
 }
 
 fn predict(weights: &[f64], features: &[f64]) -> f64 {
