@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use tempfile::tempdir;
 
 use super::support::{
-    TOY_TREEBANK, corpus, exact_backend, recipe, run, run_reporting, trainer, try_trainer,
+    TOY_TREEBANK, corpus, exact_backend, recipe, run, run_reporting, run_until, trainer,
+    try_trainer,
 };
-use crate::error::invalid;
 use crate::files;
 use crate::model::folder::ModelFiles;
 use crate::neural::config::Config;
@@ -91,11 +91,9 @@ fn a_stopped_run_resumes_to_the_same_model_and_another_recipe_is_refused() {
     let stopped = tempdir().unwrap();
     let mut recipe = recipe(3);
     run(&recipe, unbroken.path()).unwrap();
-    run_reporting(&recipe, stopped.path(), &mut |event| match event {
-        Event::Step { step: 15 } => Err(invalid!("stop")),
-        _ => Ok(()),
-    })
-    .unwrap_err();
+    run_until(&recipe, stopped.path(), |event| {
+        matches!(event, Event::Step { step: 15 })
+    });
     load(stopped.path())
         .parse("The best model so far works.")
         .unwrap();
@@ -154,11 +152,9 @@ fn start_without_init_checksum(recipe: &Recipe, folder: &Path) {
     use crate::train::checkpoint::{self, Checkpoint};
     use crate::train::setup;
 
-    run_reporting(recipe, folder, &mut |event| match event {
-        Event::Started { .. } => Err(invalid!("stopped")),
-        _ => Ok(()),
-    })
-    .unwrap_err();
+    run_until(recipe, folder, |event| {
+        matches!(event, Event::Started { .. })
+    });
     let path = folder.join(checkpoint::FILE);
     let mut checkpoint = Checkpoint::load(&path, &setup::of(&trainer(recipe))).unwrap();
     checkpoint.progress.init_checksum = None;

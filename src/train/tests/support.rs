@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::error::Result;
+use crate::error::{Result, invalid};
 use crate::hub;
 use crate::model::labels::Labels;
 use crate::neural::config::Sizes;
@@ -13,7 +13,7 @@ use crate::nn::kernels::pack::Number;
 use crate::nn::tests::{TINY_ENCODER, fused};
 use crate::nn::vars::SeededVars;
 use crate::train::corpus::Corpus;
-use crate::train::event::Report;
+use crate::train::event::{Event, Report};
 use crate::train::recipe::Recipe;
 use crate::train::train;
 use crate::train::trainer::Trainer;
@@ -67,6 +67,17 @@ pub fn run_reporting(recipe: &Recipe, folder: &Path, report: Report<'_>) -> Resu
 
 pub fn run(recipe: &Recipe, folder: &Path) -> Result<()> {
     run_reporting(recipe, folder, &mut |_| Ok(()))
+}
+
+/// Interrupts the run at the first event that `is_last` accepts.
+pub fn run_until(recipe: &Recipe, folder: &Path, is_last: fn(&Event) -> bool) {
+    run_reporting(recipe, folder, &mut |event| {
+        if is_last(&event) {
+            return Err(invalid!("stop"));
+        }
+        Ok(())
+    })
+    .unwrap_err();
 }
 
 /// Every head, with random weights.

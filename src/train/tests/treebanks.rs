@@ -5,8 +5,7 @@ use std::path::Path;
 
 use tempfile::tempdir;
 
-use super::support::{exact_backend, run, run_reporting};
-use crate::error::invalid;
+use super::support::{exact_backend, run, run_until};
 use crate::hub;
 use crate::neural::heads::shared::OFFSET_PREFIX;
 use crate::nn::tests::{assert_gradient_matches_slope, values};
@@ -183,11 +182,9 @@ fn a_stopped_run_resumes_to_the_same_model_unless_a_treebank_changed() {
     let stopped = tempdir().unwrap();
     let mut recipe = recipe(3);
     run(&recipe, unbroken.path()).unwrap();
-    run_reporting(&recipe, stopped.path(), &mut |event| match event {
-        Event::Epoch { epoch: 2, .. } => Err(invalid!("stop")),
-        _ => Ok(()),
-    })
-    .unwrap_err();
+    run_until(&recipe, stopped.path(), |event| {
+        matches!(event, Event::Epoch { epoch: 2, .. })
+    });
     run(&recipe, stopped.path()).unwrap();
     for file in ["model.safetensors", "config.json", "curves.jsonl"] {
         let expected = fs::read(unbroken.path().join(file)).unwrap();
