@@ -4,7 +4,7 @@
 #
 #   scripts/check-platforms.sh [cuda] [metal] [windows]
 #
-# cuda      builds and links the cuda feature, and runs the result against the driver's stub
+# cuda      lints, builds and links the cuda feature, and runs the result against the driver's stub
 # metal     lints everything for macOS on ARM, with the metal feature
 # windows   lints everything for Windows on x86-64
 set -euo pipefail
@@ -12,7 +12,6 @@ cd "$(dirname "$0")/.."
 
 tools=${PLATFORM_TOOLS:-$PWD/target/platforms}
 rust_version=1.96
-cuda_version=13.1
 
 # install NAME PACKAGE...
 install() {
@@ -20,18 +19,14 @@ install() {
 }
 
 check_cuda() {
-  install cuda "cuda-version=$cuda_version" \
-    cuda-nvcc-impl cuda-cudart-dev cuda-driver-dev cuda-nvrtc-dev libcublas-dev libcurand-dev
-  local root=$tools/cuda/targets/x86_64-linux
-  export PATH=$tools/cuda/bin:$PATH
-  export CUDA_ROOT=$root LIBRARY_PATH=$root/lib:$root/lib/stubs
-  # With no GPU to ask, the kernels are compiled for Ampere.
-  export CUDA_COMPUTE_CAP=80
+  # shellcheck source=scripts/cuda-toolkit.sh
+  . scripts/cuda-toolkit.sh
+  CARGO_PROFILE_DEV_OPT_LEVEL=0 cargo clippy --locked --features cuda --target-dir "$tools/target-cuda" -- -D warnings
   CARGO_PROFILE_DEV_OPT_LEVEL=0 cargo build --locked --features cuda --target-dir "$tools/target-cuda"
 
   mkdir -p "$tools/driver"
-  ln -sf "$root/lib/stubs/libcuda.so" "$tools/driver/libcuda.so.1"
-  export LD_LIBRARY_PATH=$root/lib:$tools/driver
+  ln -sf "$CUDA_ROOT/lib/stubs/libcuda.so" "$tools/driver/libcuda.so.1"
+  export LD_LIBRARY_PATH=$CUDA_ROOT/lib:$tools/driver
   # The stub has no device, so the program must say so and go on with the CPU.
   "$tools/target-cuda/debug/rhetor" segment --model tests/fixtures/v2/model --text "It works." 2>&1 |
     tee /dev/stderr | grep -c -e "running on the CPU: cannot open the cuda device" -e "works" | grep -qx 2

@@ -6,6 +6,7 @@ mod languages;
 mod load;
 mod options;
 mod parser;
+mod timed_training;
 mod training;
 
 pub use checkup::{Checkup, Finding};

@@ -3,7 +3,9 @@
 use std::num::NonZeroUsize;
 
 use super::help::{examples, heading};
-use super::{chunk, completions, convert, doctor, eval, models, parse, segment, train};
+use super::{
+    chunk, completions, convert, doctor, eval, models, parse, segment, time_training, train,
+};
 
 /// Find the clauses of a text and the rhetorical relations between them
 ///
@@ -74,6 +76,10 @@ pub enum Command {
     /// Describe this build and this machine, and check that a GPU computes what the CPU does
     #[command(after_help = examples::DOCTOR)]
     Doctor(doctor::Arguments),
+
+    /// Train on an encoder with random weights, and print the milliseconds of a step
+    #[command(hide = true)]
+    TimeTraining(time_training::Arguments),
 
     /// Print a script that completes rhetor's options in a shell
     #[command(after_help = examples::COMPLETIONS)]

@@ -26,6 +26,7 @@ mod serve;
 #[cfg(test)]
 mod tests;
 mod text_arguments;
+mod time_training;
 mod train;
 mod training_progress;
 

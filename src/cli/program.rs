@@ -8,7 +8,10 @@ use clap::{CommandFactory, Parser};
 
 use super::arguments::{Arguments, Command};
 use super::failure::{Failure, Outcome};
-use super::{chunk, completions, convert, doctor, eval, messages, models, parse, segment, train};
+use super::{
+    chunk, completions, convert, doctor, eval, messages, models, parse, segment, time_training,
+    train,
+};
 use crate::nn::kernels::process::{ComputePath, start_threads};
 
 const EXIT_SUCCESS: u8 = 0;
@@ -64,6 +67,7 @@ fn run_command(command: &Command) -> Outcome {
         Command::Serve(arguments) => super::serve::run(arguments),
         Command::Models(arguments) => models::run(arguments),
         Command::Doctor(arguments) => doctor::run(arguments),
+        Command::TimeTraining(arguments) => time_training::run(arguments),
         Command::Completions(arguments) => completions::run(arguments, Arguments::command()),
     }
 }

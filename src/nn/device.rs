@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::cuda;
 use crate::error::{Error, Result, first_line, invalid};
 
 /// Where a model runs.
@@ -17,6 +18,9 @@ pub enum Device {
     Cuda(usize),
     /// The Apple GPU. Needs the `metal` feature.
     Metal,
+    /// The CPU, used just as a GPU is. It keeps `scripts/check-gpu.sh` working without one.
+    #[doc(hidden)]
+    Portable,
 }
 
 impl FromStr for Device {
@@ -28,6 +32,7 @@ impl FromStr for Device {
             "cpu" => Ok(Self::Cpu),
             "cuda" => Ok(Self::Cuda(0)),
             "metal" => Ok(Self::Metal),
+            "portable" => Ok(Self::Portable),
             _ => match name.strip_prefix("cuda:").map(str::parse) {
                 Some(Ok(number)) => Ok(Self::Cuda(number)),
                 _ => Err(invalid!(
@@ -45,11 +50,13 @@ impl Device {
 
     /// Why `Auto` will use the CPU although GPU support is compiled in.
     pub(crate) fn gpu_passed_over(self) -> Option<Error> {
-        match self {
-            Self::Auto if cfg!(feature = "cuda") => Self::Cuda(0).open().err(),
-            Self::Auto if cfg!(feature = "metal") => Self::Metal.open().err(),
-            _ => None,
-        }
+        let gpu = match self {
+            Self::Auto if cfg!(feature = "cuda") => Self::Cuda(0),
+            Self::Auto if cfg!(feature = "metal") => Self::Metal,
+            _ => return None,
+        };
+        // If it were closed, the driver would have to start again for the model.
+        gpu.open().map(std::mem::forget).err()
     }
 
     pub(super) fn open(self) -> Result<candle_core::Device> {
@@ -58,12 +65,11 @@ impl Device {
                 .open()
                 .or_else(|_| Self::Metal.open())
                 .or_else(|_| Self::Cpu.open()),
-            Self::Cpu => Ok(candle_core::Device::Cpu),
+            Self::Cpu | Self::Portable => Ok(candle_core::Device::Cpu),
             Self::Cuda(_) if !cfg!(feature = "cuda") => Err(not_compiled("cuda")),
-            // `new_cuda` would give each thread a stream, with nothing to order one's work after
-            // another's.
-            Self::Cuda(number) => candle_core::Device::new_cuda_with_stream(number)
-                .map_err(|cause| cannot_open("cuda", &cause)),
+            Self::Cuda(number) => {
+                cuda::driver::open(number).map_err(|cause| cannot_open("cuda", &cause))
+            }
             Self::Metal if !cfg!(feature = "metal") => Err(not_compiled("metal")),
             Self::Metal => open_metal().map_err(|cause| cannot_open("metal", &cause)),
         }
@@ -92,8 +98,48 @@ fn not_compiled(feature: &str) -> Error {
 }
 
 fn cannot_open(name: &str, cause: &candle_core::Error) -> Error {
+    let cause = first_line(cause);
+    let remedy = remedy(&cause);
     Error::Device(format!(
-        "cannot open the {name} device ({}): check the driver, or use `--device cpu`",
-        first_line(cause)
+        "cannot open the {name} device ({cause}): {remedy}, or use `--device cpu`"
     ))
+}
+
+/// candle passes on only the driver's words.
+fn remedy(cause: &str) -> &'static str {
+    let is = |code| cause.contains(code);
+    if is("CUDA_ERROR_UNSUPPORTED_PTX_VERSION") {
+        "the driver is older than the CUDA toolkit that built rhetor. Update the driver, rebuild \
+         with a toolkit no newer than the CUDA version that nvidia-smi shows"
+    } else if is("CUDA_ERROR_INVALID_PTX") || is("CUDA_ERROR_NO_BINARY_FOR_GPU") {
+        "rhetor was built for a newer GPU. Rebuild with CUDA_COMPUTE_CAP set to this one's compute \
+         capability, such as 75 for 7.5"
+    } else if is("CUDA_ERROR_INVALID_DEVICE") {
+        "choose a GPU that `rhetor doctor` lists"
+    } else if is("CUDA_ERROR_OUT_OF_MEMORY") || is("CUBLAS_STATUS_ALLOC_FAILED") {
+        "free some of its memory, which other programs have taken"
+    } else {
+        "check the driver"
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refused_kernel_names_its_remedy() {
+        for (code, expected) in [
+            ("CUDA_ERROR_UNSUPPORTED_PTX_VERSION", "Update the driver"),
+            ("CUDA_ERROR_INVALID_PTX", "CUDA_COMPUTE_CAP"),
+            ("CUDA_ERROR_STUB_LIBRARY", "check the driver"),
+        ] {
+            let cause = candle_core::Error::Cuda(format!("DriverError({code}, \"\")").into());
+            let message = cannot_open("cuda", &cause.bt()).to_string();
+            assert!(
+                message.contains(code) && message.contains(expected),
+                "{message}"
+            );
+        }
+    }
 }

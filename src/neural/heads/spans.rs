@@ -115,10 +115,7 @@ impl SpanHead {
             return Ok(None);
         }
         let inputs = inputs(gold.iter().map(|chart| &chart.block), &edus.positions);
-        let scores = self
-            .classifier
-            .scores(context, &edus.vectors, &inputs)?
-            .flatten_all()?;
+        let scores = self.classifier.scores(context, &edus.vectors, &inputs)?;
         let host_scores = self.backend.bus.download(&scores)?;
 
         let temperature = context.distillation.teacher_temperature().unwrap_or(1.0);
@@ -139,11 +136,7 @@ impl SpanHead {
             .iter()
             .zip(&counts.gold)
             .map(|(expected, gold)| expected - gold);
-        let grad_scores = self
-            .backend
-            .bus
-            .upload(differences.collect(), scores.shape())?;
-        let linear_part = (scores * grad_scores)?.sum_all()?;
+        let linear_part = self.backend.inner_product(&scores, differences.collect())?;
         Ok(Some(
             (linear_part + (counts.log_partition - expected_score))?,
         ))

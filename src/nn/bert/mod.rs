@@ -4,6 +4,7 @@ pub mod architecture;
 mod build;
 mod fused;
 mod portable;
+pub mod random;
 pub mod tensors;
 
 pub use build::build;
