@@ -27,6 +27,16 @@ pub struct Limits {
     )]
     pub max_text: usize,
 
+    /// The most tags, marks and lines in a Markdown, HTML, Word or EPUB file
+    #[arg(
+        long,
+        help_heading = "Limits",
+        value_name = "N",
+        value_parser = parse_size,
+        default_value = "2M"
+    )]
+    pub max_elements: usize,
+
     /// The deepest nesting in a tree file
     #[arg(
         long,
@@ -47,12 +57,14 @@ impl Limits {
     pub const DEFAULT: Self = Self {
         max_file: 250_000_000,
         max_text: 6_000_000,
+        max_elements: 2_000_000,
         max_depth: 200_000,
     };
 
     pub const UNLIMITED: Self = Self {
         max_file: usize::MAX,
         max_text: usize::MAX,
+        max_elements: usize::MAX,
         max_depth: usize::MAX,
     };
 
@@ -85,6 +97,16 @@ impl Limits {
         if bytes > limit {
             let problem = format_args!("its text is longer than {limit} bytes");
             return Err(exceeded(problem, "--max-text"));
+        }
+        Ok(())
+    }
+
+    /// An element takes hundreds of times its bytes in memory, so the size of a file says little.
+    pub fn check_elements(&self, elements: usize) -> Result<()> {
+        let limit = self.max_elements;
+        if elements > limit {
+            let problem = format_args!("its markup has more than {limit} elements");
+            return Err(exceeded(problem, "--max-elements"));
         }
         Ok(())
     }

@@ -95,6 +95,11 @@ class Analysis:
         return self._document["text"]
 
     @property
+    def whole_text(self) -> str:
+        """The text that chunks are cut from, with the tables, code and notes that are not parsed."""
+        return self._native.whole_text
+
+    @property
     def edus(self) -> list[Edu]:
         """The dependency view, in text order."""
         return self._document["edus"]

@@ -33,6 +33,11 @@ impl Analysis {
         self.0.id()
     }
 
+    #[getter]
+    fn whole_text(&self) -> String {
+        self.0.whole_text()
+    }
+
     fn write(&self, python: Python<'_>, format: &str, view: &str) -> PyResult<String> {
         let format: Format = parse_choice("format", format)?;
         let view: View = parse_choice("view", view)?;

@@ -211,8 +211,8 @@ impl Parser {
         refuse_nul(text)?;
         let input = match format {
             Format::Text => self.plain(text),
-            Format::Markdown => formats::read_markdown(text),
-            Format::Html => formats::read_html(text, false),
+            Format::Markdown => formats::read_markdown(text, &self.limits())?,
+            Format::Html => formats::read_html(text, false, &self.limits())?,
             _ => return Err(invalid!("{format} is not text, Markdown or HTML")),
         };
         self.for_chunking(input)?.chunk(chunking)
@@ -255,14 +255,16 @@ impl Parser {
         Document::plain(text, self.options.paragraphs).into()
     }
 
+    fn limits(&self) -> Limits {
+        Limits {
+            max_text: self.options.max_text.unwrap_or(Limits::DEFAULT.max_text),
+            ..Limits::DEFAULT
+        }
+    }
+
     /// The document as the model is to see it. A text that is too long or blank is refused.
     fn admit(&self, input: &Analysis) -> Result<Document> {
-        let max_text = self.options.max_text.unwrap_or(Limits::DEFAULT.max_text);
-        let limits = Limits {
-            max_text,
-            ..Limits::DEFAULT
-        };
-        limits.check_text(input.text().len())?;
+        self.limits().check_text(input.text().len())?;
         if input.text().trim().is_empty() {
             return Err(invalid!("it has no text"));
         }

@@ -7,6 +7,7 @@ use super::layout::Layout;
 use super::options::Chunking;
 use super::pieces::Pieces;
 use crate::error::Result;
+use crate::text::whole_text::Block;
 use crate::text::{Boundary, Level, has_final_punctuation};
 use crate::tree::Tree;
 
@@ -17,6 +18,9 @@ const AT_CLAUSE: f32 = 8.0;
 
 /// A code block or a table is mostly introduced by the text before it.
 const BEFORE_BLOCK: f32 = 1.0;
+
+/// Between two rows of a table, or two sentences of a note, if it is too large to stay whole.
+const AT_SEAM: f32 = 1.0;
 
 /// In a document without sections, a paragraph of a few words that does not end as a sentence does
 /// is likely a heading that its author did not mark.
@@ -50,15 +54,48 @@ pub fn natural_cuts(layout: &Layout<'_>, chunking: &Chunking) -> Result<BTreeMap
             starts_after_likely_headings(layout).map(|start| (start, AFTER_LIKELY_HEADING)),
         );
     }
-    for block in &layout.blocks {
-        if chunking.fits(&layout.text[block.clone()])? {
-            cuts.extract_if(block.clone(), |_, _| true).for_each(drop);
-        }
-        let after = layout.text.len() - layout.text[block.end..].trim_start().len();
-        cuts.insert(block.start, BEFORE_BLOCK);
+    for block in layout.blocks {
+        part_block(&mut cuts, layout.text, block, chunking)?;
+        let after = layout.text.len() - layout.text[block.range.end..].trim_start().len();
+        cuts.insert(block.range.start, BEFORE_BLOCK);
         cuts.insert(after, AT_PARAGRAPH);
     }
     Ok(cuts)
+}
+
+/// Keeps a block whole if it fits, and else each of the parts between its seams.
+fn part_block(
+    cuts: &mut BTreeMap<usize, f32>,
+    text: &str,
+    block: &Block,
+    chunking: &Chunking,
+) -> Result<()> {
+    let keep_whole = |cuts: &mut BTreeMap<usize, f32>, range: Range<usize>| -> Result<bool> {
+        let fits = chunking.fits(text[range.clone()].trim())?;
+        if fits {
+            cuts.extract_if(range, |_, _| true).for_each(drop);
+        }
+        Ok(fits)
+    };
+    if keep_whole(cuts, block.range.clone())? {
+        return Ok(());
+    }
+    let mut start = block.range.start;
+    for &end in block.seams.iter().chain([&block.range.end]) {
+        let is_whole = keep_whole(cuts, start..end)?;
+        // A header that leaves no room for the first row is parted from it, and not the row itself.
+        if let Some(row) = block
+            .first_row
+            .filter(|row| !is_whole && (start..end).contains(row))
+        {
+            keep_whole(cuts, start..row)?;
+            keep_whole(cuts, row..end)?;
+            cuts.insert(row, AFTER_HEADING);
+        }
+        cuts.insert(start, AT_SEAM);
+        start = end;
+    }
+    Ok(())
 }
 
 fn starts_after_likely_headings(layout: &Layout<'_>) -> impl Iterator<Item = usize> {
@@ -86,15 +123,16 @@ pub fn add_sections(pieces: &mut Pieces<'_>, layout: &Layout<'_>, max_size: usiz
         let body_start = pieces.starting_in(&(0..section.heading_end)).end;
         pieces.all[all.start].starts_section = true;
         pieces.all[all.start].cost += AT_SECTION;
-        for index in all.start + 1..all.end {
-            let piece = &mut pieces.all[index];
-            piece.section_depth += 1;
-            if index <= body_start {
-                piece.follows_heading = true;
-                piece.cost += AFTER_HEADING;
-            }
+        for piece in &mut pieces.all[all.start + 1..all.end.min(body_start + 1).max(all.start + 1)]
+        {
+            piece.follows_heading = true;
+            piece.cost += AFTER_HEADING;
         }
         extents.push(all);
+    }
+    let depths = sums_inside(pieces, extents[1..].iter().map(|extent| (extent, 1.0)));
+    for (piece, depth) in pieces.all.iter_mut().zip(depths) {
+        piece.section_depth = depth as usize;
     }
     let spans: Vec<Cohesion> = extents
         .into_iter()
@@ -136,16 +174,26 @@ struct Cohesion {
     cost: f32,
 }
 
-/// It sums changes, since adding to each piece of each span would take quadratic time.
 fn add_inside(pieces: &mut Pieces<'_>, spans: &[Cohesion]) {
-    let mut changes = vec![0.0; pieces.all.len() + 1];
-    for span in spans {
-        changes[span.pieces.start + 1] += span.cost;
-        changes[span.pieces.end] -= span.cost;
-    }
-    let mut cost = 0.0;
-    for (piece, change) in pieces.all.iter_mut().zip(changes) {
-        cost += change;
+    let costs = sums_inside(pieces, spans.iter().map(|span| (&span.pieces, span.cost)));
+    for (piece, cost) in pieces.all.iter_mut().zip(costs) {
         piece.cost += cost;
     }
+}
+
+/// For the cut before each piece, the sum of the values of the spans that it lies inside. It sums
+/// changes, since adding to each piece of each span would take quadratic time.
+fn sums_inside<'a>(
+    pieces: &Pieces<'_>,
+    spans: impl Iterator<Item = (&'a Range<usize>, f32)>,
+) -> Vec<f32> {
+    let mut sums = vec![0.0; pieces.all.len() + 1];
+    for (span, value) in spans {
+        sums[span.start + 1] += value;
+        sums[span.end] -= value;
+    }
+    for index in 1..sums.len() {
+        sums[index] += sums[index - 1];
+    }
+    sums
 }

@@ -2,14 +2,18 @@
 
 use std::ops::Range;
 
-use super::layout::Layout;
+use super::layout::{Layout, Material};
 use super::pieces::Pieces;
 use crate::error::Result;
 use crate::formats::CodePoints;
 use crate::tree::{Analysis, Role, Tree};
 
-/// A part of a document. Of Markdown it is cut from the [source](Analysis::source), and of anything
-/// else from the [prose](Analysis::text).
+/// Every chunk of a section repeats its titles, so they are bounded: in their characters, and in
+/// their number.
+const MAX_TITLE_CHARS: usize = 200;
+const MAX_TITLES: usize = 10;
+
+/// A part of a document's [whole text](Analysis::whole_text).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Chunk {
@@ -25,7 +29,8 @@ pub struct Chunk {
     pub size: usize,
     /// The indices of the EDUs that it holds, wholly or in part. A code block has none.
     pub edus: Range<usize>,
-    /// The titles of the sections that its text starts in, the outermost first.
+    /// The titles of the sections that its text starts in, the outermost first. There are at
+    /// most ten, and one of over 200 characters is cut short.
     pub headings: Vec<String>,
     /// The text of its most central EDU. `None` without a tree or an EDU.
     pub nucleus: Option<String>,
@@ -73,7 +78,8 @@ pub struct Describer<'a> {
 
 impl<'a> Describer<'a> {
     pub fn new(analysis: &'a Analysis, layout: &'a Layout<'a>, pieces: &'a Pieces<'a>) -> Self {
-        let is_prose_of_markup = analysis.extras.source.is_some() && !layout.is_source;
+        let is_prose_of_markup =
+            analysis.extras.source.is_some() && matches!(layout.material, Material::Other(_));
         Self {
             analysis,
             layout,
@@ -95,14 +101,28 @@ impl<'a> Describer<'a> {
         Ok(Chunk {
             text: text.to_owned(),
             code_points: self.in_text.range(&range),
-            source_code_points: in_source
-                .map(|points| points.range(&self.analysis.source_range(&range))),
+            source_code_points: in_source.map(|points| points.range(&self.source_range(&range))),
             size: self.pieces.chunking.unit.size(text)?,
             edus: self.edus_in(&range),
             nucleus: self.nucleus(&(body_start..range.end)),
             headings: self.headings_at(body_start),
             range,
         })
+    }
+
+    /// The bytes of the source that spell the prose and the insets in a range of the whole text.
+    fn source_range(&self, range: &Range<usize>) -> Range<usize> {
+        let (Material::Other(whole), Some(source)) =
+            (self.layout.material, &self.analysis.extras.source)
+        else {
+            return range.clone();
+        };
+        let of_prose = whole
+            .prose_in(range)
+            .map(|prose| source.source_range(&prose));
+        let parts = of_prose.into_iter().chain(whole.inset_source(range));
+        let both = parts.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+        source.whole_characters(both.unwrap_or(0..0))
     }
 
     /// The first byte after the overlap and the headings, unless that leaves nothing.
@@ -135,12 +155,35 @@ impl<'a> Describer<'a> {
     fn headings_at(&mut self, offset: usize) -> Vec<String> {
         let sections = &self.layout.sections;
         let started = sections.partition_point(|section| section.range.start <= offset);
-        self.open_sections.extend(self.next_section..started);
+        // Sections nest, so those that have ended are the innermost.
+        let open = &mut self.open_sections;
+        let close_before = |open: &mut Vec<usize>, offset| {
+            while open
+                .pop_if(|section| sections[*section].range.end <= offset)
+                .is_some()
+            {}
+        };
+        for section in self.next_section..started {
+            close_before(open, sections[section].range.start);
+            open.push(section);
+        }
+        close_before(open, offset);
         self.next_section = started;
-        self.open_sections
-            .retain(|&section| offset < sections[section].range.end);
-        let open = self.open_sections.iter();
-        open.map(|&section| sections[section].title.to_owned())
+
+        let titles = open.iter().take(MAX_TITLES);
+        titles
+            .map(|&section| shortened(sections[section].title))
             .collect()
     }
+}
+
+fn shortened(title: &str) -> String {
+    if title.chars().nth(MAX_TITLE_CHARS).is_none() {
+        return title.to_owned();
+    }
+    title
+        .chars()
+        .take(MAX_TITLE_CHARS - 1)
+        .chain(['…'])
+        .collect()
 }

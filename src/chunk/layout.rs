@@ -1,25 +1,63 @@
 //! The text that is cut, with the document's units placed in it. Of Markdown it is the source, and
-//! of anything else the prose.
+//! of anything else the prose with its insets.
 
 use std::ops::Range;
 
-use crate::text::markup::{is_markdown, markdown_blocks};
+use crate::text::markup::{SourceMap, is_markdown, markdown_blocks};
 use crate::text::outline::edus_starting_in;
+use crate::text::whole_text::{Block, WholeText};
 use crate::text::{Document, Positions};
 use crate::tree::Analysis;
 
+/// What chunks are cut from.
+pub enum Material<'a> {
+    Markdown(&'a SourceMap, Vec<Block>),
+    Other(WholeText),
+}
+
+impl<'a> Material<'a> {
+    pub fn of(analysis: &'a Analysis) -> Self {
+        let source = analysis.extras.source.as_ref();
+        match source.filter(|source| is_markdown(source, analysis.text())) {
+            Some(source) => Self::Markdown(source, markdown_blocks(&source.text)),
+            None => Self::Other(WholeText::new(&analysis.document)),
+        }
+    }
+
+    pub fn text(&self) -> &str {
+        match self {
+            Self::Markdown(source, _) => &source.text,
+            Self::Other(whole) => &whole.text,
+        }
+    }
+
+    fn blocks(&self) -> &[Block] {
+        match self {
+            Self::Markdown(_, blocks) => blocks,
+            Self::Other(whole) => &whole.blocks,
+        }
+    }
+
+    /// Where some words of the prose lie in it.
+    fn place(&self, words: &Range<usize>) -> Range<usize> {
+        match self {
+            Self::Markdown(source, _) => source.source_range(words),
+            Self::Other(whole) => whole.place(words),
+        }
+    }
+}
+
 /// All ranges are bytes of `text`.
 pub struct Layout<'a> {
+    pub material: &'a Material<'a>,
     pub text: &'a str,
-    /// Whether `text` has the markup.
-    pub is_source: bool,
     /// The EDUs, or the sentences of a document without any.
     pub units: Vec<Unit>,
     pub positions: Positions,
     /// In the order of their starts.
     pub sections: Vec<Section<'a>>,
-    /// Code blocks, tables and front matter, in order.
-    pub blocks: Vec<Range<usize>>,
+    /// Code blocks, tables, notes and front matter, in order.
+    pub blocks: &'a [Block],
 }
 
 pub struct Unit {
@@ -35,16 +73,14 @@ pub struct Section<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(analysis: &'a Analysis) -> Self {
-        let source = analysis.extras.source.as_ref();
-        let markdown = source.filter(|source| is_markdown(source, analysis.text()));
-        let text = markdown.map_or(analysis.text(), |source| &source.text);
+    pub fn new(analysis: &'a Analysis, material: &'a Material<'a>) -> Self {
+        let text = material.text();
         let document = with_units(&analysis.document);
 
         let mut units: Vec<Unit> = Vec::new();
         for range in document.edu_ranges() {
             let previous_end = units.last().map_or(0, |unit| unit.words.end);
-            let words = markdown.map_or(range.clone(), |source| source.source_range(range));
+            let words = material.place(range);
             // Characters that the source does not spell may give a range that is out of order.
             let words = words.start.max(previous_end)..words.end.max(previous_end);
             units.push(Unit {
@@ -54,11 +90,11 @@ impl<'a> Layout<'a> {
         }
         let mut layout = Self {
             text,
-            is_source: markdown.is_some(),
+            material,
             units,
             positions: document.positions(),
             sections: Vec::new(),
-            blocks: markdown.map_or(Vec::new(), |_| markdown_blocks(text)),
+            blocks: material.blocks(),
         };
         layout.place_sections(&analysis.document, document.edu_ranges());
         layout

@@ -1,7 +1,7 @@
 //! The public method by which an [`Analysis`] is cut into chunks.
 
 use super::describe::{Chunk, Describer};
-use super::layout::Layout;
+use super::layout::{Layout, Material};
 use super::options::Chunking;
 use super::pieces::Pieces;
 use super::{costs, overlap, search};
@@ -13,7 +13,8 @@ impl Analysis {
     /// model: a document without a tree is cut by the rest alone.
     pub fn chunk(&self, chunking: &Chunking) -> Result<Vec<Chunk>> {
         chunking.check()?;
-        let layout = Layout::new(self);
+        let material = Material::of(self);
+        let layout = Layout::new(self, &material);
         let pieces = priced_pieces(self, &layout, chunking)?;
         let runs = search::chunks(&pieces)?;
 
@@ -27,6 +28,12 @@ impl Analysis {
             chunks.push(describer.describe(own, start)?);
         }
         Ok(chunks)
+    }
+
+    /// The text that chunks are cut from. Of Markdown it is the [source](Self::source). Of a web
+    /// page, a Word file or an e-book it is the [prose](Self::text) with the tables, code and notes.
+    pub fn whole_text(&self) -> String {
+        Material::of(self).text().to_owned()
     }
 }
 

@@ -10,7 +10,8 @@ use crate::error::Result;
 use crate::text::words::split_at_whitespace;
 
 /// The byte at which the chunk of the pieces `own` starts. It repeats whole pieces if one fits, and
-/// else words. It never repeats all of the chunk before, or part of a block.
+/// else words. It never repeats all of the chunk before, or part of a row or a line of
+/// code.
 pub fn start(
     pieces: &Pieces<'_>,
     layout: &Layout<'_>,
@@ -30,12 +31,12 @@ pub fn start(
     let later_pieces = &pieces.all[previous.start + 1..previous.end];
     let mut start = overlap.longest(later_pieces.iter().map(|piece| piece.range.start))?;
 
-    if start.is_none()
-        && layout
-            .blocks
-            .binary_search_by_key(&last.end, |block| block.end)
-            .is_err()
-    {
+    let next_block = layout
+        .blocks
+        .partition_point(|block| block.range.end < last.end);
+    let is_in_block =
+        (layout.blocks.get(next_block)).is_some_and(|block| block.range.start < last.end);
+    if start.is_none() && !is_in_block {
         let words = word_starts(&pieces.text[last.clone()]);
         start = overlap.longest(words.into_iter().map(|word| last.start + word))?;
     }

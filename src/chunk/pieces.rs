@@ -8,11 +8,15 @@ use unicode_segmentation::UnicodeSegmentation;
 use super::options::Chunking;
 use crate::error::{Result, invalid};
 use crate::interrupt;
+use crate::text::pattern::Pattern;
 use crate::text::{trim, words};
 
 /// What is too large by itself is split into parts of up to this fraction of a chunk. Finer ones
 /// would make the search slow for a large limit, and the cuts no better.
 const PARTS_PER_CHUNK: usize = 8;
+
+/// It takes in the closing quotes and brackets that follow.
+static AFTER_COMMA: Pattern = Pattern::new(r"[，、；：。！？]+ [\p{Pe}\p{Pf}]*");
 
 pub struct Piece {
     /// It has no white space at its edges.
@@ -43,15 +47,18 @@ pub struct Pieces<'a> {
 enum Seam {
     BlankLine,
     Line,
+    /// The punctuation of scripts that have no spaces.
+    Comma,
     Word,
     Grapheme,
     Character,
 }
 
 impl Seam {
-    const ALL: [Self; 5] = [
+    const ALL: [Self; 6] = [
         Self::BlankLine,
         Self::Line,
+        Self::Comma,
         Self::Word,
         Self::Grapheme,
         Self::Character,
@@ -61,6 +68,7 @@ impl Seam {
         match self {
             Self::BlankLine => 3.0,
             Self::Line => 6.0,
+            Self::Comma => 8.0,
             Self::Word => 12.0,
             Self::Grapheme | Self::Character => 24.0,
         }
@@ -77,6 +85,10 @@ impl Seam {
                 })
                 .collect(),
             Self::Line => line_ends.collect(),
+            Self::Comma => AFTER_COMMA
+                .find_iter(text)
+                .map(|comma| comma.end())
+                .collect(),
             Self::Word => words::split_at_whitespace(text)
                 .map(|word| word.start)
                 .collect(),

@@ -2,22 +2,26 @@
 
 use fastrand::Rng;
 
-use super::layout::Layout;
+use super::layout::{Layout, Material};
 use super::methods::priced_pieces;
 use super::search::{cheapest, last_chunks};
 use super::*;
 use crate::formats::{read_html, read_markdown};
+use crate::limits::Limits;
 use crate::text::Document;
 use crate::text::paragraphs::Paragraphs;
+use crate::text::whole_text::Block;
 use crate::tree::tests::{analysis, random_constituents};
 use crate::tree::{Analysis, Attachment, Tree};
 
 #[rustfmt::skip]
-const FRAGMENTS: [&str; 44] = [
+const FRAGMENTS: [&str; 52] = [
     "We left", "because it rained", "The end.", "e.g.", " ", " ", " ", ". ", ", ", "\n", "\n\n", "\r\n",
     "\t", "\u{a0}", "\u{2028}", "\u{feff}", "\u{200d}", "e\u{301}\u{301}", "👩‍👩‍👧", "下雨了。", "آن‌ها", "ﷺ",
     "\n# ", "\n\n## ", "\n===\n", "\n- ", "\n  - ", "\n1. ", "\n> ", "\n\n    ", "\n```\n", "**", "`", "[",
-    "](a.html)", "&amp;", "&nbsp;", "\\", "<b>", "<!--", "-->", "\n| a | b |\n|---|---|\n", " | ", "\n---\n",
+    "](a.html)", "&amp;", "&nbsp;", "\\", "<b>", "<!--", "-->",
+    "<pre>", "</pre>", "<table><tr><th>", "<tr><td>", "<td>", "</table>", "<aside role=doc-footnote>", "</aside>",
+    "\n| a | b |\n|---|---|\n", " | ", "\n---\n",
 ];
 
 fn random_text(random: &mut Rng) -> String {
@@ -57,11 +61,11 @@ fn random_case(seed: u64, units: &[SizeUnit]) -> Case {
     let source = random_text(random);
     let mut document = match seed % 4 {
         0 => Document::plain(&source, Paragraphs::Auto).into(),
-        1 => read_html(&source, true),
-        _ => read_markdown(&source),
+        1 => read_html(&source, true, &Limits::DEFAULT).unwrap(),
+        _ => read_markdown(&source, &Limits::DEFAULT).unwrap(),
     };
     let text = if seed % 4 == 1 {
-        document.text().to_owned()
+        document.whole_text()
     } else {
         source
     };
@@ -153,7 +157,8 @@ fn a_block_that_fits_stays_whole() {
             chunking,
         } = random_case(seed, &[SizeUnit::CHARS]);
         let chunks = document.chunk(&chunking).unwrap();
-        for block in Layout::new(&document).blocks {
+        let material = Material::of(&document);
+        for Block { range: block, .. } in Layout::new(&document, &material).blocks {
             if chunking.fits(&text[block.clone()]).unwrap() {
                 let holds = |chunk: &Chunk| {
                     chunk.range.start <= block.start && block.end <= chunk.range.end
@@ -173,7 +178,8 @@ fn the_search_finds_the_cheapest_cuts() {
         let Case {
             document, chunking, ..
         } = random_case(seed, &[SizeUnit::CHARS]);
-        let layout = Layout::new(&document);
+        let material = Material::of(&document);
+        let layout = Layout::new(&document, &material);
         let pieces = priced_pieces(&document, &layout, &chunking).unwrap();
         let count = pieces.all.len();
         if !(2..=10).contains(&count) {
@@ -226,7 +232,10 @@ fn a_satellite_stays_with_its_nucleus() {
 fn sections_come_first_and_a_heading_keeps_its_body() {
     let source = "# Bakery\n\n## Ovens\n\nShe kept the old one.\n\nIt is slow but even.\n\n\
                   It burns oak and ash.\n\n## Flour\n\nIt comes by boat.\n\n```\nrye = 2\n```\n";
-    let chunks = read_markdown(source).chunk(&Chunking::new(64)).unwrap();
+    let chunks = read_markdown(source, &Limits::DEFAULT)
+        .unwrap()
+        .chunk(&Chunking::new(64))
+        .unwrap();
     let found: Vec<_> = chunks.iter().map(|chunk| chunk.text.as_str()).collect();
     let expected = [
         "# Bakery\n\n## Ovens\n\nShe kept the old one.",

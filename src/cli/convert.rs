@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::formats::sources::Reader;
 use crate::formats::{Format, losses, sources};
 use crate::limits::Limits;
+use crate::text::Document;
 use crate::tree::relations::RelationMap;
 use crate::tree::{Analysis, DependencyScheme, Side, Tree};
 
@@ -14,6 +15,10 @@ use crate::tree::{Analysis, DependencyScheme, Side, Tree};
 pub struct Arguments {
     #[command(flatten)]
     files: FileArguments,
+
+    /// With --to text, keep the tables, code and notes. This is the text that chunks are cut from
+    #[arg(long, help_heading = heading::OUTPUT)]
+    whole_text: bool,
 
     /// In dependency formats, where the equal parts (nuclei) of a relation such as a list attach
     #[arg(long, default_value = "tree", help_heading = heading::TREE_CHANGES)]
@@ -50,6 +55,9 @@ impl BatchCommand for Arguments {
         let Some(format) = self.files.output_format()? else {
             return Err(Failure::usage("give the output format with --to"));
         };
+        if self.whole_text && format != Format::Text {
+            return Err(Failure::usage("--whole-text goes with --to text"));
+        }
         let holds_dependencies = matches!(
             format,
             Format::Rsd | Format::Dep | Format::Rels | Format::Json | Format::Jsonl
@@ -63,7 +71,9 @@ impl BatchCommand for Arguments {
     }
 
     fn reader(&self) -> Result<Reader<'_>> {
-        self.files.reader(self.limits)
+        let mut reader = self.files.reader(self.limits)?;
+        reader.keeps_code = self.whole_text;
+        Ok(reader)
     }
 
     fn task(&self, format: Format, _: &dyn Loader) -> Result<Box<dyn Task + '_>> {
@@ -95,6 +105,14 @@ struct Conversion<'a> {
 
 impl Task for Conversion<'_> {
     fn apply(&self, mut analysis: Analysis, warnings: &mut Vec<String>) -> Result<Vec<Analysis>> {
+        if self.arguments.whole_text {
+            let whole = Document {
+                id: analysis.id().to_owned(),
+                text: analysis.whole_text(),
+                ..Document::default()
+            };
+            return Ok(vec![whole.into()]);
+        }
         if let Some(tree) = &mut analysis.tree {
             reshape(tree, self.arguments, warnings);
         }

@@ -85,12 +85,30 @@ impl<'a> Archive<'a> {
         Ok(bytes)
     }
 
-    /// Unpacks a part that holds text, and hands that to `parse`, whose errors count as damage.
-    pub fn parse<T>(&mut self, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    pub fn unpack_text(&mut self, name: &str) -> Result<String> {
         let bytes = self.unpack(name)?;
-        let text = decode(&bytes, &mut Vec::new()).map_err(|cause| damaged_part(name, cause))?;
-        drop(bytes);
-        parse(&text).map_err(|cause| damaged_part(name, cause))
+        decode(&bytes, &mut Vec::new()).map_err(|cause| damaged_part(name, cause))
+    }
+
+    /// Unpacks a list in XML, such as that of the styles, and hands it to `parse`, whose errors
+    /// count as damage.
+    pub fn parse<T>(&mut self, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+        let xml = self.unpack_text(name)?;
+        self.limits.check_elements(xml.matches('<').count())?;
+        parse(&xml).map_err(|cause| damaged_part(name, cause))
+    }
+
+    /// Opens an archive that was a part of this one. What `read` unpacks counts for both.
+    pub fn within<T>(
+        &mut self,
+        bytes: &[u8],
+        read: impl FnOnce(&mut Archive<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let mut inner = Archive::open(bytes, self.limits)?;
+        inner.unpacked_bytes = self.unpacked_bytes;
+        let result = read(&mut inner);
+        self.unpacked_bytes = inner.unpacked_bytes;
+        result
     }
 }
 

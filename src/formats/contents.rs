@@ -2,7 +2,7 @@
 //! says.
 
 use super::archive::{Archive, is_archive};
-use super::checks::require_text;
+use super::checks::require_prose;
 use super::disguise::Disguise;
 use super::dispatch::{self, ReadOptions};
 use super::format::Format;
@@ -27,7 +27,8 @@ pub struct Label {
 }
 
 /// Reads the documents in a file's bytes: in any encoding, and with default settings. The only
-/// limit is on what an archive unpacks to, which the caller cannot tell from the bytes.
+/// limits are on what an archive unpacks to and on elements, which the caller cannot tell from the
+/// bytes.
 pub fn read_bytes(
     bytes: &[u8],
     format: Format,
@@ -43,6 +44,7 @@ pub fn read_bytes(
         fields: &FieldNames::default(),
         limits: Limits {
             max_file: Limits::DEFAULT.max_file,
+            max_elements: Limits::DEFAULT.max_elements,
             ..Limits::UNLIMITED
         },
         whole_page: false,
@@ -58,7 +60,7 @@ pub fn read_file(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Analysis>> {
     if let Some(format) = archive_format(bytes, label) {
-        return Ok(vec![read_archive(bytes, format, options.limits, warnings)?]);
+        return Ok(vec![read_archive(bytes, format, options, warnings)?]);
     }
     let text = decode_as(bytes, label.charset, warnings)?;
     if matches!(label.format, None | Some(Format::Text))
@@ -92,9 +94,10 @@ fn archive_format(bytes: &[u8], label: &Label) -> Option<Format> {
 fn read_archive(
     bytes: &[u8],
     format: Format,
-    limits: Limits,
+    options: &ReadOptions<'_>,
     warnings: &mut Vec<String>,
 ) -> Result<Analysis> {
+    let limits = options.limits;
     if !is_archive(bytes) {
         return Err(not_an_archive(bytes, format));
     }
@@ -104,7 +107,7 @@ fn read_archive(
         Format::Docx => docx::read(&mut archive, &limits, warnings)?,
         _ => epub::read(&mut archive, &limits, warnings)?,
     };
-    require_text(&document.text)?;
+    require_prose(&document, options.keeps_code)?;
     Ok(document.into())
 }
 

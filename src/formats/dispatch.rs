@@ -1,6 +1,6 @@
 //! Chooses the reader or the writer for a format.
 
-use super::checks::require_text;
+use super::checks::{require_prose, require_text};
 use super::format::Format;
 use super::records::{self, FieldNames};
 use super::{conllu, dep, dis, edus, hilda, json, prose, rels, rs3, rsd, subtitles, table};
@@ -17,7 +17,7 @@ pub struct ReadOptions<'a> {
     pub limits: Limits,
     /// Whether all of a web page is read, and not only its article.
     pub whole_page: bool,
-    /// Whether Markdown without prose, such as a lone code block, is a document.
+    /// Whether a file without prose, such as a lone code block or table, is a document.
     pub keeps_code: bool,
 }
 
@@ -41,9 +41,11 @@ pub fn read(
         Format::Text => prose::read_plain(text, options.paragraphs),
         Format::Srt | Format::Vtt => read_subtitles(text, warnings)?,
         Format::Docx | Format::Epub => return Err(invalid!("this is not {format} but text")),
-        Format::Markdown if options.keeps_code => return Ok(vec![prose::read_markdown(text)]),
-        Format::Markdown => prose::read_markdown(text),
-        Format::Html => prose::read_html(text, options.whole_page),
+        Format::Markdown if options.keeps_code => {
+            return Ok(vec![prose::read_markdown(text, &options.limits)?]);
+        }
+        Format::Markdown => prose::read_markdown(text, &options.limits)?,
+        Format::Html => prose::read_html(text, options.whole_page, &options.limits)?,
         Format::Edus => edus::read(text),
         Format::Json if records::is_array(text) => {
             return records::read(text, options.fields, options.paragraphs);
@@ -63,7 +65,7 @@ pub fn read(
         Format::Tree if hilda::starts_with_node(text) => hilda::read(text, &options.limits)?,
         Format::Tree | Format::Svg => return Err(invalid!("a drawn tree cannot be read back")),
     };
-    require_text(analysis.text())?;
+    require_prose(&analysis.document, options.keeps_code)?;
     Ok(vec![analysis])
 }
 

@@ -12,7 +12,8 @@ use crate::tree::Analysis;
 impl Analysis {
     /// Reads the documents in a file's bytes. Whatever had to be guessed or repaired is added to
     /// `warnings`. [`Format::Rels`] takes two files, and so needs [`Self::open`]. A Word file or an
-    /// e-book that unpacks to more than 250 MB is refused.
+    /// e-book that unpacks to more than 250 MB is refused, and so is markup of over two million
+    /// elements.
     pub fn read(bytes: &[u8], format: Format, warnings: &mut Vec<String>) -> Result<Vec<Self>> {
         contents::read_bytes(bytes, format, warnings)
     }

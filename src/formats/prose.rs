@@ -1,5 +1,7 @@
 //! Formats without annotation: plain text, Markdown and web pages.
 
+use crate::error::Result;
+use crate::limits::Limits;
 use crate::text::Document;
 use crate::text::markup::{self, PageScope, SourceMap};
 use crate::text::paragraphs::Paragraphs;
@@ -9,19 +11,19 @@ pub fn read_plain(text: &str, paragraphs: Paragraphs) -> Analysis {
     Document::plain(text, paragraphs).into()
 }
 
-pub fn read_markdown(text: &str) -> Analysis {
-    let (document, source_map) = markup::from_markdown(text);
-    with_source(document, source_map)
+pub fn read_markdown(text: &str, limits: &Limits) -> Result<Analysis> {
+    let (document, source_map) = markup::from_markdown(text, limits)?;
+    Ok(with_source(document, source_map))
 }
 
-pub fn read_html(text: &str, whole_page: bool) -> Analysis {
+pub fn read_html(text: &str, whole_page: bool, limits: &Limits) -> Result<Analysis> {
     let scope = if whole_page {
         PageScope::Whole
     } else {
         PageScope::Article
     };
-    let (document, source_map) = markup::from_html(text, scope);
-    with_source(document, source_map)
+    let (document, source_map) = markup::from_html(text, scope, limits)?;
+    Ok(with_source(document, source_map))
 }
 
 /// The prose of a marked-up file, with the file that its offsets map back to.

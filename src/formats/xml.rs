@@ -10,6 +10,9 @@ use quick_xml::events::{BytesEnd, BytesStart, Event};
 use super::escape::resolve_references;
 use crate::error::{Result, invalid};
 
+/// No program writes XML as deep as this, and each open element takes memory.
+const MAX_DEPTH: usize = 10_000;
+
 pub enum Node<'a> {
     Start(Element<'a>),
     /// An empty element has one too.
@@ -67,6 +70,9 @@ impl<'a> Nodes<'a> {
         loop {
             let event = self.reader.read_event();
             let node = match event.map_err(|cause| invalid!("{cause}"))? {
+                Event::Start(_) if self.depth >= MAX_DEPTH => {
+                    return Err(invalid!("the XML is nested more than {MAX_DEPTH} deep"));
+                }
                 Event::Start(tag) => {
                     self.depth += 1;
                     Node::Start(Element(tag))
@@ -90,6 +96,11 @@ impl<'a> Nodes<'a> {
         }
     }
 
+    /// How many elements are open.
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
     /// The next start of an element, at any depth.
     pub fn read_element(&mut self) -> Result<Option<Element<'a>>> {
         while let Some(node) = self.read()? {
@@ -98,6 +109,18 @@ impl<'a> Nodes<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// The start of the innermost open element's next child, or `None` at that element's end. The
+    /// caller must finish each child.
+    pub fn read_child(&mut self) -> Result<Option<Element<'a>>> {
+        loop {
+            match self.read()? {
+                Some(Node::Start(element)) => return Ok(Some(element)),
+                Some(Node::Text(_)) => {}
+                Some(Node::End(_)) | None => return Ok(None),
+            }
+        }
     }
 
     /// Reads to the end of the innermost open element, and returns the text on the way.

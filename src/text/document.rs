@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::headings;
+use super::insets::{Inset, ProseTable};
 use super::outline::Outline;
 use super::paragraphs::{self, Paragraphs};
 use super::positions::Positions;
@@ -29,6 +30,10 @@ pub struct Document {
     /// What the markup shows to be one piece, such as inline code or a formula. No EDU may start
     /// inside one. They ascend, and do not overlap.
     pub unbreakable: Vec<Range<usize>>,
+    /// In order.
+    pub insets: Vec<Inset>,
+    /// In order, and apart from each other.
+    pub prose_tables: Vec<ProseTable>,
 }
 
 impl Document {

@@ -8,14 +8,17 @@ pub mod cuts;
 pub mod decode;
 mod document;
 mod headings;
+pub mod insets;
 pub mod language;
 pub mod markup;
 pub mod outline;
 pub mod paragraphs;
 pub mod pattern;
 mod positions;
+pub mod runs;
 mod sentences;
 mod whitespace;
+pub mod whole_text;
 pub mod words;
 
 pub use builder::DocumentBuilder;

@@ -54,15 +54,15 @@ fn markdown_is_cut_from_its_source_also_after_json() {
 }
 
 #[test]
-fn other_documents_are_cut_from_their_prose() {
+fn other_documents_are_cut_from_their_whole_text() {
     let scratch = Scratch::new();
     let html = "<h1>Ovens</h1><p>She kept the <b>old</b> one &amp; its door.</p><p>It is slow.</p>";
     let page = scratch.write("page.html", html);
     let documents = ["pandoc.docx", "pandoc.epub", "subtitles.srt"];
     let documents = documents.map(|name| format!("tests/fixtures/documents/{name}"));
     for file in documents.iter().chain([&page]) {
-        let prose = rhetor(&["convert", file, "--to", "text"]).ok();
-        assert_add_up_to(&chunks(file, &["--max-size", "45"]), &prose);
+        let whole = rhetor(&["convert", file, "--to", "text", "--whole-text"]).ok();
+        assert_add_up_to(&chunks(file, &["--max-size", "45"]), &whole);
     }
     let last = chunks(&page, &["--max-size", "45"]).pop().unwrap();
     let [start, end] =

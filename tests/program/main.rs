@@ -3,6 +3,7 @@
 mod batches;
 mod chunks;
 mod compatibility;
+mod converted;
 mod corpora;
 mod cuts;
 mod disrpt;
@@ -12,6 +13,7 @@ mod hub;
 mod labels;
 mod languages;
 mod linear;
+mod losses;
 mod models;
 mod outline;
 mod parsing;

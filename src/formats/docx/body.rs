@@ -1,73 +1,66 @@
 //! Lists the paragraphs and tables of a Word file, as they read with all changes accepted.
 
+use std::collections::HashMap;
 use std::mem;
 
+use super::blocks::{Aside, Block, Paragraph, Span, TablePart};
+use super::fields::Fields;
+use super::formula::read_formula;
 use super::properties::{Look, Properties, is_on};
 use super::styles::Styles;
+use super::symbols::Font;
 use crate::error::Result;
 use crate::formats::xml::{Element, Node, Nodes};
+use crate::limits::Limits;
+
+/// The prefixes of the extensions whose text is read: shapes, groups, canvases, emoji and formulas.
+const UNDERSTOOD: [&str; 8] = ["wps", "wpg", "wpc", "wp14", "w14", "w15", "w16se", "a14"];
 
 #[derive(Default)]
 pub struct Body {
     pub blocks: Vec<Block>,
-    /// The length of all its text.
-    pub text_bytes: usize,
-    /// Whether it takes in a file of another format, which Word converts on opening it.
-    pub embeds_files: bool,
+    /// Those of a part that holds notes.
+    pub notes: HashMap<Aside, Vec<Block>>,
 }
 
-pub enum Block {
-    Paragraph(Paragraph),
-    Start(TablePart),
-    End(TablePart),
-}
-
-#[derive(Clone, Copy)]
-pub enum TablePart {
-    Table,
-    Row,
-    Cell,
-    HeaderCell,
-}
-
+/// How much has been read.
 #[derive(Default)]
-pub struct Paragraph {
-    /// Those that are set on the paragraph itself.
-    pub direct: Properties,
-    pub style: Properties,
-    pub spans: Vec<Span>,
-    /// Whether its end was deleted, so that the next paragraph continues it.
-    runs_on: bool,
+pub struct Size {
+    /// Of the text outside tables and notes, which the parser is sure to read.
+    prose_bytes: usize,
+    elements: usize,
 }
 
-impl Paragraph {
-    pub fn properties(&self) -> Properties {
-        self.direct.inheriting(self.style)
+impl Size {
+    pub fn check(&self, limits: &Limits) -> Result<()> {
+        limits.check_text(self.prose_bytes)?;
+        limits.check_elements(self.elements)
     }
 }
 
-/// Text of one look. A line break is `\n`.
-pub struct Span {
-    pub text: String,
-    pub look: Look,
-}
-
-pub fn read_body(xml: &str, styles: &Styles) -> Result<Body> {
+/// It stops early once `size` is past the limits, which the caller must then check.
+pub fn read_body(xml: &str, styles: &Styles, limits: &Limits, size: &mut Size) -> Result<Body> {
     let mut reader = BodyReader {
         nodes: Nodes::new(xml),
         styles,
+        size,
         body: Body::default(),
         paragraphs: Vec::new(),
-        boxed_blocks: Vec::new(),
+        later_blocks: Vec::new(),
         unfinished_spans: Vec::new(),
         run: Properties::default(),
         fields: Fields::default(),
+        has_chosen: Vec::new(),
+        note: None,
+        tables: 0,
         is_header_row: false,
-        in_formula: false,
+        is_formula_displayed: false,
     };
-    while let Some(node) = reader.nodes.read()? {
+    while reader.size.check(limits).is_ok()
+        && let Some(node) = reader.nodes.read()?
+    {
         match node {
-            Node::Start(element) => reader.start_element(&element)?,
+            Node::Start(element) => reader.start_element(&element, limits)?,
             Node::End(tag) => reader.end_element(tag.name()),
             Node::Text(_) => {}
         }
@@ -79,29 +72,35 @@ pub fn read_body(xml: &str, styles: &Styles) -> Result<Body> {
 struct BodyReader<'a> {
     nodes: Nodes<'a>,
     styles: &'a Styles,
+    size: &'a mut Size,
     body: Body,
     /// Those that are open. There are several inside a text box.
     paragraphs: Vec<Paragraph>,
-    /// The contents of text boxes, which come after the paragraph that holds them.
-    boxed_blocks: Vec<Block>,
+    /// The text boxes and notes of the open paragraph, which come after it.
+    later_blocks: Vec<Block>,
     /// The text of a paragraph that runs on into the next.
     unfinished_spans: Vec<Span>,
     run: Properties,
     fields: Fields,
+    /// For each open `AlternateContent`, whether one of its branches has been read.
+    has_chosen: Vec<bool>,
+    /// The note that is open.
+    note: Option<Aside>,
+    /// How many tables are open.
+    tables: usize,
     is_header_row: bool,
-    in_formula: bool,
+    is_formula_displayed: bool,
 }
 
 impl BodyReader<'_> {
-    fn start_element(&mut self, element: &Element<'_>) -> Result<()> {
+    fn start_element(&mut self, element: &Element<'_>, limits: &Limits) -> Result<()> {
+        let id = || element.get("id").unwrap_or_default();
         match element.name() {
-            // A fallback repeats the choice before it, `rt` is a reading aid above a word, and
-            // `oMathPara` is a formula on a line of its own.
-            "del" | "moveFrom" | "rPrChange" | "trPrChange" | "Fallback" | "rt" | "oMathPara" => {
-                self.nodes.finish_element()?;
-            }
+            // `rt` is a reading aid above a word.
+            "del" | "moveFrom" | "rPrChange" | "rt" => self.skip_element()?,
+            "AlternateContent" => self.has_chosen.push(false),
+            "Choice" | "Fallback" => self.choose_or_skip(element)?,
             "sdtPr" => self.read_control_properties()?,
-            "altChunk" => self.body.embeds_files = true,
             "p" => self.paragraphs.push(Paragraph {
                 spans: mem::take(&mut self.unfinished_spans),
                 ..Paragraph::default()
@@ -110,27 +109,33 @@ impl BodyReader<'_> {
             "r" => self.run = Properties::default(),
             "rStyle" => self.run = self.run.inheriting(self.style_named_by(element)),
             "fldChar" => self.fields.pass_mark(element),
-            "t" => {
-                let text = self.nodes.finish_element()?;
-                self.add_text(&text.replace('\n', " "));
-            }
+            "t" => self.read_text()?,
             "br" | "cr" => self.add_text("\n"),
-            "tab" | "ptab" => self.add_text(" "),
+            "tab" | "ptab" => self.add_text("\t"),
             "noBreakHyphen" => self.add_text("-"),
-            "symEx" => self.add_emoji(element),
-            "oMath" => self.in_formula = true,
-            "sup" => self.add_formula_sign("^"),
-            "sub" => self.add_formula_sign("_"),
-            "den" => self.add_formula_sign("/"),
-            "rad" => self.add_formula_sign("√"),
-            "d" => self.add_formula_sign("("),
-            "tbl" => self.add_table_block(Block::Start(TablePart::Table)),
+            "sym" | "symEx" => self.add_symbol(element),
+            "oMathPara" => self.is_formula_displayed = true,
+            "oMath" => self.read_formula(limits)?,
+            "footnote" => self.note = Some(Aside::Footnote(id())),
+            "endnote" => self.note = Some(Aside::Endnote(id())),
+            "footnoteReference" => self.add_block(Block::Aside(Aside::Footnote(id()))),
+            "endnoteReference" => self.add_block(Block::Aside(Aside::Endnote(id()))),
+            "relIds" => {
+                let link = element.get("dm").unwrap_or_default();
+                self.add_block(Block::Aside(Aside::Diagram(link)));
+            }
+            "altChunk" => self.add_between_paragraphs(Block::Embedded(id())),
+            "tbl" => {
+                self.add_between_paragraphs(Block::Start(TablePart::Table));
+                self.tables += 1;
+            }
             "tr" => {
                 self.is_header_row = false;
-                self.add_table_block(Block::Start(TablePart::Row));
+                self.add_between_paragraphs(Block::Start(TablePart::Row));
             }
-            "tblHeader" => self.is_header_row = is_on(element),
-            "tc" => self.add_table_block(Block::Start(self.cell())),
+            "tc" => self.add_between_paragraphs(Block::Start(self.cell())),
+            "trPr" => self.read_table_properties("tr")?,
+            "tcPr" => self.read_table_properties("tc")?,
             _ => self.run.set(element),
         }
         Ok(())
@@ -139,13 +144,62 @@ impl BodyReader<'_> {
     fn end_element(&mut self, name: &str) {
         match name {
             "p" => self.end_paragraph(),
-            "d" => self.add_formula_sign(")"),
-            "oMath" => self.in_formula = false,
-            "tbl" => self.add_table_block(Block::End(TablePart::Table)),
-            "tr" => self.add_table_block(Block::End(TablePart::Row)),
-            "tc" => self.add_table_block(Block::End(self.cell())),
+            "AlternateContent" => drop(self.has_chosen.pop()),
+            "oMathPara" => self.is_formula_displayed = false,
+            "footnote" | "endnote" => self.end_note(),
+            "tbl" => {
+                self.add_between_paragraphs(Block::End(TablePart::Table));
+                self.tables = self.tables.saturating_sub(1);
+            }
+            "tr" => self.add_between_paragraphs(Block::End(TablePart::Row)),
+            "tc" => self.add_between_paragraphs(Block::End(self.cell())),
             _ => {}
         }
+    }
+
+    /// Reads to the end of the innermost open element, and takes in only the marks of fields.
+    fn skip_element(&mut self) -> Result<()> {
+        let depth = self.nodes.depth();
+        while self.nodes.depth() >= depth
+            && let Some(node) = self.nodes.read()?
+        {
+            if let Node::Start(element) = node
+                && element.name() == "fldChar"
+            {
+                self.fields.pass_mark(&element);
+            }
+        }
+        Ok(())
+    }
+
+    /// Each branch is the same thing in another form. The first that is understood is read, and a
+    /// fallback always is.
+    fn choose_or_skip(&mut self, branch: &Element<'_>) -> Result<()> {
+        let required = branch.get("Requires").unwrap_or_default();
+        let is_understood = required
+            .split_whitespace()
+            .all(|name| UNDERSTOOD.contains(&name));
+        match self.has_chosen.last_mut() {
+            Some(has_chosen @ false) if is_understood => *has_chosen = true,
+            Some(_) => drop(self.nodes.finish_element()?),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Skips the rest of a row or a cell that is deleted. `owner` is its name.
+    fn read_table_properties(&mut self, owner: &str) -> Result<()> {
+        let mut is_deleted = false;
+        while let Some(element) = self.nodes.read_child()? {
+            is_deleted |= matches!(element.name(), "del" | "cellDel");
+            self.is_header_row |= element.name() == "tblHeader" && is_on(&element);
+            self.nodes.finish_element()?;
+        }
+        if is_deleted {
+            self.skip_element()?;
+            self.end_element(owner);
+        }
+        Ok(())
     }
 
     fn cell(&self) -> TablePart {
@@ -167,8 +221,12 @@ impl BodyReader<'_> {
                 Node::Start(element) => match element.name() {
                     "pStyle" => paragraph.style = self.style_named_by(&element),
                     "del" | "moveFrom" => paragraph.runs_on = true,
-                    // It holds the properties from before a change.
-                    "pPrChange" => {
+                    "framePr" => {
+                        let drop_cap = element.get("dropCap");
+                        paragraph.runs_on |= drop_cap.is_some_and(|kind| kind != "none");
+                    }
+                    // They hold the properties from before a change.
+                    "pPrChange" | "rPrChange" => {
                         self.nodes.finish_element()?;
                     }
                     _ => paragraph.direct.set(&element),
@@ -197,48 +255,69 @@ impl BodyReader<'_> {
             }
         }
         if is_left_out {
-            self.nodes.finish_element()?;
+            self.skip_element()?;
         }
         Ok(())
     }
 
+    /// Of the current run. What is set on a paragraph itself is only for the mark at its end.
+    fn run_properties(&self) -> Properties {
+        let style = self.paragraphs.last().map(|paragraph| paragraph.style);
+        self.run.inheriting(style.unwrap_or_default())
+    }
+
+    fn read_text(&mut self) -> Result<()> {
+        let mut text = self.nodes.finish_element()?;
+        let font = self.run_properties().font.unwrap_or_default();
+        if font != Font::Ordinary || text.contains('\n') {
+            let shown = |c| if c == '\n' { ' ' } else { font.shows(c) };
+            text = text.chars().map(shown).collect();
+        }
+        self.add_text(&text);
+        Ok(())
+    }
+
+    fn read_formula(&mut self, limits: &Limits) -> Result<()> {
+        self.run = Properties::default();
+        let room = limits.max_elements.saturating_sub(self.size.elements);
+        let formula = read_formula(&mut self.nodes, self.is_formula_displayed, room)?;
+        self.size.elements = self.size.elements.saturating_add(formula.elements);
+        self.add_span(&formula.mathml, Look::Formula);
+        Ok(())
+    }
+
+    fn add_symbol(&mut self, element: &Element<'_>) {
+        if let Some(digits) = element.get("char")
+            && let Ok(code) = u32::from_str_radix(&digits, 16)
+        {
+            let font = Font::named(&element.get("font").unwrap_or_default());
+            self.add_text(&font.shows_code(code).to_string());
+        }
+    }
+
     fn add_text(&mut self, text: &str) {
+        self.add_span(text, self.run_properties().look.unwrap_or_default());
+    }
+
+    fn add_span(&mut self, text: &str, look: Look) {
+        if !self.run_properties().shows_prose() || self.fields.is_in_code() {
+            return;
+        }
         let Some(paragraph) = self.paragraphs.last_mut() else {
             return;
         };
-        // The look that is set on a paragraph itself is only that of the mark at its end.
-        let run = self.run.inheriting(paragraph.style);
-        if !run.shows_prose() || self.fields.is_in_code() {
-            return;
+        if self.tables == 0 && self.note.is_none() && look == Look::Plain {
+            self.size.prose_bytes += text.trim().len();
         }
-        // As code, a formula stays in one piece.
-        let look = if self.in_formula {
-            Look::Code
-        } else {
-            run.look.unwrap_or_default()
-        };
-        self.body.text_bytes += text.len();
         match paragraph.spans.last_mut() {
             Some(span) if span.look == look => span.text.push_str(text),
-            _ => paragraph.spans.push(Span {
-                text: text.to_owned(),
-                look,
-            }),
-        }
-    }
-
-    fn add_formula_sign(&mut self, sign: &str) {
-        if self.in_formula {
-            self.add_text(sign);
-        }
-    }
-
-    fn add_emoji(&mut self, element: &Element<'_>) {
-        if let Some(digits) = element.get("char")
-            && let Ok(code) = u32::from_str_radix(&digits, 16)
-            && let Some(emoji) = char::from_u32(code)
-        {
-            self.add_text(&emoji.to_string());
+            _ => {
+                self.size.elements += 1;
+                paragraph.spans.push(Span {
+                    text: text.to_owned(),
+                    look,
+                });
+            }
         }
     }
 
@@ -252,7 +331,8 @@ impl BodyReader<'_> {
             self.add_paragraph(paragraph);
         }
         if self.paragraphs.is_empty() {
-            self.body.blocks.append(&mut self.boxed_blocks);
+            self.fields.end_paragraph();
+            self.body.blocks.append(&mut self.later_blocks);
         }
     }
 
@@ -265,52 +345,36 @@ impl BodyReader<'_> {
         });
     }
 
-    fn add_paragraph(&mut self, paragraph: Paragraph) {
-        let mut spans = paragraph.spans.iter();
-        if spans.any(|span| !span.text.trim().is_empty()) {
-            self.add_block(Block::Paragraph(paragraph));
+    fn end_note(&mut self) {
+        self.end_unfinished_paragraph();
+        if let Some(note) = self.note.take() {
+            self.size.elements += 1;
+            self.body
+                .notes
+                .insert(note, mem::take(&mut self.body.blocks));
         }
     }
 
-    fn add_table_block(&mut self, block: Block) {
+    fn add_paragraph(&mut self, paragraph: Paragraph) {
+        let mut spans = paragraph.spans.iter();
+        if spans.any(|span| !span.text.trim().is_empty()) {
+            // In memory it weighs as much as two elements of a web page.
+            self.size.elements += 1;
+            self.add_block(Block::Paragraph(Box::new(paragraph)));
+        }
+    }
+
+    fn add_between_paragraphs(&mut self, block: Block) {
         self.end_unfinished_paragraph();
         self.add_block(block);
     }
 
     fn add_block(&mut self, block: Block) {
+        self.size.elements += usize::from(!matches!(block, Block::End(_)));
         if self.paragraphs.is_empty() {
             self.body.blocks.push(block);
         } else {
-            self.boxed_blocks.push(block);
+            self.later_blocks.push(block);
         }
-    }
-}
-
-/// The fields that are open. Each has a code, which is not prose, and then may have a result.
-#[derive(Default)]
-struct Fields {
-    depth: usize,
-    /// The depth of the outermost field that is still in its code.
-    code_depth: Option<usize>,
-}
-
-impl Fields {
-    fn pass_mark(&mut self, mark: &Element<'_>) {
-        let kind = mark.get("fldCharType").unwrap_or_default();
-        if kind == "begin" {
-            self.depth += 1;
-            self.code_depth.get_or_insert(self.depth);
-            return;
-        }
-        if self.code_depth == Some(self.depth) {
-            self.code_depth = None;
-        }
-        if kind == "end" {
-            self.depth = self.depth.saturating_sub(1);
-        }
-    }
-
-    fn is_in_code(&self) -> bool {
-        self.code_depth.is_some()
     }
 }

@@ -1,16 +1,30 @@
 //! Writes a Word file's paragraphs as HTML. Word has no list items, only paragraphs with a level
 //! and an indent, so the items are worked out here.
 
+use std::collections::HashMap;
+
 use quick_xml::escape::partial_escape;
 
-use super::body::{Block, Paragraph, Span, TablePart};
+use super::blocks::{Aside, Block, Paragraph, Span, TablePart};
 use super::numbering::Numbering;
 use super::properties::{Look, Role};
+use super::transcript;
 
 /// Word has nine levels of lists, and each may hold a list of another kind.
 const MAX_LIST_DEPTH: usize = 32;
 
-pub fn write_html(blocks: &[Block], numbering: &Numbering) -> String {
+/// A longer text in the style of a note's mark is the author's.
+const MAX_MARK_CHARS: usize = 4;
+
+/// What other parts hold for the blocks that name it. Each is taken out as it is written.
+#[derive(Default)]
+pub struct Inserts {
+    pub asides: HashMap<Aside, Vec<Block>>,
+    /// The HTML of each embedded file, by the id of the link to it.
+    pub embedded: HashMap<String, String>,
+}
+
+pub fn write_html(blocks: &[Block], numbering: &Numbering, inserts: &mut Inserts) -> String {
     let mut writer = HtmlWriter {
         numbering,
         html: String::new(),
@@ -22,6 +36,17 @@ pub fn write_html(blocks: &[Block], numbering: &Numbering) -> String {
             Block::Paragraph(paragraph) => writer.write_paragraph(paragraph),
             Block::Start(part) => writer.write_table_tag("<", *part),
             Block::End(part) => writer.write_table_tag("</", *part),
+            Block::Embedded(id) => {
+                let html = inserts.embedded.remove(id).unwrap_or_default();
+                writer.html.extend(["<section>", &html, "</section>"]);
+            }
+            Block::Aside(aside) => {
+                let blocks = inserts.asides.remove(aside).unwrap_or_default();
+                let html = write_html(&blocks, numbering, &mut Inserts::default());
+                writer
+                    .html
+                    .extend(["<aside role=doc-footnote>", &html, "</aside>"]);
+            }
         }
     }
     writer.end_items_while(|_| true);
@@ -61,16 +86,49 @@ impl HtmlWriter<'_> {
         let level = match paragraph.properties().role {
             Some(Role::Title) => 1,
             Some(Role::Heading(level)) => level + self.levels_above_headings,
+            Some(Role::Code) => return self.write_code(&paragraph.spans),
             Some(Role::Body) | None => {
                 self.place_in_list(paragraph);
-                self.write_paragraph_element("", &paragraph.spans);
-                return;
+                return self.write_body_text(&paragraph.spans);
             }
         };
         self.end_items_while(|_| true);
         // HTML's own tags have only six levels, and Word has nine.
         let attributes = format!("role=heading aria-level={level}");
         self.write_paragraph_element(&attributes, &paragraph.spans);
+    }
+
+    /// Each line may be a paragraph of its own, and then continues the block before it.
+    fn write_code(&mut self, spans: &[Span]) {
+        const END: &str = "</code></pre>";
+        match self.html.strip_suffix(END).map(str::len) {
+            Some(open) => self.html.replace_range(open.., "\n"),
+            None => self.html.push_str("<pre><code>"),
+        }
+        for span in spans {
+            match span.look {
+                Look::Formula => self.html.push_str(&span.text),
+                _ => self.html.push_str(&partial_escape(&span.text)),
+            }
+        }
+        self.html.push_str(END);
+    }
+
+    fn write_body_text(&mut self, spans: &[Span]) {
+        if let [
+            Span {
+                text,
+                look: Look::Plain,
+            },
+        ] = spans
+            && let Some(speaker_and_speech) = transcript::turn(text)
+        {
+            for text in speaker_and_speech {
+                self.html.extend(["<p>", &escaped(text), "</p>"]);
+            }
+        } else {
+            self.write_paragraph_element("", spans);
+        }
     }
 
     /// Ends the items that a paragraph is not part of, and starts one if it has a marker.
@@ -111,11 +169,16 @@ impl HtmlWriter<'_> {
     fn write_paragraph_element(&mut self, attributes: &str, spans: &[Span]) {
         self.html.extend(["<p ", attributes, ">"]);
         for span in spans {
-            let text = partial_escape(&span.text).replace('\n', "<br>");
+            let text = escaped(&span.text);
             match span.look {
-                Look::Plain => self.html.push_str(&text),
+                Look::NoteMark if span.text.trim().chars().count() <= MAX_MARK_CHARS => {
+                    self.html.extend(text.ends_with(' ').then_some(' '));
+                }
+                Look::Plain | Look::NoteMark => self.html.push_str(&text),
+                Look::Formula => self.html.push_str(&span.text),
                 Look::Code => self.html.extend(["<code>", &text, "</code>"]),
-                Look::Superscript => self.html.extend(["<sup>", &text, "</sup>"]),
+                // Word marks its notes as such, so this is none.
+                Look::Superscript => self.html.extend(["<sup role=math>", &text, "</sup>"]),
                 Look::Subscript => self.html.extend(["<sub>", &text, "</sub>"]),
             }
         }
@@ -132,4 +195,8 @@ impl HtmlWriter<'_> {
         };
         self.html.extend([opening, name, ">"]);
     }
+}
+
+fn escaped(text: &str) -> String {
+    partial_escape(text).replace('\n', "<br>")
 }

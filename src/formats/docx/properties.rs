@@ -1,5 +1,6 @@
 //! The formatting that bears on a document's prose and outline.
 
+use super::symbols::Font;
 use crate::formats::xml::Element;
 
 /// Outline levels count from 0, and this one means body text.
@@ -10,6 +11,8 @@ const BODY_OUTLINE_LEVEL: usize = 9;
 pub enum Role {
     Body,
     Title,
+    /// A code block, or one line of it.
+    Code,
     /// From level 1.
     Heading(usize),
 }
@@ -21,6 +24,10 @@ pub enum Look {
     Code,
     Superscript,
     Subscript,
+    /// The mark of a note, unless the author went on typing in its style.
+    NoteMark,
+    /// Its text is MathML.
+    Formula,
 }
 
 /// Of a style, a paragraph or a run of text. What is `None` is inherited.
@@ -37,6 +44,7 @@ pub struct Properties {
     /// Whether its style is for something other than prose, such as a table of contents.
     pub is_left_out: Option<bool>,
     pub look: Option<Look>,
+    pub font: Option<Font>,
 }
 
 impl Properties {
@@ -48,6 +56,12 @@ impl Properties {
             "ilvl" => self.list_level = number(element, "val"),
             "ind" => self.indent = indent(element),
             "vanish" => self.is_hidden = Some(is_on(element)),
+            "rFonts" => {
+                let name = element.get("ascii").or_else(|| element.get("asciiTheme"));
+                self.font = name.map(|name| Font::named(&name)).or(self.font);
+            }
+            // It is raised as all such marks are.
+            "vertAlign" if self.look == Some(Look::NoteMark) => {}
             "vertAlign" => {
                 self.look = match element.get("val").as_deref() {
                     Some("superscript") => Some(Look::Superscript),
@@ -68,6 +82,7 @@ impl Properties {
             is_hidden: self.is_hidden.or(parent.is_hidden),
             is_left_out: self.is_left_out.or(parent.is_left_out),
             look: self.look.or(parent.look),
+            font: self.font.or(parent.font),
         }
     }
 

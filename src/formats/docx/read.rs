@@ -1,12 +1,15 @@
-//! Finds the parts of a Word file, and reads its prose.
+//! Finds the parts of a Word file, and reads its text.
 
-use super::body::read_body;
-use super::html::write_html;
+use super::blocks::{Aside, Block};
+use super::body::{Body, Size, read_body};
+use super::embedded;
+use super::html::{Inserts, write_html};
+use super::links::Links;
 use super::numbering::Numbering;
 use super::styles::Styles;
+use super::symbols;
 use crate::error::{Result, invalid};
-use crate::formats::archive::{Archive, resolve_link};
-use crate::formats::xml::Nodes;
+use crate::formats::archive::{Archive, damaged_part, is_archive};
 use crate::limits::Limits;
 use crate::text::Document;
 use crate::text::markup::{PageScope, from_html};
@@ -18,64 +21,138 @@ pub fn is_word_file(archive: &Archive<'_>) -> bool {
     archive.contains(USUAL_MAIN_PART) || archive.contains("word/document2.xml")
 }
 
-/// Notes, comments, headers and footers have parts of their own, which are never opened.
+/// Comments, headers and footers have parts of their own, which are never opened.
 pub fn read(
     archive: &mut Archive<'_>,
     limits: &Limits,
     warnings: &mut Vec<String>,
 ) -> Result<Document> {
-    let main_part = related_part(archive, "", "officeDocument")?;
-    let main_part = main_part.as_deref().unwrap_or(USUAL_MAIN_PART);
-    if !archive.contains(main_part) || main_part.starts_with("xl/") || main_part.starts_with("ppt/")
-    {
+    let mut reading = Reading {
+        limits,
+        size: Size::default(),
+        warnings,
+        is_embedded: false,
+    };
+    let html = reading.as_html(archive)?;
+    let (mut document, _source_map) = from_html(&html, PageScope::Whole, limits)?;
+    for inset in &mut document.insets {
+        inset.runs.clear();
+    }
+    if html.contains(symbols::UNKNOWN) {
+        warnings.push(format!(
+            "it has signs of a picture font that are not known, and are read as {}",
+            symbols::UNKNOWN
+        ));
+    }
+    Ok(document)
+}
+
+/// What all parts of a file share, and the Word files that it embeds.
+struct Reading<'a> {
+    limits: &'a Limits,
+    /// Of all that has been read.
+    size: Size,
+    warnings: &'a mut Vec<String>,
+    /// Whether an embedded Word file is being read. Those in it are not.
+    is_embedded: bool,
+}
+
+impl Reading<'_> {
+    fn as_html(&mut self, archive: &mut Archive<'_>) -> Result<String> {
+        let main_part = main_part(archive)?;
+        let links = Links::of(archive, &main_part)?;
+        let styles = match links.related(archive, "styles") {
+            Some(part) => archive.parse(&part, Styles::read)?,
+            None => Styles::default(),
+        };
+        let numbering = match links.related(archive, "numbering") {
+            Some(part) => archive.parse(&part, Numbering::read)?,
+            None => Numbering::default(),
+        };
+        let body = self.body(archive, &main_part, &styles)?;
+
+        let mut inserts = Inserts::default();
+        for relation in ["footnotes", "endnotes"] {
+            if let Some(part) = links.related(archive, relation) {
+                inserts
+                    .asides
+                    .extend(self.body(archive, &part, &styles)?.notes);
+            }
+        }
+        self.follow_links(archive, &links, &body.blocks, &mut inserts)?;
+        Ok(write_html(&body.blocks, &numbering, &mut inserts))
+    }
+
+    fn body(&mut self, archive: &mut Archive<'_>, part: &str, styles: &Styles) -> Result<Body> {
+        let xml = archive.unpack_text(part)?;
+        let body = read_body(&xml, styles, self.limits, &mut self.size)
+            .map_err(|cause| damaged_part(part, cause))?;
+        self.size.check(self.limits)?;
+        Ok(body)
+    }
+
+    /// Reads the diagrams and the embedded files that the blocks name.
+    fn follow_links(
+        &mut self,
+        archive: &mut Archive<'_>,
+        links: &Links,
+        blocks: &[Block],
+        inserts: &mut Inserts,
+    ) -> Result<()> {
+        for block in blocks {
+            match block {
+                Block::Aside(aside @ Aside::Diagram(id)) => {
+                    if let Some(part) = links.target(archive, id) {
+                        let diagram = self.body(archive, part, &Styles::default())?;
+                        inserts.asides.insert(aside.clone(), diagram.blocks);
+                    }
+                }
+                Block::Embedded(id) => {
+                    if let Some(part) = links.target(archive, id)
+                        && let Some(html) = self.embedded(archive, part)?
+                    {
+                        inserts.embedded.insert(id.clone(), html);
+                    } else {
+                        self.warn_of_embedded_file();
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// `None` if it is in a format that is not read.
+    fn embedded(&mut self, archive: &mut Archive<'_>, part: &str) -> Result<Option<String>> {
+        let bytes = archive.unpack(part)?;
+        if !is_archive(&bytes) {
+            return Ok(embedded::as_html(part, &bytes));
+        }
+        if self.is_embedded {
+            return Ok(None);
+        }
+        self.is_embedded = true;
+        let html = archive.within(&bytes, |inner| self.as_html(inner));
+        self.is_embedded = false;
+        html.map(Some).map_err(|error| error.at(part))
+    }
+
+    fn warn_of_embedded_file(&mut self) {
+        const WARNING: &str = "text that it embeds in another format, such as RTF, is left out; \
+                               open it in Word and save it again";
+        if !self.warnings.iter().any(|warning| warning == WARNING) {
+            self.warnings.push(WARNING.into());
+        }
+    }
+}
+
+fn main_part(archive: &mut Archive<'_>) -> Result<String> {
+    let part = Links::of(archive, "")?.related(archive, "officeDocument");
+    let part = part.unwrap_or_else(|| USUAL_MAIN_PART.into());
+    if !archive.contains(&part) || part.starts_with("xl/") || part.starts_with("ppt/") {
         return Err(invalid!(
             "this is a zip archive with no Word document in it; save it from Word as .docx"
         ));
     }
-    let styles = match related_part(archive, main_part, "styles")? {
-        Some(part) => archive.parse(&part, Styles::read)?,
-        None => Styles::default(),
-    };
-    let numbering = match related_part(archive, main_part, "numbering")? {
-        Some(part) => archive.parse(&part, Numbering::read)?,
-        None => Numbering::default(),
-    };
-
-    let body = archive.parse(main_part, |xml| read_body(xml, &styles))?;
-    limits.check_text(body.text_bytes)?;
-    if body.embeds_files {
-        warnings.push(
-            "text that it embeds in another format is left out; \
-             open it in Word and save it again"
-                .into(),
-        );
-    }
-    let html = write_html(&body.blocks, &numbering);
-    let (document, _source_map) = from_html(&html, PageScope::Whole);
-    Ok(document)
-}
-
-/// The part that `part` relates to in this way, or else the one beside it that is named for it, if
-/// the archive has either. The archive itself is the part without a name.
-fn related_part(archive: &mut Archive<'_>, part: &str, relation: &str) -> Result<Option<String>> {
-    let file_name = part.rsplit('/').next().unwrap_or(part);
-    let list = resolve_link(part, &format!("_rels/{file_name}.rels"));
-    let mut link = None;
-    if archive.contains(&list) {
-        link = archive.parse(&list, |xml| find_target(xml, relation))?;
-    }
-    let link = link.unwrap_or_else(|| format!("{relation}.xml"));
-    let target = resolve_link(part, &link);
-    Ok(archive.contains(&target).then_some(target))
-}
-
-fn find_target(xml: &str, relation: &str) -> Result<Option<String>> {
-    let mut nodes = Nodes::new(xml);
-    while let Some(element) = nodes.read_element()? {
-        let address = element.get("Type").unwrap_or_default();
-        if address.rsplit('/').next() == Some(relation) {
-            return Ok(element.get("Target"));
-        }
-    }
-    Ok(None)
+    Ok(part)
 }

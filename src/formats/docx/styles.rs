@@ -30,7 +30,8 @@ impl Definition {
     fn own_properties(&self) -> Properties {
         let by_name = built_in(&self.name);
         // A title stands above all headings, even if it has the outline level of one.
-        if by_name.role == Some(Role::Title) {
+        // And a note's mark is raised, but is more than raised text.
+        if by_name.role == Some(Role::Title) || by_name.look == Some(Look::NoteMark) {
             return by_name.inheriting(self.properties);
         }
         self.properties.inheriting(by_name)
@@ -105,9 +106,13 @@ fn built_in(name: &str) -> Properties {
         // These are often based on the title.
         ("subtitle" | "author" | "date", None) => properties.role = Some(Role::Body),
         ("toc" | "contents" | "index", Some(_))
-        | ("tocheading" | "contentsheading" | "indexheading" | "tableoffigures", None)
-        | ("footnotereference" | "endnotereference" | "footnoteanchor" | "endnoteanchor", None)
-        | ("sourcecode", None) => properties.is_left_out = Some(true),
+        | ("tocheading" | "contentsheading" | "indexheading" | "tableoffigures", None) => {
+            properties.is_left_out = Some(true);
+        }
+        ("footnotereference" | "endnotereference" | "footnoteanchor" | "endnoteanchor", None) => {
+            properties.look = Some(Look::NoteMark);
+        }
+        ("sourcecode", None) => properties.role = Some(Role::Code),
         ("verbatimchar" | "htmlcode" | "sourcetext", None) => properties.look = Some(Look::Code),
         ("listparagraph" | "listcontinue", None) => properties.indent = Some(LIST_INDENT),
         _ => {}

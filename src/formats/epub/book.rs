@@ -5,14 +5,18 @@ use std::ops::Range;
 
 use super::contents::Entry;
 use crate::text::Document;
+use crate::text::insets::{Inset, ProseTable};
 use crate::text::outline::{HeadedSection, OutlineBuilder};
 use crate::text::trim;
+use crate::text::whole_text::WholeText;
 
 #[derive(Default)]
 pub struct Book {
     text: String,
     paragraph_starts: Vec<usize>,
     unbreakable: Vec<Range<usize>>,
+    insets: Vec<Inset>,
+    prose_tables: Vec<ProseTable>,
     /// It has the sections that only a later heading ends, which may be in a later chapter.
     outline: OutlineBuilder,
     /// Those that end with a quote or a list item that holds them.
@@ -28,6 +32,7 @@ impl Book {
     /// no entry either, it continues the section before it.
     pub fn add_chapter(&mut self, mut chapter: Document, entry: Option<&Entry>) {
         if chapter.text.is_empty() {
+            self.add_insets(&mut chapter, self.text.len());
             return;
         }
         if chapter.outline.sections.is_empty()
@@ -47,7 +52,32 @@ impl Book {
         for range in &chapter.unbreakable {
             self.unbreakable.push(shifted(range, offset));
         }
+        self.add_insets(&mut chapter, offset);
         self.add_outline(chapter, offset);
+    }
+
+    /// Adds a part that is outside the main reading order, as a note.
+    pub fn add_aside(&mut self, page: &Document) {
+        let text = WholeText::new(page).text;
+        if !text.is_empty() {
+            self.insets.push(Inset::note(self.text.len(), text));
+        }
+    }
+
+    /// `offset` is where the chapter starts.
+    fn add_insets(&mut self, chapter: &mut Document, offset: usize) {
+        self.insets
+            .extend(chapter.insets.drain(..).map(|inset| Inset {
+                before: inset.before + offset,
+                runs: Vec::new(),
+                ..inset
+            }));
+        for mut table in chapter.prose_tables.drain(..) {
+            for row in &mut table.rows {
+                *row = shifted(row, offset);
+            }
+            self.prose_tables.push(table);
+        }
     }
 
     /// Adds text after a blank line, and returns where it starts.
@@ -98,6 +128,8 @@ impl Book {
             paragraphs: Some(self.paragraph_starts),
             outline,
             unbreakable: self.unbreakable,
+            insets: self.insets,
+            prose_tables: self.prose_tables,
             ..Document::default()
         }
     }

@@ -6,7 +6,8 @@ use std::ops::Range;
 use super::offsets::CodePoints;
 use super::schema::{EduRecord, File, SignalRecord};
 use crate::error::{Result, invalid};
-use crate::text::markup::{Markup, Run, SourceMap};
+use crate::text::markup::{Markup, SourceMap};
+use crate::text::runs::Run;
 
 /// If the file's text is Markdown or HTML, makes the prose its text, moves the offsets there,
 /// and returns the markup.

@@ -26,6 +26,11 @@ impl<'a> CodePoints<'a> {
             .partition_point(|&start| start < byte_offset)
     }
 
+    /// Where a code point starts, or the text ends.
+    pub fn byte(&self, code_point: usize) -> Option<usize> {
+        self.byte_offsets.get(code_point).copied()
+    }
+
     /// The code points of some bytes.
     pub fn range(&self, bytes: &Range<usize>) -> Range<usize> {
         self.before(bytes.start)..self.before(bytes.end)

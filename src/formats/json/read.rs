@@ -32,6 +32,7 @@ pub fn read(text: &str) -> Result<Analysis> {
     let code_points = CodePoints::new(&file.text);
     let mut document = document(&file, &code_points)?;
     document.outline = sections::outline(&file.sections, &document)?;
+    super::insets::read(&file, &code_points, source.as_ref(), &mut document)?;
     let tree = tree(&file.edus)?;
     let mut extras = extras(&file, &code_points)?;
     extras.source = source;

@@ -4,12 +4,13 @@
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
+use crate::text::insets::InsetKind;
 use crate::tree::Role;
 
 pub const FORMAT_VERSION: u64 = 1;
 
 /// The keys that a record may have. `error` and `error_line` are those of a record that failed.
-pub const KEYS: [&str; 17] = [
+pub const KEYS: [&str; 19] = [
     "format_version",
     "id",
     "rank",
@@ -20,6 +21,8 @@ pub const KEYS: [&str; 17] = [
     "edus",
     "nodes",
     "sections",
+    "insets",
+    "prose_tables",
     "inferred",
     "declared_relations",
     "signal_types",
@@ -63,6 +66,10 @@ pub struct File {
         deserialize_with = "our_sections"
     )]
     pub sections: Vec<SectionRecord>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub insets: Vec<InsetRecord>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub prose_tables: Vec<ProseTableRecord>,
     /// Which of `sentences` and `order` were found by rule, because the source did not give them.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub inferred: Vec<String>,
@@ -164,4 +171,24 @@ pub struct SignalRecord {
     pub status: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub confidence: Option<f32>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct InsetRecord {
+    pub kind: InsetKind,
+    /// Its place in the prose, between two paragraphs.
+    pub before: usize,
+    pub text: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub header_lines: Option<usize>,
+    /// Where it lies in the markup.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<(usize, usize)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct ProseTableRecord {
+    /// Where each lies in the prose.
+    pub rows: Vec<(usize, usize)>,
+    pub header_rows: usize,
 }

@@ -50,7 +50,7 @@ fn file(analysis: &Analysis) -> File {
         .map(|declared| (declared.kind.clone(), declared.subtypes.clone()))
         .collect();
     let has_markup = extras.source.is_some();
-    File {
+    let mut file = File {
         format_version: FORMAT_VERSION,
         id: analysis.id().to_owned(),
         rank: extras.candidate.map(|candidate| candidate.rank),
@@ -70,7 +70,10 @@ fn file(analysis: &Analysis) -> File {
         signal_types,
         secondary_edges: extras.edges.iter().map(edge_record).collect(),
         signals: signal_records(analysis, &code_points),
-    }
+        ..File::default()
+    };
+    super::insets::write(&analysis.document, &code_points, &mut file);
+    file
 }
 
 fn inferred(analysis: &Analysis) -> Vec<String> {

@@ -92,6 +92,41 @@ fn a_chapter_without_a_heading_takes_its_title_from_the_contents() {
 }
 
 #[test]
+fn cdata_is_text_and_a_part_outside_the_reading_order_is_a_note() {
+    let analysis = read_archive(
+        &pack(book_parts(["<h1>a<![CDATA[ <b> c]]></h1>", "d", ""])),
+        Epub,
+    );
+    assert_eq!(paragraph_texts(&analysis), ["a <b> c", "d"]);
+    assert_eq!(analysis.whole_text(), "a <b> c\n\nA note.\n\nd");
+}
+
+#[test]
+fn a_part_that_is_no_page_gives_its_fallback_or_a_warning() {
+    let package = "<package><item id='1' href='a.pdf' media-type='application/pdf' fallback='2'/>\
+        <item id='2' href='b.png' media-type='image/png' fallback='3'/><item id='3' href='c'/>\
+        <item id='4' href='d.pdf' media-type='application/pdf' fallback='4'/>\
+        <itemref idref='1'/><itemref idref='4'/><reference type='toc' href='c'/></package>";
+    let parts = [
+        ("META-INF/container.xml", "<rootfile full-path='p'/>"),
+        ("p", package),
+        ("a.pdf", "%PDF"),
+        ("d.pdf", "%PDF"),
+        ("c", "<p>Contents<p>The whole book is in here."),
+    ];
+    let mut warnings = Vec::new();
+    let analysis = Analysis::read(&pack(parts), Epub, &mut warnings).unwrap();
+    assert_eq!(
+        paragraph_texts(&analysis[0]),
+        ["Contents", "The whole book is in here."]
+    );
+    assert_eq!(
+        warnings,
+        ["d.pdf is application/pdf, which is not read; it is left out"]
+    );
+}
+
+#[test]
 fn drm_is_refused_but_scrambled_fonts_are_not() {
     let mut parts = book_parts(["a", "b", "c"]);
     let font = "<EncryptedData><EncryptionMethod Algorithm='http://www.idpf.org/2008/embedding'/>\

@@ -3,6 +3,7 @@
 mod any_input;
 mod books;
 mod disguises;
+mod elements;
 mod exercise;
 mod helpers;
 mod other_parsers;

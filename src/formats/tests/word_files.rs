@@ -1,5 +1,7 @@
 //! Word files, as programs write them and with one feature at a time.
 
+use regex::Regex;
+
 use super::helpers::{fixture, list_item_texts, paragraph_texts, read_archive, section_summaries};
 use super::packing::{WORD_PARTS, pack};
 use crate::formats::format::Format::Docx;
@@ -110,18 +112,145 @@ fn a_deleted_paragraph_mark_joins_two_paragraphs() {
 #[test]
 fn a_text_box_is_read_once_after_its_paragraph() {
     let boxed = format!("<w:txbxContent>{}</w:txbxContent>", paragraph("", "Box"));
-    let middle =
-        format!("<w:r><mc:Choice>{boxed}</mc:Choice><mc:Fallback>{boxed}</mc:Fallback></w:r>");
+    let middle = format!(
+        "<w:r><mc:AlternateContent><mc:Choice Requires='wps'>{boxed}</mc:Choice>\
+        <mc:Fallback>{boxed}</mc:Fallback></mc:AlternateContent></w:r>"
+    );
     assert_eq!(text_around(&middle), "a b\n\nBox");
 }
 
 #[test]
-fn a_formula_in_a_sentence_is_one_piece() {
-    let formula =
-        "<m:oMath><m:r><m:t>x + y</m:t></m:r><m:sup><m:r><m:t>2</m:t></m:r></m:sup></m:oMath>";
-    let analysis = read_body(&format!("<w:p>{}{formula}</w:p>", run("If ")), "");
-    let range = analysis.document.unbreakable[0].clone();
-    assert_eq!(&analysis.text()[range], "x + y^2");
+fn one_branch_of_alternate_content_is_read() {
+    let text = |first: &str, second: &str| {
+        let [x, y, z] = ["x", "y", "z"].map(run);
+        text_around(&format!(
+            "<mc:AlternateContent><mc:Choice Requires='{first}'>{x}</mc:Choice>\
+             <mc:Choice Requires='{second}'>{y}</mc:Choice><mc:Fallback>{z}</mc:Fallback>\
+             </mc:AlternateContent>"
+        ))
+    };
+    assert_eq!(text("w14", "w15"), "a x b");
+    assert_eq!(text("w14 ink", "w15"), "a y b");
+    assert_eq!(text("ink", "cx1"), "a z b");
+}
+
+#[test]
+fn no_field_hides_what_follows_it() {
+    let begin = "<w:r><w:fldChar w:fldCharType='begin'/></w:r>";
+    let deleted_end = "<w:del><w:r><w:fldChar w:fldCharType='end'/></w:r></w:del>";
+    assert_eq!(text_around(&[begin, deleted_end].concat()), "a b");
+    let never_ended = format!("<w:p>{begin}</w:p>{}", paragraph("", "Next"));
+    assert_eq!(read_body(&never_ended, "").text(), "Next");
+}
+
+#[test]
+fn deleted_rows_and_cells_are_gone() {
+    let cell = |properties, text| {
+        format!(
+            "<w:tc><w:tcPr>{properties}</w:tcPr>{}</w:tc>",
+            paragraph("", text)
+        )
+    };
+    let row =
+        |properties, cells: String| format!("<w:tr><w:trPr>{properties}</w:trPr>{cells}</w:tr>");
+    let rows =
+        row("<w:del/>", cell("", "x")) + &row("", cell("<w:cellDel/>", "y") + &cell("", "z"));
+    assert_eq!(read_body(&format!("<w:tbl>{rows}</w:tbl>"), "").text(), "z");
+}
+
+#[test]
+fn fonts_of_symbols_give_their_signs_and_an_unknown_sign_is_reported() {
+    let in_font = |font, text| {
+        format!("<w:r><w:rPr><w:rFonts w:ascii='{font}'/></w:rPr><w:t>{text}</w:t></w:r>")
+    };
+    assert_eq!(text_around(&in_font("Symbol", "m\u{f0b1}")), "a μ± b");
+    assert_eq!(text_around(&in_font("Wingdings", "J")), "a ☺ b");
+
+    let unknown = format!("<w:p>{}</w:p>", in_font("Webdings", "J"));
+    let mut warnings = Vec::new();
+    let read = Analysis::read(&pack([(WORD_PARTS[0], unknown)]), Docx, &mut warnings);
+    assert_eq!((read.unwrap()[0].text(), warnings.len()), ("\u{fffd}", 1));
+}
+
+#[test]
+fn words_in_the_style_of_a_notes_mark_stay() {
+    let words =
+        "<w:r><w:rPr><w:rStyle w:val='FootnoteReference'/></w:rPr><w:t>and so on</w:t></w:r>";
+    assert_eq!(text_around(words), "a and so on b");
+}
+
+#[test]
+fn formulas_are_one_piece_and_read_as_mathml_is() {
+    // Each word in capitals is a run of that text.
+    let cases = [
+        (
+            "<sSubSup><e>X</e><sub>I</sub><sup>N+1</sup></sSubSup>",
+            "X_I^(N+1)",
+        ),
+        ("<rad><deg/><e>A+B</e></rad>", "√(A+B)"),
+        (
+            "<d><dPr><begChr val='['/><sepChr val=','/></dPr><e>A</e><e>B</e></d>",
+            "[A,B)",
+        ),
+        (
+            "<nary><naryPr><chr val='∑'/></naryPr><sub>I</sub><sup/><e>X</e></nary>",
+            "∑_IX",
+        ),
+        ("<func><fName>LN</fName><e>X</e></func>", "LN X"),
+        ("<f><num>A<del>B</del></num><den>CD</den></f>", "A/(CD)"),
+    ];
+    let terms = Regex::new(r">([A-Z][A-Z+1]*)<").unwrap();
+    for (formula, expected) in cases {
+        let formula = terms.replace_all(formula, "><r><t>$1</t></r><");
+        let analysis = read_body(
+            &format!("<w:p>{}<oMath>{formula}</oMath></w:p>", run("If ")),
+            "",
+        );
+        let range = analysis.document.unbreakable[0].clone();
+        assert_eq!(&analysis.text()[range], expected);
+    }
+}
+
+#[test]
+fn a_transcript_gives_speakers_and_speech_without_times() {
+    let turn = "<w:p><w:r><w:t>Ann Lee   0:03</w:t><w:br/><w:t>We met at 9:30.</w:t></w:r></w:p>";
+    let body =
+        turn.to_owned() + &paragraph("", "00:00:05.000 --> 00:00:07.250") + &paragraph("", "Yes.");
+    assert_eq!(
+        paragraph_texts(&read_body(&body, "")),
+        ["Ann Lee", "We met at 9:30.", "Yes."]
+    );
+}
+
+#[test]
+fn notes_diagrams_and_embedded_files_come_where_they_are_named() {
+    let body = format!(
+        "<w:body><w:p>{}<w:r><w:endnoteReference w:id='2'/><dgm:relIds r:dm='d'/></w:r></w:p>\
+         <w:altChunk r:id='t'/><w:altChunk r:id='w'/></w:body>",
+        run("One")
+    );
+    let links = "<a><b Id='d' Type='x' Target='d.xml'/><b Id='t' Type='x' Target='t.txt'/>\
+                 <b Id='w' Type='x' Target='w.docx'/></a>";
+    let parts = [
+        (WORD_PARTS[0], body.into_bytes()),
+        ("word/_rels/document.xml.rels", links.into()),
+        (
+            "word/endnotes.xml",
+            format!("<w:endnote w:id='2'>{}</w:endnote>", paragraph("", "Note")).into(),
+        ),
+        ("word/d.xml", "<a:p><a:r><a:t>Step</a:t></a:r></a:p>".into()),
+        ("word/t.txt", "1 <b".into()),
+        (
+            "word/w.docx",
+            pack([(WORD_PARTS[0], paragraph("", "Inner"))]),
+        ),
+    ];
+    let analysis = read_archive(&pack(parts), Docx);
+    assert_eq!(paragraph_texts(&analysis), ["One", "1 <b", "Inner"]);
+    assert_eq!(
+        analysis.whole_text(),
+        "One\n\nNote\n\nStep\n\n1 <b\n\nInner"
+    );
 }
 
 #[test]

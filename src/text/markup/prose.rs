@@ -3,9 +3,13 @@
 use std::ops::Range;
 
 use super::reference;
-use super::source_map::{Markup, Run, SourceMap};
+use super::source_map::{Markup, SourceMap};
+use crate::error::Result;
+use crate::limits::Limits;
 use crate::text::document::Document;
+use crate::text::insets::{Inset, InsetKind, ProseTable};
 use crate::text::outline::OutlineBuilder;
+use crate::text::runs::Run;
 use crate::text::whitespace::trim;
 
 /// An end tag without a name, which HTML drops without a token.
@@ -23,6 +27,16 @@ pub struct Prose<'a> {
     /// The heading that is being read.
     heading: Option<OpenHeading>,
     unbreakable: Vec<Range<usize>>,
+    insets: Vec<Inset>,
+    tables: Vec<ProseTable>,
+    /// What stands between two paragraphs.
+    paragraph_break: &'static str,
+    /// See [`Self::join_paragraphs`].
+    is_joining: bool,
+    /// Once the prose is past them, no more is added.
+    limits: Limits,
+    /// The runs of all insets, and of the prose that this is an inset of.
+    other_runs: usize,
 }
 
 struct OpenHeading {
@@ -41,6 +55,11 @@ enum Separator {
 
 impl<'a> Prose<'a> {
     pub fn new(source: &'a str) -> Self {
+        Self::within(source, Limits::UNLIMITED)
+    }
+
+    /// Call [`Self::check_limits`] at the end, since what is past the limits is dropped.
+    pub fn within(source: &'a str, limits: Limits) -> Self {
         Self {
             source,
             text: String::new(),
@@ -50,7 +69,73 @@ impl<'a> Prose<'a> {
             outline: OutlineBuilder::default(),
             heading: None,
             unbreakable: Vec::new(),
+            insets: Vec::new(),
+            tables: Vec::new(),
+            paragraph_break: "\n\n",
+            is_joining: false,
+            limits,
+            other_runs: 0,
         }
+    }
+
+    pub fn check_limits(&self) -> Result<()> {
+        self.limits.check_text(self.text.len())?;
+        self.limits.check_elements(self.run_count())
+    }
+
+    fn run_count(&self) -> usize {
+        self.runs.len() + self.other_runs
+    }
+
+    fn is_past_limits(&self) -> bool {
+        self.text.len() > self.limits.max_text || self.run_count() > self.limits.max_elements
+    }
+
+    /// A text of its own for a table or some notes, which [`Self::into_inset`] then ends.
+    pub fn for_inset(&self, kind: InsetKind) -> Self {
+        // The parser does not read it, so it may be as long as the file.
+        let limits = Limits {
+            max_text: usize::MAX,
+            ..self.limits
+        };
+        let mut inset = Self::within(self.source, limits);
+        inset.other_runs = self.run_count();
+        if kind == InsetKind::Table {
+            inset.paragraph_break = "\n";
+        }
+        inset
+    }
+
+    pub fn into_inset(self, kind: InsetKind, header_lines: usize) -> Inset {
+        Inset {
+            kind,
+            before: 0,
+            text: self.text,
+            header_lines,
+            runs: self.runs,
+        }
+    }
+
+    /// Sets it after the current paragraph, unless it is blank.
+    pub fn add_inset(&mut self, inset: Inset) {
+        self.other_runs += inset.runs.len();
+        if !inset.text.trim().is_empty() {
+            let before = self.text.len();
+            self.insets.push(Inset { before, ..inset });
+        }
+    }
+
+    pub fn add_table(&mut self, table: ProseTable) {
+        if !table.rows.is_empty() {
+            self.tables.push(table);
+        }
+    }
+
+    /// Starts a paragraph, which no block inside it ends for as long as `is_joining` is set.
+    pub fn join_paragraphs(&mut self, is_joining: bool) {
+        self.is_joining = false;
+        self.end_paragraph();
+        self.is_joining = is_joining;
     }
 
     pub fn source(&self) -> &'a str {
@@ -63,9 +148,10 @@ impl<'a> Prose<'a> {
 
     /// A heading is one paragraph, so inside one this only ends the word.
     pub fn end_paragraph(&mut self) {
-        match self.heading {
-            Some(_) => self.end_word(),
-            None => self.pending = Separator::Paragraph,
+        if self.heading.is_some() || self.is_joining {
+            self.end_word();
+        } else {
+            self.pending = Separator::Paragraph;
         }
     }
 
@@ -172,7 +258,9 @@ impl<'a> Prose<'a> {
         let mut cursor = self.source.floor_char_boundary(range.start);
         let end = self.source.ceil_char_boundary(range.end);
         let mut characters = text.char_indices();
-        while let Some((index, c)) = characters.next() {
+        while let Some((index, c)) = characters.next()
+            && !self.is_past_limits()
+        {
             let text_left = &text[index..];
             let source_left = skip_dropped_markup(&self.source[cursor.min(end)..end], text_left);
             let spelling = Spelling::find(c, text_left, source_left);
@@ -192,6 +280,9 @@ impl<'a> Prose<'a> {
     /// Adds text that stands for this range of the source as a whole, such as a tag.
     pub fn add_in_place_of(&mut self, text: &str, range: Range<usize>) {
         for c in text.chars() {
+            if self.is_past_limits() {
+                return;
+            }
             self.push(c, range.clone());
         }
     }
@@ -224,7 +315,7 @@ impl<'a> Prose<'a> {
             match self.pending {
                 Separator::Nothing => {}
                 Separator::Space => self.text.push(' '),
-                Separator::Paragraph => self.text.push_str("\n\n"),
+                Separator::Paragraph => self.text.push_str(self.paragraph_break),
             }
         }
         if self.pending == Separator::Paragraph {
@@ -245,7 +336,14 @@ impl<'a> Prose<'a> {
 
     pub fn finish(mut self) -> (Document, SourceMap) {
         self.end_heading();
+        for inset in &mut self.insets {
+            let starts = &self.paragraph_starts;
+            let next = starts.partition_point(|&start| start < inset.before);
+            inset.before = starts.get(next).copied().unwrap_or(self.text.len());
+        }
         let document = Document {
+            insets: self.insets,
+            prose_tables: self.tables,
             outline: self.outline.finish(self.text.len()),
             unbreakable: self.unbreakable,
             text: self.text,

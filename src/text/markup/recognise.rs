@@ -3,6 +3,9 @@
 use super::html::{PageScope, from_html};
 use super::markdown::from_markdown;
 use super::source_map::{Markup, SourceMap};
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::text::document::Document;
 
 /// If the map does not say, the source is read again. HTML is also Markdown, so it counts as HTML
 /// if both readers give this prose.
@@ -11,8 +14,12 @@ pub fn is_markdown(source: &SourceMap, prose: &str) -> bool {
         Markup::Markdown => true,
         Markup::Other => false,
         Markup::Unknown => {
-            let is_html = |scope| from_html(&source.text, scope).0.text == prose;
-            from_markdown(&source.text).0.text == prose
+            let limits = &Limits::DEFAULT;
+            let gives_prose = |read: Result<(Document, SourceMap)>| {
+                read.is_ok_and(|(document, _)| document.text == prose)
+            };
+            let is_html = |scope| gives_prose(from_html(&source.text, scope, limits));
+            gives_prose(from_markdown(&source.text, limits))
                 && !is_html(PageScope::Article)
                 && !is_html(PageScope::Whole)
         }

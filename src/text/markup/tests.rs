@@ -3,6 +3,7 @@
 use super::html::{PageScope, from_html};
 use super::markdown::from_markdown;
 use super::source_map::SourceMap;
+use crate::limits::Limits;
 use crate::text::document::Document;
 use crate::text::words::split_at_whitespace;
 
@@ -26,7 +27,7 @@ fn html_gives_its_prose() {
                 <p>We <b>le</b>ft,&nbsp;R&D\r\n\
                 <script>if (a<b) \"<p>\"</script>too<!-- x --><br>soon\
                 <ul><li>é<li>b</ul><div hidden>a<div>b</div>c</div>1 < 2";
-    let (document, source) = from_html(page, PageScope::Whole);
+    let (document, source) = from_html(page, PageScope::Whole, &Limits::DEFAULT).unwrap();
     assert_eq!(
         paragraphs(&document),
         ["Zoë & I", "We left, R&D too soon", "é", "b", "1 < 2"]
@@ -46,7 +47,7 @@ fn markdown_gives_its_prose() {
                 - one\n- two <span>x</span>\n\n\
                 <div>\nin <i>HTML</i>\n</div>\n\n\
                 [^1]: Note.";
-    let (document, source) = from_markdown(page);
+    let (document, source) = from_markdown(page, &Limits::DEFAULT).unwrap();
     assert_eq!(
         paragraphs(&document),
         [

@@ -2,12 +2,16 @@
 //!
 //! Its core is the element with the most prose close beneath it. The article is that element or one
 //! around it, less the furniture and the lists of links inside, and with the title before it.
+//!
+//! A class or an id may only name a topic, as `social-security` does. So beside the core, what is
+//! named as furniture must also look like it, or its sentences stay.
 
 use super::element::Element;
 use super::kind::Kind;
 use super::lengths::Lengths;
 use super::tree::{ROOT, Tree};
 use super::{furniture, title};
+use crate::text::insets::InsetKind;
 
 /// How much a paragraph counts for its parent, its grandparent, and so on.
 const ANCESTOR_WEIGHTS: [f64; 4] = [1.0, 0.5, 0.25, 0.125];
@@ -33,6 +37,9 @@ const TEXT_PER_LINK: usize = 20;
 /// A list with more than this many bytes of links for each other byte is a menu.
 const LINKS_PER_TEXT: usize = 5;
 
+/// What has more than one byte of links in this many is no plain part of an article.
+const TEXT_PER_LINK_IN_ARTICLE: usize = 3;
+
 /// Changes the kinds so that only the article is read.
 pub fn omit_surroundings(tree: &Tree, kinds: &mut [Kind]) {
     let lengths = Lengths::measure(tree, kinds);
@@ -52,6 +59,10 @@ pub fn omit_surroundings(tree: &Tree, kinds: &mut [Kind]) {
     for node in tree.ancestry(core) {
         page.is_furniture[node] = false;
     }
+    let first_paragraph = (tree.subtree(core)).find(|&node| page.is_plain_paragraph(node));
+    let title = title::find(tree, kinds, &page.lengths, first_paragraph.unwrap_or(core));
+    page.clear_names(page.surroundings_of(core, title), kinds);
+
     let mut cleared = kinds.to_vec();
     for node in (0..tree.len()).filter(|&node| page.is_furniture[node]) {
         cleared[node] = Kind::Hidden;
@@ -59,23 +70,41 @@ pub fn omit_surroundings(tree: &Tree, kinds: &mut [Kind]) {
     let remaining = Lengths::measure(tree, &cleared);
     let article = page.widen(core, &cleared, &remaining);
 
+    let headings = heading_lengths(tree, kinds, &remaining);
     let mut is_kept = vec![false; tree.len()];
     is_kept[article] = true;
     for node in tree.subtree(article).skip(1) {
-        let is_link_list =
-            !tree.subtree(node).contains(&core) && is_link_list(tree, node, &remaining);
+        let is_link_list = !tree.subtree(node).contains(&core)
+            && is_link_list(tree, node, &remaining)
+            && !is_linked_heading(tree, node, &remaining, &headings);
         is_kept[node] = is_kept[tree.parent(node)] && !page.is_furniture[node] && !is_link_list;
     }
-    let first_paragraph = tree
-        .subtree(core)
-        .find(|&node| remaining.paragraph[node] > 0);
-    if let Some(title) = title::find(tree, kinds, &page.lengths, first_paragraph.unwrap_or(core)) {
+    if let Some(title) = title {
         is_kept[title] = true;
         for node in tree.subtree(title).skip(1) {
             is_kept[node] = is_kept[tree.parent(node)] && !page.is_furniture[node];
         }
     }
+    keep_insets(tree, kinds, &mut is_kept);
     keep_only(tree, kinds, &is_kept);
+}
+
+/// Keeps the notes, which stand after an article as often as in it, and keeps each inset and table
+/// whole. A class such as `comment` means something else in code.
+fn keep_insets(tree: &Tree, kinds: &[Kind], is_kept: &mut [bool]) {
+    let hiders = tree.nearest(|node| kinds[node].is_left_out());
+    let mut node = 1;
+    while node < tree.len() {
+        let is_note =
+            kinds[node].inset() == Some(InsetKind::Note) && hiders[tree.parent(node)] == ROOT;
+        let is_whole = kinds[node].inset().is_some() || kinds[node] == Kind::ProseTable;
+        if is_note || (is_whole && is_kept[node]) {
+            is_kept[tree.subtree(node)].fill(true);
+            node = tree.subtree(node).end;
+        } else {
+            node += 1;
+        }
+    }
 }
 
 /// Whether it is a fragment or a page of prose, with nothing that sets an article apart.
@@ -182,6 +211,61 @@ impl Page<'_> {
         Some(best)
     }
 
+    fn is_plain_paragraph(&self, node: usize) -> bool {
+        self.lengths.paragraph[node] > 0 && !self.is_furniture[node]
+    }
+
+    /// The element within which the article surely lies: the landmark around the core, or what
+    /// holds both the core and the title.
+    fn surroundings_of(&self, core: usize, title: Option<usize>) -> usize {
+        let tree = self.tree;
+        let holds_title =
+            |&node: &usize| title.is_none_or(|title| tree.subtree(node).contains(&title));
+        let mut around = tree.ancestry(core);
+        let landmark = around.find(|&node| is_landmark(tree, node));
+        let with_title = tree.ancestry(core).find(holds_title).unwrap_or(core);
+        // A core that is one section has its fellows beside it.
+        let is_section = title.is_none() && tree.element(core).is_some_and(furniture::is_named);
+        landmark.unwrap_or(if is_section {
+            tree.parent(core)
+        } else {
+            with_title
+        })
+    }
+
+    /// Within `surroundings`, takes back each verdict that rests on a name alone, for what holds a
+    /// sentence, a heading, code or a table.
+    fn clear_names(&mut self, surroundings: usize, kinds: &[Kind]) {
+        let tree = self.tree;
+        let count = |test: &dyn Fn(usize) -> bool| {
+            tree.totals(
+                (0..tree.len())
+                    .map(|node| usize::from(test(node)))
+                    .collect(),
+            )
+        };
+        let controls = count(&|node| tree.element(node).is_some_and(furniture::is_control));
+        let pictures = count(&|node| tree.is(node, &["img"]));
+        let contents = count(&|node| matches!(kinds[node], Kind::Heading { .. } | Kind::Inset(_)));
+        let Lengths {
+            text,
+            links,
+            sentences,
+            ..
+        } = &self.lengths;
+        for (node, element) in tree.elements(tree.subtree(surroundings)) {
+            let has_contents = sentences[node] > 0 || contents[node] > 0;
+            let looks_like_furniture = furniture::is_declared(element)
+                || element.name == "header"
+                || controls[node] > 0
+                || (pictures[node] > 1 && furniture::is_named_gallery(element))
+                || links[node] * TEXT_PER_LINK_IN_ARTICLE > text[node];
+            if has_contents && !looks_like_furniture {
+                self.is_furniture[node] = false;
+            }
+        }
+    }
+
     /// How much the markup around each node speaks for its being in the article.
     fn factors(&self) -> Vec<f64> {
         let tree = self.tree;
@@ -228,9 +312,10 @@ impl Page<'_> {
             if remaining.paragraph[block] > 0 {
                 continue;
             }
-            // Headings and short items are as much a part of an article as of its surroundings.
+            // Headings, items and short sentences are as much a part of an article as of its surroundings.
             let is_neutral = matches!(kinds[block], Kind::Heading { .. })
-                || tree.is(block, &["p", "li", "dt", "dd"]);
+                || tree.is(block, &["p", "li", "dt", "dd"])
+                || (remaining.sentences[block] > 0 && remaining.prose[block] == 0);
             clutter[node] = if is_neutral {
                 remaining.links[node]
             } else {
@@ -257,6 +342,24 @@ fn is_link_list(tree: &Tree, node: usize, lengths: &Lengths) -> bool {
     }
     tree.is(node, &["div", "section", "table", "td", "form", "header"])
         && lengths.is_mostly_links(node)
+}
+
+/// The length of the longest heading in each subtree.
+fn heading_lengths(tree: &Tree, kinds: &[Kind], lengths: &Lengths) -> Vec<usize> {
+    let mut longest = vec![0; tree.len()];
+    for node in (1..tree.len()).rev() {
+        if matches!(kinds[node], Kind::Heading { .. }) {
+            longest[node] = lengths.text[node];
+        }
+        let parent = tree.parent(node);
+        longest[parent] = longest[parent].max(longest[node]);
+    }
+    longest
+}
+
+/// Whether all its text is one heading, as where each of an article's headings links to itself.
+fn is_linked_heading(tree: &Tree, node: usize, lengths: &Lengths, headings: &[usize]) -> bool {
+    headings[node] == lengths.text[node] && !tree.is(node, &["ul", "ol", "dl"])
 }
 
 /// Leaves out each node that is not kept, unless it holds one that is.

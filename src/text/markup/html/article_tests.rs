@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use super::page::{PageScope, from_html};
 use super::tree::ROOT;
 use super::tree_builder;
+use crate::limits::Limits;
 
 const STORY: &str = "<p>The footbridge will close in May.<p>Walkers can use the ford until then.";
 const ARTICLE: &str =
@@ -14,7 +15,7 @@ const ARTICLE: &str =
 const MENU: &str = "<ul><li><a href=/a>Front page</a><li><a href=/b>Farming and weather</a></ul>";
 
 fn text(page: &str, scope: PageScope) -> String {
-    let (document, _) = from_html(page, scope);
+    let (document, _) = from_html(page, scope, &Limits::DEFAULT).unwrap();
     document.text
 }
 
@@ -33,6 +34,34 @@ fn the_article_is_found_with_its_title() {
         let page = format!("<!DOCTYPE html>{body}");
         assert_eq!(text(&page, PageScope::Article), ARTICLE, "{page}");
     }
+}
+
+#[test]
+fn a_name_alone_drops_no_sentence_of_an_article() {
+    let bodies = [
+        "<main><h1>A</h1>{story}<div class=social-care><h2>B</h2><p>Ask the council.</div></main>",
+        "<h1>A</h1>{story}<h2 class=tools>B</h2><p id=cookies>Ask the council.",
+        "<div><h1>A</h1><div id=ads>{story}</div><div id=menu><h2>B</h2>Ask the council.</div></div>",
+    ];
+    for body in bodies {
+        let page = format!(
+            "<!DOCTYPE html><nav>{MENU}</nav>{}",
+            body.replace("{story}", STORY)
+        );
+        let expected = ARTICLE.replace("Bridge to close", "A") + "\n\nB\n\nAsk the council.";
+        assert_eq!(text(&page, PageScope::Article), expected, "{page}");
+    }
+}
+
+#[test]
+fn a_name_and_a_form_are_furniture_and_a_name_in_code_is_not() {
+    let signup = "<div class=newsletter><p>Hear from us every week.<input></div>";
+    let code = "<pre><code>a <span class=hljs-comment># b</span></code></pre>";
+    let page = format!("<main>{STORY}{signup}{code}</main><footer class=footnotes>Note</footer>");
+    let (document, _) = from_html(&page, PageScope::Article, &Limits::DEFAULT).unwrap();
+    assert!(document.text.ends_with("until then."), "{}", document.text);
+    let insets: Vec<_> = document.insets.iter().map(|inset| &inset.text).collect();
+    assert_eq!(insets, ["a # b", "Note"]);
 }
 
 #[test]
@@ -64,7 +93,7 @@ fn a_fragment_or_a_page_of_prose_loses_nothing() {
 #[test]
 fn offsets_point_past_the_furniture() {
     let page = format!("<nav>{MENU}</nav><main>{STORY}</main>");
-    let (_, source_map) = from_html(&page, PageScope::Article);
+    let (_, source_map) = from_html(&page, PageScope::Article, &Limits::DEFAULT).unwrap();
     let start = page.find("footbridge").unwrap();
     assert_eq!(source_map.source_range(&(4..14)), start..start + 10);
 }
@@ -103,7 +132,7 @@ fn f1(read: &str, expected: &str) -> f64 {
 
 #[test]
 #[ignore = "needs RHETOR_CORPORA"]
-fn articles_of_saved_pages_have_a_mean_f1_of_93() {
+fn articles_of_saved_pages_have_a_mean_f1_of_96() {
     let corpora = PathBuf::from(std::env::var_os("RHETOR_CORPORA").expect("RHETOR_CORPORA"));
     let mut scores = Vec::new();
     for entry in fs::read_dir(corpora.join("pages/saved")).unwrap() {
@@ -118,5 +147,5 @@ fn articles_of_saved_pages_have_a_mean_f1_of_93() {
     }
     assert_eq!(scores.len(), 30);
     let mean = scores.iter().sum::<f64>() / scores.len() as f64;
-    assert!(mean >= 93.0, "{mean}");
+    assert!(mean >= 96.0, "{mean}");
 }

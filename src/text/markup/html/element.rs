@@ -95,6 +95,22 @@ impl Element {
         }
     }
 
+    pub fn is_table(&self) -> bool {
+        self.name == "table" || self.has("role", &["table", "grid"])
+    }
+
+    pub fn is_row(&self) -> bool {
+        self.name == "tr" || self.has("role", &["row"])
+    }
+
+    pub fn is_cell(&self) -> bool {
+        self.name == "td" || self.has("role", &["cell", "gridcell"]) || self.is_header_cell()
+    }
+
+    pub fn is_header_cell(&self) -> bool {
+        self.name == "th" || self.has("role", &["columnheader", "rowheader"])
+    }
+
     pub fn is_main(&self) -> bool {
         self.name == "main" || self.has("role", &["main"])
     }

@@ -1,5 +1,6 @@
 //! Reads the HTML in Markdown, which comes a block or a tag at a time.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use html5gum::Token;
@@ -11,6 +12,29 @@ use crate::text::markup::prose::Prose;
 
 /// How far ahead, in bytes, the end tag of an inline element is looked for.
 const LOOK_AHEAD: usize = 1000;
+
+/// Tags that authors leave open, and that stand for no word.
+const OFTEN_UNCLOSED: &[&str] = &["a", "b", "em", "font", "i", "span", "strong", "u"];
+
+/// In lower case.
+pub fn names_of_end_tags(source: &str) -> HashSet<String> {
+    let after_slashes = source.split("</").skip(1);
+    let names = after_slashes.filter_map(|rest| rest.split(['>', ' ', '\n', '\r']).next());
+    names
+        .map(|name| local_name(name.to_lowercase().as_bytes()))
+        .collect()
+}
+
+/// Whether a tag in a sentence is the author's text, as in `List<String>` or `ssh <your name>`: a
+/// start tag without values, which nothing in the file ends.
+pub fn is_placeholder(tag: &str, end_tags: &HashSet<String>) -> bool {
+    let Some(Token::StartTag(start)) = tree_builder::tokens(tag).next() else {
+        return false;
+    };
+    let element = Element::new(&start, 0);
+    let is_markup = element.is_void || element.is_block() || element.is(OFTEN_UNCLOSED);
+    !is_markup && !tag.contains('=') && !end_tags.contains(&element.name)
+}
 
 #[derive(Default)]
 pub struct HtmlReader {
@@ -132,7 +156,7 @@ impl HtmlReader {
 fn read_whole(prose: &mut Prose<'_>, range: Range<usize>) {
     let tree = tree_builder::build(prose.source(), range);
     let mut kinds = kind::classify(&tree);
-    table::omit_data_tables(&tree, &mut kinds);
+    table::classify(&tree, &mut kinds);
     writer::write(prose, &tree, &kinds);
 }
 

@@ -32,6 +32,28 @@ const PREFIXES: &[&str] = &[
 /// After one of these a class describes its element's surroundings or topic, as in `has-sidebar`.
 const QUALIFIERS: &[&str] = &["has", "with", "no", "and", "tag", "category"];
 
+/// What a reader operates, or is shown from elsewhere. An article's own paragraphs have none.
+const CONTROLS: &[&str] = &[
+    "button", "form", "iframe", "input", "select", "textarea", "time",
+];
+
+/// Words for furniture that is a series of pictures.
+const GALLERIES: &[&str] = &["carousel", "gallery", "slideshow"];
+
+/// Whether a class suggests that it is a series of pictures.
+pub fn is_named_gallery(element: &Element) -> bool {
+    let is_gallery = |class| {
+        split_words(class)
+            .split(' ')
+            .any(|word| GALLERIES.contains(&word))
+    };
+    element.values("class").any(is_gallery)
+}
+
+pub fn is_control(element: &Element) -> bool {
+    element.is(CONTROLS) || element.has("role", &["button"])
+}
+
 /// Whether its tag or its role says that it is furniture.
 pub fn is_declared(element: &Element) -> bool {
     element.is(TAGS) || element.has("role", ROLES)

@@ -20,6 +20,8 @@ pub struct Lengths {
     pub paragraph: Vec<usize>,
     /// The total of `paragraph` in the subtree.
     pub prose: Vec<usize>,
+    /// How many paragraphs in the subtree are prose or a short sentence.
+    pub sentences: Vec<usize>,
 }
 
 /// The text that lies in a block and in no block inside it.
@@ -31,6 +33,10 @@ struct Paragraph {
 }
 
 impl Paragraph {
+    fn is_sentence(self) -> bool {
+        self.prose_length() > 0 || (self.ends_sentence && self.links * 2 < self.text)
+    }
+
     fn prose_length(self) -> usize {
         let unlinked = self.text - self.links;
         let min_length = if self.ends_sentence {
@@ -69,6 +75,8 @@ impl Lengths {
             paragraph.ends_sentence |= ends_sentence(&run.value);
         }
 
+        let sentences = paragraphs.iter().map(|paragraph| paragraph.is_sentence());
+        let sentences = tree.totals(sentences.map(usize::from).collect());
         let paragraph: Vec<_> = paragraphs
             .into_iter()
             .map(Paragraph::prose_length)
@@ -78,6 +86,7 @@ impl Lengths {
             links: tree.totals(links),
             prose: tree.totals(paragraph.clone()),
             paragraph,
+            sentences,
         }
     }
 

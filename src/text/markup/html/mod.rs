@@ -3,6 +3,7 @@
 mod article;
 #[cfg(test)]
 mod article_tests;
+mod code;
 mod element;
 mod formula;
 mod fragment;
@@ -10,7 +11,10 @@ mod furniture;
 mod kind;
 mod lengths;
 mod page;
+mod picture;
 mod raised;
+mod rows;
+mod size;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -20,5 +24,6 @@ mod tree_builder;
 mod visibility;
 mod writer;
 
-pub use fragment::HtmlReader;
+pub use fragment::{HtmlReader, is_placeholder, names_of_end_tags};
 pub use page::{PageScope, from_html};
+pub use size::check_size;

@@ -4,8 +4,11 @@ use super::element::Element;
 use super::kind::{self, Kind};
 use super::lengths::{self, Lengths};
 use super::tree::{ROOT, Tree};
-use super::{article, table, tree_builder, visibility, writer};
+use super::{article, size, table, tree_builder, visibility, writer};
+use crate::error::Result;
+use crate::limits::Limits;
 use crate::text::document::Document;
+use crate::text::insets::InsetKind;
 use crate::text::markup::prose::Prose;
 use crate::text::markup::source_map::SourceMap;
 
@@ -24,18 +27,20 @@ pub enum PageScope {
 }
 
 /// The prose of an HTML file, and the way back to the file.
-pub fn from_html(source: &str, scope: PageScope) -> (Document, SourceMap) {
+pub fn from_html(source: &str, scope: PageScope, limits: &Limits) -> Result<(Document, SourceMap)> {
+    size::check_size(source, limits)?;
     let tree = tree_builder::build(source, 0..source.len());
     let mut kinds = kind::classify(&tree);
     show_hidden_page(&tree, &mut kinds);
     keep_preformatted_page(&tree, &mut kinds);
-    table::omit_data_tables(&tree, &mut kinds);
+    table::classify(&tree, &mut kinds);
     if scope == PageScope::Article {
         article::omit_surroundings(&tree, &mut kinds);
     }
-    let mut prose = Prose::new(source);
+    let mut prose = Prose::within(source, *limits);
     writer::write(&mut prose, &tree, &kinds);
-    prose.finish()
+    prose.check_limits()?;
+    Ok(prose.finish())
 }
 
 /// A page that was saved behind a dialog, or before its scripts ran, has its article marked hidden.
@@ -86,7 +91,7 @@ fn keep_preformatted_page(tree: &Tree, kinds: &mut [Kind]) {
         return;
     }
     for (node, element) in tree.elements(0..tree.len()) {
-        if element.name == "pre" && kinds[node] == Kind::OmittedBlock {
+        if element.name == "pre" && kinds[node] == Kind::Inset(InsetKind::Code) {
             kinds[node] = Kind::Preformatted;
         }
     }

@@ -21,6 +21,13 @@ const LONG_UNITS: &[&str] = &[
     "sinh", "cosh", "tanh",
 ];
 
+/// In lower case, and without hyphens.
+#[rustfmt::skip]
+const MARGIN_CLASSES: &[&str] = &[
+    "lineno", "linenos", "linenum", "linenumber", "ln", "lnum", "pageno", "pagenum", "pagenumber",
+    "versenum", "versenumber",
+];
+
 /// Only this many characters before a superscript are looked at.
 const CONTEXT: usize = 12;
 
@@ -29,7 +36,7 @@ pub fn is_note_mark(tree: &Tree, node: usize) -> bool {
     let Some(element) = tree.element(node) else {
         return false;
     };
-    if element.name != "sup" && !links_to_anchor(element) {
+    if (element.name != "sup" && !links_to_anchor(element)) || is_surely_text(element) {
         return false;
     }
     let Some(text) = tree.short_text(node) else {
@@ -49,6 +56,33 @@ pub fn is_note_mark(tree: &Tree, node: usize) -> bool {
     let is_word_ending = WORD_ENDINGS.contains(&text.as_str()) && text.len() > 1;
     text.starts_with('[')
         || (is_label && !is_word_ending && (holds_link || is_linked && is_alone(tree, node)))
+}
+
+/// Whether raised text is declared to be no note's mark.
+pub fn is_surely_text(element: &Element) -> bool {
+    element.has("role", &["math"])
+}
+
+/// Whether it is the number of a line or a page, which a style sheet sets in the margin.
+pub fn is_margin_number(tree: &Tree, node: usize) -> bool {
+    let Some(element) = tree.element(node) else {
+        return false;
+    };
+    let is_named = element.values("class").any(|class| {
+        let class = class.to_ascii_lowercase().replace(['-', '_'], "");
+        MARGIN_CLASSES.contains(&class.as_str())
+    });
+    let is_number = |text: String| is_label(&text) && text.contains(|c: char| c.is_ascii_digit());
+    is_named && tree.short_text(node).is_some_and(is_number)
+}
+
+/// Whether it is a number that only a style sheet parts from the punctuation before it.
+pub fn is_set_apart(tree: &Tree, node: usize, before: &str) -> bool {
+    let mut last = before.chars().rev();
+    let follows_clause = last.next().is_some_and(|c| ",;.!?".contains(c))
+        && last.next().is_some_and(char::is_alphabetic);
+    let is_number = |text: String| !text.is_empty() && text.chars().all(|c| c.is_ascii_digit());
+    follows_clause && tree.is(node, &["span"]) && tree.short_text(node).is_some_and(is_number)
 }
 
 /// Whether nothing else has text in the node's parent, as in `<a><sup>1</sup></a>`.

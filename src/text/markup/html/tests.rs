@@ -3,11 +3,13 @@
 use fastrand::Rng;
 
 use super::page::{PageScope, from_html};
+use crate::limits::Limits;
 use crate::text::document::Document;
 use crate::text::markup::from_markdown;
+use crate::text::whole_text::WholeText;
 
 fn read(page: &str) -> Document {
-    let (document, _) = from_html(page, PageScope::Whole);
+    let (document, _) = from_html(page, PageScope::Whole, &Limits::DEFAULT).unwrap();
     document
 }
 
@@ -161,6 +163,82 @@ fn tables_of_data_go_and_layout_tables_stay() {
 }
 
 #[test]
+fn a_table_with_a_sentence_is_prose_whatever_its_header() {
+    assert_texts(&[
+        (
+            "<table><tr><th>Fault<th>Cure<tr><td>Noise<td>Bleed the <b>air</b> out.</table>",
+            "Fault|Cure|Noise|Bleed the air out.",
+        ),
+        (
+            "<table><tr><th>故障<tr><td>请先检查保险丝。</table>",
+            "故障|请先检查保险丝。",
+        ),
+        (
+            "a<table><tr><th>Firm<tr><td>Acme Holdings Inc.</table>",
+            "a",
+        ),
+    ]);
+}
+
+#[test]
+fn insets_keep_their_text_and_their_place() {
+    let cases = [
+        (
+            "a<pre>\n  x &lt; 1\n\n  y<br>z\n</pre>b",
+            "a\n\n  x < 1\n\n  y\nz\n\nb",
+        ),
+        (
+            "a<pre><code><div>x</div><div>y</div></code></pre>",
+            "a\n\nx\ny",
+        ),
+        (
+            "<p>a<span epub:type=footnote>n</span> b<p>c",
+            "a b\n\nn\n\nc",
+        ),
+        (
+            "a<aside hidden role=doc-footnote><p>m<pre>x</pre></aside>",
+            "a\n\nm\n\nx",
+        ),
+        (
+            "<table><caption>c</caption><tr><th>h<th>i<tr><td><p>1<p>2<td><pre>3</pre></table>",
+            "c\nh | i\n1 2 | 3",
+        ),
+        (
+            "<table><tr><th>h<tr><td>Run this at once.<pre>x</pre><tr><td>b</table>c",
+            "h\nRun this at once.\nb\n\nx\n\nc",
+        ),
+    ];
+    for (page, expected) in cases {
+        assert_eq!(WholeText::new(&read(page)).text, expected, "{page}");
+    }
+}
+
+#[test]
+fn what_stands_for_a_letter_stays_and_numbers_in_the_margin_go() {
+    assert_texts(&[
+        ("<img alt='“O'>nce <img alt='A barn'>more", "“Once more"),
+        ("<img class=drop-cap alt='Ornate letter I'> went", "I went"),
+        ("sea<span class=pagenum>[Pg 12]</span> air", "sea air"),
+        ("<span class=line-number>No number</span>", "No number"),
+        ("the quay,<span class=x>10</span>", "the quay, 10"),
+        ("CO<span class=x>2</span> is 1,<span>5</span>", "CO2 is 1,5"),
+    ]);
+}
+
+#[test]
+fn a_switch_gives_one_branch() {
+    let switch = |namespace| {
+        let case = format!("<epub:case required-namespace='{namespace}'>a</epub:case>");
+        read(&format!(
+            "<epub:switch>{case}<epub:default>b</epub:default></epub:switch>"
+        ))
+        .text
+    };
+    assert_eq!(switch("http://www.w3.org/1998/Math/MathML"), "a");
+    assert_eq!(switch("http://www.xml-cml.org/schema"), "b");
+}
+
+#[test]
 fn headings_give_sections_that_stay_in_their_containers() {
     let document = read(
         "<header><h1>A<a href='#a'>¶</a></h1></header>a<blockquote><h1>B</h1>b</blockquote>\
@@ -180,7 +258,8 @@ fn headings_give_sections_that_stay_in_their_containers() {
 fn html_in_markdown_follows_the_same_rules() {
     let (document, _) = from_markdown(
         "<h1 align=center>A</h1>\n\n10<sup>4</sup> kg<sup>[1]</sup> <kbd>Ctrl C</kbd><i hidden>x</i>\n",
-    );
+        &Limits::DEFAULT,
+    ).unwrap();
     assert_eq!(sections(&document), ["1 A 10⁴ kg Ctrl C"]);
     assert_eq!(unbreakable(&document), ["Ctrl C"]);
 }
@@ -198,9 +277,9 @@ fn any_tag_soup_gives_ordered_ranges() {
             .map(|_| pieces[rng.usize(..pieces.len())])
             .collect();
         let readings = [
-            from_html(&page, PageScope::Article),
-            from_html(&page, PageScope::Whole),
-            from_markdown(&page),
+            from_html(&page, PageScope::Article, &Limits::DEFAULT).unwrap(),
+            from_html(&page, PageScope::Whole, &Limits::DEFAULT).unwrap(),
+            from_markdown(&page, &Limits::DEFAULT).unwrap(),
         ];
         for (document, source_map) in readings {
             let ends = source_map.runs.iter().map(|run| run.in_source.end);

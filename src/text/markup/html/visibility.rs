@@ -8,11 +8,16 @@ const NOT_PROSE: &[&str] = &[
     "rt", "script", "select", "style", "svg", "template", "textarea", "title", "video",
 ];
 
-/// Values of `epub:type`, and of `role` after `doc-`, that mark notes and page numbers.
+/// Values of `epub:type`, and of `role` after `doc-`, that mark page numbers and links to notes.
 #[rustfmt::skip]
 const APPARATUS: &[&str] = &[
-    "backlink", "endnote", "endnotes", "footnote", "footnotes", "landmarks", "noteref",
-    "page-list", "pagebreak", "pagelist", "rearnote", "rearnotes",
+    "backlink", "landmarks", "noteref", "page-list", "pagebreak", "pagelist",
+];
+
+/// The same for the notes themselves.
+#[rustfmt::skip]
+const NOTES: &[&str] = &[
+    "endnote", "endnotes", "footnote", "footnotes", "rearnote", "rearnotes",
 ];
 
 /// EPUB 2 and older pages have neither attribute, and mark their list of notes with a class.
@@ -28,13 +33,20 @@ const SCREEN_READER_CLASSES: &[&str] = &[
 
 /// Whether it holds no running text, however it is shown.
 pub fn is_not_prose(element: &Element) -> bool {
+    element.is(NOT_PROSE) || has_type(element, APPARATUS)
+}
+
+/// Whether it is a note or a list of notes, which is often hidden until its mark is touched.
+pub fn is_note(element: &Element) -> bool {
+    element.has("class", NOTES_CLASSES) || has_type(element, NOTES)
+}
+
+fn has_type(element: &Element, wanted: &[&str]) -> bool {
     let roles = element.values("role");
     let mut types = roles
         .filter_map(|role| role.strip_prefix("doc-"))
         .chain(element.values("epub:type"));
-    element.is(NOT_PROSE)
-        || element.has("class", NOTES_CLASSES)
-        || types.any(|name| APPARATUS.contains(&name))
+    types.any(|name| wanted.contains(&name))
 }
 
 /// Whether an attribute, an inline style or a class hides it.

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use pulldown_cmark::{Event, Options, Parser, Tag};
 
+use super::templates::{self, Braces};
 use crate::text::pattern::Pattern;
 
 /// It means nothing in Markdown. Unlike a space, it neither indents a line nor ends a link's target.
@@ -16,9 +17,16 @@ const EXTENSIONS: Options = Options::ENABLE_TABLES
     .union(Options::ENABLE_FOOTNOTES)
     .union(Options::ENABLE_STRIKETHROUGH)
     .union(Options::ENABLE_TASKLISTS)
-    .union(Options::ENABLE_MATH)
-    .union(Options::ENABLE_YAML_STYLE_METADATA_BLOCKS)
-    .union(Options::ENABLE_PLUSES_DELIMITED_METADATA_BLOCKS);
+    .union(Options::ENABLE_MATH);
+
+/// YAML or TOML at the very start. Two rules with prose between them are none.
+static FRONT_MATTER: Pattern = Pattern::new(
+    r#"(?mR)\A\u{feff}? \s* (?:
+        ---[\ \t]*\r?\n (?:[\ \t]*(?:\#.*)?\r?\n)* ["']?[\w$.-]+(?:\ [\w-]+)?["']?\ ?:(?:[\ \t].*)?$
+        (?s:.*?) ^(?:---|\.\.\.)
+      | \+\+\+[\ \t]*$ (?s:.*?) ^\+\+\+
+    )[\ \t]*$"#,
+);
 
 /// Whole lines that are not prose.
 static OTHER_LINES: Pattern = Pattern::new(
@@ -43,17 +51,8 @@ static BOX_LINE: Pattern = Pattern::new(
     [\ \t"\[]* (?<title>.*?) [\ \t"\]:]* $"#,
 );
 
-static TEMPLATE_TAG: Pattern = Pattern::new(
-    r"  \{\{ [^{}]* \}\} | \{% [^{}]* %\}  # Hugo and Liquid
-      | \{/\* [^{}]* \*/\}  # a comment in MDX
-      | \{\ ? (?: [\#.][A-Za-z0-9] | :[\ .\#a-z] | width= | height= ) [^{}\n]* \} | \{-\}  # attributes",
-);
-
 /// What follows the dollar sign in `$10 for` and `$2.5m, which`.
 static PRICE_IN_PROSE: Pattern = Pattern::new(r"^[0-9][0-9.,]*[kKmMB]?[.,;]?\s[A-Za-z]{2}");
-
-/// The template tags that enclose something other than prose.
-const HIDING_TAGS: [&str; 4] = ["highlight", "comment", "mermaid", "katex"];
 
 /// Two copies of a source, each as long as it.
 pub struct Masked {
@@ -63,14 +62,24 @@ pub struct Masked {
     pub visible: String,
     /// The line ends, ascending, that follow the title of a box.
     title_ends: Vec<usize>,
+    /// Where the front matter ends, or 0.
+    pub front_matter_end: usize,
 }
 
 impl Masked {
+    /// `source` is from [`with_line_feeds`].
     pub fn new(source: &str) -> Self {
+        let front_matter_end = FRONT_MATTER.find(source).map_or(0, |found| found.end());
+        let mut source = Cow::Borrowed(source);
+        if front_matter_end > 0 {
+            overwrite(source.to_mut(), 0..front_matter_end, ' ');
+        }
+        let source = source.as_ref();
         let mut masked = Self {
             syntax: source.to_owned(),
             visible: source.to_owned(),
             title_ends: Vec::new(),
+            front_matter_end,
         };
         for lines in OTHER_LINES.find_iter(source) {
             masked.cover(lines.range(), ' ');
@@ -163,29 +172,17 @@ impl Masked {
     }
 
     fn cover_template_tags(&mut self, source: &str) {
-        if !TEMPLATE_TAG.is_match(source) {
+        if !templates::has_any(source) {
             return;
         }
-        let literals = self.literal_ranges();
-        let mut hidden_from = None;
-        for tag in TEMPLATE_TAG.find_iter(source) {
-            let next = literals.partition_point(|literal| literal.end <= tag.start());
-            if literals
-                .get(next)
-                .is_some_and(|literal| literal.contains(&tag.start()))
-            {
-                continue;
-            }
-            self.cover(tag.range(), FILLER);
-
-            let name = tag_name(tag.as_str());
-            let closed = name.strip_prefix("end").or(name.strip_prefix('/'));
-            if HIDING_TAGS.contains(&name) {
-                hidden_from = Some(tag.end());
-            } else if closed.is_some_and(|name| HIDING_TAGS.contains(&name))
-                && let Some(start) = hidden_from.take()
-            {
-                self.cover(start..tag.start(), FILLER);
+        for braces in templates::find(source, &self.literal_ranges()) {
+            match braces {
+                Braces::Hidden(range) => self.cover(range, FILLER),
+                // `restore` takes each filler for one character.
+                Braces::Variable(range) if source[range.clone()].is_ascii() => {
+                    overwrite(&mut self.syntax, range, FILLER);
+                }
+                Braces::Variable(_) => {}
             }
         }
     }
@@ -203,11 +200,16 @@ impl Masked {
     }
 }
 
-/// The first word in a template tag.
-fn tag_name(tag: &str) -> &str {
-    tag.split(|c: char| c.is_whitespace() || "{}<>%-".contains(c))
-        .find(|word| !word.is_empty())
-        .unwrap_or_default()
+/// The source with a line feed for each lone carriage return, after which the parser finds no end of
+/// a code block.
+pub fn with_line_feeds(source: &str) -> Cow<'_, str> {
+    let mut copy = Cow::Borrowed(source);
+    for (offset, _) in source.match_indices('\r') {
+        if !source[offset + 1..].starts_with('\n') {
+            copy.to_mut().replace_range(offset..offset + 1, "\n");
+        }
+    }
+    copy
 }
 
 /// Writes an ASCII character over each byte of the range, other than line ends.

@@ -3,6 +3,8 @@
 mod blocks;
 mod mask;
 mod reader;
+mod size;
+mod templates;
 #[cfg(test)]
 mod tests;
 

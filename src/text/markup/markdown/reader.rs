@@ -1,28 +1,31 @@
 //! Turns the Markdown parser's events into prose with an outline.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
 
-use super::mask::Masked;
+use super::mask::{Masked, with_line_feeds};
+use super::size::check_size;
+use crate::error::Result;
+use crate::limits::Limits;
 use crate::text::document::Document;
-use crate::text::markup::html::HtmlReader;
+use crate::text::markup::cells::holds_sentence;
+use crate::text::markup::html::{HtmlReader, is_placeholder, names_of_end_tags};
 use crate::text::markup::prose::Prose;
 use crate::text::markup::source_map::{Markup, SourceMap};
-use crate::text::sentences::has_final_punctuation;
-
-/// A table's cell is prose if it has this many words and ends as a sentence does.
-const MIN_SENTENCE_WORDS: usize = 5;
-
-/// With this many words it is prose however it ends.
-const MIN_PROSE_WORDS: usize = 20;
 
 /// The prose of a Markdown file, and the way back to the file.
-pub fn from_markdown(source: &str) -> (Document, SourceMap) {
-    let masked = Masked::new(source);
+pub fn from_markdown(source: &str, limits: &Limits) -> Result<(Document, SourceMap)> {
+    let lines = with_line_feeds(source);
+    check_size(&lines, limits)?;
+    let masked = Masked::new(&lines);
+    drop(lines);
     let mut reader = MarkdownReader {
+        end_tags: names_of_end_tags(source),
+        cell_start: 0,
         masked: &masked,
-        prose: Prose::new(&masked.visible),
+        prose: Prose::within(&masked.visible, *limits),
         html: HtmlReader::default(),
         hidden_depth: 0,
         paragraph: 0..0,
@@ -32,10 +35,14 @@ pub fn from_markdown(source: &str) -> (Document, SourceMap) {
     for (event, range) in masked.events() {
         reader.read(event, range);
     }
-    let (document, mut source_map) = reader.prose.finish();
+    reader.prose.check_limits()?;
+    let (mut document, mut source_map) = reader.prose.finish();
+    // Chunks are cut from the source, which has them in place.
+    document.insets.clear();
+    document.prose_tables.clear();
     source.clone_into(&mut source_map.text);
     source_map.markup = Markup::Markdown;
-    (document, source_map)
+    Ok((document, source_map))
 }
 
 struct MarkdownReader<'a> {
@@ -51,6 +58,10 @@ struct MarkdownReader<'a> {
     autolink_start: Option<usize>,
     /// Where in the prose the open row of a table starts, as long as none of its cells is prose.
     data_row_start: Option<usize>,
+    /// Where in the prose the latest cell starts.
+    cell_start: usize,
+    /// The names of all end tags in the file.
+    end_tags: HashSet<String>,
 }
 
 impl MarkdownReader<'_> {
@@ -58,8 +69,13 @@ impl MarkdownReader<'_> {
     fn read(&mut self, event: Event<'_>, range: Range<usize>) {
         match event {
             Event::Start(tag) => self.start_element(&tag, range),
-            Event::End(tag) => self.end_element(tag, range),
+            Event::End(tag) => self.end_element(tag),
             _ if self.hidden_depth > 0 => {}
+            Event::InlineHtml(tag)
+                if !self.html.is_hiding() && is_placeholder(&tag, &self.end_tags) =>
+            {
+                self.add_text(&tag, range);
+            }
             Event::InlineHtml(_) => self.html.read(&mut self.prose, range),
             _ if self.html.is_hiding() => {}
             Event::Text(text) => self.add_text(&text, range),
@@ -91,6 +107,7 @@ impl MarkdownReader<'_> {
                 self.prose.start_container();
             }
             Tag::TableHead | Tag::TableRow => self.data_row_start = Some(self.prose.offset()),
+            Tag::TableCell => self.cell_start = self.prose.offset(),
             Tag::Link {
                 link_type: LinkType::Autolink | LinkType::Email,
                 ..
@@ -100,7 +117,7 @@ impl MarkdownReader<'_> {
         }
     }
 
-    fn end_element(&mut self, kind: TagEnd, range: Range<usize>) {
+    fn end_element(&mut self, kind: TagEnd) {
         if hides_contents(kind) {
             self.hidden_depth -= 1;
         }
@@ -125,17 +142,14 @@ impl MarkdownReader<'_> {
             TagEnd::BlockQuote(_) | TagEnd::FootnoteDefinition => {
                 self.prose.end_container();
             }
-            TagEnd::TableCell => self.end_cell(range),
+            TagEnd::TableCell => self.end_cell(),
             _ => self.prose.end_paragraph(),
         }
     }
 
     /// A row of data is one EDU. A cell of prose ends a paragraph, which may be cut as any other.
-    fn end_cell(&mut self, range: Range<usize>) {
-        let cell = &self.prose.source()[range];
-        let words = cell.split_whitespace().count();
-        if words >= MIN_PROSE_WORDS || (words >= MIN_SENTENCE_WORDS && has_final_punctuation(cell))
-        {
+    fn end_cell(&mut self) {
+        if holds_sentence(&self.prose.text()[self.cell_start..]) {
             self.data_row_start = None;
             self.prose.end_paragraph();
         } else {
@@ -184,8 +198,5 @@ fn is_inline(kind: TagEnd) -> bool {
 }
 
 fn hides_contents(kind: TagEnd) -> bool {
-    matches!(
-        kind,
-        TagEnd::CodeBlock | TagEnd::Image | TagEnd::MetadataBlock(_)
-    )
+    matches!(kind, TagEnd::CodeBlock | TagEnd::Image)
 }

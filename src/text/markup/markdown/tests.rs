@@ -5,6 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 
 use super::reader::from_markdown;
+use crate::limits::Limits;
 use crate::text::document::Document;
 use crate::text::words::split_at_whitespace;
 
@@ -17,7 +18,7 @@ fn texts(document: &Document, ranges: impl IntoIterator<Item = Range<usize>>) ->
 #[track_caller]
 fn assert_prose(source: &str, expected: &str) {
     for source in [source.to_owned(), source.replace('\n', "\r\n")] {
-        let (document, source_map) = from_markdown(&source);
+        let (document, source_map) = from_markdown(&source, &Limits::DEFAULT).unwrap();
         assert_eq!(document.text.replace("\n\n", "¶"), expected);
         assert_eq!(source_map.text, source);
         for word in split_at_whitespace(&document.text) {
@@ -27,14 +28,17 @@ fn assert_prose(source: &str, expected: &str) {
 }
 
 fn unbreakable(source: &str) -> Vec<String> {
-    let (document, _) = from_markdown(source);
+    let (document, _) = from_markdown(source, &Limits::DEFAULT).unwrap();
     texts(&document, document.unbreakable.clone())
 }
 
 #[test]
 fn headings_give_sections_that_stay_in_their_containers() {
-    let (document, _) =
-        from_markdown("# A\na\n\nB\n-\n> # C\n> c\n\nb\n\n- d\n\n  e\n- f\n\n# G\n[^1]: # H\n\ng");
+    let (document, _) = from_markdown(
+        "# A\na\n\nB\n-\n> # C\n> c\n\nb\n\n- d\n\n  e\n- f\n\n# G\n[^1]: # H\n\ng",
+        &Limits::DEFAULT,
+    )
+    .unwrap();
     let sections = document.outline.sections.iter();
     assert_eq!(
         texts(&document, sections.map(|section| section.range())),
@@ -100,6 +104,33 @@ fn template_tags_attributes_and_imports_are_left_out() {
 }
 
 #[test]
+fn braces_and_angle_brackets_in_a_sentence_are_text() {
+    for text in [
+        "Take {.5} or {#a} from {x=1} and {width=2, b}",
+        "The answer is {.5}",
+        "Dear {{ name }}, or {{Zoë}}, hello",
+        "Use List<String> or ssh <your name> and <select> one",
+    ] {
+        assert_prose(text, text);
+    }
+    assert_prose(
+        "[See]({{ site.url }}/a){.wide} <Tip>it</Tip>\n\n{{ content }}",
+        "See it",
+    );
+}
+
+#[test]
+fn front_matter_is_settings_at_the_very_start() {
+    assert_prose("---\n# c\ntitle: A\n\ntags: [b]\n...\nOne.", "One.");
+    assert_prose("+++\na = 1\n+++\nOne.\n\n+++\nTwo\n+++", "One.¶+++ Two +++");
+    assert_prose(
+        "One.\n\n---\nNote: two.\n\n---\nThree.",
+        "One.¶Note: two.¶Three.",
+    );
+    assert_prose("---\nIt began well.\n\n---\nTwo.", "It began well.¶Two.");
+}
+
+#[test]
 fn a_row_of_data_is_whole_and_cells_of_prose_are_paragraphs() {
     let table = "| Pump | Price |\n|---|---|\n| `small` | 19.50 |\n\
                  | We left because it rained. | They stayed until it stopped. |";
@@ -121,7 +152,7 @@ fn any_mixture_of_syntax_maps_back_to_its_source() {
         let source: String = (0..12)
             .map(|_| fragments[rng.usize(..fragments.len())])
             .collect();
-        let (document, source_map) = from_markdown(&source);
+        let (document, source_map) = from_markdown(&source, &Limits::DEFAULT).unwrap();
         for word in split_at_whitespace(&document.text) {
             assert!(source.get(source_map.source_range(&word)).is_some());
         }

@@ -1,0 +1,20 @@
+//! A meeting's transcript, as Teams and Zoom save it: each turn has its time and its speaker on lines
+//! of their own.
+
+use crate::text::pattern::Pattern;
+
+static TURN: Pattern = Pattern::new(
+    r"^\s* (?:
+        [0-9]+ (?::[0-9]+){1,2} [.,][0-9]+ \ * --> \ * [0-9]+ (?::[0-9]+){1,2} [.,][0-9]+ \ *
+        (?: $ | \n (?: (?<above> [^\n]{1,60} ) \n )? )
+      | (?<beside> \p{L} [^\n]{0,60}? ) [\ \t]{2,} [0-9]+ (?::[0-9]{2}){1,2} \ * \n
+    )",
+);
+
+/// The speaker and the speech, if the paragraph is such a turn. Either may be empty.
+pub fn turn(paragraph: &str) -> Option<[&str; 2]> {
+    let heading = TURN.captures(paragraph)?;
+    let speaker = heading.name("above").or(heading.name("beside"));
+    let speech = &paragraph[heading.get_match().end()..];
+    Some([speaker.map_or("", |name| name.as_str()), speech])
+}
