@@ -39,7 +39,7 @@ pub fn read(
         }
 
         Format::Text => prose::read_plain(text, options.paragraphs),
-        Format::Srt | Format::Vtt => read_subtitles(text, warnings)?,
+        Format::Srt | Format::Vtt => read_subtitles(text, options.limits, warnings)?,
         Format::Docx | Format::Epub => return Err(invalid!("this is not {format} but text")),
         Format::Markdown if options.keeps_code => return Ok(vec![prose::read_markdown(text)]),
         Format::Markdown => prose::read_markdown(text),
@@ -67,8 +67,8 @@ pub fn read(
     Ok(vec![analysis])
 }
 
-fn read_subtitles(text: &str, warnings: &mut Vec<String>) -> Result<Analysis> {
-    let (document, source_map) = subtitles::read(text, warnings)?;
+fn read_subtitles(text: &str, limits: Limits, warnings: &mut Vec<String>) -> Result<Analysis> {
+    let (document, source_map) = subtitles::read(text, limits, warnings)?;
     let mut analysis = Analysis::from(document);
     analysis.extras.source = Some(source_map);
     Ok(analysis)

@@ -116,12 +116,16 @@ fn without_wordless_edus(starts: Vec<EduStart>, text: &str) -> Vec<EduStart> {
         starts_sentence: false,
     };
     let mut kept: Vec<EduStart> = Vec::new();
+    let mut previous_offset = 0;
     for next in starts.into_iter().chain([end_of_text]) {
+        // No word lies between the last boundary that was kept and the previous one.
+        let new_text = &text[previous_offset..next.offset];
+        previous_offset = next.offset;
         let Some(last) = kept.last_mut() else {
             kept.push(next);
             continue;
         };
-        if text[last.offset..next.offset].contains(char::is_alphanumeric) {
+        if new_text.contains(char::is_alphanumeric) {
             kept.push(next);
             continue;
         }

@@ -82,7 +82,7 @@ impl Document {
         for paragraph in self.cut(self.paragraphs.as_deref().unwrap_or_default()) {
             let later = sentences::later_starts(&self.text[paragraph.clone()]);
             starts.push(paragraph.start);
-            starts.extend(later.map(|start| paragraph.start + start));
+            starts.extend(later.iter().map(|start| paragraph.start + start));
         }
         starts
     }

@@ -128,6 +128,56 @@ fn a_list_marker_starts_its_item() {
 }
 
 #[test]
+fn a_bullet_with_a_number_starts_its_item() {
+    let more = "• 4. The red team • 5. The blue team";
+    assert_every_model_gives("inline-list.txt", more, &["¶ • 4. The", "team ‖ • 5. The"]);
+}
+
+#[test]
+fn a_sentence_ends_at_a_smiley_or_without_its_space() {
+    assert_every_model_gives("russian-smiley.txt", "", &["раковине :)) ‖ А"]);
+    assert_every_model_gives("persian-missing-space.txt", "", &["بارید. ‖ ما"]);
+}
+
+#[test]
+fn each_cue_without_punctuation_starts_a_sentence() {
+    let starts = ["场 ‖ 我", "蟹 ‖ 老", "肥 ‖ 回", "净 ‖ 然"];
+    assert_every_model_gives("chinese-no-punctuation.srt", "", &starts);
+}
+
+#[test]
+fn subtitles_give_their_speech_and_their_turns() {
+    let prose = |name: &str| rhetor_with(&["convert", &fixture(name)], &["--to", "text"]).ok();
+    assert_eq!(
+        prose("less-than.srt"),
+        "If x<y and y>z, we stop. The answer is 42 Write to <ann@example.org> today. \
+         [He said that the bridge was closed.]\n"
+    );
+    assert_eq!(
+        prose("sound-lines.srt"),
+        "We should leave before the road floods.\n"
+    );
+    assert_eq!(
+        prose("speaker-change.srt"),
+        "NELL: We have come down the hill, and we are at the bridge.\n\n\
+         RUFUS [on radio]: Stay where you are and keep waiting.\n\n\
+         NELL: I would rather not, because the water is rising now.\n"
+    );
+}
+
+#[test]
+fn without_a_model_no_chunk_ends_in_a_date_or_before_a_closing_quote() {
+    for (name, size, second) in [
+        ("chunk-abbreviation.txt", "64", "Sie soll am 14. Oktober"),
+        ("chunk-french-quote.txt", "60", "Nous avons"),
+    ] {
+        let options = ["--no-tree", "--max-size", size];
+        let output = rhetor_with(&["chunk", &fixture(name)], &options).ok();
+        assert_contains(&output, &format!("\"text\":\"{second}"));
+    }
+}
+
+#[test]
 fn no_edu_ends_in_a_quote_mark() {
     let text = read_text(fixture("quoted-reply.txt")) + ">\n> > It would,\n> > if we may.\n";
     let scratch = Scratch::new();

@@ -1,10 +1,13 @@
 //! Subtitles in SRT and WebVTT, read as running prose that maps back into the file.
 
-mod cues;
-mod line;
+mod blocks;
+mod cue;
+mod habits;
+mod markup;
 mod read;
 mod repeats;
+mod sounds;
 mod speakers;
 
-pub use cues::starts_with_cue;
+pub use blocks::starts_with_cue;
 pub use read::read;

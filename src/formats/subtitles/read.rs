@@ -1,101 +1,169 @@
 //! Joins cues into sentences and paragraphs.
 
-use super::cues::{Cue, read_cues};
-use super::line::Line;
-use super::repeats::repeated_words;
-use super::speakers::{Labels, after_turn_mark};
-use crate::error::Result;
+use super::blocks::Cues;
+use super::cue::Cue;
+use super::habits::Habits;
+use super::repeats::overlap;
+use super::sounds::{blank_out_sounds, is_music};
+use super::speakers::{Label, Labels, after_turn_mark, turns};
+use crate::error::{Result, invalid};
+use crate::interrupt;
+use crate::limits::Limits;
+use crate::text::characters::takes_no_space;
 use crate::text::markup::{Prose, SourceMap};
-use crate::text::{Document, sentence_ends_between};
+use crate::text::{Document, has_final_punctuation, sentence_ends_between, trim};
 
 /// A silence of so many seconds between two sentences starts a paragraph.
 const LONG_PAUSE: f64 = 2.0;
 
-pub fn read(source: &str, warnings: &mut Vec<String>) -> Result<(Document, SourceMap)> {
-    let cues = read_cues(source, warnings)?;
-    let mut transcript = Transcript {
-        prose: Prose::new(source),
-        labels: Labels::of(&cues),
-        speaker: None,
-        last_text: "",
-        last_time: 0.0,
-    };
-    for (cue, repeats) in cues.iter().zip(repeated_words(&cues)) {
-        transcript.add_cue(cue, repeats);
+pub fn read(
+    source: &str,
+    limits: Limits,
+    warnings: &mut Vec<String>,
+) -> Result<(Document, SourceMap)> {
+    let mut transcript = Transcript::new(source, Habits::of(Cues::new(source, limits))?);
+    let mut cues = Cues::new(source, limits);
+    let mut previous = None;
+    while let Some(cue) = cues.read_next()? {
+        interrupt::check()?;
+        transcript.add_cue(&cue, previous.as_ref());
+        limits.check_text(transcript.prose.offset())?;
+        previous = Some(cue);
     }
-    Ok(transcript.prose.finish())
+    if previous.is_none() {
+        return Err(invalid!(
+            "it has no subtitles, which start with times such as \
+             00:01:02,500 --> 00:01:04,000; if it is plain text, give --from text"
+        ));
+    }
+    if let Some(number) = cues.first_stray_line {
+        warnings.push(format!(
+            "line {number}: text before the first cue is left out"
+        ));
+    }
+    Ok(transcript.finish())
 }
 
 struct Transcript<'a> {
     prose: Prose<'a>,
-    labels: Labels,
-    speaker: Option<&'a str>,
-    /// The last line that was added.
-    last_text: &'a str,
+    habits: Habits,
+    /// The speaker that the latest tag named.
+    voice: Option<&'a str>,
+    /// The label that started this turn, if one did.
+    label: Option<String>,
+    /// Where the last line that was added starts in the prose.
+    last_start: usize,
     /// When its cue ended.
     last_time: f64,
+    /// Where each cue starts in the prose, if cues end clauses.
+    clause_starts: Vec<usize>,
 }
 
 impl<'a> Transcript<'a> {
-    /// Adds a cue without its first `repeats` words.
-    fn add_cue(&mut self, cue: &'a Cue, mut repeats: usize) {
-        for line in &cue.lines {
-            let mut text = line.text.as_str();
-            while repeats > 0 && !text.is_empty() {
-                text = text.split_once(' ').map_or("", |(_, rest)| rest);
-                repeats -= 1;
-            }
-            if let Some(voice) = &line.voice {
-                self.turn_to(voice);
-            }
-            if !is_sound(after_turn_mark(text).unwrap_or(text)) {
-                self.add_line(line, text, cue.time.start - self.last_time);
-                self.last_time = cue.time.end;
-            }
+    fn new(source: &'a str, habits: Habits) -> Self {
+        Self {
+            prose: Prose::new(source),
+            habits,
+            voice: None,
+            label: None,
+            last_start: 0,
+            last_time: 0.0,
+            clause_starts: Vec::new(),
         }
     }
 
-    /// Adds `text`, which is the end of `line` and follows a pause of so many seconds.
-    fn add_line(&mut self, line: &Line, mut text: &'a str, pause: f64) {
-        if let Some(speech) = after_turn_mark(text) {
-            // In some languages a dash also carries a sentence over to the next cue.
-            if text.starts_with('>') || !speech.starts_with(char::is_lowercase) {
-                self.prose.end_paragraph();
+    fn add_cue(&mut self, cue: &Cue<'a>, previous: Option<&Cue<'_>>) {
+        let repeat = previous
+            .and_then(|previous| overlap(previous, cue))
+            .filter(|overlap| self.habits.is_rolling || overlap.is_telling);
+        let speech = blank_out_sounds(&cue.text);
+        let mut voices = cue.voices.iter().peekable();
+        let cue_start = self.prose.offset();
+        let mut line_start = repeat.map_or(0, |overlap| overlap.end);
+        for line in speech[line_start..].split_inclusive('\n') {
+            let line_end = line_start + line.len();
+            while let Some(&(_, name)) = voices.next_if(|(start, _)| *start < line_end) {
+                if self.voice.replace(name) != Some(name) {
+                    self.start_turn();
+                }
             }
-            text = speech;
-        }
-        if let Some(name) = self.labels.name_in(text) {
-            // A name is kept only where the turn starts.
-            if self.speaker == Some(name) {
-                text = text[name.len() + ':'.len_utf8()..].trim_start();
+            for turn in turns(line) {
+                let turn = trim(&speech, line_start + turn.start..line_start + turn.end);
+                let starts_cue = self.prose.offset() == cue_start;
+                self.add_line(cue, &speech[turn.clone()], turn.end, starts_cue);
             }
-            self.turn_to(name);
+            line_start = line_end;
         }
-        if pause >= LONG_PAUSE && sentence_ends_between(self.last_text, text) {
-            self.prose.end_paragraph();
+        let added = trim(self.prose.text(), cue_start..self.prose.offset());
+        if self.habits.cues_end_clauses && !added.is_empty() {
+            self.clause_starts.push(added.start);
+        }
+    }
+
+    /// Adds a line, or one speaker's part of it, that ends at `end` in the cue's text.
+    fn add_line(&mut self, cue: &Cue<'_>, line: &str, end: usize, starts_cue: bool) {
+        let mut text = after_turn_mark(line).unwrap_or(line);
+        if is_music(text) {
+            return;
+        }
+        // In some languages a dash also carries a sentence over to the next cue.
+        let carries_over =
+            starts_cue && !line.starts_with('>') && text.starts_with(char::is_lowercase);
+        if text.len() < line.len() && !carries_over {
+            self.start_turn();
+        }
+        if let Some(label) = Label::at_start_of(text) {
+            let labels_cue = starts_cue && self.habits.labels == Labels::AtEveryCue;
+            if labels_cue && self.label.as_deref() == Some(label.text) {
+                text = text[label.text.len()..].trim_start();
+            } else if labels_cue || self.is_speaker(label, starts_cue) {
+                self.start_turn();
+                self.label = Some(label.text.to_owned());
+            }
         }
 
-        if !(self.last_text.ends_with(is_unspaced) && text.starts_with(is_unspaced)) {
+        let follows_pause = starts_cue && cue.time.start - self.last_time >= LONG_PAUSE;
+        let cues_end_clauses = self.habits.cues_end_clauses;
+        if follows_pause && (cues_end_clauses || sentence_ends_between(self.last_line(), text)) {
+            self.prose.end_paragraph();
+        }
+        let needs_no_space =
+            self.last_line().ends_with(takes_no_space) && text.starts_with(takes_no_space);
+        if cues_end_clauses || !needs_no_space {
             self.prose.end_word();
         }
-        line.add_to(&mut self.prose, line.text.len() - text.len());
-        self.last_text = text;
-    }
-
-    fn turn_to(&mut self, speaker: &'a str) {
-        if self.speaker.replace(speaker) != Some(speaker) {
-            self.prose.end_paragraph();
+        if !text.is_empty() {
+            self.last_start = self.prose.offset();
         }
+        cue.add_words(text, end - text.len(), &mut self.prose);
+        self.last_time = cue.time.end;
     }
-}
 
-/// Whether a line is empty or only describes a sound, as `[Music]` and `♪♪` do.
-fn is_sound(text: &str) -> bool {
-    let text = text.trim_matches(['♪', '♫', ' ']);
-    text.is_empty() || (text.starts_with('[') && text.find(']') == Some(text.len() - 1))
-}
+    fn is_speaker(&self, label: Label<'_>, starts_cue: bool) -> bool {
+        let follows_sentence =
+            has_final_punctuation(self.last_line()) || (starts_cue && self.habits.cues_end_clauses);
+        label.is_in_capitals()
+            || (self.habits.labels != Labels::Rare && label.is_like_name() && follows_sentence)
+    }
 
-/// Whether a character is Chinese or Japanese, which put no space between words.
-fn is_unspaced(c: char) -> bool {
-    matches!(c, '\u{3001}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}' | '\u{ff01}'..='\u{ff60}')
+    fn last_line(&self) -> &str {
+        &self.prose.text()[self.last_start..]
+    }
+
+    fn start_turn(&mut self) {
+        self.prose.end_paragraph();
+        self.label = None;
+    }
+
+    /// Without punctuation a model cannot find the sentences, so the cues give them.
+    fn finish(self) -> (Document, SourceMap) {
+        let (mut document, source_map) = self.prose.finish();
+        if !self.clause_starts.is_empty() {
+            let mut starts = [document.sentence_starts(), self.clause_starts].concat();
+            starts.sort_unstable();
+            starts.dedup();
+            document.sentences = Some(starts);
+        }
+        (document, source_map)
+    }
 }

@@ -1,7 +1,9 @@
 //! Finds what rolling captions repeat. In those, a cue shows the end of the one before it again,
 //! and adds a line or a few words.
 
-use super::cues::Cue;
+use super::cue::Cue;
+use crate::text::has_final_punctuation;
+use crate::text::words::split_at_whitespace;
 
 /// No more lines than this stay on the screen.
 const MAX_ROLLING_LINES: usize = 4;
@@ -9,73 +11,66 @@ const MAX_ROLLING_LINES: usize = 4;
 /// After a longer gap, in seconds, the same words have been said again.
 const MAX_GAP: f64 = 0.5;
 
-/// Whole lines with this many words are a repeat even in a file whose other cues do not roll.
+/// Words that are shown again within this many seconds have stayed on the screen.
+const MAX_UNSEEN_GAP: f64 = 0.05;
+
 const MIN_TELLING_WORDS: usize = 4;
 
 /// The start of a cue that the one before it ended with.
-#[derive(Clone, Copy, Default)]
-struct Overlap {
-    words: usize,
+pub struct Overlap {
+    /// Where it ends in the cue's text.
+    pub end: usize,
     /// Whether the cue has more words after it.
     is_continued: bool,
-    ends_with_line: bool,
+    /// Whether it is a repeat even in a file whose other cues do not roll: long lines stay on the
+    /// screen, and their sentence goes on below them.
+    pub is_telling: bool,
 }
 
-/// For each cue, how many of its first words are repeats.
-pub fn repeated_words(cues: &[Cue]) -> Vec<usize> {
-    let mut overlaps = vec![Overlap::default()];
-    overlaps.extend(cues.windows(2).map(|pair| overlap(&pair[0], &pair[1])));
-
-    // People repeat themselves too, but not in every other cue.
-    let overlap_count = overlaps.iter().filter(|overlap| overlap.words > 0).count();
-    let is_rolling =
-        2 * overlap_count >= cues.len() && overlaps.iter().any(|overlap| overlap.is_continued);
-
-    let mut counts = Vec::with_capacity(cues.len());
-    for overlap in overlaps {
-        let is_telling =
-            overlap.is_continued && overlap.ends_with_line && overlap.words >= MIN_TELLING_WORDS;
-        counts.push(if is_rolling || is_telling {
-            overlap.words
-        } else {
-            0
-        });
-    }
-    counts
+/// Whether the captions roll. People repeat themselves too, but not in every other cue.
+pub fn are_rolling(cues: &[Cue<'_>]) -> bool {
+    let pairs = cues.array_windows();
+    let overlaps = Vec::from_iter(pairs.filter_map(|[previous, cue]| overlap(previous, cue)));
+    let continued = overlaps.iter().filter(|overlap| overlap.is_continued);
+    2 * overlaps.len() >= cues.len() && continued.count() >= 2
 }
 
 /// The longest run of the last lines of `previous` that `cue` starts with.
-fn overlap(previous: &Cue, cue: &Cue) -> Overlap {
-    if cue.time.start - previous.time.end > MAX_GAP {
-        return Overlap::default();
+pub fn overlap(previous: &Cue<'_>, cue: &Cue<'_>) -> Option<Overlap> {
+    let gap = cue.time.start - previous.time.end;
+    if gap > MAX_GAP || has_new_voice(previous, cue) {
+        return None;
     }
-    let words = words_from(cue, 0);
-    let line_count = previous.lines.len();
-    for first_line in line_count.saturating_sub(MAX_ROLLING_LINES)..line_count {
-        let ending = words_from(previous, first_line);
-        if !ending.is_empty() && words.starts_with(&ending) {
-            return Overlap {
-                words: ending.len(),
-                is_continued: words.len() > ending.len(),
-                ends_with_line: ends_line(cue, ending.len()),
-            };
-        }
-    }
-    Overlap::default()
-}
+    let mut lines: Vec<&str> = previous.lines().rev().take(MAX_ROLLING_LINES).collect();
+    lines.reverse();
+    let end = (0..lines.len()).find_map(|first| end_of_repeat(&lines[first..], &cue.text))?;
 
-fn words_from(cue: &Cue, first_line: usize) -> Vec<&str> {
-    let lines = cue.lines[first_line..].iter();
-    lines
-        .flat_map(|line| line.text.split_whitespace())
-        .collect()
-}
-
-/// Whether one of the cue's lines ends after so many words.
-fn ends_line(cue: &Cue, words: usize) -> bool {
-    let mut total = 0;
-    cue.lines.iter().any(|line| {
-        total += line.text.split_whitespace().count();
-        total == words
+    let (repeat, rest) = cue.text.split_at(end);
+    let is_continued = !rest.trim().is_empty();
+    let is_open_line = rest.trim_start_matches(' ').starts_with('\n')
+        && !has_final_punctuation(repeat)
+        && repeat.split_whitespace().count() >= MIN_TELLING_WORDS;
+    Some(Overlap {
+        end,
+        is_continued,
+        is_telling: is_continued && is_open_line && gap <= MAX_UNSEEN_GAP,
     })
+}
+
+fn has_new_voice(previous: &Cue<'_>, cue: &Cue<'_>) -> bool {
+    let is_new = |name| previous.voices.iter().all(|&(_, known)| known != name);
+    !previous.voices.is_empty() && cue.voices.first().is_some_and(|&(_, name)| is_new(name))
+}
+
+/// Where the words of `lines` end in `text`, if it starts with them.
+fn end_of_repeat(lines: &[&str], text: &str) -> Option<usize> {
+    let mut words = split_at_whitespace(text);
+    let mut end = 0;
+    for expected in lines.iter().flat_map(|line| line.split_whitespace()) {
+        let word = words
+            .next()
+            .filter(|word| text[word.clone()] == *expected)?;
+        end = word.end;
+    }
+    Some(end)
 }

@@ -1,8 +1,28 @@
 //! The ways in which a subtitle's text shows who is speaking.
 
-use super::cues::Cue;
+use std::iter;
+use std::ops::Range;
 
-const MAX_NAME_WORDS: usize = 4;
+use super::cue::Cue;
+use crate::text::pattern::Pattern;
+
+/// A name of up to four words before a colon, perhaps with a remark, as in `ANN [on radio]:`.
+static LABEL: Pattern = Pattern::new(
+    r"^\p{L}[^\s:：\[(]* (?:\ [^\s:：\[(]+){0,3} (?:\ ?[\[(][^\[\]()]*[\])])* \ ?(?::(?:\s|$)|：)",
+);
+
+/// The end of a sentence, and then the start of a turn on the same line.
+static INNER_TURN: Pattern = Pattern::new(
+    r#"[.!?…。！？؟]["”»]?\ +( (?:[-‐–—]|>>+)\ *[¿¡"]?[\p{Lu}\p{Lo}] | \p{Lu}{2}[\p{Lu}\ ]*:(?:\s|$) )"#,
+);
+
+/// The parts of a line, each with at most one turn.
+pub fn turns(line: &str) -> impl Iterator<Item = Range<usize>> {
+    let inner = INNER_TURN.captures_iter(line);
+    let ends = inner.filter_map(|groups| Some(groups.get(1)?.start()));
+    ends.chain(iter::once(line.len()))
+        .scan(0, |start, end| Some(std::mem::replace(start, end)..end))
+}
 
 /// The text after a dash or `>>` that marks a new speaker, if it starts with one.
 pub fn after_turn_mark(text: &str) -> Option<&str> {
@@ -10,39 +30,68 @@ pub fn after_turn_mark(text: &str) -> Option<&str> {
         return Some(text.trim_start_matches('>').trim_start());
     }
     let rest = text.strip_prefix(['-', '‐', '–', '—'])?;
-    // Before a digit it is a minus.
-    let is_mark = !rest.starts_with(|c: char| c.is_ascii_digit() || c == '-');
-    is_mark.then(|| rest.trim_start())
+    // It may be a minus, as in `-5`, `-$5` and `-.5`, or start an option, as in `-v` and `--all`.
+    let digits = rest.strip_prefix(['.', '$', '€', '£']).unwrap_or(rest);
+    let is_option = rest.starts_with('-')
+        || (rest.starts_with(|c: char| c.is_ascii_lowercase())
+            && !rest[1..].starts_with(|c: char| c.is_alphabetic() || c == '\''));
+    (!digits.starts_with(|c: char| c.is_ascii_digit()) && !is_option).then(|| rest.trim_start())
 }
 
-/// Which names before a colon count as speakers.
+pub fn is_in_capitals(text: &str) -> bool {
+    text.contains(char::is_uppercase) && !text.contains(char::is_lowercase)
+}
+
+/// What a line starts with, up to a colon, if that may be a speaker's name.
+#[derive(Clone, Copy)]
+pub struct Label<'a> {
+    /// With its remark and its colon.
+    pub text: &'a str,
+    name: &'a str,
+}
+
+impl<'a> Label<'a> {
+    pub fn at_start_of(line: &'a str) -> Option<Self> {
+        let text = LABEL.find(line)?.as_str().trim_end();
+        let name = text.split([':', '：', '[', '(']).next()?.trim_end();
+        Some(Self { text, name })
+    }
+
+    pub fn is_in_capitals(self) -> bool {
+        is_in_capitals(self.name.strip_prefix("Mc").unwrap_or(self.name))
+    }
+
+    /// Whether it is written as names are, which in a script without capitals means short.
+    pub fn is_like_name(self) -> bool {
+        const MAX_CHARACTERS_WITHOUT_CAPITALS: usize = 4;
+        let mut words = self.name.split(' ');
+        !words.any(|word| word.starts_with(char::is_lowercase))
+            && (self.name.starts_with(char::is_uppercase)
+                || self.name.chars().count() <= MAX_CHARACTERS_WITHOUT_CAPITALS)
+    }
+}
+
+/// How a file uses names before a colon. One like `ANN:` is a speaker's in any file.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Labels {
-    /// Only those like `ANN:`, since a sentence may start with `Remember:`.
-    InCapitals,
-    /// Any, as in the transcript of a meeting, where most cues have one.
-    Any,
+    /// No other is, since a sentence may start with `Remember:`.
+    Rare,
+    /// Several cues start with one like `Ann Lee:`.
+    AtTurns,
+    /// Most cues start with one, as in the transcript of a meeting.
+    AtEveryCue,
 }
 
 impl Labels {
-    pub fn of(cues: &[Cue]) -> Self {
-        let first_lines = cues.iter().filter_map(|cue| cue.lines.first());
-        let labelled = first_lines.filter(|line| Self::Any.name_in(&line.text).is_some());
-        if 2 * labelled.count() > cues.len() {
-            Self::Any
+    pub fn of(cues: &[Cue<'_>]) -> Self {
+        let first_lines = cues.iter().filter_map(|cue| cue.lines().next());
+        let labels: Vec<_> = first_lines.filter_map(Label::at_start_of).collect();
+        if 2 * labels.len() > cues.len() {
+            Self::AtEveryCue
+        } else if labels.iter().filter(|label| label.is_like_name()).count() > 1 {
+            Self::AtTurns
         } else {
-            Self::InCapitals
+            Self::Rare
         }
-    }
-
-    /// The speaker's name that a line starts with, without its colon.
-    pub fn name_in(self, text: &str) -> Option<&str> {
-        let (name, rest) = text.split_once(':')?;
-        let is_name = name.starts_with(char::is_alphabetic)
-            && name.split(' ').count() <= MAX_NAME_WORDS
-            && (rest.is_empty() || rest.starts_with(' '));
-        let is_in_capitals =
-            name.contains(char::is_uppercase) && !name.contains(char::is_lowercase);
-        (is_name && (self == Self::Any || is_in_capitals)).then_some(name)
     }
 }

@@ -6,7 +6,7 @@ use super::ruling::Ruling;
 use crate::text::sentences::has_final_punctuation;
 use crate::text::words::split_at_whitespace;
 
-const BULLETS: [&str; 5] = ["•", "‣", "◦", "▪", "●"];
+const BULLETS: [&str; 10] = ["•", "‣", "◦", "▪", "●", "○", "■", "⁃", "➢", "►"];
 const ROMAN_NUMERALS: [&str; 8] = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii"];
 
 /// After these a number is part of the sentence, as in `Go to step 2. Then wait.`
@@ -70,17 +70,21 @@ impl Marker {
 
     /// A full stop after a number usually ends a sentence, so such a list needs a clear start.
     fn can_open_list(&self, text: &str) -> bool {
-        let before = text[..self.range.start].trim_end();
-        let is_set_off = before.ends_with(':') || has_final_punctuation(before);
         let is_plainly_marker = self.has_bracket || self.counter == Counter::Bullet;
-        before.is_empty() || (self.value == 1 && (is_set_off || is_plainly_marker))
+        self.range.start == 0 || (self.value == 1 && (self.is_set_off(text) || is_plainly_marker))
+    }
+
+    fn is_set_off(&self, text: &str) -> bool {
+        let before = text[..self.range.start].trim_end();
+        before.is_empty() || before.ends_with(':') || has_final_punctuation(before)
     }
 
     fn is_part_of_sentence(&self, text: &str) -> bool {
         let previous_word = text[..self.range.start].split_whitespace().next_back();
+        let takes_number =
+            |word: &str| WORDS_BEFORE_NUMBERS.contains(&word.to_lowercase().as_str());
         self.range.end == text.len()
-            || previous_word
-                .is_some_and(|word| WORDS_BEFORE_NUMBERS.contains(&word.to_lowercase().as_str()))
+            || (self.counter != Counter::Bullet && previous_word.is_some_and(takes_number))
     }
 
     fn is_before_capital(&self, text: &str) -> bool {
@@ -106,13 +110,15 @@ fn read_label(label: &str, has_bracket: bool) -> Option<(Counter, usize)> {
     }
 }
 
-/// Keeps each marker with its item. Items that start with capitals are sentences.
+/// Keeps each marker with its item. Items that start with capitals are sentences, and so are those
+/// of a list with bullets that is set off from the text before it.
 pub fn attach_markers(text: &str, rulings: &mut [Ruling]) {
     for list in lists(text) {
         if list.len() == 1 && list[0].range.start > 0 {
             continue;
         }
-        let are_sentences = list.iter().all(|marker| marker.is_before_capital(text));
+        let are_sentences = list.iter().all(|marker| marker.is_before_capital(text))
+            || (list[0].counter == Counter::Bullet && list[0].is_set_off(text));
         for Marker { range, .. } in list {
             rulings[range.start + 1..=range.end + 1].fill(Ruling::MoveBack);
             if are_sentences {
@@ -122,14 +128,28 @@ pub fn attach_markers(text: &str, rulings: &mut [Ruling]) {
     }
 }
 
+/// A bullet and the counter after it, as in `• 4.`, are one marker.
+fn markers(text: &str) -> Vec<Marker> {
+    let mut markers: Vec<Marker> =
+        Vec::from_iter(split_at_whitespace(text).filter_map(|word| Marker::read(text, word)));
+    markers.dedup_by(|next, bullet| {
+        let is_its_counter = bullet.counter == Counter::Bullet
+            && next.counter != Counter::Bullet
+            && next.range.start == bullet.range.end + 1;
+        if is_its_counter {
+            bullet.range.end = next.range.end;
+        }
+        is_its_counter
+    });
+    markers.retain(|marker| !marker.is_part_of_sentence(text));
+    markers
+}
+
 /// The runs of markers that count upwards. One may lie inside another of a different kind.
 fn lists(text: &str) -> Vec<Vec<Marker>> {
     const MAX_NESTING: usize = 3;
-    let markers = split_at_whitespace(text)
-        .filter_map(|word| Marker::read(text, word))
-        .filter(|marker| !marker.is_part_of_sentence(text));
     let mut lists: Vec<Vec<Marker>> = Vec::new();
-    for marker in markers {
+    for marker in markers(text) {
         let mut recent = lists.iter_mut().rev().take(MAX_NESTING);
         if let Some(list) = recent.find(|list| marker.follows(&list[list.len() - 1], text)) {
             list.push(marker);

@@ -6,6 +6,7 @@ use super::ruling::Ruling;
 use super::{lists, marks, whole};
 use crate::text::clean::CleanedText;
 use crate::text::document::Document;
+use crate::text::sentences::starts_without_space;
 
 /// The rulings for a passage of a document.
 pub struct CutRules<'a> {
@@ -28,8 +29,12 @@ impl<'a> CutRules<'a> {
         let mut rulings = vec![Ruling::Free; text.len() + 1];
         // A later rule overrules an earlier one.
         whole::keep_words(text, &mut rulings);
+        for start in starts_without_space(text) {
+            rulings[start] = Ruling::Sentence;
+        }
         marks::attach_notes(text, &mut rulings);
         marks::attach_emoji(text, &mut rulings);
+        marks::attach_bracket_smileys(text, &mut rulings);
         lists::attach_markers(text, &mut rulings);
         whole::keep_notation(text, &mut rulings);
         Self {

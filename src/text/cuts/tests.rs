@@ -72,6 +72,30 @@ fn emoji_end_their_sentence_unless_they_lead() {
 }
 
 #[test]
+fn a_smiley_before_a_capital_stands_for_a_full_stop() {
+    assert_sentences("Кот уснул :)) ‖А я опоздала))) ‖Так совпало:) ‖Жаль(( ‖Ну да) ‖Всё =) ‖Пока");
+    assert_sentences(
+        "It fell asleep 😂 ‖Ann was late ;-) ‖So good 🎂 ‖It was, :) Ann said :) again",
+    );
+    assert_sentences("Союз (связи (ITU)) Европы, пункт б) Москва (см. ниже:) Тверь");
+    assert_sentences("We 💙 The Beatles");
+}
+
+#[test]
+fn persian_is_cut_where_a_space_is_missing() {
+    assert_sentences("دیروز باران بارید.‖ما در بی.بی.سی ماندیم؟‖بله");
+    assert!(marked("باران بارید،ما ماندیم", Ruling::Free, '|').contains("،|م"));
+}
+
+#[test]
+fn bullets_start_their_items() {
+    assert_sentences("• 4. The red team ‖• 5. The blue team");
+    assert_sentences("Bring: ‖• 40 cups to drink from ‖• a) tea");
+    assert_sentences("It is 5 • 3 • 2 in all");
+    assert_free("• 4. The |red |team");
+}
+
+#[test]
 fn markers_that_count_upwards_start_their_items() {
     assert_sentences("1. Boil it ‖2. Warm it ‖3. Pour");
     assert_sentences("Do this: ‖a) Boil it ‖b) Warm it ‖• One ‖• Two");

@@ -10,8 +10,9 @@ const MAX_NOTATION_LENGTH: usize = 200;
 
 /// Two words with punctuation between them, where only the space is missing.
 static RUN_ON: Pattern = Pattern::new(
-    r#"^["'(]* \p{L}[\p{L}']+ ["')]?
-       (?: (?:[,;:]|[!?]+)["']?\(? | \.["']?\(?\p{Lu} | \.["'] ) [\p{Ll}']* \p{L}?[\p{Ll}']* [[:punct:]]*$"#,
+    r#"^["'(«]* \p{L}[\p{L}\p{M}\u{200c}']+ ["')»]?
+       (?: (?:[,;:،؛]|[!?؟]+)["'«»]?\(? | \.["']?\(?\p{Lu} | \.["'«»] )
+       (?: [\p{Ll}']* \p{L}?[\p{Ll}']* | [\p{Lo}\p{M}\u{200c}]+ ) [[:punct:]،؛؟»]*$"#,
 );
 
 static URL: Pattern = Pattern::new(r"(?:[a-z]+://|www\.)[^\ —\u{3001}-\u{303f}\u{ff01}-\u{ff5e}]+");
@@ -19,7 +20,7 @@ static URL: Pattern = Pattern::new(r"(?:[a-z]+://|www\.)[^\ —\u{3001}-\u{303f}
 /// What is one piece although it has spaces. A group, if one matches, leaves out the context.
 static NOTATION: Pattern = Pattern::new(
     r#"  (?:^|[\ ("]) ( `[^`\ ](?:[^`]*[^`\ ])?` )  # code
-       | ( \$\$[^$]+\$\$ | \\\([^\ ]*(?:\ [^\ \\]*)*\\\) )  # TeX
+       | ( \$\$[^$]+\$\$ | \\\((?:[^\ \\]|\\[^\ (])*(?:\ [^\ \\]*)*\\\) )  # TeX
        | (?:^|[\ ("]) ( \$[^$\ ](?:[^$]*[^$\ (])?\$ ) (?:$|[\ [:punct:]])
        | [A-Za-z0-9_] (?: \( (?:[^()]|\([^()]*\))* \) | \[[^\[\]]*\] )  # a call or an index
        | \\[A-Za-z]+ (?:\ [A-Z(][A-Za-z0-9)]*)+ \\  # a folder on Windows"#,
@@ -43,7 +44,7 @@ pub fn keep_words(text: &str, rulings: &mut [Ruling]) {
 
 fn has_inner_punctuation(word: &str) -> bool {
     word.trim_end_matches(|c: char| c.is_ascii_punctuation())
-        .contains(['.', ',', ';', ':', '!', '?'])
+        .contains(['.', ',', ';', ':', '!', '?', '،', '؛', '؟'])
 }
 
 /// Whether a dash, an ellipsis or a script without spaces lies on either side.

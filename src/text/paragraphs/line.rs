@@ -157,7 +157,10 @@ impl<'a> Line<'a> {
 
     /// Whether it starts with a bullet, an enumerator or a heading's hashes, and then a space.
     pub fn has_item_marker(&self) -> bool {
-        let Some((marker, _)) = self.text.split_once(char::is_whitespace) else {
+        // A paragraph's first line is asked at each later one, and may be long and have no space.
+        const MAX_MARKER_LENGTH: usize = 32;
+        let start = &self.text[..self.text.floor_char_boundary(MAX_MARKER_LENGTH)];
+        let Some((marker, _)) = start.split_once(char::is_whitespace) else {
             return false;
         };
         let is_bullet = marker.strip_prefix(BULLETS) == Some("");

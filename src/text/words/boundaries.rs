@@ -53,8 +53,12 @@ fn is_trailing_punctuation(c: char) -> bool {
 }
 
 fn is_grapheme_boundary(text: &str, offset: usize) -> bool {
+    // Without a bound, the cursor would count back through a whole row of flags at each of them.
+    const CONTEXT: usize = 256;
+    let start = text.ceil_char_boundary(offset.saturating_sub(CONTEXT));
+    let text = &text[start..];
     let is_extended = true;
-    let mut cursor = GraphemeCursor::new(offset, text.len(), is_extended);
+    let mut cursor = GraphemeCursor::new(offset - start, text.len(), is_extended);
     cursor.is_boundary(text, 0) == Ok(true)
 }
 
