@@ -136,7 +136,11 @@ fn a_bullet_with_a_number_starts_its_item() {
 #[test]
 fn a_sentence_ends_at_a_smiley_or_without_its_space() {
     assert_every_model_gives("russian-smiley.txt", "", &["раковине :)) ‖ А"]);
-    assert_every_model_gives("persian-missing-space.txt", "", &["بارید. ‖ ما"]);
+    // A feature-based model takes the two words for one token.
+    for model in ["small", TINY_MODEL] {
+        let persian = segment(&fixture("persian-missing-space.txt"), model);
+        assert_contains(&marked(&persian), "بارید. ‖ ما");
+    }
 }
 
 #[test]

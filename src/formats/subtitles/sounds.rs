@@ -11,8 +11,9 @@ static BRACKETED: Pattern =
 
 /// Words that captions use for sounds.
 static SOUND: Pattern = Pattern::new(
-    r"^(?: music | applau(?:se|ds|ding) | laughter | silence | inaudible | indistinct(?:ly)? | crosstalk
-         | thunder | footsteps | gunshots? | gunfire | explosion | chatter(?:ing)? | static | sirens?
+    r"^(?: music | applau(?:se|ds|ding) | laughter | silence | inaudible | indistinct(?:ly)?
+         | thunder | footsteps | gunshots? | gunfire | explosion | chatter(?:ing)? | static
+         | sirens? | crosstalk
          | (?: laugh | sigh | cough | gasp | groan | grunt | scream | cheer | whisper | bark | knock
              | beep | creak | ring | buzz | pant | shout | yell | growl | roar | scoff | sniff
              | howl | honk | crash | screech ) (?:e?s|ing)
@@ -20,8 +21,8 @@ static SOUND: Pattern = Pattern::new(
          | (?:sob|slam|clap|hum) (?:s|[bmp]ing) | cries | crying | singing
          | musik | applaus | beifall | gelächter | lachen | lacht | seufzt | muziek | gelach
          | musique | applaudissements | rires? | soupir | música | aplausos | risas | risos | suspira
-         | musika | txaloak | barreak | музыка | аплодисменты | смех | смеётся | вздыхает
-         | موسیقی | خنده | تشویق | 音乐 | 音樂 | 音楽 | 掌声 | 掌聲 | 拍手 | 笑[声聲]? )$",
+         | musika | txaloak | barreak | музыка | аплодисменты | смех | смеётся
+         | вздыхает | موسیقی | خنده | تشویق | 音乐 | 音樂 | 音楽 | 掌声 | 掌聲 | 拍手 | 笑[声聲]? )$",
 );
 
 /// No description of a sound has one of these.

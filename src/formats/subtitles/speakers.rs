@@ -13,7 +13,8 @@ static LABEL: Pattern = Pattern::new(
 
 /// The end of a sentence, and then the start of a turn on the same line.
 static INNER_TURN: Pattern = Pattern::new(
-    r#"[.!?…。！？؟]["”»]?\ +( (?:[-‐–—]|>>+)\ *[¿¡"]?[\p{Lu}\p{Lo}] | \p{Lu}{2}[\p{Lu}\ ]*:(?:\s|$) )"#,
+    r#"[.!?…。！？؟]["”»]?\ +
+       ( (?:[-‐–—]|>>+)\ *[¿¡"]?[\p{Lu}\p{Lo}] | \p{Lu}{2}[\p{Lu}\ ]*:(?:\s|$) )"#,
 );
 
 /// The parts of a line, each with at most one turn.

@@ -1,13 +1,14 @@
 //! Full stops that end an abbreviation, an ordinal or a list's number, and not a sentence.
 //!
-//! A text's language is not known, so each list holds the words of all that `multi` parses, a
-//! language a line. A word in lower case also stands for its capitalised form.
+//! A text's language is not known, so each list holds the words of all that `multi` parses,
+//! grouped by language. A word in lower case also stands for its capitalised form.
 
 use crate::text::pattern::Pattern;
 
 /// Abbreviations that lead up to the next word, and so end no sentence.
 const LEADING: &str = "
-    mr mrs Ms dr prof St Mt Messrs Rev Hon Gov Sen Rep Pres Gen Col Capt Lt Sgt vs cf e.g i.e viz Fig
+    mr mrs Ms dr prof St Mt Messrs Rev Hon Gov Sen Rep Pres Gen Col Capt Lt Sgt
+        vs cf e.g i.e viz Fig
     Hr Hrn Fr Frl Dipl Ing Dipl.-Ing z.B d.h bzw vgl ggf evtl inkl zzgl bspw insb sog ehem geb
     dhr mevr mw drs bijv bv o.a d.w.z m.b.t t.o.v i.p.v zgn
     M MM Mme Mlle Mgr Ste p.ex c.-à-d
@@ -38,7 +39,7 @@ const NUMBER_LABELS: &str = "
 
 /// German words after which a number with a full stop is an ordinal.
 const BEFORE_ORDINALS: &str = "
-    am im vom zum zur beim ans ins aufs der die das den dem des ab seit
+    am im vom zum zur beim ans ins aufs der die das den dem des ab seit bis und oder
     ein eine einem einen einer eines jede jedem jeden jeder jedes diesem diesen dieser dieses
     mein meinem meinen sein seine seinem seinen seiner seines ihr ihre ihrem ihren ihrer ihres
     unser unsere unserem unseren";

@@ -36,6 +36,7 @@ fn an_ordinal_or_the_number_of_an_item_ends_no_sentence() {
     assert_starts(
         "Hura II. Mundu Gerra zen. ‖It rose to 14. ‖Prices fell in 1999. ‖August was hot.",
     );
+    assert_starts("Er wohnt im 2. oder 3. Bezirk.");
     assert_starts("1. Boil the water. ‖2. Warm the pot. ‖• 3. Pour. ‖Then: 1. Drink.");
 }
 
