@@ -14,7 +14,7 @@ class Chunk(TypedDict):
     """A part of a document. Chunks and EDUs count from 1, and `first` and `last` are None if it holds no EDU."""
 
     chunk: int
-    # They slice `text` out of the document's text. Of HTML, that is the prose.
+    # They slice `text` out of the document's `whole_text`.
     start: int
     end: int
     # The same in the text as it was given. They differ only for HTML and subtitles.

@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::markup::{Piece, pieces};
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::text::markup::{Prose, Run};
+use crate::text::markup::Prose;
+use crate::text::runs::Run;
 use crate::text::words::split_at_whitespace;
 
 pub struct Cue<'a> {

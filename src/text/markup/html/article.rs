@@ -245,7 +245,6 @@ impl Page<'_> {
             )
         };
         let controls = count(&|node| tree.element(node).is_some_and(furniture::is_control));
-        let pictures = count(&|node| tree.is(node, &["img"]));
         let contents = count(&|node| matches!(kinds[node], Kind::Heading { .. } | Kind::Inset(_)));
         let Lengths {
             text,
@@ -258,7 +257,6 @@ impl Page<'_> {
             let looks_like_furniture = furniture::is_declared(element)
                 || element.name == "header"
                 || controls[node] > 0
-                || (pictures[node] > 1 && furniture::is_named_gallery(element))
                 || links[node] * TEXT_PER_LINK_IN_ARTICLE > text[node];
             if has_contents && !looks_like_furniture {
                 self.is_furniture[node] = false;

@@ -37,21 +37,12 @@ const CONTROLS: &[&str] = &[
     "button", "form", "iframe", "input", "select", "textarea", "time",
 ];
 
-/// Words for furniture that is a series of pictures.
-const GALLERIES: &[&str] = &["carousel", "gallery", "slideshow"];
-
-/// Whether a class suggests that it is a series of pictures.
-pub fn is_named_gallery(element: &Element) -> bool {
-    let is_gallery = |class| {
-        split_words(class)
-            .split(' ')
-            .any(|word| GALLERIES.contains(&word))
-    };
-    element.values("class").any(is_gallery)
-}
-
 pub fn is_control(element: &Element) -> bool {
-    element.is(CONTROLS) || element.has("role", &["button"])
+    // A link that leads nowhere is worked by a script.
+    let is_scripted = element
+        .link()
+        .is_some_and(|target| target == "#" || target.starts_with("javascript:"));
+    element.is(CONTROLS) || element.has("role", &["button"]) || is_scripted
 }
 
 /// Whether its tag or its role says that it is furniture.
