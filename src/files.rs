@@ -1,8 +1,10 @@
 //! Reading, listing and writing files, with errors that name them.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
@@ -17,6 +19,35 @@ const MAX_NAME_BYTES: usize = 230;
 
 /// Characters that some file system forbids in a name.
 const RESERVED_CHARACTERS: &str = r#"/\:*?"<>|"#;
+
+/// The temporary files of all drafts. A signal ends the program without running destructors, so it
+/// needs this list to remove them.
+static TEMPORARY_FILES: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+fn temporary_files() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    TEMPORARY_FILES
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes the files of all unfinished drafts, and calls `exit` before another can be started.
+pub fn discard_drafts_and(exit: impl FnOnce()) {
+    let paths = temporary_files();
+    for path in paths.iter() {
+        // Nothing more can be done about a file that stays.
+        let _ = fs::remove_file(path);
+    }
+    exit();
+}
+
+/// A path's place in [`TEMPORARY_FILES`], which it leaves when this is dropped.
+struct Registration(PathBuf);
+
+impl Drop for Registration {
+    fn drop(&mut self) {
+        temporary_files().remove(&self.0);
+    }
+}
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).map_err(Error::io(path))
@@ -60,6 +91,8 @@ enum Sink {
     Temporary {
         file: NamedTempFile,
         target: PathBuf,
+        /// It comes after `file`, so that it is dropped after it.
+        _registration: Registration,
     },
 }
 
@@ -77,12 +110,15 @@ impl Sink {
         let folder = folder_of(&target);
         fs::create_dir_all(folder)?;
 
-        // Opened like any new file, to get the usual permissions and not a temporary file's.
-        let file = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
+        let (file, _registration) = temporary_file_in(folder)?;
         if let Some(metadata) = existing {
             file.as_file().set_permissions(metadata.permissions())?;
         }
-        Ok(Self::Temporary { file, target })
+        Ok(Self::Temporary {
+            file,
+            target,
+            _registration,
+        })
     }
 
     fn file(&self) -> &File {
@@ -94,7 +130,12 @@ impl Sink {
 
     /// Puts a temporary file in its target's place.
     fn commit(self) -> io::Result<()> {
-        let Self::Temporary { file, target } = self else {
+        let Self::Temporary {
+            file,
+            target,
+            _registration,
+        } = self
+        else {
             return Ok(());
         };
         if file.as_file().metadata()?.len() >= MIN_SYNCED_BYTES {
@@ -105,8 +146,18 @@ impl Sink {
     }
 }
 
+fn temporary_file_in(folder: &Path) -> io::Result<(NamedTempFile, Registration)> {
+    // The lock is taken first, so that no signal finds the file there and unlisted.
+    let mut paths = temporary_files();
+    // Opened like any new file, to get the usual permissions and not a temporary file's.
+    let file = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
+    paths.insert(file.path().to_owned());
+    let registration = Registration(file.path().to_owned());
+    Ok((file, registration))
+}
+
 /// The folder that holds a file, which is `.` for a bare name.
-fn folder_of(path: &Path) -> &Path {
+pub fn folder_of(path: &Path) -> &Path {
     match path.parent() {
         Some(folder) if !folder.as_os_str().is_empty() => folder,
         _ => Path::new("."),
@@ -115,26 +166,47 @@ fn folder_of(path: &Path) -> &Path {
 
 /// Every file below a folder, sorted. Hidden entries and links to folders are skipped.
 pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
+    Ok(walk(folder)?.files)
+}
+
+/// What lies below a folder.
+#[derive(Default)]
+pub struct Walk {
+    /// Sorted.
+    pub files: Vec<PathBuf>,
+    /// Files and folders whose names start with a dot. The folders are not entered.
+    pub hidden: Vec<PathBuf>,
+    /// They are not followed, since they may lead in a circle.
+    pub links_to_folders: Vec<PathBuf>,
+}
+
+pub fn walk(folder: &Path) -> Result<Walk> {
+    let mut walk = Walk::default();
     let mut pending = vec![folder.to_owned()];
     while let Some(folder) = pending.pop() {
         for entry in fs::read_dir(&folder).map_err(Error::io(&folder))? {
             let entry = entry.map_err(Error::io(&folder))?;
-            if entry.file_name().as_encoded_bytes().starts_with(b".") {
-                continue;
-            }
             // An entry's type does not follow links, whereas `Path::is_dir` does.
             let file_type = entry.file_type().map_err(Error::io(&folder))?;
             let path = entry.path();
-            if file_type.is_dir() {
+            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                walk.hidden.push(path);
+            } else if file_type.is_dir() {
                 pending.push(path);
-            } else if !path.is_dir() {
-                files.push(path);
+            } else if path.is_dir() {
+                walk.links_to_folders.push(path);
+            } else {
+                walk.files.push(path);
             }
         }
     }
-    files.sort();
-    Ok(files)
+    walk.files.sort();
+    Ok(walk)
+}
+
+/// Whether there is a file at `path` that has other contents than `bytes`.
+pub fn differs(path: &Path, bytes: &[u8]) -> bool {
+    path.is_file() && !fs::read(path).is_ok_and(|old| old == bytes)
 }
 
 pub fn remove_if_present(path: &Path) -> Result<()> {

@@ -76,12 +76,67 @@ def test_a_file_is_chosen_or_dropped_and_errors_are_shown(page):
     page.set_input_files("#file", "tests/fixtures/documents/pandoc.docx")
     expect(result.locator("h1")).to_have_text("pandoc")
 
-    dropped = page.evaluate_handle(
-        "() => { const data = new DataTransfer(); data.items.add(new File(['x'], 'broken.docx')); return data }"
-    )
-    page.dispatch_event("#form", "drop", {"dataTransfer": dropped})
+    drop_file(page, "broken.docx", "x")
     expect(page.locator("#error")).to_contain_text("broken.docx: this is not docx")
     expect(page.locator("#working")).to_be_hidden()
+
+
+def drop_file(page, name, contents):
+    make = "([name, text]) => { const data = new DataTransfer(); data.items.add(new File([text], name)); return data }"
+    page.dispatch_event("#form", "drop", {"dataTransfer": page.evaluate_handle(make, [name, contents])})
+
+
+def wait_until_painted(page):
+    """A frame can have all its elements and still be blank, so this looks at its pixels."""
+    frame = page.locator("#frame")
+    blank = frame.screenshot(style="#frame { visibility: hidden }")
+    for _ in range(20):
+        # Text makes a PNG many times larger than a plain area does.
+        if len(frame.screenshot()) > 3 * len(blank):
+            return
+        page.wait_for_timeout(100)
+    pytest.fail("the result is blank")
+
+
+def test_every_parse_is_visible_also_after_an_error(page):
+    page.set_viewport_size({"width": 1200, "height": 900})
+    for word in ["Monday", "Tuesday", "", "Wednesday", "Thursday"]:
+        page.fill("#text", word and f"{word} came. {TEXT}")
+        page.click("#parse")
+        if word:
+            expect(page.frame_locator("#frame").locator("#text")).to_contain_text(word)
+            wait_until_painted(page)
+        else:
+            expect(page.locator("#error")).to_contain_text("no text")
+
+
+def test_a_treebank_file_shows_its_own_tree_and_is_downloaded_under_another_name(page, command):
+    tree = "1\tWe left\t0\t_\t_\t_\t0\tROOT\t_\t_\n2\tas it rained.\t0\t_\t_\t_\t1\tmy-own_r\t_\t_\n"
+    tree = command("convert", "--from", "rsd", "--to", "rs3", input=tree)
+    drop_file(page, "walk.rs3", tree)
+    expect(page.frame_locator("#frame").locator("#tree")).to_contain_text("my-own")
+    with page.expect_download() as download:
+        page.click("#download")
+    assert download.value.suggested_filename == "walk-rhetor.rs3"
+    assert Path(download.value.path()).read_text() == tree
+
+    drop_file(page, "clauses.edus", "We stayed\nas it snowed.\n")
+    expect(page.frame_locator("#frame").locator(".edu")).to_have_text(["We stayed", "as it snowed."])
+
+
+def test_the_typed_text_outlives_a_dropped_file_and_a_reload(page):
+    shown = page.frame_locator("#frame").locator("#text")
+    page.fill("#text", TEXT)
+    page.select_option("#from", "markdown")
+    drop_file(page, "other.txt", "It snowed.")
+    expect(shown).to_contain_text("snowed")
+    expect(page.locator("#text")).to_have_value(TEXT)
+    page.press("#text", "Control+Enter")
+    expect(shown).to_contain_text("storm")
+
+    page.reload()
+    expect(page.locator("#text")).to_have_value(TEXT)
+    expect(page.locator("#from")).to_have_value("markdown")
 
 
 def test_progress_is_shown_and_can_be_cancelled(page):

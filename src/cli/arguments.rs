@@ -87,6 +87,15 @@ pub enum Command {
 }
 
 impl Command {
+    /// The server finishes its requests on a signal, where other commands end at once.
+    pub fn handles_signals(&self) -> bool {
+        #[cfg(feature = "serve")]
+        if matches!(self, Self::Serve(_)) {
+            return true;
+        }
+        false
+    }
+
     /// Whether the call is `train --full-precision`, which runs on the portable path.
     pub fn trains_in_full_precision(&self) -> bool {
         matches!(self, Self::Train(arguments) if arguments.hardware.full_precision)

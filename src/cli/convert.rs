@@ -1,6 +1,6 @@
 //! `rhetor convert`: writes treebank files in another format, and may reshape or relabel them.
 
-use super::batch::{Batch, BatchCommand, FileArguments, Loader, Task, Unrestricted};
+use super::batch::{Batch, BatchCommand, FileArguments, Loader, Task};
 use super::failure::{Failure, Outcome};
 use super::help::heading;
 use crate::error::Result;
@@ -66,13 +66,13 @@ impl BatchCommand for Arguments {
         self.files.reader(self.limits)
     }
 
-    fn task(&self, format: Format, _: &dyn Loader) -> Result<Box<dyn Task + '_>> {
+    fn task(&self, format: Format, loader: &dyn Loader) -> Result<Box<dyn Task + '_>> {
         Ok(Box::new(Conversion {
             arguments: self,
             map: self
                 .relations
                 .as_deref()
-                .map(RelationMap::open)
+                .map(|name| loader.relations(name))
                 .transpose()?,
             format,
         }))
@@ -81,10 +81,9 @@ impl BatchCommand for Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let format = arguments.output_format()?;
-    let task = arguments.task(format, &Unrestricted)?;
     let mut batch = Batch::new(&arguments.files, arguments.reader()?, format);
     batch.add_inputs(sources::treebank)?;
-    batch.run(task.as_ref())
+    batch.run(arguments)
 }
 
 struct Conversion<'a> {

@@ -6,13 +6,15 @@ use super::eval_rows::{has_conllu, score_rows};
 use super::failure::{Failure, Outcome, fail_if_any};
 use super::help::heading;
 use super::messages;
+use super::protected::Protected;
+use crate::error::{Result, invalid};
 use crate::eval::collection::Collection;
 use crate::eval::comparison::Comparison;
 use crate::eval::report::rows::RowReport;
 use crate::eval::{Settings, report};
 use crate::files;
 use crate::formats::Format;
-use crate::formats::sources::{self, Reader};
+use crate::formats::sources::{self, PassedOver, Reader};
 use crate::limits::Limits;
 use crate::tree::relations::RelationMap;
 use crate::tree::{DependencyScheme, Side};
@@ -106,16 +108,23 @@ pub fn run(arguments: &Arguments) -> Outcome {
         ));
     }
 
+    let mut reader = CollectionReader {
+        limits: arguments.limits,
+        failures: 0,
+        passed_over: PassedOver::default(),
+    };
+    let outcome = score(arguments, &mut reader);
+    messages::warnings(reader.passed_over.warnings());
+    outcome
+}
+
+fn score(arguments: &Arguments, reader: &mut CollectionReader) -> Outcome {
     let rows = score_rows(&arguments.gold, &arguments.predictions, arguments.limits)?;
     if rows.is_some() && !asks_for_trees(arguments) {
         let report = with_rows(String::new(), rows.as_ref(), arguments);
         return messages::print(report.trim_start());
     }
 
-    let mut reader = CollectionReader {
-        limits: arguments.limits,
-        failures: 0,
-    };
     let gold = reader.read(&arguments.gold, arguments.layout.as_deref())?;
     let mut predictions = Vec::new();
     for path in &arguments.predictions {
@@ -138,12 +147,30 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if !comparison.scored.is_empty() {
         if let Some(path) = &arguments.report {
             let page = report::html::write(&comparison, &gold, &predictions)?;
-            files::write(path, page.as_bytes())?;
+            save_report(path, &page, arguments)?;
         }
         let report = printed_report(arguments, &comparison);
         messages::print(&with_rows(report, rows.as_ref(), arguments))?;
     }
     fail_if_any(reader.failures + comparison.failed.len())
+}
+
+fn save_report(path: &Path, page: &str, arguments: &Arguments) -> Result<()> {
+    let mut protected = Protected::default();
+    for input in arguments.predictions.iter().chain([&arguments.gold]) {
+        protected.add_input(input);
+    }
+    if let Some(map) = &arguments.relations {
+        protected.add_file(Path::new(map));
+    }
+    if protected.contains(path) || protected.is_page_among_inputs(path) {
+        return Err(invalid!(
+            "the report is not written, because {} is an input or lies among the inputs; \
+             give --report another name",
+            path.display()
+        ));
+    }
+    files::write(path, page.as_bytes())
 }
 
 /// Whether rels files that are scored by their rows are to be scored as trees too.
@@ -166,13 +193,15 @@ fn with_rows(tree_report: String, rows: Option<&RowReport>, arguments: &Argument
 struct CollectionReader {
     limits: Limits,
     failures: usize,
+    passed_over: PassedOver,
 }
 
 impl CollectionReader {
     fn read(&mut self, path: &Path, layout: Option<&Path>) -> Outcome<Collection> {
         let mut reader = Reader::new(layout)?;
         reader.limits = self.limits;
-        let sources = sources::treebank(path, None)?;
+        let (sources, mut passed_over) = sources::treebank(path, None)?.without_strays();
+        self.passed_over.append(&mut passed_over);
 
         let mut documents = Vec::new();
         for result in reader.read_all(&sources, &mut messages::warning) {

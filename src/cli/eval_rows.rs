@@ -58,7 +58,7 @@ fn is_rels_file(path: &Path) -> bool {
 fn read_table(path: &Path, limits: Limits) -> Result<Table> {
     let mut reader = Reader::new(None)?;
     reader.limits = limits;
-    let source = sources::find(path, None)?.swap_remove(0);
+    let source = sources::find(path, None)?.sources.swap_remove(0);
     let mut warnings = Vec::new();
     let table = reader.read_rels(&source, &mut warnings);
     for warning in warnings {

@@ -60,6 +60,10 @@ pub fn warning(message: impl Display) {
     note(format_args!("{prefix} {}", one_line(message)));
 }
 
+pub fn warnings(messages: impl IntoIterator<Item = String>) {
+    messages.into_iter().for_each(warning);
+}
+
 pub fn error(message: impl Display) {
     let prefix = style("error:").red().for_stderr();
     note(format_args!("{prefix} {}", one_line(message)));

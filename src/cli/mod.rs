@@ -20,9 +20,11 @@ mod messages;
 mod models;
 mod parse;
 mod program;
+mod protected;
 mod segment;
 #[cfg(feature = "serve")]
 mod serve;
+mod termination;
 #[cfg(test)]
 mod tests;
 mod text_arguments;

@@ -100,7 +100,7 @@ impl BatchCommand for Arguments {
         let map = self
             .relations
             .as_deref()
-            .map(RelationMap::open)
+            .map(|name| loader.relations(name))
             .transpose()?;
         let lists_signals = self.text.files.show_signals;
         let shows_signals = lists_signals || format.shows_signals();

@@ -9,8 +9,8 @@ use clap::{CommandFactory, Parser};
 use super::arguments::{Arguments, Command};
 use super::failure::{Failure, Outcome};
 use super::{
-    chunk, completions, convert, doctor, eval, messages, models, parse, segment, time_training,
-    train,
+    chunk, completions, convert, doctor, eval, messages, models, parse, segment, termination,
+    time_training, train,
 };
 use crate::nn::kernels::process::{ComputePath, start_threads};
 
@@ -42,6 +42,10 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
 }
 
 fn run_in_thread_pool(arguments: Arguments) -> Outcome {
+    if !arguments.command.handles_signals() {
+        termination::clean_up_on_signals()
+            .map_err(|cause| Failure::usage(format!("cannot catch signals: {cause}")))?;
+    }
     // Zero asks for a thread for each core.
     let threads = arguments.threads.map_or(0, NonZeroUsize::get);
     let path = if arguments.command.trains_in_full_precision() {

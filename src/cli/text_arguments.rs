@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::batch::{Batch, BatchCommand, FileArguments, Loader, Unrestricted};
+use super::batch::{Batch, BatchCommand, FileArguments, Loader};
 use super::failure::Outcome;
 use super::hardware::Hardware;
 use super::help::heading;
@@ -69,7 +69,7 @@ impl TextArguments {
             None => batch.add_inputs(sources::find)?,
         }
         batch.set_default_input_format(Format::Text);
-        batch.run(command.task(format, &Unrestricted)?.as_ref())
+        batch.run(command)
     }
 
     pub fn reader(&self) -> Result<Reader<'_>> {

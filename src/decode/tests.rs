@@ -189,7 +189,7 @@ fn the_oracle_rebuilds_random_trees() {
 fn corpora_the_oracle_rebuilds_every_gum_tree() {
     let corpora = PathBuf::from(std::env::var_os("RHETOR_CORPORA").expect("RHETOR_CORPORA"));
     let files = treebank(&corpora.join("gum/rst/lisp_binary"), None).unwrap();
-    let documents = Reader::default().read_all(&files, &mut |_| {});
+    let documents = Reader::default().read_all(&files.sources, &mut |_| {});
     assert_eq!(documents.len(), 255);
     for document in documents {
         let tree = document.unwrap().tree.unwrap();

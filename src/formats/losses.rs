@@ -125,12 +125,11 @@ impl Content {
     }
 }
 
-/// dis and rs3 mark paragraphs only if the input did so in their way.
+/// dis marks paragraphs only if the input did so in its way.
 fn keeps_paragraphs(format: Format, mark: Option<ParagraphMark>) -> bool {
     match format {
-        Text | Conllu | Dep | Rels => true,
+        Text | Edus | Conllu | Dep | Rels | Rs3 | Rs4 => true,
         Dis => mark == Some(ParagraphMark::End),
-        Rs3 | Rs4 => matches!(mark, Some(ParagraphMark::Start(_))),
         _ => false,
     }
 }

@@ -26,7 +26,8 @@ impl Analysis {
         layout: Option<&Path>,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Self>> {
-        let sources = treebank(path.as_ref(), format)?;
+        let sources =
+            treebank(path.as_ref(), format)?.into_sources(&mut |warning| warnings.push(warning));
         let mut reader = Reader::new(layout)?;
         reader.is_format_given = format.is_some();
         let documents = reader.read_all(&sources, &mut |warning| warnings.push(warning));

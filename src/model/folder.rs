@@ -197,6 +197,7 @@ impl<'a> ModelFiles<'a> {
             ));
         }
         // The config comes last, since it makes the folder a model.
+        let mut copies = Vec::new();
         for name in [WEIGHTS, TOKENIZER, CONFIG] {
             let bytes = match self {
                 Self::BuiltIn(model) => model.file(name).into(),
@@ -206,10 +207,21 @@ impl<'a> ModelFiles<'a> {
                 Self::Folder(_) => Vec::new(),
             };
             if !bytes.is_empty() {
-                files::write(&folder.join(name), &bytes)?;
+                copies.push((folder.join(name), bytes));
             }
         }
-        Ok(())
+        // A copy that was cut short has left files that are the same as ours.
+        let clashes = copies
+            .iter()
+            .filter(|(path, bytes)| files::differs(path, bytes));
+        refuse_foreign_files(
+            clashes
+                .map(|(path, _)| path.clone())
+                .chain([folder.join(SIGNALS)]),
+        )?;
+        copies
+            .iter()
+            .try_for_each(|(path, bytes)| files::write(path, bytes))
     }
 
     pub fn tokenizer(self) -> Result<Cow<'static, [u8]>> {
@@ -217,6 +229,17 @@ impl<'a> ModelFiles<'a> {
             Self::BuiltIn(model) => Ok(model.tokenizer.into()),
             Self::Folder(folder) => Ok(files::read(&folder.join(TOKENIZER))?.into()),
         }
+    }
+}
+
+/// Fails if there is a file at one of the paths that a new run would write to.
+pub fn refuse_foreign_files(paths: impl IntoIterator<Item = PathBuf>) -> Result<()> {
+    match paths.into_iter().find(|path| path.exists()) {
+        Some(path) => Err(invalid!(
+            "{} is not from this run, which would replace it: move it, or train into another folder",
+            path.display()
+        )),
+        None => Ok(()),
     }
 }
 

@@ -206,7 +206,12 @@ pub fn format_version(path: &Path) -> Result<u32> {
 pub fn lock(folder: &Path) -> Result<File> {
     let path = folder.join(".lock");
     fs::create_dir_all(folder).map_err(Error::io(&path))?;
-    let file = File::create(&path).map_err(Error::io(&path))?;
+    let file = File::options()
+        .create(true)
+        .append(true)
+        .read(true)
+        .open(&path)
+        .map_err(Error::io(&path))?;
     match file.try_lock() {
         Err(TryLockError::WouldBlock) => Err(invalid!(
             "another run is training into {}",

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::trainer::Trainer;
 use crate::error::Result;
 use crate::files;
-use crate::model::folder::{SIGNALS, TOKENIZER, WEIGHTS};
+use crate::model::folder::{SIGNALS, TOKENIZER, WEIGHTS, refuse_foreign_files};
 use crate::neural::heads::auxiliary;
 use crate::neural::signals;
 use crate::nn::encoder;
@@ -18,7 +18,10 @@ pub fn write_weights(folder: &Path, trainer: &Trainer<'_>, trained: &Arrays) -> 
         !name.starts_with(auxiliary::PREFIX) && !name.starts_with(signals::head::PREFIX)
     });
     if trainer.network.config.encoder.included {
-        files::write(&folder.join(TOKENIZER), &trainer.pretrained.tokenizer)?;
+        // A run's tokenizer never changes, so another is not from an earlier epoch.
+        let (path, tokenizer) = (folder.join(TOKENIZER), &trainer.pretrained.tokenizer);
+        refuse_foreign_files(files::differs(&path, tokenizer).then(|| path.clone()))?;
+        files::write(&path, tokenizer)?;
         arrays.retain(|name, _| !name.starts_with(encoder::PREFIX));
         arrays.extend(trainer.pretrained.with_trained(trained)?.merged()?);
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::checkpoint;
 use super::corpus::{Corpus, as_raw_text};
 use super::dev_scores::{DevScores, DocumentScores};
 use super::event::{Event, FoldScores, Report, reporting_warnings};
@@ -13,6 +14,7 @@ use crate::error::{Result, invalid};
 use crate::eval::Scores;
 use crate::files;
 use crate::formats::Format;
+use crate::model::folder::{CONFIG, refuse_foreign_files};
 use crate::tree::Analysis;
 
 /// Has `train` make a model in `folder/fold-N` for each fold, and return a function that parses
@@ -36,6 +38,13 @@ where
         ));
     }
     let predictions = folder.join("predictions");
+    let summary_path = folder.join("folds.json");
+    if !has_begun(folder) {
+        let names = (0..corpus.train.len()).map(|index| file_name(&corpus.train, index));
+        let paths = names.map(|name| predictions.join(name));
+        refuse_foreign_files(paths.chain([summary_path.clone()]))?;
+    }
+
     let mut by_fold = Vec::new();
     let mut by_document = Vec::new();
     for fold in 0..fold_count {
@@ -60,14 +69,17 @@ where
 
     let pooled = DevScores::total(&by_document);
     let summary = serde_json::json!({"folds": by_fold, "pooled": pooled.named()});
-    files::write(
-        &folder.join("folds.json"),
-        format!("{summary:#}\n").as_bytes(),
-    )?;
+    files::write(&summary_path, format!("{summary:#}\n").as_bytes())?;
     report(Event::Fold(FoldScores {
         fold: None,
         scores: pooled,
     }))
+}
+
+/// Whether `folder` has a first fold, which is trained before anything else is written.
+fn has_begun(folder: &Path) -> bool {
+    let first_fold = folder_of(folder, 1);
+    first_fold.join(checkpoint::FILE).exists() || first_fold.join(CONFIG).exists()
 }
 
 /// Where a run in `folder` keeps the model of a fold. Folds count from 1.

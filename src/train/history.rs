@@ -10,6 +10,9 @@ use crate::files;
 use crate::model::about::NamedScores;
 use crate::render::curves::{self, Panel, Series};
 
+pub const RECORDS_FILE: &str = "curves.jsonl";
+pub const PICTURE_FILE: &str = "curves.svg";
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct EpochRecord {
     #[serde(rename = "pass")]
@@ -29,11 +32,11 @@ pub fn write(folder: &Path, history: &[EpochRecord]) -> Result<()> {
         .iter()
         .map(|record| format!("{}\n", serde_json::json!(record)))
         .collect();
-    files::write(&folder.join("curves.jsonl"), lines.as_bytes())?;
+    files::write(&folder.join(RECORDS_FILE), lines.as_bytes())?;
 
     let best = history.iter().rposition(|record| record.best).unwrap_or(0);
     let picture = curves::draw(&panels(history), best);
-    files::write(&folder.join("curves.svg"), picture.as_bytes())
+    files::write(&folder.join(PICTURE_FILE), picture.as_bytes())
 }
 
 fn panels(history: &[EpochRecord]) -> [Panel; 3] {

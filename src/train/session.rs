@@ -16,7 +16,7 @@ use super::validation::{self, Validation};
 use super::{card, export, gold_signals, setup, signals};
 use crate::error::{Result, invalid};
 use crate::hub::{self, OnDownload};
-use crate::model::folder::{CONFIG, ModelFiles, WEIGHTS};
+use crate::model::folder::{CONFIG, ModelFiles, SIGNALS, TOKENIZER, WEIGHTS, refuse_foreign_files};
 use crate::neural::config::Config;
 use crate::neural::load;
 use crate::neural::network::Network;
@@ -44,11 +44,8 @@ pub fn train(
 ) -> Result<()> {
     let checkpoint = folder.join(checkpoint::FILE);
     let resumes = checkpoint.exists();
-    if !resumes && (folder.join(WEIGHTS).exists() || folder.join(CONFIG).exists()) {
-        return Err(invalid!(
-            "{} holds a model and no checkpoint: train into another folder",
-            folder.display()
-        ));
+    if !resumes {
+        check_unused(folder, recipe)?;
     }
     let resumes_version_1 = resumes && checkpoint::format_version(&checkpoint)? == 1;
     let recipe = if resumes_version_1 {
@@ -69,6 +66,19 @@ pub fn train(
     report(session.started())?;
     session.run_epochs(report)?;
     session.finish(report)
+}
+
+/// A run writes its checkpoint first, so no file in a folder without one is its own.
+fn check_unused(folder: &Path, recipe: &Recipe) -> Result<()> {
+    if folder.join(WEIGHTS).exists() || folder.join(CONFIG).exists() {
+        return Err(invalid!(
+            "{} holds a model and no checkpoint: train into another folder",
+            folder.display()
+        ));
+    }
+    let mut names = vec![SIGNALS, history::RECORDS_FILE, history::PICTURE_FILE];
+    names.extend(recipe.output.include_encoder.then_some(TOKENIZER));
+    refuse_foreign_files(names.iter().map(|name| folder.join(name)))
 }
 
 struct Session<'a> {

@@ -91,7 +91,13 @@ fn read_listed(
     split: &str,
     warn: &mut dyn FnMut(String),
 ) -> Result<Vec<Analysis>> {
-    let mut files = sources::treebank(path, None)?;
+    let listing = sources::treebank(path, None)?;
+    // A folder that holds both splits is listed twice, and one set of warnings is enough.
+    let mut files = if split == "dev" && data.dev.is_none() {
+        listing.sources
+    } else {
+        listing.into_sources(warn)
+    };
     let listed = data
         .splits
         .as_ref()

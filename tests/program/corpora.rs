@@ -362,3 +362,22 @@ fn treebanks_in_rels_give_each_document_once_with_its_tree() {
         assert_eq!(found, forests, "{treebank}");
     }
 }
+
+#[test]
+#[ignore = "needs RHETOR_CORPORA"]
+fn parsing_the_output_of_segment_agrees_with_parsing_alone() {
+    let scratch = Scratch::new();
+    let mut inputs = Command::new("scripts/gum-inputs.sh");
+    inputs.args(["dev", &scratch.path("dev")]);
+    run(inputs.env("RHETOR", PROGRAM), "").ok();
+    let [raw, edus, direct, staged] =
+        ["dev/raw", "edus", "direct", "staged"].map(|name| scratch.path(name));
+
+    rhetor(&["parse", &raw, "--to", "json", "-o", &direct]).ok();
+    rhetor(&["segment", &raw, "-o", &edus]).ok();
+    rhetor(&["parse", &edus, "--to", "json", "-o", &staged]).ok();
+    let full = &evaluate(&direct, &staged, "coarse")["parseval"]["full"];
+    let agreement = full["f1"].as_f64().unwrap();
+    println!("Full {agreement:.1}");
+    assert!(agreement >= 90.0, "{full}");
+}

@@ -15,6 +15,8 @@ mod linear;
 mod models;
 mod outline;
 mod parsing;
+mod passed_over;
+mod protection;
 mod records;
 mod resegmenting;
 mod scripts;

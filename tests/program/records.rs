@@ -132,7 +132,7 @@ fn strays_beside_a_text_change_no_output() {
 }
 
 #[test]
-fn strays_beside_a_treebank_are_left_out_in_silence() {
+fn strays_beside_a_treebank_are_named_and_change_no_output() {
     let scratch = Scratch::new();
     let input = scratch.copy("data/toy/dev", "in");
     let calls = [
@@ -143,7 +143,7 @@ fn strays_beside_a_treebank_are_left_out_in_silence() {
     add_strays(&scratch);
     for (call, before) in calls.iter().zip(before) {
         let after = rhetor(call);
-        assert_eq!(after.stderr, before.stderr);
+        after.reports(0, &["metadata.csv: passed over"]);
         assert_eq!(after.ok(), before.ok());
     }
 }

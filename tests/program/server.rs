@@ -380,3 +380,21 @@ fn sigterm_finishes_what_is_running() {
     assert_contains(&Answer::read(client).ok(), "storm");
     assert!(server.process.wait().unwrap().success());
 }
+
+#[test]
+fn too_many_records_or_values_are_refused_and_the_server_lives_on() {
+    let scratch = Scratch::new();
+    let server = Server::start(&[]);
+    let table = scratch.write("tall.csv", format!("text\n{}", "a\n".repeat(600_000)));
+    let answer = server.upload("parse", &table, &[["to", "jsonl"]]);
+    assert_eq!(answer.status, 422);
+    assert_contains(&answer.body, "more than 500000 records");
+
+    let nested = format!(
+        r#"{{"text": "a", "to": [{}0]}}"#,
+        r#"{"":0},"#.repeat(100_000)
+    );
+    let answer = Answer::read(server.send("parse", "application/json", nested.as_bytes()));
+    assert_eq!(answer.status, 400);
+    assert_eq!(server.post("parse", &json!({"text": TEXT})).status, 200);
+}

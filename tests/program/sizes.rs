@@ -153,6 +153,43 @@ mod memory_cap {
         let text = capped(&["convert", &deep_html, "--to", "text"]).ok();
         assert_eq!(text, "Hello\n");
     }
+
+    #[test]
+    fn too_many_cells_fields_or_records_are_refused_in_little_memory() {
+        let scratch = Scratch::new();
+        let fields = r#","":0"#.repeat(4_000_000);
+        let cases = [
+            (
+                "wide.csv",
+                format!("text{}", ",a".repeat(10_000_000)),
+                "more than 65536 cells",
+            ),
+            (
+                "long.tsv",
+                format!("text\n{}", "a\t".repeat(20_000_000)),
+                "longer than 24000000",
+            ),
+            (
+                "tall.csv",
+                format!("text\n{}", "a\n".repeat(10_000_000)),
+                "more than 500000 records",
+            ),
+            (
+                "wide.jsonl",
+                format!(r#"{{"text":"a"{fields}}}"#),
+                "more than 65536 fields",
+            ),
+            (
+                "tall.jsonl",
+                "{\"text\":\"a\"}\n".repeat(2_000_000),
+                "more than 500000 records",
+            ),
+        ];
+        for (name, contents, cause) in cases {
+            let file = scratch.write(name, contents);
+            capped(&["convert", &file, "--to", "conllu"]).fails(1, &[name, cause]);
+        }
+    }
 }
 
 #[test]

@@ -34,7 +34,7 @@ pub struct FileArguments {
     /// A CoNLL-U file, or a folder of them, whose documents give the trees of the same name their
     /// text, sentences and paragraphs
     #[arg(long, value_name = "PATH", help_heading = heading::INPUT)]
-    layout: Option<PathBuf>,
+    pub(super) layout: Option<PathBuf>,
 
     /// Read all of a web page, with its menus and footers, instead of only its article
     #[arg(long, help_heading = heading::INPUT)]

@@ -1,15 +1,13 @@
-//! Where a batch's results go, and the files that they must never replace.
+//! Where a batch's results go.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-
-use same_file::Handle;
 
 use super::arguments::FileArguments;
 use super::rels_output::RelsOutput;
 use super::whole_file::WrittenDocument;
 use crate::cli::failure::{Failure, Outcome, fail_if_any};
 use crate::cli::messages;
+use crate::cli::protected::{Protected, ResultFile};
 use crate::error::{Error, Result, invalid};
 use crate::files;
 use crate::formats::Format;
@@ -21,10 +19,8 @@ pub struct Destination<'a> {
     output: Option<&'a Path>,
     output_is_folder: bool,
     skip_existing: bool,
-    /// The canonical paths of the inputs, and of the results written so far.
-    protected: HashSet<PathBuf>,
-    /// Set if it is an input. It may be redirected from a file, whose path cannot be known.
-    standard_input: Option<Handle>,
+    /// The results written so far are added to it.
+    pub protected: Protected,
     /// The results so far, if they are [gathered](Self::gathers).
     gathered: RelsOutput,
 }
@@ -36,8 +32,7 @@ impl<'a> Destination<'a> {
             output: arguments.output_path(),
             output_is_folder: arguments.writes_a_folder(),
             skip_existing: arguments.skip_existing,
-            protected: HashSet::new(),
-            standard_input: None,
+            protected: Protected::default(),
             gathered: RelsOutput::default(),
         }
     }
@@ -51,7 +46,9 @@ impl<'a> Destination<'a> {
     pub fn finish(&self) -> Outcome {
         match self.output {
             _ if self.gathered.is_empty() => Ok(()),
-            Some(path) => Ok(self.gathered.save(path, |path| self.is_protected(path))?),
+            Some(path) => Ok(self
+                .gathered
+                .save(path, |path| self.protected.contains(path))?),
             None => self.gathered.print(),
         }
     }
@@ -87,36 +84,9 @@ impl<'a> Destination<'a> {
         folder.join(source.relative.with_file_name(file_name))
     }
 
-    /// Keeps any result from replacing this file.
-    pub fn protect(&mut self, path: &Path) {
-        if let Ok(path) = path.canonicalize()
-            && path.is_file()
-        {
-            self.protected.insert(path);
-        }
-    }
-
-    pub fn protect_standard_input(&mut self) {
-        self.standard_input = Handle::stdin().ok();
-    }
-
-    fn is_protected(&self, path: &Path) -> bool {
-        let is_listed = path
-            .canonicalize()
-            .is_ok_and(|path| self.protected.contains(&path));
-        is_listed || self.is_standard_input(path)
-    }
-
-    /// Only a file is opened to compare it, since opening a pipe would wait for its writer.
-    fn is_standard_input(&self, path: &Path) -> bool {
-        self.standard_input.as_ref().is_some_and(|input| {
-            path.is_file() && Handle::from_path(path).is_ok_and(|file| file == *input)
-        })
-    }
-
     /// Fails if writing the results of `source` to `path` would replace a protected file.
     pub fn check_unprotected(&self, source: &Source, path: &Path) -> Result<()> {
-        if self.is_protected(path) {
+        if self.protected.contains(path) {
             return Err(invalid!(
                 "{}: not written, because {} is an input or another input's result",
                 source.path.display(),
@@ -141,7 +111,7 @@ impl<'a> Destination<'a> {
         }
         let text = self.join(documents, source_count);
         match self.path(source) {
-            Some(path) => Ok(self.save(source, &path, &text)?),
+            Some(path) => Ok(self.save(source, &source.name(), &path, &text)?),
             // The drawing has colours, and its text is already free of control characters.
             None if self.format == Format::Tree => messages::print_verbatim(&text),
             None => messages::print(&text),
@@ -156,8 +126,8 @@ impl<'a> Destination<'a> {
         let mut output = RelsOutput::default();
         output.add(documents).map_err(name_source)?;
         self.check_unprotected(source, &path)?;
-        output.save(&path, |path| self.is_protected(path))?;
-        self.protect(&path);
+        output.save(&path, |path| self.protected.contains(path))?;
+        self.protected.add_file(&path);
         Ok(())
     }
 
@@ -190,7 +160,7 @@ impl<'a> Destination<'a> {
         let mut failures = 0;
         for document in documents {
             let path = self.path_in_folder(folder, source, &document.name);
-            if let Err(error) = self.save(source, &path, &document.text) {
+            if let Err(error) = self.save(source, &document.name, &path, &document.text) {
                 messages::error(error);
                 failures += 1;
             }
@@ -198,13 +168,29 @@ impl<'a> Destination<'a> {
         fail_if_any(failures)
     }
 
-    fn save(&mut self, source: &Source, path: &Path, text: &str) -> Result<()> {
+    fn save(&mut self, source: &Source, name: &str, path: &Path, text: &str) -> Result<()> {
         self.check_unprotected(source, path)?;
         let keeps_existing_file = self.skip_existing && path.is_file();
         if !keeps_existing_file {
+            let format = self.format;
+            let result = ResultFile {
+                source,
+                name,
+                path,
+                format,
+                text,
+            };
+            if self.protected.would_replace_origin(&result) {
+                return Err(invalid!(
+                    "{}: not written, because {} may be its source; \
+                     write to another place, or delete that file",
+                    source.path.display(),
+                    path.display()
+                ));
+            }
             files::write(path, text.as_bytes())?;
         }
-        self.protect(path);
+        self.protected.add_file(path);
         Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! A batch of one source, whose output is returned instead of printed.
 
 use super::arguments::FileArguments;
+use super::budget::OutputBudget;
 use super::destination::Destination;
 use super::entries;
 use super::rels_output::RelsOutput;
@@ -9,8 +10,10 @@ use super::task::Task;
 use super::whole_file::FileProcessor;
 use crate::error::{Error, Result, invalid};
 use crate::formats::Format;
+use crate::formats::records::check_record_count;
 use crate::formats::sources::{Reader, Source};
 use crate::interrupt;
+use crate::limits::Limits;
 
 /// What the command line would print.
 #[derive(Default)]
@@ -37,16 +40,36 @@ impl InMemory<'_> {
         }
     }
 
+    /// An answer may be as large as a file is by default, or larger if files may.
+    fn budget(&self) -> OutputBudget {
+        OutputBudget::new(self.reader.limits.max_file.max(Limits::DEFAULT.max_file))
+    }
+
+    /// Refuses too many records before any work is spent on them.
+    fn count_records(&self, source: &Source) -> Result<()> {
+        for (count, entry) in (1..).zip(entries::open(source.open()?, source, &self.reader)?) {
+            interrupt::check()?;
+            entry.map_err(Error::io(&source.path))?;
+            check_record_count(count)?;
+        }
+        Ok(())
+    }
+
     fn process_records(&self, source: &Source) -> Result<Output> {
         let stream = RecordStream {
             reader: &self.reader,
             source,
             task: self.task,
         };
+        let name_source = |error: Error| error.at(source.path.display());
+        self.count_records(source).map_err(name_source)?;
+
+        let budget = self.budget();
         let mut output = Output::default();
         for entry in entries::open(source.open()?, source, &self.reader)? {
             interrupt::check()?;
             let answer = stream.answer(entry.map_err(Error::io(&source.path))?);
+            budget.spend(&answer.text).map_err(name_source)?;
             output.text += &answer.text;
             output.warnings.extend(answer.warnings);
             output
@@ -62,6 +85,7 @@ impl InMemory<'_> {
             task: self.task,
             format: self.format,
             style: self.arguments.style_for_file(),
+            budget: self.budget(),
         };
         let mut file = processor.process(source);
         let documents = file.documents?;

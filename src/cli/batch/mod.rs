@@ -2,6 +2,7 @@
 //! results go.
 
 mod arguments;
+mod budget;
 mod command;
 mod destination;
 mod entries;
@@ -17,7 +18,7 @@ mod task;
 mod whole_file;
 
 pub use arguments::FileArguments;
-pub use command::{BatchCommand, Loader, Unrestricted};
+pub use command::{BatchCommand, Loader};
 #[cfg(feature = "serve")]
 pub use in_memory::{InMemory, Output};
 pub use runner::Batch;

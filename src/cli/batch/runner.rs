@@ -8,6 +8,8 @@ use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 use super::arguments::{FileArguments, STANDARD_STREAM};
+use super::budget::OutputBudget;
+use super::command::{BatchCommand, Unrestricted};
 use super::destination::Destination;
 use super::entries::has_entries;
 use super::strays::StrayFilter;
@@ -20,14 +22,14 @@ use crate::cli::messages;
 use crate::error::{Error, Result, invalid};
 use crate::files::Draft;
 use crate::formats::Format;
-use crate::formats::sources::{self, Listing, Reader, Source};
+use crate::formats::sources::{Listing, Reader, Source};
 use crate::render::Style;
 
 /// How many files are in memory at a time, for each thread.
 const FILES_PER_THREAD: usize = 32;
 
 /// Lists the sources in a file or a folder, given the format that `--from` names.
-type FindSources = fn(&Path, Option<Format>) -> Result<Vec<Source>>;
+type FindSources = fn(&Path, Option<Format>) -> Result<Listing>;
 
 pub struct Batch<'a> {
     arguments: &'a FileArguments,
@@ -97,10 +99,10 @@ impl<'a> Batch<'a> {
     }
 
     fn add_path(&mut self, path: &Path, find: FindSources) -> Result<()> {
-        self.inputs.push(Listing {
-            sources: find(path, self.arguments.from)?,
-            strays: sources::strays(path, self.arguments.from)?,
-        });
+        self.destination.protected.add_input(path);
+        let mut listing = find(path, self.arguments.from)?;
+        self.tally.passed_over.append(&mut listing.passed_over);
+        self.inputs.push(listing);
         Ok(())
     }
 
@@ -118,7 +120,7 @@ impl<'a> Batch<'a> {
             messages::note(format_args!("reading standard input; end it with {keys}"));
         }
         self.add_source(Source::standard_input(self.arguments.from));
-        self.destination.protect_standard_input();
+        self.destination.protected.add_standard_input();
     }
 
     /// Sets the format of the sources for which neither `--from` nor an extension names one.
@@ -128,17 +130,24 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// Applies `task` to every document and writes the results in order. A failed input does not
-    /// stop the others.
-    pub fn run(mut self, task: &dyn Task) -> Outcome {
+    /// Applies the command's task to every document and writes the results in order. A failed input
+    /// does not stop the others.
+    pub fn run(mut self, command: &dyn BatchCommand) -> Outcome {
+        let loader = Unrestricted::default();
+        let task = command.task(self.destination.format, &loader)?;
+        for path in loader.into_paths() {
+            self.destination.protected.add_file(&path);
+        }
+
         let mut inputs = std::mem::take(&mut self.inputs);
         if self.arguments.skip_existing {
             self.remove_earlier_results(&mut inputs);
         }
         let sources = self.select_sources(inputs);
         self.protect_inputs(&sources);
+        self.overlook_results(&sources);
         let sources = self.pending_sources(sources);
-        self.process_sources(&sources, task)?;
+        self.process_sources(&sources, task.as_ref())?;
         self.destination.finish()?;
         self.tally.finish()
     }
@@ -163,6 +172,16 @@ impl<'a> Batch<'a> {
                 *input = Listing::new(std::mem::take(&mut input.strays));
             }
         }
+    }
+
+    /// A file in the place of a result is replaced or reported, and so is not just passed over.
+    fn overlook_results(&mut self, sources: &[Source]) {
+        let results: HashSet<PathBuf> = sources
+            .iter()
+            .filter_map(|source| self.destination.path(source)?.canonicalize().ok())
+            .collect();
+        let is_result = |path: &Path| path.canonicalize().is_ok_and(|it| results.contains(&it));
+        self.tally.passed_over.retain(|path| !is_result(path));
     }
 
     /// The sources of all inputs, with the strays that are read too.
@@ -199,8 +218,11 @@ impl<'a> Batch<'a> {
 
     /// Protects the input files, and the CoNLL-U files that lay out those with trees.
     fn protect_inputs(&mut self, sources: &[Source]) {
+        if let Some(layouts) = &self.arguments.layout {
+            self.destination.protected.add_layouts(layouts);
+        }
         for source in sources.iter().filter(|source| source.is_file()) {
-            self.destination.protect(&source.path);
+            self.destination.protected.add_file(&source.path);
             if source.format.is_some_and(Format::holds_tree) {
                 self.protect_layout(source, &source.name());
             }
@@ -209,7 +231,7 @@ impl<'a> Batch<'a> {
 
     fn protect_layout(&mut self, source: &Source, document_name: &str) {
         if let Some(layout) = self.reader.layout_of(source, document_name) {
-            self.destination.protect(&layout);
+            self.destination.protected.add_file(&layout);
         }
     }
 
@@ -287,6 +309,7 @@ impl<'a> Batch<'a> {
             task,
             format: self.destination.format,
             style: self.style,
+            budget: OutputBudget::new(usize::MAX),
         };
         sources
             .par_iter()
@@ -342,15 +365,22 @@ impl<'a> Batch<'a> {
             task,
         };
         let Some(path) = self.destination.path(source) else {
-            let failures = stream.run(&mut self.tally, messages::print)?;
-            return fail_if_any(failures);
+            return fail_if_any(stream.run(&mut self.tally, messages::print)?.failed);
         };
 
         self.destination.check_unprotected(source, &path)?;
         let mut draft = Draft::new(&path)?;
-        let failures = stream.run(&mut self.tally, |text| Ok(draft.write(text.as_bytes())?))?;
-        draft.finish()?;
-        self.destination.protect(&path);
-        fail_if_any(failures)
+        let counts = stream.run(&mut self.tally, |text| Ok(draft.write(text.as_bytes())?))?;
+        // A mistyped --text-field must not cost the results of an earlier run.
+        if counts.done == 0 && counts.failed > 0 && path.is_file() {
+            let path = path.display();
+            messages::note(format_args!(
+                "{path} is left as it was, since every record failed"
+            ));
+        } else {
+            draft.finish()?;
+        }
+        self.destination.protected.add_file(&path);
+        fail_if_any(counts.failed)
     }
 }

@@ -10,7 +10,7 @@ use super::entries;
 use super::tally::Tally;
 use crate::error::{Result, invalid};
 use crate::formats::Format;
-use crate::formats::sources::{Listing, Reader, Source, is_table};
+use crate::formats::sources::{Listing, Reader, STRAY_REASON, Source, is_table};
 
 pub struct StrayFilter<'a> {
     reader: &'a Reader<'a>,
@@ -23,7 +23,7 @@ pub struct StrayFilter<'a> {
 }
 
 impl<'a> StrayFilter<'a> {
-    /// The strays to read. The others get a warning.
+    /// The strays to read. The others are passed over.
     pub fn select(
         listing: &Listing,
         reader: &'a Reader<'a>,
@@ -38,11 +38,6 @@ impl<'a> StrayFilter<'a> {
             has_records: formats().any(|format| format == Format::Jsonl),
             stems: listing.sources.iter().map(stem).collect(),
         };
-        // A treebank is converted without a word about the notes beside it.
-        if !filter.has_prose && !reader.for_parsing {
-            return Vec::new();
-        }
-
         let verdicts: Vec<_> = listing
             .strays
             .par_iter()
@@ -63,7 +58,7 @@ impl<'a> StrayFilter<'a> {
         // A table beside texts is most often about them, unless the call asks for its column.
         let asks_for_tables = !self.reader.fields.has_default_text_field() && !self.has_records;
         if !self.has_prose || !self.has_room || (is_table(stray) && !asks_for_tables) {
-            return Err(invalid!("give it as an input of its own to read it"));
+            return Err(invalid!("{STRAY_REASON}"));
         }
         if self.stems.contains(&stem(stray)) {
             return Err(invalid!("another file has the same name"));

@@ -33,19 +33,28 @@ pub struct Answer {
     pub error: Option<Error>,
 }
 
+/// How many records ended each way.
+#[derive(Default)]
+pub struct RecordCounts {
+    pub done: usize,
+    pub failed: usize,
+}
+
 impl RecordStream<'_> {
-    /// Hands `write` the answer to each record, and returns how many of the records failed.
-    pub fn run(&self, tally: &mut Tally, mut write: impl FnMut(&str) -> Outcome) -> Outcome<usize> {
+    /// Hands `write` the answer to each record.
+    pub fn run(
+        &self,
+        tally: &mut Tally,
+        mut write: impl FnMut(&str) -> Outcome,
+    ) -> Outcome<RecordCounts> {
         let path = self.source.path.display();
         let entries = entries::open(self.source.open()?, self.source, self.reader)
             .map_err(|error| error.at(&path))?;
         let input = ReadAhead::spawn(entries, RECORDS_PER_THREAD * rayon::current_num_threads());
         let progress = messages::progress_counter("{pos} records, {per_sec}");
 
-        let mut records = 0;
-        let mut failures = 0;
+        let mut counts = RecordCounts::default();
         while let Some(chunk) = input.next_chunk().map_err(Error::io(&self.source.path))? {
-            records += chunk.len();
             let answers: Vec<Answer> = chunk
                 .into_par_iter()
                 .with_max_len(1)
@@ -55,20 +64,20 @@ impl RecordStream<'_> {
                 tally.warn(self.source, answer.warnings);
                 if let Some(error) = answer.error {
                     messages::error(format_args!("{path}: {error}"));
-                    failures += 1;
+                    counts.failed += 1;
+                } else {
+                    counts.done += 1;
                 }
                 write(&answer.text)?;
             }
-            progress.set_position(records as u64);
+            progress.set_position((counts.done + counts.failed) as u64);
         }
 
-        if failures > 0 {
-            let done = records - failures;
-            messages::note(format_args!(
-                "{path}: {done} records done, {failures} failed"
-            ));
+        let RecordCounts { done, failed } = counts;
+        if failed > 0 {
+            messages::note(format_args!("{path}: {done} records done, {failed} failed"));
         }
-        Ok(failures)
+        Ok(counts)
     }
 
     pub fn answer(&self, entry: Entry) -> Answer {
@@ -105,7 +114,7 @@ impl RecordStream<'_> {
         place: Place,
         warnings: &mut Vec<String>,
     ) -> Result<String> {
-        let mut input = record.read(self.reader.paragraphs)?;
+        let mut input = record.read(self.reader.paragraphs, self.reader.document_limits())?;
         self.reader
             .complete(&mut input, self.source, Some(place.number()), warnings)?;
         let mut lines = String::new();

@@ -6,7 +6,7 @@ use std::io::IsTerminal;
 use crate::cli::failure::{Failure, Outcome, fail_if_any};
 use crate::cli::messages;
 use crate::error::Error;
-use crate::formats::sources::Source;
+use crate::formats::sources::{PassedOver, Source};
 
 /// How often the same warning is printed before it is only counted.
 const MAX_REPEATS: usize = 3;
@@ -18,6 +18,8 @@ pub struct Tally {
     failed: usize,
     skipped: usize,
     warnings: BTreeMap<String, usize>,
+    /// These count neither as done nor as failed.
+    pub passed_over: PassedOver,
 }
 
 impl Tally {
@@ -43,12 +45,12 @@ impl Tally {
         self.skipped += 1;
     }
 
-    /// Warns that a stray is not read. It counts neither as done nor as failed.
+    /// Notes why a stray is not read.
     pub fn pass_over(&mut self, stray: &Source, reason: &Error) {
         let message = reason.to_string();
         let file_prefix = format!("{}: ", stray.path.display());
         let reason = message.strip_prefix(&file_prefix).unwrap_or(&message);
-        self.warn(stray, vec![format!("passed over: {reason}")]);
+        self.passed_over.add([stray.path.clone()], reason);
     }
 
     pub fn warn(&mut self, source: &Source, warnings: Vec<String>) {
@@ -61,7 +63,7 @@ impl Tally {
         }
     }
 
-    /// Prints what was only counted, and fails if any input did.
+    /// Prints what was only counted or passed over, and fails if any input did.
     pub fn finish(self) -> Outcome {
         for (warning, &count) in &self.warnings {
             if count > MAX_REPEATS {
@@ -69,6 +71,7 @@ impl Tally {
                 messages::warning(format_args!("{unprinted} more files: {warning}"));
             }
         }
+        messages::warnings(self.passed_over.warnings());
         let inputs = self.done + self.failed + self.skipped;
         // A run that went as planned is silent in scripts.
         if inputs > 1 && (self.done < inputs || std::io::stderr().is_terminal()) {

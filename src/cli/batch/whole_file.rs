@@ -5,12 +5,14 @@ use std::io::Cursor;
 
 use rayon::prelude::*;
 
+use super::budget::OutputBudget;
 use super::entries;
 use super::task::Task;
 use crate::error::{Error, Result, invalid};
-use crate::formats::records::Entry;
+use crate::formats::records::{Entry, Place, check_record_count};
 use crate::formats::sources::{Reader, Source, is_table};
 use crate::formats::{self, Format};
+use crate::interrupt;
 use crate::render::Style;
 use crate::tree::Analysis;
 
@@ -41,6 +43,7 @@ pub struct FileProcessor<'a> {
     pub task: &'a dyn Task,
     pub format: Format,
     pub style: Style,
+    pub budget: OutputBudget,
 }
 
 impl FileProcessor<'_> {
@@ -71,9 +74,11 @@ impl FileProcessor<'_> {
         let bytes = self.reader.read_whole(source)?;
         let mut rows = Vec::new();
         for row in entries::open(Cursor::new(bytes), source, self.reader)? {
+            interrupt::check()?;
+            check_record_count(rows.len() + 1)?;
             let mut row = row.map_err(Error::io(&source.path))?;
             warnings.append(&mut row.warnings);
-            rows.push(row);
+            rows.push((row.place, self.read_row(row, source)));
         }
         if rows.is_empty() {
             return Err(invalid!("it has no rows below its header"));
@@ -81,8 +86,8 @@ impl FileProcessor<'_> {
 
         let results: Vec<_> = rows
             .into_par_iter()
-            .map(|row| self.process_row(row, source))
-            .collect();
+            .map(|(place, input)| self.process_row(place, input))
+            .collect::<Result<_>>()?;
         let mut documents = Vec::new();
         for result in results {
             match result {
@@ -96,14 +101,29 @@ impl FileProcessor<'_> {
         Ok(documents)
     }
 
-    fn process_row(&self, row: Entry, source: &Source) -> Result<ProcessedDocument> {
-        let place = row.place;
-        let mut input = row.read(&self.reader.fields, self.reader.paragraphs)?;
+    fn read_row(&self, row: Entry, source: &Source) -> Result<Analysis> {
+        let reader = self.reader;
+        let number = row.place.number();
+        let mut input = row.read(&reader.fields, reader.paragraphs, reader.document_limits())?;
         // A row has no tree, and so no layout to warn of.
-        self.reader
-            .complete(&mut input, source, Some(place.number()), &mut Vec::new())?;
-        self.process_document(input, 1)
-            .map_err(|error| error.at(place))
+        reader.complete(&mut input, source, Some(number), &mut Vec::new())?;
+        Ok(input)
+    }
+
+    /// The inner error costs the row, and the outer one the whole table.
+    fn process_row(
+        &self,
+        place: Place,
+        input: Result<Analysis>,
+    ) -> Result<Result<ProcessedDocument>> {
+        let result = input.and_then(|input| {
+            self.process_document(input, 1)
+                .map_err(|error| error.at(place))
+        });
+        if let Ok(document) = &result {
+            self.budget.spend(&document.written.text)?;
+        }
+        Ok(result)
     }
 
     fn process_documents(
@@ -122,7 +142,11 @@ impl FileProcessor<'_> {
         let document_count = inputs.len();
         let processed: Vec<ProcessedDocument> = inputs
             .into_par_iter()
-            .map(|input| self.process_document(input, document_count))
+            .map(|input| {
+                let document = self.process_document(input, document_count)?;
+                self.budget.spend(&document.written.text)?;
+                Ok(document)
+            })
             .collect::<Result<_>>()
             .map_err(|error| error.at(source.path.display()))?;
 

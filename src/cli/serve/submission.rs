@@ -6,12 +6,13 @@ use axum::body::Bytes;
 use axum::extract::multipart::MultipartError;
 use axum::extract::{FromRequest, Multipart, Request};
 use axum::http::{StatusCode, header};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::guard::text_of;
 use super::operation::{Key, Kind};
 use super::problem::Problem;
 use crate::files::safe_name;
+use crate::formats::records::parse_fields;
 
 /// As on the command line, with `--text`.
 const TEXT_NAME: &str = "text";
@@ -48,12 +49,14 @@ impl Submission {
         let body = Bytes::from_request(request, &())
             .await
             .map_err(|cause| Problem::new(cause.status(), cause.body_text()))?;
-        let object: Map<String, Value> = serde_json::from_slice(&body).map_err(|cause| {
-            Problem::bad_request(format!("the body is not a JSON object: {cause}"))
-        })?;
+        let fields = str::from_utf8(&body)
+            .map_err(|cause| format!("not UTF-8: {cause}"))
+            .and_then(|body| parse_fields(body).map_err(|error| error.to_string()))
+            .map_err(|cause| Problem::bad_request(format!("the body is {cause}")))?;
         let mut submission = Self::default();
-        for (name, value) in object {
-            match value {
+        for field in fields {
+            let name = field.name;
+            match scalar(field.json) {
                 Value::String(text) if name == TEXT_NAME => submission.set_text(text.into())?,
                 _ if name == TEXT_NAME => {
                     return Err(Problem::bad_request("text must be a string"));
@@ -150,11 +153,20 @@ fn find_key<'a>(keys: &'a [Key], name: &str) -> Result<&'a Key, Problem> {
     })
 }
 
+/// Null for anything else. No key takes an array or an object, and as a [`Value`] one can take a
+/// hundred times its bytes.
+fn scalar(json: &str) -> Value {
+    if json.trim_start().starts_with(['[', '{']) {
+        return Value::Null;
+    }
+    json.parse().unwrap_or_default()
+}
+
 /// A form has only strings.
 fn form_value(key: &Key, bytes: &[u8]) -> Value {
     let text = String::from_utf8_lossy(bytes);
     match key.kind {
-        Kind::Flag | Kind::Number => text.to_lowercase().parse().unwrap_or_default(),
+        Kind::Flag | Kind::Number => scalar(&text.to_lowercase()),
         Kind::Text | Kind::Choice(_) => text.into(),
     }
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use super::names::FieldNames;
 use super::record::Record;
 use crate::error::{Error, Result};
+use crate::limits::Limits;
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::Analysis;
 
@@ -62,10 +63,17 @@ impl Entry {
     }
 
     /// The entry's document. An error names its place.
-    pub fn read(self, names: &FieldNames, paragraphs: Paragraphs) -> Result<Analysis> {
+    pub fn read(
+        self,
+        names: &FieldNames,
+        paragraphs: Paragraphs,
+        limits: Limits,
+    ) -> Result<Analysis> {
         let analysis = match self.fault {
             Some(fault) => Err(fault),
-            None => Record::new(&self.json, names).and_then(|record| record.read(paragraphs)),
+            None => {
+                Record::new(&self.json, names).and_then(|record| record.read(paragraphs, limits))
+            }
         };
         analysis.map_err(|error| error.at(self.place))
     }

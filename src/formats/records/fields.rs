@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use serde::de::{Deserializer, MapAccess, Visitor};
+use serde::de::{Deserializer, Error as _, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::bounds::MAX_FIELDS;
 use crate::error::{Result, invalid};
 
 pub struct Field<'a> {
@@ -49,6 +50,11 @@ impl<'a> Visitor<'a> for FieldsVisitor {
     fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> std::result::Result<Self::Value, A::Error> {
         let mut fields = Vec::new();
         while let Some((name, value)) = map.next_entry::<String, &RawValue>()? {
+            if fields.len() == MAX_FIELDS {
+                return Err(A::Error::custom(format_args!(
+                    "it has more than {MAX_FIELDS} fields"
+                )));
+            }
             fields.push(Field {
                 name,
                 json: value.get(),

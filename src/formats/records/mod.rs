@@ -2,6 +2,7 @@
 //! own JSON, or any other object, whose other fields pass through untouched.
 
 mod array;
+mod bounds;
 mod entry;
 mod fields;
 mod lines;
@@ -12,7 +13,10 @@ mod split;
 #[cfg(test)]
 mod tests;
 
+pub use bounds::{MAX_FIELDS, check_record_count};
 pub use entry::{Entry, Place};
+#[cfg(feature = "serve")]
+pub use fields::parse_fields;
 pub use fields::quoted;
 pub use lines::{Line, Lines};
 pub use names::FieldNames;

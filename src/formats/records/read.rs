@@ -2,6 +2,7 @@
 
 use encoding_rs::UTF_8;
 
+use super::bounds::check_record_count;
 use super::names::FieldNames;
 use super::split::JsonEntries;
 use crate::error::{Result, invalid};
@@ -21,7 +22,8 @@ pub fn read(text: &str, names: &FieldNames, paragraphs: Paragraphs) -> Result<Ve
     let mut documents = Vec::new();
     for entry in JsonEntries::new(text.as_bytes(), charset, Limits::UNLIMITED) {
         let entry = entry.map_err(|cause| invalid!("{cause}"))?;
-        documents.push(entry.read(names, paragraphs)?);
+        check_record_count(documents.len() + 1)?;
+        documents.push(entry.read(names, paragraphs, Limits::UNLIMITED)?);
     }
     if documents.is_empty() {
         return Err(invalid!("it has no records"));

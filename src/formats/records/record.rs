@@ -1,12 +1,13 @@
 //! One record: the document that it holds, and the line that answers it.
 
-use serde_json::{Map, Value};
+use serde::Deserialize;
 
 use super::fields::{Field, object_without, parse_fields, quoted};
 use super::names::FieldNames;
 use crate::error::{Result, invalid};
 use crate::formats::checks::{refuse_escaped_nul, require_text};
 use crate::formats::json;
+use crate::limits::Limits;
 use crate::text::Document;
 use crate::text::paragraphs::Paragraphs;
 use crate::tree::Analysis;
@@ -14,8 +15,6 @@ use crate::tree::Analysis;
 /// The one key of rhetor's that yields to a record's field of the same name. Programs rely on that
 /// field passing through, as it does in releases that write no sections.
 const SECTIONS: &str = "sections";
-/// The keys of each of rhetor's sections.
-const SECTION_KEYS: [&str; 4] = ["level", "title", "first", "last"];
 
 pub struct Record<'a> {
     object: &'a str,
@@ -51,11 +50,13 @@ impl<'a> Record<'a> {
             .is_some_and(|sections| !(self.is_analysis() && is_outline(sections)))
     }
 
-    pub fn read(&self, paragraphs: Paragraphs) -> Result<Analysis> {
+    pub fn read(&self, paragraphs: Paragraphs, limits: Limits) -> Result<Analysis> {
         let mut analysis = if self.is_analysis() {
             self.analysis()?
         } else {
-            Document::plain(&self.text()?, paragraphs).into()
+            let text = self.text()?;
+            limits.check_text(text.len())?;
+            Document::plain(&text, paragraphs).into()
         };
         if let Some(id) = self.id() {
             analysis.document.id = id;
@@ -101,7 +102,7 @@ impl<'a> Record<'a> {
             result = object_without(&parse_fields(&result)?, SECTIONS);
         }
         let is_analysis = self.is_analysis();
-        Ok(self.append_fields(&result, own_keys, |name| match name {
+        Ok(self.append_fields(result, own_keys, |name| match name {
             SECTIONS => !has_foreign_sections,
             "text" if self.names.text_field == name => true,
             "id" if self.names.id_field == name => true,
@@ -127,59 +128,61 @@ impl<'a> Record<'a> {
         let Some(record) = record else {
             return format!("{{{error_fields}}}\n");
         };
-        let mut leading_fields = String::new();
+        let mut object = String::from("{");
         for name in LEADING_FIELDS {
             if let Some(json) = record.get(name) {
-                leading_fields += &format!(r#""{name}":{},"#, on_one_line(json));
+                push_field(&mut object, name, json);
+                object.push(',');
             }
         }
-        let object = format!("{{{leading_fields}{error_fields}}}");
-        record.append_fields(&object, &json::KEYS, |name| LEADING_FIELDS.contains(&name))
+        object += &error_fields;
+        object.push('}');
+        record.append_fields(object, &json::KEYS, |name| LEADING_FIELDS.contains(&name))
     }
 
     /// `object` as a line, with the record's fields added at its end, except those that it has
     /// replaced. A field with one of the names `own_keys` becomes `input_NAME`.
     fn append_fields(
         &self,
-        object: &str,
+        mut object: String,
         own_keys: &[&str],
         is_replaced: impl Fn(&str) -> bool,
     ) -> String {
-        let unclosed = object.trim_end().strip_suffix('}').unwrap_or(object);
-        let mut line = unclosed.to_owned();
+        let unclosed = object.trim_end().strip_suffix('}').unwrap_or(&object);
+        object.truncate(unclosed.len());
         for Field { name, json } in &self.fields {
             if is_replaced(name) {
                 continue;
             }
-            let key = if name != SECTIONS && own_keys.contains(&name.as_str()) {
-                quoted(&format!("input_{name}"))
+            object.push(',');
+            if name != SECTIONS && own_keys.contains(&name.as_str()) {
+                push_field(&mut object, &format!("input_{name}"), json);
             } else {
-                quoted(name)
-            };
-            line += &format!(",{key}:{}", on_one_line(json));
+                push_field(&mut object, name, json);
+            }
         }
-        line + "}\n"
+        object + "}\n"
     }
 }
 
 /// Whether a value is sections as rhetor writes them, which is never as an empty array.
 fn is_outline(json: &str) -> bool {
-    let Ok(sections) = serde_json::from_str::<Vec<Map<String, Value>>>(json) else {
-        return false;
-    };
-    !sections.is_empty() && sections.iter().all(is_section)
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    #[expect(dead_code, reason = "only the shape is checked")]
+    struct Section {
+        level: u64,
+        title: String,
+        first: u64,
+        last: u64,
+    }
+    serde_json::from_str::<Vec<Section>>(json).is_ok_and(|sections| !sections.is_empty())
 }
 
-fn is_section(object: &Map<String, Value>) -> bool {
-    let [level, title, first, last] = SECTION_KEYS.map(|key| object.get(key));
-    let has_numbers = [level, first, last]
-        .iter()
-        .all(|value| value.is_some_and(Value::is_u64));
-    object.len() == SECTION_KEYS.len() && has_numbers && title.is_some_and(Value::is_string)
-}
-
-/// A value without the line breaks and indents that it may have in an array. No string changes,
-/// since a line break in one is escaped.
-fn on_one_line(json: &str) -> String {
-    json.split(['\r', '\n']).map(str::trim_ascii).collect()
+/// Writes a field without the line breaks and indents that its value may have in an array. No string
+/// changes, since a line break in one is escaped.
+fn push_field(object: &mut String, name: &str, json: &str) {
+    object.push_str(&quoted(name));
+    object.push(':');
+    object.extend(json.split(['\r', '\n']).map(str::trim_ascii));
 }

@@ -28,7 +28,7 @@ fn entries(file: &str, limits: Limits) -> Vec<String> {
 fn answer(record: &str, result: &str) -> String {
     let names = FieldNames::default();
     let record = Record::new(record, &names).unwrap();
-    record.read(Paragraphs::default()).unwrap();
+    record.read(Paragraphs::default(), Limits::DEFAULT).unwrap();
     record
         .output_line(result, &crate::formats::JSON_KEYS)
         .unwrap()

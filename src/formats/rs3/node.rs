@@ -1,5 +1,8 @@
 //! A segment or a group, as a file describes it.
 
+/// rhetor's own attribute of a segment, which is `yes` where a paragraph starts.
+pub const NEW_PARAGRAPH: &str = "newpar";
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     /// With the index of its EDU, unless it has no text.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::annotations::read_annotations;
 use super::declarations::Declarations;
-use super::node::{Kind, Node};
+use super::node::{Kind, NEW_PARAGRAPH, Node};
 use super::repairs::{infer_group_types, without_repeats};
 use super::scan::{Element, content_text, scan};
 use super::structure::{self, Structure};
@@ -104,6 +104,9 @@ impl<'a> Contents<'a> {
             return Err(invalid!("line {line}: a {} has no id", element.name));
         };
         let kind = if element.name == "segment" {
+            if element.get(NEW_PARAGRAPH) == Some("yes") {
+                self.builder.end_paragraph();
+            }
             Kind::Segment(self.add_edu(element.content))
         } else if element.get("type").is_none() {
             self.untyped_groups.push(self.nodes.len());

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::fmt::Write;
 
 use super::groups::{Entry, Link, entries};
+use super::node::NEW_PARAGRAPH;
 use crate::error::{Result, invalid};
 use crate::formats::escape::numeric_reference;
 use crate::formats::format::Format;
@@ -170,22 +171,21 @@ fn write_list_unless_empty(out: &mut String, name: &str, tags: &[String]) {
 
 fn write_segments(out: &mut String, analysis: &Analysis, segments: &[Entry<'_>]) {
     let document = &analysis.document;
-    // Paragraphs are marked only if the input marked them in this way.
+    // Other tools take a mark in the text for a word, so only an input that had one gets it back.
     let mark = match analysis.extras.paragraph_mark {
         Some(ParagraphMark::Start(mark)) => Some(mark),
         _ => None,
     };
-    let positions = mark.map(|_| document.positions());
+    let positions = document.positions();
     for (edu, segment) in segments.iter().enumerate() {
         let id = edu + 1;
         let link = link_attributes(segment.link);
-        let _ = write!(out, "\t\t<segment id=\"{id}\"{link}>");
-        if let Some(mark) = mark
-            && let Some(positions) = &positions
-            && positions.boundary_before(edu) >= Boundary::Paragraph
-        {
-            let _ = write!(out, "{mark} ");
-        }
+        let _ = write!(out, "\t\t<segment id=\"{id}\"{link}");
+        let _ = match (positions.boundary_before(edu), mark) {
+            (Boundary::Paragraph | Boundary::Document, Some(mark)) => write!(out, ">{mark} "),
+            (Boundary::Paragraph, None) => write!(out, r#" {NEW_PARAGRAPH}="yes">"#),
+            _ => write!(out, ">"),
+        };
         let _ = writeln!(out, "{}</segment>", segment_text(document.edu_text(edu)));
     }
 }

@@ -6,6 +6,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::listing::{Listing, may_be_stray};
+use super::passed_over::PassedOver;
 use super::source::Source;
 use crate::error::{Result, invalid};
 use crate::files;
@@ -18,44 +19,59 @@ const LOCK_FILE_PREFIX: &[u8] = b"~$";
 /// Enough of a file to hold the label of its first node.
 const PEEKED_BYTES: u64 = 256;
 
-/// A file, or the readable files below a folder, without its [`strays`]. `from` is the format to
-/// read them in. In a folder it also picks the files with its extension, if there are any.
-pub fn find(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
+/// A file, or the files below a folder. `from` is the format to read them in. In a folder it also
+/// picks the files with its extension, if there are any.
+pub fn find(path: &Path, from: Option<Format>) -> Result<Listing> {
     if !path.is_dir() {
-        return Ok(vec![file_source(path.to_owned(), path, from)]);
+        return Ok(Listing::new(vec![file_source(path.to_owned(), path, from)]));
     }
-    let sources = list(path, from)?.sources;
-    if sources.is_empty() {
+    let listing = list(path, from)?;
+    if listing.sources.is_empty() {
         return Err(invalid!(
             "{}: the folder has no file with an extension that rhetor reads; \
              name a format with --from",
             path.display()
         ));
     }
-    Ok(sources)
-}
-
-/// The readable files that [`find`] leaves out, since they may only happen to lie in the folder.
-pub fn strays(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
-    if !path.is_dir() {
-        return Ok(Vec::new());
-    }
-    Ok(list(path, from)?.strays)
+    Ok(listing)
 }
 
 fn list(folder: &Path, from: Option<Format>) -> Result<Listing> {
-    let mut paths = files::list(folder)?;
-    if from.is_none() {
-        paths.retain(|file| format_of(file).is_some_and(|format| !format.is_output_only()));
-    } else if paths.iter().any(|file| format_of(file) == from) {
-        paths.retain(|file| format_of(file) == from);
+    let walk = files::walk(folder)?;
+    let mut passed_over = PassedOver::default();
+    passed_over.add(walk.hidden, "it is hidden");
+    passed_over.add(walk.links_to_folders, "links to folders are not followed");
+
+    let mut paths = walk.files;
+    let mut unread = Vec::new();
+    let mut reason = "its extension names no format that rhetor reads".to_owned();
+    match from {
+        None => {
+            let is_readable = |file: &Path| format_of(file).is_some_and(|it| !it.is_output_only());
+            (paths, unread) = paths.into_iter().partition(|file| is_readable(file));
+        }
+        Some(format) if paths.iter().any(|file| format_of(file) == from) => {
+            (paths, unread) = paths.into_iter().partition(|file| format_of(file) == from);
+            reason = format!("--from picks only {format} files");
+        }
+        Some(_) => {}
     }
-    remove_layouts(&mut paths);
-    let sources = paths
+    // A layout is read with its tree, and so is neither a document nor passed over.
+    let layouts = layouts_of(&paths);
+    paths.retain(|file| !layouts.contains(file));
+    unread.retain(|file| !layouts.contains(file));
+    passed_over.add(unread, &reason);
+
+    let (lock_files, sources): (Vec<_>, Vec<_>) = paths
         .into_iter()
         .map(|file| file_source(file, folder, from))
-        .filter(|source| !is_lock_file(source));
-    Ok(Listing::new(sources.collect()))
+        .partition(is_lock_file);
+    let lock_files = lock_files.into_iter().map(|file| file.path);
+    passed_over.add(lock_files, "it only marks a document as open");
+    Ok(Listing {
+        passed_over,
+        ..Listing::new(sources)
+    })
 }
 
 /// The format that a file's extension names. `.tree` names two, so the file's start decides.
@@ -95,30 +111,30 @@ fn file_source(file: PathBuf, root: &Path, from: Option<Format>) -> Source {
     }
 }
 
-/// A CoNLL-U file beside a tree file of the same name is its layout, and not another document.
-fn remove_layouts(paths: &mut Vec<PathBuf>) {
-    let layouts: HashSet<_> = paths
+/// A CoNLL-U file beside a tree file of the same name is its layout.
+fn layouts_of(paths: &[PathBuf]) -> HashSet<PathBuf> {
+    paths
         .iter()
         .filter(|file| format_of(file).is_some_and(Format::holds_tree))
         .map(|file| file.with_extension("conllu"))
-        .collect();
-    paths.retain(|file| !layouts.contains(file));
+        .collect()
 }
 
-/// As [`find`], without what lies beside a treebank: notes and raw texts, and the EDUs of a
-/// document that has a tree.
-pub fn treebank(path: &Path, from: Option<Format>) -> Result<Vec<Source>> {
-    let mut sources = find(path, from)?;
-    if sources.iter().any(is_annotated) {
-        sources.retain(is_annotated);
+/// As [`find`], but it passes over what lies beside a treebank: notes and raw texts, and the EDUs
+/// of a document that has a tree.
+pub fn treebank(path: &Path, from: Option<Format>) -> Result<Listing> {
+    let mut listing = find(path, from)?;
+    if listing.sources.iter().any(is_annotated) {
+        let reason = "it has no annotation, and lies beside a treebank";
+        listing.pass_over(|source| !is_annotated(source), reason);
     }
-    let stems_with_tree: HashSet<_> = sources
-        .iter()
-        .filter(|source| has_tree(source))
-        .map(stem)
-        .collect();
-    sources.retain(|source| has_tree(source) || !stems_with_tree.contains(&stem(source)));
-    Ok(sources)
+    let trees = listing.sources.iter().filter(|source| has_tree(source));
+    let stems_with_tree: HashSet<_> = trees.map(stem).collect();
+    listing.pass_over(
+        |source| !has_tree(source) && stems_with_tree.contains(&stem(source)),
+        "a tree file has the same name",
+    );
+    Ok(listing)
 }
 
 fn is_annotated(source: &Source) -> bool {

@@ -3,8 +3,13 @@
 //! A corpus often comes with guidelines in Word and a spreadsheet about its texts. Such a file is a
 //! stray if the folder has a file of an earlier [`Rank`], and must not make the folder fail.
 
+use super::passed_over::PassedOver;
 use super::source::Source;
 use crate::formats::format::Format;
+
+/// Why a stray is passed over, unless there is a reason of its own.
+pub const STRAY_REASON: &str =
+    "it lies beside files of another kind; give it as an input of its own to read it";
 
 /// How likely a kind of file is to be what its folder is for. The likeliest is first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,6 +39,7 @@ pub fn may_be_stray(source: &Source) -> bool {
 pub struct Listing {
     pub sources: Vec<Source>,
     pub strays: Vec<Source>,
+    pub passed_over: PassedOver,
 }
 
 impl Listing {
@@ -42,6 +48,31 @@ impl Listing {
         let (sources, strays) = files
             .into_iter()
             .partition(|file| Some(rank(file)) == first_rank);
-        Self { sources, strays }
+        Self {
+            sources,
+            strays,
+            passed_over: PassedOver::default(),
+        }
+    }
+
+    /// Takes the sources that are `unwanted` out of the listing.
+    pub(super) fn pass_over(&mut self, unwanted: impl Fn(&Source) -> bool, reason: &str) {
+        let sources = self.sources.extract_if(.., |source| unwanted(source));
+        self.passed_over
+            .add(sources.map(|source| source.path), reason);
+    }
+
+    /// The sources, and all else as passed over.
+    pub fn without_strays(mut self) -> (Vec<Source>, PassedOver) {
+        let strays = self.strays.into_iter().map(|stray| stray.path);
+        self.passed_over.add(strays, STRAY_REASON);
+        (self.sources, self.passed_over)
+    }
+
+    /// The sources, with warnings that name all else.
+    pub fn into_sources(self, warn: &mut dyn FnMut(String)) -> Vec<Source> {
+        let (sources, passed_over) = self.without_strays();
+        passed_over.warnings().into_iter().for_each(warn);
+        sources
     }
 }

@@ -6,10 +6,12 @@
 mod find;
 mod layouts;
 mod listing;
+mod passed_over;
 mod reader;
 mod source;
 
-pub use find::{find, strays, treebank};
-pub use listing::{Listing, is_table};
+pub use find::{find, treebank};
+pub use listing::{Listing, STRAY_REASON, is_table};
+pub use passed_over::PassedOver;
 pub use reader::Reader;
 pub use source::Source;

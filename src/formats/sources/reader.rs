@@ -171,18 +171,23 @@ impl<'a> Reader<'a> {
             extension: source.extension(),
             charset: self.charset,
         };
-        let mut limits = self.limits;
-        if !self.for_parsing {
-            limits.max_text = Limits::UNLIMITED.max_text;
-        }
         let options = ReadOptions {
             paragraphs: self.paragraphs,
             fields: &self.fields,
-            limits,
+            limits: self.document_limits(),
             whole_page: self.whole_page,
             keeps_code: self.keeps_code,
         };
         contents::read_file(&bytes, &label, &options, warnings)
+    }
+
+    /// The limits, of which the one on texts holds only for parsing.
+    pub fn document_limits(&self) -> Limits {
+        let mut limits = self.limits;
+        if !self.for_parsing {
+            limits.max_text = Limits::UNLIMITED.max_text;
+        }
+        limits
     }
 
     /// A source's bytes. Plain text for parsing is read only until it is sure to be too long.

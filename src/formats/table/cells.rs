@@ -5,6 +5,8 @@
 
 use std::mem;
 
+use crate::formats::records::MAX_FIELDS;
+
 const QUOTE: u8 = b'"';
 
 pub type Cell = Vec<u8>;
@@ -36,6 +38,8 @@ pub enum Progress {
     Open,
     /// Text follows a closing quote.
     StrayQuote,
+    /// The row has more than [`MAX_FIELDS`] cells.
+    TooWide,
 }
 
 pub struct CellSplitter {
@@ -74,6 +78,9 @@ impl CellSplitter {
                 _ if Some(byte) == self.delimiter => {
                     self.cells.push(mem::take(&mut self.cell));
                     self.state = State::Start;
+                    if self.cell_count() > MAX_FIELDS {
+                        return Progress::TooWide;
+                    }
                 }
                 State::Closed if byte.is_ascii_whitespace() => {}
                 State::Closed => return Progress::StrayQuote,
@@ -112,9 +119,11 @@ impl CellSplitter {
     }
 }
 
-/// The cells of a line in which quotes are ordinary characters.
+/// The cells of a line in which quotes are ordinary characters. It stops after the first cell
+/// that is too many.
 pub fn split_literally(line: &[u8], delimiter: Option<u8>) -> Vec<Cell> {
     line.split(|&byte| Some(byte) == delimiter)
+        .take(MAX_FIELDS + 1)
         .map(Cell::from)
         .collect()
 }

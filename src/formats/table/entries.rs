@@ -51,6 +51,7 @@ impl<R: Read> TableEntries<R> {
                     "--text-field",
                 ));
             }
+            Search::Oversized(fault) => return Err(fault),
             Search::Empty => return Err(invalid!("it has no text")),
         };
 

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 
 use super::columns::{find_column, name_in};
 use super::rows::{Row, Rows, Shape};
+use crate::error::Error;
 use crate::formats::format::Format;
 use crate::formats::records::FieldNames;
 
@@ -26,6 +27,8 @@ pub enum Search {
     },
     /// No header has the text's column. This is the row that looks most like a header.
     OtherColumns(Row),
+    /// The fault of a row that is too large, and comes before any header.
+    Oversized(Error),
     Empty,
 }
 
@@ -80,6 +83,12 @@ impl<R: Read> Finder<'_, R> {
         while offset < MAX_LINES
             && let Some(candidate) = self.split(offset)?
         {
+            if candidate.row.is_oversized
+                && let Some(fault) = candidate.row.fault
+            {
+                let line = candidate.row.line;
+                return Ok(Search::Oversized(fault.at(format_args!("line {line}"))));
+            }
             let row = &candidate.row;
             offset += row.line_count;
             if self.is_header(row, filled_above) && !self.is_title(row, offset)? {
@@ -121,7 +130,13 @@ impl<R: Read> Finder<'_, R> {
             .into_iter()
             .rev()
             .max_by_key(|Header { row, .. }| {
-                (self.names_text(row), row.fault.is_none(), row.cells.len())
+                let is_sound = row.fault.is_none();
+                (
+                    self.names_text(row),
+                    row.is_oversized,
+                    is_sound,
+                    row.cells.len(),
+                )
             }))
     }
 

@@ -5,7 +5,7 @@ use encoding_rs::UTF_8;
 use super::entries::TableEntries;
 use crate::error::{Result, invalid};
 use crate::formats::format::Format;
-use crate::formats::records::FieldNames;
+use crate::formats::records::{FieldNames, check_record_count};
 use crate::limits::Limits;
 use crate::text::decode::{Charset, Utf8Stream};
 use crate::text::paragraphs::Paragraphs;
@@ -24,7 +24,8 @@ pub fn read(
     for entry in TableEntries::new(input, format, fields, Limits::UNLIMITED)? {
         let mut entry = entry.map_err(|cause| invalid!("{cause}"))?;
         warnings.append(&mut entry.warnings);
-        documents.push(entry.read(fields, paragraphs)?);
+        check_record_count(documents.len() + 1)?;
+        documents.push(entry.read(fields, paragraphs, Limits::UNLIMITED)?);
     }
     if documents.is_empty() {
         return Err(invalid!("it has no rows below its header"));

@@ -5,11 +5,12 @@ use std::io::{self, Read};
 
 use super::cells::{Cell, CellSplitter, Escape, Progress, is_blank, split_literally};
 use crate::error::{Error, invalid};
-use crate::formats::records::{Line, Lines};
+use crate::formats::records::{Line, Lines, MAX_FIELDS};
 use crate::limits::Limits;
 
-/// As many as a spreadsheet has. It bounds how far a row with unbalanced quotes is followed.
-const MAX_COLUMNS: usize = 16_384;
+/// A row may be so many times as long as the longest text. It is held several times over while its
+/// quotes are tried in each way.
+const MAX_TEXTS_PER_ROW: usize = 4;
 
 /// What is known of a table's rows.
 #[derive(Clone, Copy)]
@@ -26,12 +27,28 @@ pub struct Row {
     pub line_count: usize,
     pub cells: Vec<Cell>,
     pub fault: Option<Error>,
+    /// Whether the fault is that it is too long or has too many cells.
+    pub is_oversized: bool,
 }
 
 impl Row {
     pub fn filled_cells(&self) -> usize {
         self.cells.iter().filter(|cell| !is_blank(cell)).count()
     }
+
+    /// The row with this fault in place of its cells.
+    fn oversized(self, fault: Error) -> Self {
+        Self {
+            cells: vec![Cell::new()],
+            fault: Some(fault),
+            is_oversized: true,
+            ..self
+        }
+    }
+}
+
+fn too_wide() -> Error {
+    invalid!("the row has more than {MAX_FIELDS} cells")
 }
 
 /// What comes of reading quotes as the marks of quoted cells.
@@ -43,7 +60,9 @@ enum Quoted {
     /// A quote on the first line is closed there, and text follows it.
     Stray,
     Unclosed,
+    /// A quoted cell goes on over more lines than a row may have bytes for.
     TooLong,
+    TooWide,
 }
 
 pub struct Rows<R> {
@@ -51,12 +70,18 @@ pub struct Rows<R> {
     /// The lines that have been looked at, and not yet skipped.
     ahead: VecDeque<Line>,
     limits: Limits,
+    max_row_bytes: usize,
 }
 
 impl<R: Read> Rows<R> {
     pub fn new(input: R, limits: Limits) -> Self {
+        let longest_text = limits.max_text.max(Limits::DEFAULT.max_text);
+        let max_row_bytes = longest_text
+            .saturating_mul(MAX_TEXTS_PER_ROW)
+            .min(limits.max_file);
         Self {
-            lines: Lines::new(input, limits.max_file),
+            lines: Lines::new(input, max_row_bytes),
+            max_row_bytes,
             ahead: VecDeque::new(),
             limits,
         }
@@ -92,7 +117,11 @@ impl<R: Read> Rows<R> {
             line_count: 1,
             cells: split_literally(line.bytes.as_deref().unwrap_or_default(), shape.delimiter),
             fault: None,
+            is_oversized: false,
         };
+        if line.bytes.is_none() {
+            return Ok(Some(row.oversized(self.too_long())));
+        }
         // Many programs write TSV without any quoting.
         let has_tabs = shape.delimiter == Some(b'\t');
         let fits_literally = shape.width == Some(row.cells.len());
@@ -100,20 +129,38 @@ impl<R: Read> Rows<R> {
         match self.read_quoted(offset, shape)? {
             Quoted::Row { cells, line_count } => {
                 let joins_cells = line_count > 1 || shape.width != Some(cells.len());
-                if !(has_tabs && joins_cells && self.are_full_rows(offset, line_count, shape)) {
+                let quotes_are_text =
+                    has_tabs && joins_cells && self.are_full_rows(offset, line_count, shape);
+                if !quotes_are_text {
                     row.cells = cells;
                     row.line_count = line_count;
                 }
             }
-            Quoted::TooLong => row.fault = Some(self.limits.file_too_large()),
-            Quoted::Stray | Quoted::Unclosed if has_tabs => {}
+            Quoted::TooWide => row = row.oversized(too_wide()),
+            _ if row.cells.len() > MAX_FIELDS => row = row.oversized(too_wide()),
+            // The quotes are ordinary characters, so the literal cells stand.
+            _ if has_tabs => {}
             Quoted::Stray if fits_literally => {}
             Quoted::Stray => {
                 row.fault = Some(invalid!("a quote inside a quoted cell is not doubled"));
             }
             Quoted::Unclosed => row.fault = Some(invalid!("a quoted cell is not closed")),
+            Quoted::TooLong => {
+                row.fault = Some(self.too_long().at("a quoted cell may not be closed"));
+            }
         }
         Ok(Some(row))
+    }
+
+    /// The error for a row that is over the limit, with the flag that sets it.
+    fn too_long(&self) -> Error {
+        let limit = self.max_row_bytes;
+        if limit == self.limits.max_file {
+            return self.limits.file_too_large();
+        }
+        invalid!(
+            "the row is longer than {limit} bytes; split it, or raise the limit with --max-text"
+        )
     }
 
     /// Whether each of these lines has a cell for each column, if quotes mean nothing.
@@ -135,7 +182,7 @@ impl<R: Read> Rows<R> {
     }
 
     fn read_escaped(&mut self, offset: usize, shape: Shape, escape: Escape) -> io::Result<Quoted> {
-        let max_cells = shape.width.unwrap_or(MAX_COLUMNS).min(MAX_COLUMNS);
+        let max_cells = shape.width.unwrap_or(MAX_FIELDS);
         let mut splitter = CellSplitter::new(shape.delimiter, escape);
         let mut line_count = 0;
         let mut size = 0;
@@ -152,9 +199,10 @@ impl<R: Read> Rows<R> {
                     return Ok(Quoted::Row { cells, line_count });
                 }
                 Progress::StrayQuote if line_count == 1 => return Ok(Quoted::Stray),
-                Progress::StrayQuote => break,
+                Progress::TooWide if line_count == 1 => return Ok(Quoted::TooWide),
+                Progress::StrayQuote | Progress::TooWide => break,
                 Progress::Open if splitter.cell_count() > max_cells => break,
-                Progress::Open if size > self.limits.max_file => return Ok(Quoted::TooLong),
+                Progress::Open if size > self.max_row_bytes => return Ok(Quoted::TooLong),
                 Progress::Open => {}
             }
         }

@@ -127,6 +127,19 @@ fn a_row_over_the_limit_is_not_stored() {
 }
 
 #[test]
+fn a_row_with_too_many_cells_is_not_split() {
+    let too_many = "the row has more than 65536 cells";
+    for cell in [",", "a,", "\"a\","] {
+        let row = cell.repeat(70_000);
+        let table = format!("id,text\n{row}\n2,Yes.");
+        assert_eq!(texts(&table), [&format!("line 2: {too_many}"), "Yes."]);
+        assert_eq!(refusal(row.as_bytes()), format!("line 1: {too_many}"));
+    }
+    let commas = ",".repeat(70_000);
+    assert_eq!(texts(&format!("id,text\n1,\"{commas}\"")), [commas]);
+}
+
+#[test]
 fn repeated_and_unnamed_columns_get_keys_of_their_own() {
     assert_eq!(
         records(&b",n,n,n_2,text\n0,a,b,c,Yes."[..]),

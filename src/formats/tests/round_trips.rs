@@ -56,6 +56,32 @@ fn text_and_trees_survive_every_format() {
 }
 
 #[test]
+fn paragraphs_survive_edus_and_rs3() {
+    let cases = [
+        (
+            "We left\nas it rained.\n\nSo it goes.\n",
+            "We left as it rained.\n\nSo it goes.",
+        ),
+        ("Rain\n\nWe left.\n", "Rain\n\nWe left."),
+        // Without the marks, these would be the clauses of a double-spaced file.
+        ("Dear Ann, <P>\n\nwe left.\n", "Dear Ann,\n\nwe left."),
+    ];
+    for (edus, text) in cases {
+        let (mut original, _) = read_with_warnings(edus, Edus);
+        assert_eq!(original.text(), text);
+        assert_eq!(original.write(Edus).unwrap(), edus);
+
+        original.tree = Some(chain(original.edus().len()));
+        for format in [Rs3, Rs4] {
+            let written = original.write(format).unwrap();
+            assert_eq!(written.matches(r#" newpar="yes">"#).count(), 1);
+            assert_eq!(round_trip(&original, format).text(), text);
+            assert_eq!(losses::conversion_warnings(&original, format), [""; 0]);
+        }
+    }
+}
+
+#[test]
 fn signals_and_secondary_edges_survive_rs4_rsd_and_json() {
     for seed in 0..100 {
         let original = annotated_document(seed);

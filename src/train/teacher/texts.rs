@@ -44,7 +44,8 @@ fn read_distinct(paths: &[PathBuf], warn: &mut dyn FnMut(String)) -> Result<Vec<
     let mut seen = HashSet::new();
     let mut documents = Vec::new();
     for path in paths {
-        for analysis in Reader::default().read_all(&sources::find(path, None)?, warn) {
+        let files = sources::find(path, None)?.into_sources(warn);
+        for analysis in Reader::default().read_all(&files, warn) {
             let document = analysis?.document;
             if seen.insert(letters(&document.text)) {
                 documents.push(document);

@@ -45,7 +45,6 @@ function readForm() {
 
 function onFileChosen() {
   if (byId("file").files.length > 0) {
-    byId("text").value = "";
     byId("form").requestSubmit();
   }
 }
@@ -70,14 +69,35 @@ function setUpDropping() {
   });
 }
 
+/** Keeps the typed text over a reload, for as long as the tab is open. */
+function setUpDraft() {
+  const ids = ["text", "from"];
+  window.addEventListener("pagehide", () => {
+    // An older text must not come back if this one is too large to store.
+    sessionStorage.clear();
+    ids.forEach((id) => sessionStorage.setItem(id, byId(id).value));
+  });
+  try {
+    ids.forEach((id) => (byId(id).value = sessionStorage.getItem(id) ?? byId(id).value));
+  } catch {
+    // A browser that blocks cookies blocks storage too, and the page must work there.
+  }
+}
+
+/** Going back to the text makes it the input again, in place of a file. */
+function forgetFile() {
+  byId("file").value = "";
+}
+
 setUpDropping();
+setUpDraft();
 byId("model").addEventListener("change", showChoicesOfModel);
 byId("file").addEventListener("change", onFileChosen);
-byId("text").addEventListener("input", () => {
-  byId("file").value = "";
-});
+byId("text").addEventListener("input", forgetFile);
+byId("text").addEventListener("click", forgetFile);
 byId("text").addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
+    forgetFile();
     byId("form").requestSubmit();
   }
 });

@@ -3,7 +3,7 @@
 /** What is running now, if anything. Starting something else cancels it. */
 let running = null;
 
-/** Posts `fields` as a form if there are any. It throws the server's own error message. */
+/** Posts `fields` as a form if there are any. It throws the server's message, with the status as cause. */
 async function request(path, fields = null) {
   const token = byId("token").value;
   const options = {
@@ -26,7 +26,7 @@ async function request(path, fields = null) {
     throw new Error("Enter the server's token.");
   }
   if (!response.ok) {
-    throw new Error((await response.json()).error);
+    throw new Error((await response.json()).error, { cause: response.status });
   }
   return response;
 }
