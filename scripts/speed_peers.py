@@ -44,7 +44,7 @@ def time_dipo(threads: int, folder: Path) -> float:
     parser = SRBiaffineParser(config).eval()
     trees = []
     for path in sorted(folder.glob("*.edus")):
-        edus = path.read_text().splitlines()
+        edus = [line for line in path.read_text().splitlines() if line]
         # dipo takes its EDUs from a tree; any tree will do.
         actions = [Shift(), *[Shift(), Reduce(nuc="NS", rel="r9")] * (len(edus) - 1)]
         trees.append(RstTree.from_shift_reduce(actions, edus=edus, relation_types=relations))

@@ -88,11 +88,11 @@ def drop_file(page, name, contents):
 
 def wait_until_painted(page):
     """A frame can have all its elements and still be blank, so this looks at its pixels."""
-    frame = page.locator("#frame")
-    blank = frame.screenshot(style="#frame { visibility: hidden }")
+    area = page.locator("#frame").bounding_box()
+    blank = page.screenshot(clip=area, style="#frame { visibility: hidden }")
     for _ in range(20):
         # Text makes a PNG many times larger than a plain area does.
-        if len(frame.screenshot()) > 3 * len(blank):
+        if len(page.screenshot(clip=area)) > 3 * len(blank):
             return
         page.wait_for_timeout(100)
     pytest.fail("the result is blank")

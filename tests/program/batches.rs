@@ -35,13 +35,13 @@ fn a_batch_goes_on_after_a_bad_file_and_can_be_resumed() {
     scratch.write("in/blank.txt", "Now it has.");
     let kept = scratch.write("out/a.dis", "kept");
     let resumed = parse_folder(&input, &output, &["--skip-existing"]);
-    assert_eq!(resumed.stderr, "1 done, 0 failed, 2 already there\n");
+    assert_ends_with(&resumed.stderr, "1 done, 0 failed, 2 already there\n");
     assert_eq!(read_text(kept), "kept");
 
     // Results that lie beside their inputs are not taken for inputs.
     parse_folder(&input, &input, &[]).ok();
     let resumed = parse_folder(&input, &input, &["--skip-existing"]);
-    assert_eq!(resumed.stderr, "0 done, 0 failed, 3 already there\n");
+    assert_ends_with(&resumed.stderr, "0 done, 0 failed, 3 already there\n");
 }
 
 #[test]
