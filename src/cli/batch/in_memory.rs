@@ -33,7 +33,12 @@ pub struct InMemory<'a> {
 impl InMemory<'_> {
     pub fn process(mut self, source: &Source) -> Result<Output> {
         self.reader.keeps_syntax |= self.format == Format::Rels;
-        if self.format == Format::Jsonl && entries::has_entries(source, &self.reader) {
+        let has_entries = entries::has_entries(source, &self.reader);
+        if has_entries {
+            self.count_records(source)
+                .map_err(|error| error.at(source.path.display()))?;
+        }
+        if has_entries && self.format == Format::Jsonl {
             self.process_records(source)
         } else {
             self.process_whole(source)
@@ -45,7 +50,7 @@ impl InMemory<'_> {
         OutputBudget::new(self.reader.limits.max_file.max(Limits::DEFAULT.max_file))
     }
 
-    /// Refuses too many records before any work is spent on them.
+    /// Refuses too many records before any time or memory is spent on them.
     fn count_records(&self, source: &Source) -> Result<()> {
         for (count, entry) in (1..).zip(entries::open(source.open()?, source, &self.reader)?) {
             interrupt::check()?;
@@ -61,15 +66,14 @@ impl InMemory<'_> {
             source,
             task: self.task,
         };
-        let name_source = |error: Error| error.at(source.path.display());
-        self.count_records(source).map_err(name_source)?;
-
         let budget = self.budget();
         let mut output = Output::default();
         for entry in entries::open(source.open()?, source, &self.reader)? {
             interrupt::check()?;
             let answer = stream.answer(entry.map_err(Error::io(&source.path))?);
-            budget.spend(&answer.text).map_err(name_source)?;
+            budget
+                .spend(&answer.text)
+                .map_err(|error| error.at(source.path.display()))?;
             output.text += &answer.text;
             output.warnings.extend(answer.warnings);
             output

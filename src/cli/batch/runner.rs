@@ -67,7 +67,7 @@ impl<'a> Batch<'a> {
             path: "text".into(),
             relative: "text".into(),
             format: self.arguments.from,
-            contents: Some(text.into()),
+            contents: Some(text.as_bytes().into()),
         });
     }
 

@@ -78,7 +78,7 @@ impl Job {
                 .or(Some(Format::Text)),
             relative: path.clone(),
             path,
-            contents: Some(self.upload.bytes),
+            contents: Some(self.upload.bytes.into()),
         };
         let task = Stoppable {
             task: self.command.task(self.format, catalogue)?,

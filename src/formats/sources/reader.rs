@@ -218,7 +218,7 @@ impl<'a> Reader<'a> {
             return self.read_within_limit(source.open()?, &source.path);
         };
         self.limits.check_file(contents.len())?;
-        Ok(contents.clone())
+        Ok(contents.to_vec())
     }
 
     /// All bytes of `input`, which comes from `path`, or an error if they pass the limit on files.

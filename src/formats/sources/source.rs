@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::formats::format::Format;
@@ -20,7 +21,7 @@ pub struct Source {
     /// `None` if neither the user nor the extension names one.
     pub format: Option<Format>,
     /// For text on the command line, or a file that was sent to the server.
-    pub contents: Option<Vec<u8>>,
+    pub contents: Option<Arc<[u8]>>,
 }
 
 impl Source {
@@ -44,7 +45,7 @@ impl Source {
 
     pub fn open(&self) -> Result<Box<dyn Read + Send>> {
         if let Some(contents) = &self.contents {
-            return Ok(Box::new(Cursor::new(contents.clone())));
+            return Ok(Box::new(Cursor::new(Arc::clone(contents))));
         }
         if self.is_standard_input() {
             return Ok(Box::new(io::stdin()));
