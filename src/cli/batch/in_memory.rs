@@ -11,7 +11,7 @@ use super::whole_file::FileProcessor;
 use crate::error::{Error, Result, invalid};
 use crate::formats::Format;
 use crate::formats::records::check_record_count;
-use crate::formats::sources::{Reader, Source};
+use crate::formats::sources::{Reader, Source, is_table};
 use crate::interrupt;
 use crate::limits::Limits;
 
@@ -35,7 +35,7 @@ impl InMemory<'_> {
         self.reader.keeps_syntax |= self.format == Format::Rels;
         let has_entries = entries::has_entries(source, &self.reader);
         if has_entries {
-            self.count_records(source)
+            self.check_records(source)
                 .map_err(|error| error.at(source.path.display()))?;
         }
         if has_entries && self.format == Format::Jsonl {
@@ -50,11 +50,16 @@ impl InMemory<'_> {
         OutputBudget::new(self.reader.limits.max_file.max(Limits::DEFAULT.max_file))
     }
 
-    /// Refuses too many records before any time or memory is spent on them.
-    fn count_records(&self, source: &Source) -> Result<()> {
+    /// Refuses too many or too large records before any time or memory is spent on them.
+    fn check_records(&self, source: &Source) -> Result<()> {
+        let is_all_or_nothing = self.format != Format::Jsonl && !is_table(source);
         for (count, entry) in (1..).zip(entries::open(source.open()?, source, &self.reader)?) {
             interrupt::check()?;
-            entry.map_err(Error::io(&source.path))?;
+            let entry = entry.map_err(Error::io(&source.path))?;
+            // One bad record fails JSON that is read whole, so it need not be read again.
+            if let Some(fault) = entry.fault.filter(|_| is_all_or_nothing) {
+                return Err(fault.at(entry.place));
+            }
             check_record_count(count)?;
         }
         Ok(())

@@ -13,7 +13,7 @@ mod split;
 #[cfg(test)]
 mod tests;
 
-pub use bounds::{MAX_FIELDS, check_record_count};
+pub use bounds::{MAX_FIELDS, SizeLimit, check_record_count};
 pub use entry::{Entry, Place};
 #[cfg(feature = "serve")]
 pub use fields::parse_fields;

@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 
 use super::array::read_element;
+use super::bounds::SizeLimit;
 use super::entry::{Entry, Place};
 use super::lines::Lines;
 use crate::error::invalid;
@@ -10,6 +11,10 @@ use crate::limits::Limits;
 use crate::text::decode::{Charset, decode_as};
 
 const UTF8_BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+
+/// A record may be so many times as long as the longest text. rhetor's own JSON is about 15 times
+/// as long as its text.
+const MAX_TEXTS_PER_RECORD: usize = 20;
 
 #[derive(Clone, Copy)]
 enum State {
@@ -24,17 +29,18 @@ pub struct JsonEntries<R> {
     input: Lines<R>,
     /// `None` detects it for each entry.
     charset: Option<Charset>,
-    limits: Limits,
+    size_limit: SizeLimit,
     state: State,
     element_count: usize,
 }
 
 impl<R: Read> JsonEntries<R> {
     pub fn new(input: R, charset: Option<Charset>, limits: Limits) -> Self {
+        let size_limit = SizeLimit::new(limits, MAX_TEXTS_PER_RECORD);
         Self {
-            input: Lines::new(input, limits.max_file),
+            input: Lines::new(input, size_limit.bytes),
             charset,
-            limits,
+            size_limit,
             state: State::Undecided,
             element_count: 0,
         }
@@ -97,14 +103,14 @@ impl<R: Read> JsonEntries<R> {
             let fault = invalid!("the file ends before the array does");
             return Ok(Some(Entry::faulty(place, fault)));
         }
-        let bytes = read_element(&mut self.input, self.limits.max_file)?;
+        let bytes = read_element(&mut self.input, self.size_limit.bytes)?;
         Ok(Some(self.decode(place, bytes)))
     }
 
     /// `bytes` is `None` if there were too many.
     fn decode(&self, place: Place, bytes: Option<Vec<u8>>) -> Entry {
         let Some(bytes) = bytes else {
-            return Entry::faulty(place, self.limits.file_too_large());
+            return Entry::faulty(place, self.size_limit.exceeded());
         };
         let mut warnings = Vec::new();
         match decode_as(&bytes, self.charset, &mut warnings) {

@@ -5,11 +5,10 @@ use std::io::{self, Read};
 
 use super::cells::{Cell, CellSplitter, Escape, Progress, is_blank, split_literally};
 use crate::error::{Error, invalid};
-use crate::formats::records::{Line, Lines, MAX_FIELDS};
+use crate::formats::records::{Line, Lines, MAX_FIELDS, SizeLimit};
 use crate::limits::Limits;
 
-/// A row may be so many times as long as the longest text. It is held several times over while its
-/// quotes are tried in each way.
+/// A row may be so many times as long as the longest text.
 const MAX_TEXTS_PER_ROW: usize = 4;
 
 /// What is known of a table's rows.
@@ -69,21 +68,16 @@ pub struct Rows<R> {
     lines: Lines<R>,
     /// The lines that have been looked at, and not yet skipped.
     ahead: VecDeque<Line>,
-    limits: Limits,
-    max_row_bytes: usize,
+    size_limit: SizeLimit,
 }
 
 impl<R: Read> Rows<R> {
     pub fn new(input: R, limits: Limits) -> Self {
-        let longest_text = limits.max_text.max(Limits::DEFAULT.max_text);
-        let max_row_bytes = longest_text
-            .saturating_mul(MAX_TEXTS_PER_ROW)
-            .min(limits.max_file);
+        let size_limit = SizeLimit::new(limits, MAX_TEXTS_PER_ROW);
         Self {
-            lines: Lines::new(input, max_row_bytes),
-            max_row_bytes,
+            lines: Lines::new(input, size_limit.bytes),
             ahead: VecDeque::new(),
-            limits,
+            size_limit,
         }
     }
 
@@ -120,7 +114,7 @@ impl<R: Read> Rows<R> {
             is_oversized: false,
         };
         if line.bytes.is_none() {
-            return Ok(Some(row.oversized(self.too_long())));
+            return Ok(Some(row.oversized(self.size_limit.exceeded())));
         }
         // Many programs write TSV without any quoting.
         let has_tabs = shape.delimiter == Some(b'\t');
@@ -146,21 +140,14 @@ impl<R: Read> Rows<R> {
             }
             Quoted::Unclosed => row.fault = Some(invalid!("a quoted cell is not closed")),
             Quoted::TooLong => {
-                row.fault = Some(self.too_long().at("a quoted cell may not be closed"));
+                row.fault = Some(
+                    self.size_limit
+                        .exceeded()
+                        .at("a quoted cell may not be closed"),
+                );
             }
         }
         Ok(Some(row))
-    }
-
-    /// The error for a row that is over the limit, with the flag that sets it.
-    fn too_long(&self) -> Error {
-        let limit = self.max_row_bytes;
-        if limit == self.limits.max_file {
-            return self.limits.file_too_large();
-        }
-        invalid!(
-            "the row is longer than {limit} bytes; split it, or raise the limit with --max-text"
-        )
     }
 
     /// Whether each of these lines has a cell for each column, if quotes mean nothing.
@@ -202,7 +189,7 @@ impl<R: Read> Rows<R> {
                 Progress::TooWide if line_count == 1 => return Ok(Quoted::TooWide),
                 Progress::StrayQuote | Progress::TooWide => break,
                 Progress::Open if splitter.cell_count() > max_cells => break,
-                Progress::Open if size > self.max_row_bytes => return Ok(Quoted::TooLong),
+                Progress::Open if size > self.size_limit.bytes => return Ok(Quoted::TooLong),
                 Progress::Open => {}
             }
         }
