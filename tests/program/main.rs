@@ -17,6 +17,8 @@ mod losses;
 mod models;
 mod outline;
 mod parsing;
+mod passed_over;
+mod protection;
 mod records;
 mod resegmenting;
 mod scripts;

@@ -171,18 +171,23 @@ impl<'a> Reader<'a> {
             extension: source.extension(),
             charset: self.charset,
         };
-        let mut limits = self.limits;
-        if !self.for_parsing {
-            limits.max_text = Limits::UNLIMITED.max_text;
-        }
         let options = ReadOptions {
             paragraphs: self.paragraphs,
             fields: &self.fields,
-            limits,
+            limits: self.document_limits(),
             whole_page: self.whole_page,
             keeps_code: self.keeps_code,
         };
         contents::read_file(&bytes, &label, &options, warnings)
+    }
+
+    /// The limits, of which the one on texts holds only for parsing.
+    pub fn document_limits(&self) -> Limits {
+        let mut limits = self.limits;
+        if !self.for_parsing {
+            limits.max_text = Limits::UNLIMITED.max_text;
+        }
+        limits
     }
 
     /// A source's bytes. Plain text for parsing is read only until it is sure to be too long.
@@ -213,7 +218,7 @@ impl<'a> Reader<'a> {
             return self.read_within_limit(source.open()?, &source.path);
         };
         self.limits.check_file(contents.len())?;
-        Ok(contents.clone())
+        Ok(contents.to_vec())
     }
 
     /// All bytes of `input`, which comes from `path`, or an error if they pass the limit on files.
