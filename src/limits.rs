@@ -27,7 +27,7 @@ pub struct Limits {
     )]
     pub max_text: usize,
 
-    /// The most tags, marks and lines in a Markdown, HTML, Word or EPUB file
+    /// The most tags, marks and lines in a Markdown, HTML, Word, EPUB or subtitle file
     #[arg(
         long,
         help_heading = "Limits",

@@ -32,7 +32,9 @@ pub fn read(
     let analysis = match format {
         // These can hold several documents.
         Format::Conllu | Format::Tok => return conllu::read(text, format, warnings),
-        Format::Jsonl => return records::read(text, options.fields, options.paragraphs),
+        Format::Jsonl => {
+            return records::read(text, options.fields, options.paragraphs, options.limits);
+        }
 
         Format::Csv | Format::Tsv => {
             return table::read(text, format, options.fields, options.paragraphs, warnings);
@@ -48,7 +50,7 @@ pub fn read(
         Format::Html => prose::read_html(text, options.whole_page, &options.limits)?,
         Format::Edus => edus::read(text),
         Format::Json if records::is_array(text) => {
-            return records::read(text, options.fields, options.paragraphs);
+            return records::read(text, options.fields, options.paragraphs, options.limits);
         }
         Format::Json => json::read(text)?,
         Format::Rs2 | Format::Rs3 | Format::Rs4 => rs3::read(text, warnings)?,

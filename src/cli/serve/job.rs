@@ -45,6 +45,7 @@ impl Job {
         }
         options.insert("max_file", Some(limits.max_file.to_string()));
         options.insert("max_text", Some(limits.max_text.to_string()));
+        options.insert("max_elements", Some(limits.max_elements.to_string()));
         options.insert("max_depth", Some(limits.max_depth.to_string()));
 
         // With `=`, no value can be taken for another option.

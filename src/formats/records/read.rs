@@ -17,13 +17,18 @@ pub fn is_array(start: &str) -> bool {
 }
 
 /// Reads jsonl or an array. One bad record fails it.
-pub fn read(text: &str, names: &FieldNames, paragraphs: Paragraphs) -> Result<Vec<Analysis>> {
+pub fn read(
+    text: &str,
+    names: &FieldNames,
+    paragraphs: Paragraphs,
+    limits: Limits,
+) -> Result<Vec<Analysis>> {
     let charset = Some(Charset::Web(UTF_8));
     let mut documents = Vec::new();
-    for entry in JsonEntries::new(text.as_bytes(), charset, Limits::UNLIMITED) {
+    for entry in JsonEntries::new(text.as_bytes(), charset, limits) {
         let entry = entry.map_err(|cause| invalid!("{cause}"))?;
         check_record_count(documents.len() + 1)?;
-        documents.push(entry.read(names, paragraphs, Limits::UNLIMITED)?);
+        documents.push(entry.read(names, paragraphs, limits)?);
     }
     if documents.is_empty() {
         return Err(invalid!("it has no records"));

@@ -8,7 +8,13 @@ const OUR_SECTIONS: &str = r#"[{"level":1,"title":"Yes.","first":1,"last":1}]"#;
 const EDUS: &str = r#""text":"Yes.","edus":[{"id":1,"start":0,"end":4}]"#;
 
 fn texts(file: &str) -> Vec<String> {
-    let documents = read(file, &FieldNames::default(), Paragraphs::default()).unwrap();
+    let documents = read(
+        file,
+        &FieldNames::default(),
+        Paragraphs::default(),
+        Limits::DEFAULT,
+    )
+    .unwrap();
     let texts = documents.iter().map(|analysis| analysis.text().to_owned());
     texts.collect()
 }

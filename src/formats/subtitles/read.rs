@@ -21,13 +21,13 @@ pub fn read(
     limits: Limits,
     warnings: &mut Vec<String>,
 ) -> Result<(Document, SourceMap)> {
-    let mut transcript = Transcript::new(source, Habits::of(Cues::new(source, limits))?);
+    let mut transcript = Transcript::new(source, Habits::of(Cues::new(source, limits))?, limits);
     let mut cues = Cues::new(source, limits);
     let mut previous = None;
     while let Some(cue) = cues.read_next()? {
         interrupt::check()?;
         transcript.add_cue(&cue, previous.as_ref());
-        limits.check_text(transcript.prose.offset())?;
+        transcript.prose.check_limits()?;
         previous = Some(cue);
     }
     if previous.is_none() {
@@ -60,9 +60,9 @@ struct Transcript<'a> {
 }
 
 impl<'a> Transcript<'a> {
-    fn new(source: &'a str, habits: Habits) -> Self {
+    fn new(source: &'a str, habits: Habits, limits: Limits) -> Self {
         Self {
-            prose: Prose::new(source),
+            prose: Prose::new(source, limits),
             habits,
             voice: None,
             label: None,

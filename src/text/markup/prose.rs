@@ -54,12 +54,8 @@ enum Separator {
 }
 
 impl<'a> Prose<'a> {
-    pub fn new(source: &'a str) -> Self {
-        Self::within(source, Limits::UNLIMITED)
-    }
-
     /// Call [`Self::check_limits`] at the end, since what is past the limits is dropped.
-    pub fn within(source: &'a str, limits: Limits) -> Self {
+    pub fn new(source: &'a str, limits: Limits) -> Self {
         Self {
             source,
             text: String::new(),
@@ -98,7 +94,7 @@ impl<'a> Prose<'a> {
             max_text: usize::MAX,
             ..self.limits
         };
-        let mut inset = Self::within(self.source, limits);
+        let mut inset = Self::new(self.source, limits);
         inset.other_runs = self.run_count();
         if kind == InsetKind::Table {
             inset.paragraph_break = "\n";

@@ -37,7 +37,7 @@ pub fn from_html(source: &str, scope: PageScope, limits: &Limits) -> Result<(Doc
     if scope == PageScope::Article {
         article::omit_surroundings(&tree, &mut kinds);
     }
-    let mut prose = Prose::within(source, *limits);
+    let mut prose = Prose::new(source, *limits);
     writer::write(&mut prose, &tree, &kinds);
     prose.check_limits()?;
     Ok(prose.finish())

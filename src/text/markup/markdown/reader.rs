@@ -25,7 +25,7 @@ pub fn from_markdown(source: &str, limits: &Limits) -> Result<(Document, SourceM
         end_tags: names_of_end_tags(source),
         cell_start: 0,
         masked: &masked,
-        prose: Prose::within(&masked.visible, *limits),
+        prose: Prose::new(&masked.visible, *limits),
         html: HtmlReader::default(),
         hidden_depth: 0,
         paragraph: 0..0,
