@@ -69,19 +69,31 @@ impl FactoredChart {
     /// Adds how often a tree is expected to use each score to `counts`, which is laid out like the
     /// scores. Returns the log of the partition function.
     pub fn add_expected_counts(&self, counts: &mut [f32]) -> f64 {
+        let mut products = vec![0.0; self.labels];
         self.marginals(|node, marginal| {
             if marginal > MIN_COUNTED_MARGINAL {
-                self.add_counts_of_node(node, marginal, counts);
+                self.add_counts_of_node(node, marginal, &mut products, counts);
             }
         })
     }
 
-    fn add_counts_of_node(&self, node: Split, marginal: f32, counts: &mut [f32]) {
-        let posterior = self.label_posterior(node);
+    /// A label's share of the node is that of its product of powers, which takes no `exp`. Early in
+    /// training nearly every node counts, and a GPU would wait for them.
+    fn add_counts_of_node(
+        &self,
+        node: Split,
+        marginal: f32,
+        products: &mut [f32],
+        counts: &mut [f32],
+    ) {
+        let [parent, left, right] = self.rows_of(&self.powers, node);
+        for (product, ((a, b), c)) in products.iter_mut().zip(parent.iter().zip(left).zip(right)) {
+            *product = a * b * c;
+        }
+        let sum = self.sum_of_products(node);
         for row in rows(node) {
-            let row_counts = &mut counts[row * self.labels..];
-            for (count, probability) in row_counts.iter_mut().zip(&posterior) {
-                *count += marginal * probability;
+            for (count, product) in counts[row * self.labels..].iter_mut().zip(&*products) {
+                *count += marginal / sum * product;
             }
         }
     }
@@ -96,10 +108,13 @@ impl FactoredChart {
     }
 
     fn log_sum_over_labels(&self, node: Split) -> f32 {
-        let powers = self.rows_of(&self.powers, node);
-        let sum = map_reduce(powers, |a, b| a * b, 0.0, |a, b| a + b);
         let shift: f32 = rows(node).map(|row| self.row_maxima[row]).iter().sum();
-        shift + libm::logf(sum)
+        shift + libm::logf(self.sum_of_products(node))
+    }
+
+    fn sum_of_products(&self, node: Split) -> f32 {
+        let powers = self.rows_of(&self.powers, node);
+        map_reduce(powers, |a, b| a * b, 0.0, |a, b| a + b)
     }
 
     fn rows_of<'a>(&self, table: &'a [f32], node: Split) -> [&'a [f32]; ROLES] {
