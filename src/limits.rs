@@ -111,6 +111,11 @@ impl Limits {
         Ok(())
     }
 
+    /// The elements that so many bytes weigh as much as, where they are copied several times.
+    pub fn elements_in(bytes: usize) -> usize {
+        bytes / 32
+    }
+
     pub fn check_depth(&self, depth: usize) -> Result<()> {
         let limit = self.max_depth;
         if depth > limit {

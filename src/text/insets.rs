@@ -44,7 +44,34 @@ impl Inset {
 /// A table whose cells hold sentences, and so are paragraphs of the prose.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ProseTable {
-    /// Each is whole paragraphs of the prose. There is at least one.
-    pub rows: Vec<Range<usize>>,
+    /// The cells of each row that are not empty. There is at least one row, and each has a cell.
+    pub rows: Vec<Vec<Cell>>,
     pub header_rows: usize,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cell {
+    /// From 0.
+    pub column: usize,
+    /// Its paragraphs in the prose.
+    pub range: Range<usize>,
+}
+
+/// No more columns than this are skipped at once, so that a few bytes cannot ask for a huge row.
+pub const MAX_COLUMNS: usize = 32;
+
+impl ProseTable {
+    pub fn cells(&self) -> impl DoubleEndedIterator<Item = &Cell> {
+        self.rows.iter().flatten()
+    }
+
+    /// Where it lies in the prose.
+    pub fn range(&self) -> Range<usize> {
+        let start = self.cells().next().map_or(0, |cell| cell.range.start);
+        start
+            ..self
+                .cells()
+                .next_back()
+                .map_or(start, |cell| cell.range.end)
+    }
 }

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::document::Document;
-use super::insets::{Inset, InsetKind, ProseTable};
+use super::insets::{Inset, InsetKind, MAX_COLUMNS, ProseTable};
 use super::paragraphs::Paragraphs;
 use super::runs::{self, Run};
 use super::whitespace::trim;
@@ -86,7 +86,7 @@ impl WholeText {
         let mut insets = document.insets.iter().peekable();
         let mut copied = 0;
         for table in document.prose_tables.iter().map(Some).chain([None]) {
-            let end = table.map_or(prose.len(), |table| table.rows[0].start);
+            let end = table.map_or(prose.len(), |table| table.range().start);
             while let Some(inset) = insets.next_if(|inset| inset.before <= end) {
                 // One that lay inside a table comes after it.
                 let before = inset.before.max(copied);
@@ -97,7 +97,7 @@ impl WholeText {
             whole.add_paragraphs(prose, copied..end);
             if let Some(table) = table {
                 whole.add_table(prose, table);
-                copied = table.rows[table.rows.len() - 1].end;
+                copied = table.range().end;
             }
         }
         whole
@@ -118,6 +118,12 @@ impl WholeText {
             self.text.push_str(BLANK_LINE);
         }
         self.text.len()
+    }
+
+    fn end_word(&mut self) {
+        if self.text.ends_with(|c: char| !c.is_whitespace()) {
+            self.text.push(' ');
+        }
     }
 
     fn add_paragraphs(&mut self, prose: &str, range: Range<usize>) {
@@ -145,16 +151,22 @@ impl WholeText {
 
     fn add_table(&mut self, prose: &str, table: &ProseTable) {
         let start = self.end_paragraph();
-        let mut separator = "";
-        for row in &table.rows {
-            let mut cell_start = row.start;
-            for cell in prose[row.clone()].split(BLANK_LINE) {
-                self.text.push_str(separator);
-                self.copy(prose, cell_start..cell_start + cell.len());
-                cell_start += cell.len() + BLANK_LINE.len();
-                separator = CELL_SEPARATOR;
+        for (index, row) in table.rows.iter().enumerate() {
+            self.text.extend((index > 0).then_some('\n'));
+            let mut column = 0;
+            for cell in row {
+                for _ in 0..cell.column.saturating_sub(column).min(MAX_COLUMNS) {
+                    self.end_word();
+                    self.text.push_str(CELL_SEPARATOR.trim());
+                }
+                column = cell.column;
+                let mut paragraph_start = cell.range.start;
+                for paragraph in prose[cell.range.clone()].split(BLANK_LINE) {
+                    self.end_word();
+                    self.copy(prose, paragraph_start..paragraph_start + paragraph.len());
+                    paragraph_start += paragraph.len() + BLANK_LINE.len();
+                }
             }
-            separator = "\n";
         }
         let range = start..self.text.len();
         let block = Block::table(&self.text, range, table.header_rows);

@@ -6,12 +6,13 @@ use std::mem;
 use super::blocks::{Aside, Block, Paragraph, Span, TablePart};
 use super::fields::Fields;
 use super::formula::read_formula;
-use super::properties::{Look, Properties, is_on};
+use super::properties::{Look, Properties, is_on, number};
 use super::styles::Styles;
 use super::symbols::Font;
 use crate::error::Result;
 use crate::formats::xml::{Element, Node, Nodes};
 use crate::limits::Limits;
+use crate::text::insets::MAX_COLUMNS;
 
 /// The prefixes of the extensions whose text is read: shapes, groups, canvases, emoji and formulas.
 const UNDERSTOOD: [&str; 8] = ["wps", "wpg", "wpc", "wp14", "w14", "w15", "w16se", "a14"];
@@ -54,6 +55,7 @@ pub fn read_body(xml: &str, styles: &Styles, limits: &Limits, size: &mut Size) -
         note: None,
         tables: 0,
         is_header_row: false,
+        covered_cells: 0,
         is_formula_displayed: false,
     };
     while reader.size.check(limits).is_ok()
@@ -89,6 +91,8 @@ struct BodyReader<'a> {
     /// How many tables are open.
     tables: usize,
     is_header_row: bool,
+    /// How many further cells the open one is merged with.
+    covered_cells: usize,
     is_formula_displayed: bool,
 }
 
@@ -152,7 +156,11 @@ impl BodyReader<'_> {
                 self.tables = self.tables.saturating_sub(1);
             }
             "tr" => self.add_between_paragraphs(Block::End(TablePart::Row)),
-            "tc" => self.add_between_paragraphs(Block::End(self.cell())),
+            "tc" => {
+                self.add_between_paragraphs(Block::End(self.cell()));
+                let covered = mem::take(&mut self.covered_cells);
+                self.add_empty_cells(covered);
+            }
             _ => {}
         }
     }
@@ -193,6 +201,12 @@ impl BodyReader<'_> {
         while let Some(element) = self.nodes.read_child()? {
             is_deleted |= matches!(element.name(), "del" | "cellDel");
             self.is_header_row |= element.name() == "tblHeader" && is_on(&element);
+            let columns = || number(&element, "val").unwrap_or(0).min(MAX_COLUMNS);
+            match element.name() {
+                "gridBefore" => self.add_empty_cells(columns()),
+                "gridSpan" => self.covered_cells = columns().saturating_sub(1),
+                _ => {}
+            }
             self.nodes.finish_element()?;
         }
         if is_deleted {
@@ -200,6 +214,14 @@ impl BodyReader<'_> {
             self.end_element(owner);
         }
         Ok(())
+    }
+
+    /// They keep the values after them in their columns.
+    fn add_empty_cells(&mut self, count: usize) {
+        for _ in 0..count {
+            self.add_block(Block::Start(self.cell()));
+            self.add_block(Block::End(self.cell()));
+        }
     }
 
     fn cell(&self) -> TablePart {

@@ -166,6 +166,17 @@ impl Parts {
     /// `name` is that of the element that these are the children of.
     fn into_mathml(self, name: &str) -> String {
         match name {
+            "f" if self
+                .properties
+                .get("type")
+                .is_some_and(|kind| kind == "noBar") =>
+            {
+                format!(
+                    "<mfrac linethickness=0>{}{}</mfrac>",
+                    self.row("num"),
+                    self.row("den")
+                )
+            }
             "f" => self.element("mfrac", &["num", "den"]),
             "sSub" | "sSup" | "sSubSup" => self.with_scripts(&self.row("e")),
             "sPre" => self.with_scripts("<mrow></mrow>") + &self.row("e"),
@@ -181,7 +192,15 @@ impl Parts {
                 let inside = self.each("e").join(&self.sign("sepChr", "|"));
                 self.sign("begChr", "(") + &inside + &self.sign("endChr", ")")
             }
-            "mr" | "eqArr" => format!("<mtd>{}</mtd>", self.each("e").join("</mtd><mtd>")),
+            "m" => format!("<mtable>{}</mtable>", self.all()),
+            "mr" => format!(
+                "<mtr><mtd>{}</mtd></mtr>",
+                self.each("e").join("</mtd><mtd>")
+            ),
+            "eqArr" => format!(
+                "<mtable><mtd>{}</mtd></mtable>",
+                self.each("e").join("</mtd><mtd>")
+            ),
             "phant" if self.properties.contains_key("show") && !self.is_set("show") => {
                 String::new()
             }

@@ -8,7 +8,7 @@ use quick_xml::escape::partial_escape;
 use super::blocks::{Aside, Block, Paragraph, Span, TablePart};
 use super::numbering::Numbering;
 use super::properties::{Look, Role};
-use super::transcript;
+use super::transcript::Transcript;
 
 /// Word has nine levels of lists, and each may hold a list of another kind.
 const MAX_LIST_DEPTH: usize = 32;
@@ -29,6 +29,7 @@ pub fn write_html(blocks: &[Block], numbering: &Numbering, inserts: &mut Inserts
         numbering,
         html: String::new(),
         items: Vec::new(),
+        transcript: Transcript::default(),
         levels_above_headings: usize::from(blocks.iter().any(is_title)),
     };
     for block in blocks {
@@ -62,6 +63,7 @@ struct HtmlWriter<'a> {
     html: String,
     /// The list items that are open, the outermost first.
     items: Vec<Item>,
+    transcript: Transcript,
     /// 1 if the document has a title, and else 0.
     levels_above_headings: usize,
 }
@@ -121,7 +123,7 @@ impl HtmlWriter<'_> {
                 look: Look::Plain,
             },
         ] = spans
-            && let Some(speaker_and_speech) = transcript::turn(text)
+            && let Some(speaker_and_speech) = self.transcript.turn(text)
         {
             for text in speaker_and_speech {
                 self.html.extend(["<p>", &escaped(text), "</p>"]);
@@ -176,6 +178,7 @@ impl HtmlWriter<'_> {
                 }
                 Look::Plain | Look::NoteMark => self.html.push_str(&text),
                 Look::Formula => self.html.push_str(&span.text),
+                Look::Struck => self.html.extend(["<s>", &text, "</s>"]),
                 Look::Code => self.html.extend(["<code>", &text, "</code>"]),
                 // Word marks its notes as such, so this is none.
                 Look::Superscript => self.html.extend(["<sup role=math>", &text, "</sup>"]),

@@ -22,6 +22,7 @@ pub enum Look {
     #[default]
     Plain,
     Code,
+    Struck,
     Superscript,
     Subscript,
     /// The mark of a note, unless the author went on typing in its style.
@@ -56,6 +57,7 @@ impl Properties {
             "ilvl" => self.list_level = number(element, "val"),
             "ind" => self.indent = indent(element),
             "vanish" => self.is_hidden = Some(is_on(element)),
+            "strike" | "dstrike" if is_on(element) => self.look = self.look.or(Some(Look::Struck)),
             "rFonts" => {
                 let name = element.get("ascii").or_else(|| element.get("asciiTheme"));
                 self.font = name.map(|name| Font::named(&name)).or(self.font);

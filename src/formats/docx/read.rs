@@ -16,6 +16,8 @@ use crate::text::markup::{PageScope, from_html};
 
 const USUAL_MAIN_PART: &str = "word/document.xml";
 
+const TAGS_PER_ELEMENT: usize = 10;
+
 pub fn is_word_file(archive: &Archive<'_>) -> bool {
     // Word on the web gives its main part the second name.
     archive.contains(USUAL_MAIN_PART) || archive.contains("word/document2.xml")
@@ -85,6 +87,9 @@ impl Reading<'_> {
 
     fn body(&mut self, archive: &mut Archive<'_>, part: &str, styles: &Styles) -> Result<Body> {
         let xml = archive.unpack_text(part)?;
+        // Most of Word's tags are formatting, which takes time to read but no memory.
+        self.limits
+            .check_elements(xml.matches('<').count() / TAGS_PER_ELEMENT)?;
         let body = read_body(&xml, styles, self.limits, &mut self.size)
             .map_err(|cause| damaged_part(part, cause))?;
         self.size.check(self.limits)?;

@@ -7,14 +7,29 @@ static TURN: Pattern = Pattern::new(
     r"^\s* (?:
         [0-9]+ (?::[0-9]+){1,2} [.,][0-9]+ \ * --> \ * [0-9]+ (?::[0-9]+){1,2} [.,][0-9]+ \ *
         (?: $ | \n (?: (?<above> [^\n]{1,60} ) \n )? )
-      | (?<beside> \p{L} [^\n]{0,60}? ) [\ \t]{2,} [0-9]+ (?::[0-9]{2}){1,2} \ * \n
+      | (?<beside> \p{L} [^\n]{0,60}? ) [\ \t]{2,} (?<elapsed> [0-9]+ ) (?::[0-9]{2}){1,2} \ * \n
     )",
 );
 
-/// The speaker and the speech, if the paragraph is such a turn. Either may be empty.
-pub fn turn(paragraph: &str) -> Option<[&str; 2]> {
-    let heading = TURN.captures(paragraph)?;
-    let speaker = heading.name("above").or(heading.name("beside"));
-    let speech = &paragraph[heading.get_match().end()..];
-    Some([speaker.map_or("", |name| name.as_str()), speech])
+#[derive(Default)]
+pub struct Transcript {
+    /// Whether times beside names count from 0:00. Otherwise they are those of an agenda, and stay.
+    counts_from_zero: Option<bool>,
+}
+
+impl Transcript {
+    /// The speaker and the speech, if the next paragraph is such a turn. Either may be empty.
+    pub fn turn<'a>(&mut self, paragraph: &'a str) -> Option<[&'a str; 2]> {
+        let heading = TURN.captures(paragraph)?;
+        if let Some(elapsed) = heading.name("elapsed")
+            && !*self
+                .counts_from_zero
+                .get_or_insert(elapsed.as_str().parse() == Ok(0))
+        {
+            return None;
+        }
+        let speaker = heading.name("above").or(heading.name("beside"));
+        let speech = &paragraph[heading.get_match().end()..];
+        Some([speaker.map_or("", |name| name.as_str()), speech])
+    }
 }

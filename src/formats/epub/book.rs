@@ -73,8 +73,8 @@ impl Book {
                 ..inset
             }));
         for mut table in chapter.prose_tables.drain(..) {
-            for row in &mut table.rows {
-                *row = shifted(row, offset);
+            for cell in table.rows.iter_mut().flatten() {
+                cell.range = shifted(&cell.range, offset);
             }
             self.prose_tables.push(table);
         }

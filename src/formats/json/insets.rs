@@ -4,7 +4,7 @@ use super::offsets::CodePoints;
 use super::schema::{File, InsetRecord, ProseTableRecord};
 use crate::error::{Result, invalid};
 use crate::text::Document;
-use crate::text::insets::{Inset, InsetKind, ProseTable};
+use crate::text::insets::{Cell, Inset, InsetKind, ProseTable};
 use crate::text::markup::SourceMap;
 use crate::text::runs::{self, Run};
 
@@ -24,9 +24,17 @@ pub fn write(document: &Document, source: &CodePoints<'_>, file: &mut File) {
             source: in_source.map(|range| source.pair(&range)),
         });
     }
+    let cell = |cell: &Cell| {
+        let (start, end) = prose.pair(&cell.range);
+        (cell.column, start, end)
+    };
     for table in &document.prose_tables {
         file.prose_tables.push(ProseTableRecord {
-            rows: table.rows.iter().map(|row| prose.pair(row)).collect(),
+            rows: table
+                .rows
+                .iter()
+                .map(|row| row.iter().map(cell).collect())
+                .collect(),
             header_rows: table.header_rows,
         });
     }
@@ -64,19 +72,19 @@ pub fn read(
         });
     }
     for (record, number) in file.prose_tables.iter().zip(1..) {
-        let earlier = document
+        let earliest = document
             .prose_tables
             .last()
-            .and_then(|table| table.rows.last());
-        let table = prose_table(record, prose, &file.text, earlier.map_or(0, |row| row.end));
+            .map_or(0, |table| table.range().end);
+        let table = prose_table(record, prose, &file.text, earliest);
         document.prose_tables.push(table.ok_or_else(|| {
-            invalid!("the rows of prose table {number} do not follow each other in the text")
+            invalid!("the cells of prose table {number} do not follow each other in the text")
         })?);
     }
     Ok(())
 }
 
-/// `None` unless it has rows, which start at `earliest` or later and have only white space between
+/// `None` unless each row has cells, which start at `earliest` or later and have only white space between
 /// them.
 fn prose_table(
     record: &ProseTableRecord,
@@ -84,17 +92,22 @@ fn prose_table(
     text: &str,
     earliest: usize,
 ) -> Option<ProseTable> {
-    let rows = record
-        .rows
-        .iter()
-        .map(|&(start, end)| prose.trimmed_bytes(start, end));
-    let rows: Vec<_> = rows.collect::<Option<_>>()?;
-    let follow = rows.windows(2).all(|pair| {
-        let gap = text.get(pair[0].end..pair[1].start);
-        gap.is_some_and(|gap| gap.trim().is_empty())
-    });
-    (follow && rows.first()?.start >= earliest).then_some(ProseTable {
-        rows,
+    let cell = |&(column, start, end): &(usize, usize, usize)| {
+        let range = prose.trimmed_bytes(start, end)?;
+        Some(Cell { column, range })
+    };
+    let rows = record.rows.iter().map(|row| row.iter().map(cell).collect());
+    let table = ProseTable {
+        rows: rows.collect::<Option<_>>()?,
         header_rows: record.header_rows,
-    })
+    };
+    let follow = table
+        .cells()
+        .zip(table.cells().skip(1))
+        .all(|(cell, next)| {
+            let gap = text.get(cell.range.end..next.range.start);
+            gap.is_some_and(|gap| gap.trim().is_empty())
+        });
+    let is_filled = !table.rows.is_empty() && table.rows.iter().all(|row| !row.is_empty());
+    (is_filled && follow && table.range().start >= earliest).then_some(table)
 }

@@ -188,7 +188,7 @@ pub struct InsetRecord {
 
 #[derive(Serialize, Deserialize)]
 pub struct ProseTableRecord {
-    /// Where each lies in the prose.
-    pub rows: Vec<(usize, usize)>,
+    /// For each cell that is not empty: its column, and its start and end in the prose.
+    pub rows: Vec<Vec<(usize, usize, usize)>>,
     pub header_rows: usize,
 }

@@ -5,7 +5,12 @@ use super::cue::Cue;
 use super::repeats::are_rolling;
 use super::speakers::Labels;
 use crate::error::Result;
+use crate::limits::Limits;
 use crate::text::characters::is_unspaced;
+use crate::text::pattern::Pattern;
+
+/// How YouTube's automatic captions, which roll, say when a word appears.
+static TIMED_WORD: Pattern = Pattern::new(r"\.[0-9]{3}><c>");
 
 /// So many cues at the start, or so many bytes of their text, show the habits of the whole file.
 const SAMPLE_CUES: usize = 5_000;
@@ -20,7 +25,8 @@ pub struct Habits {
 }
 
 impl Habits {
-    pub fn of(mut cues: Cues<'_>) -> Result<Self> {
+    pub fn of(source: &str, limits: Limits) -> Result<Self> {
+        let mut cues = Cues::new(source, limits);
         let mut sample = Vec::new();
         let mut bytes = 0;
         while sample.len() < SAMPLE_CUES
@@ -30,7 +36,7 @@ impl Habits {
             bytes += cue.text.len();
             sample.push(cue);
         }
-        let is_rolling = are_rolling(&sample);
+        let is_rolling = are_rolling(&sample) || TIMED_WORD.is_match(source);
         Ok(Self {
             labels: Labels::of(&sample),
             is_rolling,

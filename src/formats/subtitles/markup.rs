@@ -74,7 +74,7 @@ fn is_text_after_all(line: &str, range: &Range<usize>, has_path: bool) -> bool {
         r"\N" => has_path,
         r"\h" => {
             let starts_word = line[range.end..].starts_with(char::is_lowercase);
-            has_path || (starts_word && !before.ends_with(char::is_numeric))
+            has_path || (starts_word && !before.ends_with(char::is_alphanumeric))
         }
         tag => {
             before.ends_with(char::is_alphanumeric)

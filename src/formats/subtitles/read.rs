@@ -21,7 +21,7 @@ pub fn read(
     limits: Limits,
     warnings: &mut Vec<String>,
 ) -> Result<(Document, SourceMap)> {
-    let mut transcript = Transcript::new(source, Habits::of(Cues::new(source, limits))?, limits);
+    let mut transcript = Transcript::new(source, Habits::of(source, limits)?, limits);
     let mut cues = Cues::new(source, limits);
     let mut previous = None;
     while let Some(cue) = cues.read_next()? {

@@ -9,7 +9,7 @@ use crate::limits::Limits;
 use crate::text::paragraphs::Paragraphs;
 
 const LIMITS: Limits = Limits {
-    max_elements: 1000,
+    max_elements: 1500,
     max_text: 20_000,
     ..Limits::DEFAULT
 };
@@ -58,6 +58,7 @@ fn many_small_elements_are_refused_and_few_are_not() {
         (Markdown, "|a|b|\n|-|-|\n", "c\n", ""),
         (Html, "", "<p>a", ""),
         (Html, "", "<b>", ""),
+        (Html, "", "</p>", ""),
         (Html, "", "a<!---->", ""),
         (Html, "<p ", "a ", ">"),
         (Html, "<table><th>a<tr><td>", "1  ", ""),

@@ -75,6 +75,9 @@ fn rolling_captions_are_read_once() {
         "the boat\ntoday",
     ];
     assert_eq!(paragraphs_of(&by_line), "we sold the boat today");
+    let timed = ["we<00:00:01.500><c> sold</c> it", "we sold it", "today"];
+    assert_eq!(paragraphs_of(&timed), "we sold it today");
+    assert_eq!(paragraphs_of(&[r"We\hsold\hit"]), "We sold it");
     let by_word = ["we", "we sold", "we sold it"];
     assert_eq!(paragraphs_of(&by_word), "we sold it");
     assert_eq!(paragraphs_of(&["No.", "No.", "Stop."]), "No. No. Stop.");

@@ -194,7 +194,7 @@ fn formulas_are_one_piece_and_read_as_mathml_is() {
         ),
         (
             "<nary><naryPr><chr val='∑'/></naryPr><sub>I</sub><sup/><e>X</e></nary>",
-            "∑_IX",
+            "∑_I X",
         ),
         ("<func><fName>LN</fName><e>X</e></func>", "LN X"),
         ("<f><num>A<del>B</del></num><den>CD</den></f>", "A/(CD)"),
@@ -220,6 +220,27 @@ fn a_transcript_gives_speakers_and_speech_without_times() {
         paragraph_texts(&read_body(&body, "")),
         ["Ann Lee", "We met at 9:30.", "Yes."]
     );
+}
+
+#[test]
+fn an_agenda_keeps_its_times() {
+    let item = "<w:p><w:r><w:t>Opening   9:00</w:t><w:br/><w:t>We meet.</w:t></w:r></w:p>";
+    assert_eq!(read_body(item, "").text(), "Opening 9:00 We meet.");
+}
+
+#[test]
+fn merged_cells_leave_values_in_their_columns() {
+    let cell = |span| {
+        format!(
+            "<w:tc><w:tcPr><w:gridSpan w:val='{span}'/></w:tcPr>{}</w:tc>",
+            paragraph("", "x")
+        )
+    };
+    let (one, two) = (cell(1), cell(2));
+    let late = "<w:trPr><w:gridBefore w:val='1'/></w:trPr>";
+    let table = format!("<w:tbl><w:tr>{two}{one}</w:tr><w:tr>{late}{one}{one}</w:tr></w:tbl>");
+    let analysis = read_body(&(paragraph("", "a") + &table), "");
+    assert_eq!(analysis.whole_text(), "a\n\nx | | x\n| x | x");
 }
 
 #[test]

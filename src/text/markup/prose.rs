@@ -6,6 +6,7 @@ use super::reference;
 use super::source_map::{Markup, SourceMap};
 use crate::error::Result;
 use crate::limits::Limits;
+use crate::text::characters::is_unspaced;
 use crate::text::document::Document;
 use crate::text::insets::{Inset, InsetKind, ProseTable};
 use crate::text::outline::OutlineBuilder;
@@ -49,6 +50,8 @@ struct OpenHeading {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Separator {
     Nothing,
+    /// A space, if a letter or a digit comes next.
+    SpaceBeforeWord,
     Space,
     Paragraph,
 }
@@ -114,7 +117,7 @@ impl<'a> Prose<'a> {
 
     /// Sets it after the current paragraph, unless it is blank.
     pub fn add_inset(&mut self, inset: Inset) {
-        self.other_runs += inset.runs.len();
+        self.other_runs += inset.runs.len() + Limits::elements_in(inset.text.len());
         if !inset.text.trim().is_empty() {
             let before = self.text.len();
             self.insets.push(Inset { before, ..inset });
@@ -140,6 +143,11 @@ impl<'a> Prose<'a> {
 
     pub fn end_word(&mut self) {
         self.pending = self.pending.max(Separator::Space);
+    }
+
+    /// Ends something that would read as one with a letter or a digit after it, such as an exponent.
+    pub fn end_term(&mut self) {
+        self.pending = self.pending.max(Separator::SpaceBeforeWord);
     }
 
     /// A heading is one paragraph, so inside one this only ends the word.
@@ -212,7 +220,7 @@ impl<'a> Prose<'a> {
 
     /// Whether the next character will start a word.
     pub fn is_between_words(&self) -> bool {
-        self.pending != Separator::Nothing
+        self.pending >= Separator::Space
     }
 
     /// Lets no EDU start inside this range of the text, which follows all those marked so far.
@@ -297,7 +305,7 @@ impl<'a> Prose<'a> {
         if c == '\0' {
             return;
         }
-        self.write_separator();
+        self.write_separator(c);
         let start = self.text.len();
         self.text.push(c);
         self.push_run(Run {
@@ -306,11 +314,12 @@ impl<'a> Prose<'a> {
         });
     }
 
-    fn write_separator(&mut self) {
+    fn write_separator(&mut self, next: char) {
         if !self.text.is_empty() {
             match self.pending {
                 Separator::Nothing => {}
-                Separator::Space => self.text.push(' '),
+                Separator::SpaceBeforeWord if !next.is_alphanumeric() || is_unspaced(next) => {}
+                Separator::SpaceBeforeWord | Separator::Space => self.text.push(' '),
                 Separator::Paragraph => self.text.push_str(self.paragraph_break),
             }
         }

@@ -40,6 +40,12 @@ const LINKS_PER_TEXT: usize = 5;
 /// What has more than one byte of links in this many is no plain part of an article.
 const TEXT_PER_LINK_IN_ARTICLE: usize = 3;
 
+/// Inside `main` or `article`, so many bytes of clutter are no reason to leave anything out.
+const TOLERATED_CLUTTER: f64 = 100.0;
+
+/// Only white space and comments stand between a list and the paragraph that introduces it.
+const NODES_BEFORE_LIST: usize = 4;
+
 /// Changes the kinds so that only the article is read.
 pub fn omit_surroundings(tree: &Tree, kinds: &mut [Kind]) {
     let lengths = Lengths::measure(tree, kinds);
@@ -76,7 +82,8 @@ pub fn omit_surroundings(tree: &Tree, kinds: &mut [Kind]) {
     for node in tree.subtree(article).skip(1) {
         let is_link_list = !tree.subtree(node).contains(&core)
             && is_link_list(tree, node, &remaining)
-            && !is_linked_heading(tree, node, &remaining, &headings);
+            && !is_linked_heading(tree, node, &remaining, &headings)
+            && !is_introduced(tree, node);
         is_kept[node] = is_kept[tree.parent(node)] && !page.is_furniture[node] && !is_link_list;
     }
     if let Some(title) = title {
@@ -146,10 +153,12 @@ fn mark_furniture(
     let mut is_furniture = vec![false; tree.len()];
     for (node, element) in tree.elements(1..tree.len()) {
         // The words of a sentence stay, whatever their class.
-        let is_in_sentence = !kinds[node].is_block() && lengths.paragraph[blocks[node]] > 0;
+        let is_in_sentence = !kinds[node].is_block()
+            && (lengths.paragraph[blocks[node]] > 0
+                || (tree.is(blocks[node], &["p", "dt", "dd"]) && !furniture::is_declared(element)));
         let is_in_landmark = landmarks[node] != ROOT;
         let is_banner = element.name == "header" && !is_in_landmark && lengths.prose[node] == 0;
-        let is_remark = element.name == "aside"
+        let is_remark = element.is(&["aside", "footer"])
             && is_in_landmark
             && lengths.links[node] == 0
             && lengths.prose[node] > 0;
@@ -287,10 +296,21 @@ impl Page<'_> {
     /// search ends at `main`, and at an `article` that has its own title.
     fn widen(&self, core: usize, kinds: &[Kind], remaining: &Lengths) -> usize {
         let values = self.values(kinds, remaining);
+        let is_in_landmark = self
+            .tree
+            .ancestry(core)
+            .any(|node| is_landmark(self.tree, node));
+        let tolerance = if is_in_landmark {
+            TOLERATED_CLUTTER
+        } else {
+            0.0
+        };
         let mut best = core;
+        let mut best_value = values[core];
         for node in self.tree.ancestry(core) {
-            if values[node] >= values[best] {
+            if values[node] >= best_value - tolerance {
                 best = node;
+                best_value = best_value.max(values[node]);
             }
             if is_main(self.tree, node)
                 || (self.tree.is(node, &["article"]) && self.h1_counts[node] > 0)
@@ -304,15 +324,17 @@ impl Page<'_> {
     fn values(&self, kinds: &[Kind], remaining: &Lengths) -> Vec<f64> {
         let tree = self.tree;
         let blocks = tree.nearest(|node| kinds[node].is_block());
+        let tables = tree.nearest(|node| kinds[node] == Kind::ProseTable);
         let mut clutter = vec![0; tree.len()];
         for node in (0..tree.len()).filter(|&node| tree.text(node).is_some()) {
             let block = blocks[node];
             if remaining.paragraph[block] > 0 {
                 continue;
             }
-            // Headings, items and short sentences are as much a part of an article as of its surroundings.
+            // Headings, items, cells and short sentences are as much a part of an article as of its surroundings.
             let is_neutral = matches!(kinds[block], Kind::Heading { .. })
                 || tree.is(block, &["p", "li", "dt", "dd"])
+                || tables[node] != ROOT
                 || (remaining.sentences[block] > 0 && remaining.prose[block] == 0);
             clutter[node] = if is_neutral {
                 remaining.links[node]
@@ -358,6 +380,20 @@ fn heading_lengths(tree: &Tree, kinds: &[Kind], lengths: &Lengths) -> Vec<usize>
 /// Whether all its text is one heading, as where each of an article's headings links to itself.
 fn is_linked_heading(tree: &Tree, node: usize, lengths: &Lengths, headings: &[usize]) -> bool {
     headings[node] == lengths.text[node] && !tree.is(node, &["ul", "ol", "dl"])
+}
+
+/// Whether it is a list that completes the paragraph before it, which ends in a colon.
+fn is_introduced(tree: &Tree, list: usize) -> bool {
+    let nearby = (0..list).rev().take(NODES_BEFORE_LIST);
+    let mut texts = nearby.filter_map(|node| Some((node, tree.text(node)?.value.trim_end())));
+    let last = texts.find(|(_, text)| !text.is_empty());
+    tree.is(list, &["ul", "ol"])
+        && last.is_some_and(|(node, text)| {
+            let paragraph = tree.parent(node);
+            text.ends_with([':', '：'])
+                && tree.is(paragraph, &["p"])
+                && tree.parent(paragraph) == tree.parent(list)
+        })
 }
 
 /// Leaves out each node that is not kept, unless it holds one that is.

@@ -54,6 +54,25 @@ fn a_name_alone_drops_no_sentence_of_an_article() {
 }
 
 #[test]
+fn a_short_main_is_kept_whole() {
+    let contents = [
+        "<table><tr><th>Task<th>Remark<tr><td>Roof<td>The work was done in June.</table>",
+        "<h2><a href=#b>A long heading</a></h2><p>Short<dl><dt id=skip>-s<dd><p>It skips a long part.</dl>",
+        "<p>He <a class=popup href=javascript:x>silently retired into his hermitage</a>.",
+        "<p>We have approved only these:</p> <ul><li><a href=/a>Acme</a><li><a href=/b>Bolt</a></ul>",
+        "<footer>Correction: an earlier version said fifty jobs.</footer>",
+    ];
+    for content in contents {
+        let main = format!("<main><h1><a href=#a>Title</a></h1>{content}<div>{STORY}</div></main>");
+        let page = format!("<nav>{MENU}</nav>{main}");
+        assert_eq!(
+            text(&page, PageScope::Article),
+            text(&main, PageScope::Whole)
+        );
+    }
+}
+
+#[test]
 fn a_name_and_a_form_are_furniture_and_a_name_in_code_is_not() {
     let signup = "<div class=newsletter><p>Hear from us every week.<input></div>";
     let code = "<pre><code>a <span class=hljs-comment># b</span></code></pre>";

@@ -17,6 +17,12 @@ const WRAPPER_CLASSES: &[&str] = &[
 /// Classes of formulas that are left in TeX for a script to set, or that are pictures.
 const TEX_CLASSES: &[&str] = &["math", "latex", "tex", "arithmatex"];
 
+/// The elements whose last part is written after a sign.
+#[rustfmt::skip]
+const POSITIONED: &[&str] = &[
+    "mfrac", "msqrt", "msub", "msubsup", "msup", "munder", "munderover", "sub", "sup",
+];
+
 /// What is read in place of a formula that has no text at all.
 const STAND_IN: &str = "[formula]";
 
@@ -97,9 +103,27 @@ fn write_text(prose: &mut Prose<'_>, tree: &Tree, formula: usize) {
             if ended.is_bracketed {
                 prose.add_unspelt(")");
             }
+            end_element(prose, ended.element, !open.is_empty());
         }
         node = next;
     }
+}
+
+/// `is_inside` says that more of the formula may follow.
+fn end_element(prose: &mut Prose<'_>, element: &Element, is_inside: bool) {
+    match element.name.as_str() {
+        "mroot" => prose.add_unspelt(")"),
+        "mfenced" => prose.add_unspelt(element.attribute("close").unwrap_or(")")),
+        // So that x²3 is not `x^23`.
+        _ if is_inside && element.is(POSITIONED) => prose.end_term(),
+        _ => {}
+    }
+}
+
+/// A binomial coefficient is a fraction without a line.
+fn is_binomial(element: &Element) -> bool {
+    let thickness = element.attribute("linethickness");
+    thickness.is_some_and(|thickness| thickness.trim_end_matches(char::is_alphabetic) == "0")
 }
 
 fn start_element<'a>(
@@ -111,22 +135,28 @@ fn start_element<'a>(
 ) -> Open<'a> {
     let mut is_operand = false;
     if let Some(parent) = parent {
-        is_operand = parent.element.name == "mfrac";
-        if let Some(sign) = sign_before(&parent.element.name, parent.children) {
+        is_operand = parent.element.is(&["mfrac", "mroot"]);
+        if let Some(sign) = sign_before(parent.element, parent.children) {
             prose.add_unspelt(sign);
-            is_operand = true;
+            is_operand = !parent.element.is(&["mfenced", "mtable"]);
         }
         parent.children += 1;
     }
     match element.name.as_str() {
-        "msqrt" | "mroot" => prose.add_in_place_of("√", element.tag.clone()),
+        "msqrt" => prose.add_in_place_of("√", element.tag.clone()),
+        "mfenced" => prose.add_in_place_of(
+            element.attribute("open").unwrap_or("("),
+            element.tag.clone(),
+        ),
+        // So that 2½ is not `21/2`.
+        "mfrac" if prose.text().ends_with(|c: char| c.is_ascii_digit()) => prose.end_word(),
         "sup" => prose.add_unspelt("^"),
         "sub" => prose.add_unspelt("_"),
         "mspace" | "mtd" => prose.end_word(),
         _ => {}
     }
     is_operand = (is_operand || element.name == "msqrt") && !element.is_void;
-    let is_bracketed = element.name == "mfenced" || (is_operand && !is_one_term(tree, node));
+    let is_bracketed = is_operand && !is_one_term(tree, node);
     if is_bracketed {
         prose.add_in_place_of("(", element.tag.clone());
     }
@@ -139,12 +169,15 @@ fn start_element<'a>(
 }
 
 /// What is written before the child with this index.
-fn sign_before(parent: &str, child: usize) -> Option<&'static str> {
-    match (parent, child) {
+fn sign_before(parent: &Element, child: usize) -> Option<&'static str> {
+    match (parent.name.as_str(), child) {
         ("msup", 1) | ("msubsup" | "munderover", 2) => Some("^"),
         ("msub" | "munder" | "msubsup" | "munderover", 1) => Some("_"),
+        ("mfrac", 1) if is_binomial(parent) => Some(","),
         ("mfrac", 1) => Some("/"),
-        ("mroot", 1) | ("mfenced", 1..) => Some(","),
+        ("mroot", 1) => Some("^(1/"),
+        ("mfenced", 1..) => Some(","),
+        ("mtable", 1..) => Some(";"),
         _ => None,
     }
 }

@@ -55,8 +55,9 @@ pub fn is_named(element: &Element) -> bool {
     if element.is(&["html", "body", "main"]) {
         return false;
     }
-    // The id of a heading or a section is often made from its title, whatever that is about.
+    // The id of a heading, a term or a section is often made from its text, whatever that is about.
     let has_topic_as_id = element.heading_level().is_some()
+        || element.is(&["dt", "tr"])
         || element.has("class", &["section"])
         || (element.name == "section" && !element.has("id", &["comments"]));
     element.values("class").any(names_furniture)

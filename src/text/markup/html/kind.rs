@@ -20,6 +20,8 @@ pub enum Kind {
     Inline,
     Code,
     Formula,
+    /// It is often followed at once by what replaces it.
+    Struck,
     Superscript,
     Subscript,
     LineBreak,
@@ -69,6 +71,7 @@ impl Kind {
         }
         match element.name.as_str() {
             "br" => Self::LineBreak,
+            "del" | "s" | "strike" => Self::Struck,
             "sup" => Self::Superscript,
             "sub" => Self::Subscript,
             "li" | "dd" => Self::ListItem,

@@ -56,7 +56,7 @@ impl Lengths {
     pub fn measure(tree: &Tree, kinds: &[Kind]) -> Self {
         let hiders = tree.nearest(|node| kinds[node].is_left_out());
         let blocks = tree.nearest(|node| kinds[node].is_block());
-        let anchors = tree.nearest(|node| is_link(tree, node));
+        let anchors = tree.nearest(|node| is_link(tree, node, kinds[blocks[node]]));
 
         let mut text = vec![0; tree.len()];
         let mut links = vec![0; tree.len()];
@@ -96,9 +96,11 @@ impl Lengths {
     }
 }
 
-fn is_link(tree: &Tree, node: usize) -> bool {
-    tree.element(node)
-        .is_some_and(|element| element.link().is_some())
+/// A heading's link to a place on its own page leads nowhere else.
+fn is_link(tree: &Tree, node: usize, block: Kind) -> bool {
+    let is_in_heading = matches!(block, Kind::Heading { .. });
+    let target = tree.element(node).and_then(|element| element.link());
+    target.is_some_and(|target| !(is_in_heading && target.starts_with('#')))
 }
 
 pub fn length(text: &str) -> usize {

@@ -183,3 +183,9 @@ pub fn needs_sign(text: &str) -> bool {
         && !WORD_ENDINGS.contains(&text)
         && text.chars().count() <= CONTEXT
 }
+
+/// Whether an exponent or an index needs brackets, as `n-1` does and `-n` does not.
+pub fn is_several_terms(text: &str) -> bool {
+    let mut later = text.chars().skip(1);
+    !text.starts_with('(') && later.any(|c| "+-−–/".contains(c))
+}

@@ -16,8 +16,8 @@ pub fn check_size(html: &str, limits: &Limits) -> Result<()> {
         CallbackEvent::OpenStartTag { .. }
         | CallbackEvent::AttributeName { .. }
         | CallbackEvent::String { .. } => Some(()),
-        // It stands for a start tag.
-        CallbackEvent::EndTag { name: b"br" } => Some(()),
+        // Where none is open, these stand for an element of their own.
+        CallbackEvent::EndTag { name: b"br" | b"p" } => Some(()),
         _ => None,
     });
     emitter.naively_switch_states(true);

@@ -226,6 +226,48 @@ fn what_stands_for_a_letter_stays_and_numbers_in_the_margin_go() {
 }
 
 #[test]
+fn a_value_keeps_its_column() {
+    for last in ["9", "The work was done."] {
+        let page = format!(
+            "<table><tr><th>A<th>B<th>C<tr><td rowspan=2>1<td><td>2<tr><td>3<td>4\
+             <tr><td colspan=2>5<td>{last}</table>"
+        );
+        let expected = format!("A | B | C\n1 | | 2\n| 3 | 4\n5 | | {last}");
+        assert_eq!(WholeText::new(&read(&page)).text, expected);
+    }
+}
+
+#[test]
+fn what_is_shown_by_position_keeps_its_value_on_one_line() {
+    let half = "<mfrac><mn>1</mn><mn>2</mn></mfrac>";
+    let row = "<mtr><mtd><mn>1</mn></mtd><mtd><mn>2</mn></mtd></mtr>";
+    let cases = [
+        (format!("<mn>2</mn>{half}<mi>x</mi>"), "2 1/2 x"),
+        (
+            "<msub><mi>log</mi><mn>2</mn></msub><mn>8</mn>".into(),
+            "log_2 8",
+        ),
+        ("<mroot><mn>8</mn><mn>3</mn></mroot>".into(), "8^(1/3)"),
+        (
+            "<mfrac linethickness=0><mi>n</mi><mi>k</mi></mfrac>".into(),
+            "n,k",
+        ),
+        (
+            "<mfenced open='['><mn>0</mn><mn>1</mn></mfenced>".into(),
+            "[0,1)",
+        ),
+        (format!("<mtable>{row}{row}</mtable>"), "1 2; 1 2"),
+    ];
+    for (formula, expected) in cases {
+        assert_eq!(read(&format!("<math>{formula}</math>")).text, expected);
+    }
+    assert_texts(&[(
+        "2<sup>n-1</sup> <del>100</del>80 <s>a</s>.",
+        "2^(n-1) 100 80 a.",
+    )]);
+}
+
+#[test]
 fn a_switch_gives_one_branch() {
     let switch = |namespace| {
         let case = format!("<epub:case required-namespace='{namespace}'>a</epub:case>");

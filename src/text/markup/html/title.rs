@@ -1,5 +1,6 @@
 //! Finds the heading that is an article's title, which often stands apart from its text.
 
+use super::element::Element;
 use super::kind::Kind;
 use super::lengths::Lengths;
 use super::tree::Tree;
@@ -13,6 +14,10 @@ pub fn find(tree: &Tree, kinds: &[Kind], lengths: &Lengths, before: usize) -> Op
         .unwrap_or_default();
     let mut last_h1 = None;
     for node in (0..before).rev() {
+        // What comes before `main` is the site's.
+        if last_h1.is_some() && tree.element(node).is_some_and(Element::is_main) {
+            break;
+        }
         let Kind::Heading { level } = kinds[node] else {
             continue;
         };

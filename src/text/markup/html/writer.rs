@@ -197,6 +197,7 @@ impl<'a, 'source> Writer<'a, 'source> {
         while let Some(element) = self.open.pop_if(|element| element.end <= node) {
             match element.kind {
                 Kind::Code => self.prose.keep_whole_in_paragraph_since(element.offset),
+                Kind::Struck => self.prose.end_term(),
                 Kind::Heading { .. } => self.prose.end_heading(),
                 Kind::ListItem => self.prose.end_list_item(),
                 Kind::Container => {
@@ -273,22 +274,30 @@ impl<'a, 'source> Writer<'a, 'source> {
             return true;
         }
         if position.small_characters(&text).is_some() {
-            for run in self
-                .page
-                .tree
-                .subtree(node)
-                .filter_map(|node| self.page.tree.text(node))
-            {
-                let small = position.small_characters(&run.value).unwrap_or_default();
-                self.prose.add(&small, run.in_source.clone());
-            }
+            self.add_runs(node, |run| {
+                position.small_characters(run).unwrap_or_default()
+            });
             self.after_line_break &= text.is_empty();
             return true;
         }
         if !follows_space && raised::needs_sign(&text) {
             self.prose.add_unspelt(position.sign());
+            if raised::is_several_terms(&text) {
+                self.prose.add_unspelt("(");
+                self.add_runs(node, |run| run.to_owned());
+                self.prose.add_unspelt(")");
+                return true;
+            }
         }
         false
+    }
+
+    /// Adds the text in a node, with each run spelt anew.
+    fn add_runs(&mut self, node: usize, spell: impl Fn(&str) -> String) {
+        let tree = self.page.tree;
+        for run in tree.subtree(node).filter_map(|node| tree.text(node)) {
+            self.prose.add(&spell(&run.value), run.in_source.clone());
+        }
     }
 
     fn is_followed_by_word(&self, node: usize) -> bool {

@@ -129,6 +129,9 @@ impl MarkdownReader<'_> {
         if let Some(start) = whole_from {
             self.prose.keep_whole_since(start);
         }
+        if kind == TagEnd::Strikethrough {
+            self.prose.end_term();
+        }
         if is_inline(kind) {
             return;
         }

@@ -12,7 +12,8 @@ const MARKERS: &[u8] = b"-+.)#";
 
 /// Counts what may make an element, which in prose is one in about a hundred bytes.
 pub fn check_size(markdown: &str, limits: &Limits) -> Result<()> {
-    let mut elements: usize = 0;
+    let mut elements = Limits::elements_in(markdown.len());
+    limits.check_elements(elements)?;
     // A table's short rows are filled up with empty cells.
     let mut columns = 0;
     for line in markdown.split_inclusive('\n') {
