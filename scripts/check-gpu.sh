@@ -94,13 +94,12 @@ parse_on_cpu() {
   echo "$(find texts -type f | wc -l) texts, $(cat texts/* | wc -w) words"
 }
 
-# compare_parses LOWEST_F1 [OPTION...]
 compare_parses() {
-  local parsed=parsed-$1 full
-  rhetor parse texts --model "$bundle/model" --device "$device" --to json -o "$parsed" "${@:2}"
-  full=$(rhetor eval trees "$parsed" --labels fine | awk '/Original Parseval/ && !found++ { print $6 }')
-  echo "Full F1 against the CPU's trees in f32: $full (at least $1)"
-  holds "$full >= $1"
+  local full lowest=99
+  rhetor parse texts --model "$bundle/model" --device "$device" --to json -o parsed
+  full=$(rhetor eval trees parsed --labels fine | awk '/Original Parseval/ && !found++ { print $6 }')
+  echo "Full F1 against the CPU's trees in f32: $full (at least $lowest)"
+  holds "$full >= $lowest"
 }
 
 repeat_parses() {
@@ -109,7 +108,7 @@ repeat_parses() {
   cmp many-threads.jsonl one-thread.jsonl
 }
 
-# Not every device draws the CPU's dropout masks, so there is no dropout.
+# A GPU draws other dropout masks than the CPU, so there is no dropout.
 write_toy_recipe() {
   cat >toy.toml <<END
 data = { train = "$bundle/toy/train", dev = "$bundle/toy/dev" }
@@ -208,8 +207,7 @@ time_parsing_on() {
   done
   words=$((copies * $(cat texts/* | wc -w)))
   speed=$(calculate %d "$words / ($seconds - $start)")
-  echo "$2: $speed words a second, after $start s to start ($words words in $seconds s," \
-    "$(grep -o '"head":' "$1/parsed.jsonl" | wc -l) EDUs and nodes)"
+  echo "$2: $speed words a second, after $start s to start ($words words in $seconds s)"
 }
 
 time_parsing() {
@@ -233,8 +231,7 @@ report() {
   check "the machine" describe_machine
   check "rhetor doctor" rhetor doctor --model "$bundle/model" --device "$device"
   check "parsing on the CPU" parse_on_cpu
-  check "parses in full precision agree with the CPU's" compare_parses 99 --full-precision
-  check "parses by default agree with the CPU's" compare_parses 95
+  check "parses agree with the CPU's" compare_parses
   check "parses do not depend on the threads" repeat_parses
   check "training with --init agrees with the CPU's" compare_training
   check "a killed run resumes, and gives the same weights" resume_training

@@ -1,5 +1,4 @@
-//! Holds each primitive, a short parse and some training steps on a device against the same on the
-//! CPU.
+//! Holds a short parse and two training steps on a device against the same on the CPU's own kernels.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -13,9 +12,7 @@ use crate::error::Result;
 use crate::hub::{self, OnDownload};
 use crate::nn::backend::Backend;
 use crate::nn::device::Device;
-use crate::nn::encoder::Tuning;
 use crate::nn::kernels::pack::Number;
-use crate::nn::portable::comparison::samples;
 use crate::train::Trainer;
 use crate::train::corpus::Corpus;
 use crate::train::recipe::Recipe;
@@ -32,12 +29,9 @@ const MAX_CONFIDENCE_DIFFERENCE: f32 = 0.005;
 /// Sums in another order give about a thousandth of this, and a faulty kernel far more.
 const MAX_RELATIVE_ERROR: f32 = 0.005;
 
-/// One primitive rounds far less than a whole network does.
-const MAX_PRIMITIVE_ERROR: f32 = 1e-4;
-
 /// How far a device is from the CPU in one respect.
 pub struct Finding {
-    pub subject: String,
+    pub subject: &'static str,
     pub difference: f32,
     pub tolerance: f32,
 }
@@ -58,7 +52,6 @@ pub struct Checkup<'a> {
 
 impl Checkup<'_> {
     pub fn run(&self) -> Result<Vec<Finding>> {
-        let mut findings = vec![self.compare_primitives()?];
         let reference = Backend::new(Device::Cpu, Some(Number::F32))?;
         let expected = self.parser(&reference)?.parse(TEXT)?;
         let parser = self.parser(&self.tested)?;
@@ -68,35 +61,14 @@ impl Checkup<'_> {
             .collect::<Result<_>>()?;
         drop(parser);
 
-        findings.extend(compare_parses(&parses, &expected));
-
-        for (tuning, name) in [
-            (Tuning::Adapters, "adapters"),
-            (Tuning::Full, "all weights"),
-        ] {
-            let expected_steps = self.train(&reference, tuning, &expected)?;
-            let steps = self.train(&self.tested, tuning, &expected)?;
-            findings.extend(steps.compare(&expected_steps, name));
-        }
+        let mut findings = compare_parses(&parses, &expected);
+        let expected_steps = self.train(&reference, &expected)?;
+        let steps = self
+            .tested
+            .bus
+            .run(|| self.train(&self.tested, &expected))?;
+        findings.extend(steps.compare(&expected_steps));
         Ok(findings)
-    }
-
-    /// The finding is of the primitive that is furthest off.
-    fn compare_primitives(&self) -> Result<Finding> {
-        let sample = |backend: &Backend| {
-            let primitives = backend.portable.primitives.as_ref();
-            backend.bus.run(|| samples(&backend.bus, primitives))
-        };
-        let pairs = std::iter::zip(sample(&self.tested)?, sample(&Backend::cpu(None))?);
-        let (name, difference) = pairs
-            .map(|((name, actual), (_, expected))| (name, relative_error(&actual, &expected).abs()))
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .expect("there are primitives");
-        Ok(Finding {
-            subject: format!("kernels: largest relative error, in {name}"),
-            difference,
-            tolerance: MAX_PRIMITIVE_ERROR,
-        })
     }
 
     fn parser(&self, backend: &Backend) -> Result<Parser> {
@@ -105,17 +77,12 @@ impl Checkup<'_> {
         Parser::on(Arc::new(loaded), &options)
     }
 
-    /// Adapts the model to one document.
-    fn train(&self, backend: &Backend, tuning: Tuning, document: &Analysis) -> Result<Steps> {
+    /// Adapts the model to one document. The paths differ in their dropout, so there is none.
+    fn train(&self, backend: &Backend, document: &Analysis) -> Result<Steps> {
         let mut recipe = Recipe::default();
         recipe.training.init = Some(self.model.into());
-        recipe.encoder.tuning = tuning;
-        // Only an NVIDIA GPU draws the masks of the CPU's kernels, and with all weights tuned the
-        // CPU's encoder does not run on those.
-        if !self.tested.device().is_cuda() || tuning == Tuning::Full {
-            recipe.training.dropout = 0.0;
-            recipe.encoder.dropout = 0.0;
-        }
+        recipe.training.dropout = 0.0;
+        recipe.encoder.dropout = 0.0;
         recipe.training.learning_rate = 1e-5;
         recipe.encoder.learning_rate = Some(1e-5);
         let corpus = Corpus {
@@ -142,15 +109,15 @@ struct Steps {
 }
 
 impl Steps {
-    fn compare(&self, expected: &Self, trained: &str) -> [Finding; 2] {
+    fn compare(&self, expected: &Self) -> [Finding; 2] {
         [
             Finding {
-                subject: format!("training {trained}: relative error of the loss"),
+                subject: "training: relative error of the loss",
                 difference: relative_error(&self.losses, &expected.losses),
                 tolerance: MAX_RELATIVE_ERROR,
             },
             Finding {
-                subject: format!("training {trained}: relative error of the gradients"),
+                subject: "training: relative error of the gradients",
                 difference: relative_error(&self.gradients, &expected.gradients),
                 tolerance: MAX_RELATIVE_ERROR,
             },
@@ -171,12 +138,12 @@ fn compare_parses(parses: &[Analysis], expected: &Analysis) -> Vec<Finding> {
     });
     vec![
         Finding {
-            subject: "parsing: trees that differ".into(),
+            subject: "parsing: trees that differ",
             difference: parses.iter().filter(differs).count() as f32,
             tolerance: 0.0,
         },
         Finding {
-            subject: "parsing: largest difference in confidence".into(),
+            subject: "parsing: largest difference in confidence",
             difference: confidence_differences.max_by(f32::total_cmp).unwrap_or(0.0),
             tolerance: MAX_CONFIDENCE_DIFFERENCE,
         },
@@ -201,7 +168,7 @@ fn relative_error(actual: &[f32], expected: &[f32]) -> f32 {
 mod tests {
     use super::*;
 
-    fn failures(tested: Backend) -> Vec<String> {
+    fn failures(tested: Backend) -> Vec<&'static str> {
         let checkup = Checkup {
             model: Path::new("tests/fixtures/v2/model"),
             tested,
@@ -209,16 +176,13 @@ mod tests {
         };
         let findings = checkup.run().unwrap();
         let failed = findings.iter().filter(|finding| !finding.passes());
-        failed.map(|finding| finding.subject.clone()).collect()
+        failed.map(|finding| finding.subject).collect()
     }
 
     #[test]
     fn the_portable_path_passes_and_sloppy_arithmetic_fails() {
         assert_eq!(failures(Backend::gpu_stand_in().unwrap()), [""; 0]);
         let rounding = Backend::new(Device::Cpu, Some(Number::Int8)).unwrap();
-        assert!(
-            failures(rounding)
-                .contains(&"training adapters: relative error of the gradients".into())
-        );
+        assert!(failures(rounding).contains(&"training: relative error of the gradients"));
     }
 }

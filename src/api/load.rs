@@ -13,6 +13,7 @@ use crate::model::summary::{Summary, TreebankSummary};
 use crate::neural;
 use crate::neural::model::NeuralModel;
 use crate::nn::backend::Backend;
+use crate::nn::bus::Bus;
 use crate::nn::kernels::pack::Number;
 use crate::parse::model::Model;
 use crate::tree::ModelRelations;
@@ -26,6 +27,8 @@ pub struct Loaded {
     pub relations: ModelRelations,
     /// Those that the model was trained on.
     pub languages: Vec<String>,
+    /// `None` for a feature-based model.
+    bus: Option<Bus>,
 }
 
 impl Loaded {
@@ -41,6 +44,14 @@ impl Loaded {
         on_download: OnDownload,
     ) -> Result<Self> {
         Self::load(name, options, || Ok(backend.clone()), on_download)
+    }
+
+    /// Runs work that uses the model, on the thread of its device if that has one.
+    pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.bus {
+            Some(bus) => bus.run(work),
+            None => work(),
+        }
     }
 
     /// Only a neural model opens a device.
@@ -59,13 +70,19 @@ impl Loaded {
         let treebank = summary.treebanks.swap_remove(index);
         // A wrong parser is refused before an encoder is downloaded.
         Decoder::choose(&treebank, options.algorithm, name)?;
-        let model = match summary.method {
-            Method::Neural => load_neural(files, index, options, &open_backend()?, on_download)?,
-            method => load_linear(files, method, options)?,
+        let backend = (summary.method == Method::Neural)
+            .then(open_backend)
+            .transpose()?;
+        let model = match &backend {
+            Some(backend) => backend
+                .bus
+                .run(|| load_neural(files, index, options, backend, on_download))?,
+            None => load_linear(files, summary.method, options)?,
         };
         Ok(Self {
             name: name.to_owned(),
             model,
+            bus: backend.map(|backend| backend.bus),
             relations: treebank.relations(),
             treebank,
             languages: summary.about.languages,

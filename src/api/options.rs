@@ -16,11 +16,11 @@ pub struct Options {
     /// Where the network runs.
     pub device: Device,
     /// How many windows of text a GPU encodes at once. More are faster, and take more of its
-    /// memory. `None` is 16 on an NVIDIA GPU, and 3 on others.
+    /// memory. `None` is 3.
     pub batch: Option<NonZeroUsize>,
     /// What separates paragraphs in plain text.
     pub paragraphs: Paragraphs,
-    /// Run the encoder in f32, where a CPU would use int8 and an NVIDIA GPU TF32. This is slower.
+    /// Run the encoder in f32 on a CPU too, as GPUs always do. int8 is several times faster.
     pub full_precision: bool,
     /// Build a tree for each sentence, and none above.
     pub sentences: bool,

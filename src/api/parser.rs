@@ -25,8 +25,8 @@ use crate::tree::{Analysis, Candidate, SignalSource};
 
 const DEFAULT_MODEL: &str = "small";
 
-/// A loaded model, ready to parse. Threads can share it, and it uses the current rayon pool. A GPU
-/// encodes their documents in turn, and each thread then builds its own tree.
+/// A loaded model, ready to parse. Threads can share it, and it uses the current rayon pool. On a
+/// GPU, their documents take turns.
 pub struct Parser {
     loaded: Arc<Loaded>,
     /// `None` if the chosen treebank teaches segmentation alone.
@@ -120,9 +120,10 @@ impl Parser {
     /// Builds a new tree for a document, keeping the EDUs, sentences and paragraphs that it has.
     pub fn reparse(&self, input: &Analysis) -> Result<Analysis> {
         let decoder = self.decoder()?;
-        let encoding = self.encode(input)?;
-        let parsed = encoding.tree_builder.parse(decoder.algorithm)?;
-        self.with_tree(decoder, &encoding, parsed)
+        self.with_encoding(input, |encoding| {
+            let parsed = encoding.tree_builder.parse(decoder.algorithm)?;
+            self.with_tree(decoder, encoding, parsed)
+        })
     }
 
     /// Keeps a document's tree, and predicts the signals of its relations in place of any that they
@@ -132,8 +133,10 @@ impl Parser {
         let Some(tree) = &input.tree else {
             return Err(invalid!("it has no tree to add signals to"));
         };
-        let finder = self.encode(input)?.signal_finder;
-        let mut signals = finder.expect("the model predicts signals").find(tree)?;
+        let mut signals = self.with_encoding(input, |encoding| {
+            let finder = encoding.signal_finder.as_ref();
+            finder.expect("the model predicts signals").find(tree)
+        })?;
         let of_edges = input
             .extras
             .signals
@@ -161,7 +164,7 @@ impl Parser {
     /// As [`Self::reparse`], without a tree. So a document that has EDUs keeps them.
     pub fn resegment(&self, input: &Analysis) -> Result<Analysis> {
         let document = self.admit(input)?;
-        let mut analysis = self.loaded.model.segment(document)?;
+        let mut analysis = self.loaded.run(|| self.loaded.model.segment(document))?;
         keep_source(input, &mut analysis);
         analysis.coarsen(self.options.units);
         Ok(analysis)
@@ -177,7 +180,7 @@ impl Parser {
                 decoder.algorithm
             ));
         }
-        self.k_best(decoder, &self.encode(input)?, count)
+        self.with_encoding(input, |encoding| self.k_best(decoder, encoding, count))
     }
 
     fn k_best(
@@ -233,8 +236,9 @@ impl Parser {
         pairs: &[EduPair],
         map: &RelationMap,
     ) -> Result<Vec<Label>> {
-        let encoding = self.encode(input)?;
-        Ok(encoding.tree_builder.score_pairs(pairs)?.choose(pairs, map))
+        self.with_encoding(input, |encoding| {
+            Ok(encoding.tree_builder.score_pairs(pairs)?.choose(pairs, map))
+        })
     }
 
     /// A warning if the text is plainly not in a language that the model was trained on.
@@ -271,6 +275,15 @@ impl Parser {
             document.outline = Outline::default();
         }
         Ok(document)
+    }
+
+    /// An encoding lies on the model's device, so all that uses it runs on the device's thread.
+    fn with_encoding<T: Send>(
+        &self,
+        input: &Analysis,
+        work: impl FnOnce(&Encoding<'_>) -> Result<T> + Send,
+    ) -> Result<T> {
+        self.loaded.run(|| work(&self.encode(input)?))
     }
 
     fn encode(&self, input: &Analysis) -> Result<Encoding<'_>> {

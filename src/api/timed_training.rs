@@ -30,7 +30,7 @@ impl Training {
     pub(crate) fn run_timed(&self, folder: &Path) -> Result<Timing> {
         let tokenizer = add_random_weights(Path::new(&self.recipe.encoder.name))?;
         let mut clock = EpochClock::default();
-        self.run_reporting(&self.backend()?, folder, hub::silent, &mut |event| {
+        self.run_reporting(&self.backend()?, folder, hub::silent, |event| {
             clock.note(&event);
             Ok(())
         })?;

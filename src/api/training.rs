@@ -29,9 +29,9 @@ pub struct Training {
     /// Where the network is trained.
     pub device: Device,
     /// How many windows of text a GPU encodes at once. More are faster, and take more of its
-    /// memory. `None` is as many as fit, up to 16, on an NVIDIA GPU, and 3 on others.
+    /// memory. `None` is 3.
     pub batch: Option<NonZeroUsize>,
-    /// Train in f32, where a CPU would use 16 bits and an NVIDIA GPU TF32. This is slower.
+    /// Train in f32 on a CPU, as on a GPU. This is several times slower.
     pub full_precision: bool,
     /// Cross-validate: train so many models, and score each on the documents that it left out.
     pub folds: Option<usize>,
@@ -104,7 +104,7 @@ impl Training {
             .map_err(|cause| Error::Device(format!("cannot start the threads: {cause}")))?;
         let mut steps = 0;
         pool.install(|| {
-            let report = &mut |event| match on_progress(progress(event, &mut steps)) {
+            let report = |event| match on_progress(progress(event, &mut steps)) {
                 ControlFlow::Continue(()) => Ok(()),
                 ControlFlow::Break(()) => Err(Error::Interrupted),
             };
@@ -118,6 +118,18 @@ impl Training {
     }
 
     pub(crate) fn run_reporting(
+        &self,
+        backend: &Backend,
+        folder: &Path,
+        on_download: OnDownload,
+        mut report: impl FnMut(Event) -> Result<()> + Send,
+    ) -> Result<()> {
+        backend
+            .bus
+            .run(|| self.run_on_this_thread(backend, folder, on_download, &mut report))
+    }
+
+    fn run_on_this_thread(
         &self,
         backend: &Backend,
         folder: &Path,

@@ -14,11 +14,11 @@ pub struct Hardware {
     pub device: Device,
 
     /// How many windows of text a GPU encodes at once. More are faster, and take more of its memory
-    /// [default: up to 16 with cuda, and 3 with metal]
+    /// [default: 3]
     #[arg(long, value_name = "N")]
     pub batch: Option<NonZeroUsize>,
 
-    /// Run the encoder in 32-bit floats, and not in fewer bits. This is up to several times slower
+    /// Run the encoder in 32-bit floats on a CPU, as it runs on a GPU. This is several times slower
     #[arg(long)]
     pub full_precision: bool,
 }

@@ -93,15 +93,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
     let mut progress = TrainingProgress::new(backend.device_name(), recipe.training.epochs);
     let folder = &arguments.output;
-    training.run_reporting(
-        &backend,
-        folder,
-        messages::download_progress,
-        &mut |event| {
-            progress.show(event);
-            Ok(())
-        },
-    )?;
+    training.run_reporting(&backend, folder, messages::download_progress, |event| {
+        progress.show(event);
+        Ok(())
+    })?;
     let contents = match arguments.folds {
         Some(_) => "the models, their predictions and folds.json are",
         None => "the model is",

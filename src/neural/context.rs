@@ -5,6 +5,7 @@ use candle_core::{Result, Tensor};
 use super::distillation::Distillation;
 use super::probabilities::probabilities_with_temperature;
 use crate::nn::backend::Backend;
+use crate::nn::softmax::cross_entropy;
 
 /// The randomness of a training step.
 pub struct Noise {
@@ -77,7 +78,7 @@ impl<'a> ForwardContext<'a> {
             targets[row * outcomes + outcome] = 1.0;
         }
         self.distillation.soften(task, keys, &mut targets);
-        self.backend.cross_entropy(scores, targets)
+        cross_entropy(scores, &self.backend.bus.upload(targets, scores.shape())?)
     }
 
     /// The same over those rows that have a gold outcome; `None` if no row has.

@@ -17,7 +17,6 @@ use crate::nn::tokenizer::Tokenizer;
 use crate::nn::vars;
 
 pub struct Network {
-    /// The heads' backend. The encoder has its own.
     pub backend: Backend,
     pub config: Config,
     pub encoder: TextEncoder,
@@ -26,9 +25,6 @@ pub struct Network {
 
 impl Network {
     /// A network for parsing. `pretrained.trained` holds the weights of its heads.
-    ///
-    /// A GPU gets only the encoder. The heads take many small steps between the decoders' own, so
-    /// they stay on the host, where each thread can parse a document.
     pub fn for_parsing(backend: Backend, config: Config, pretrained: Pretrained) -> Result<Self> {
         let pretrained = Arc::new(pretrained);
         let weights = pretrained
@@ -36,35 +32,43 @@ impl Network {
             .as_ref()
             .expect("a stored model has weights");
         let vars = vars::stored(weights, backend.device());
-        let encoder = text_encoder(vars, &backend, &config, &pretrained, None)?;
-        let host = backend.host();
-        Self::new(&vars::stored(weights, host.device()), host, config, encoder)
+        Self::new(vars, backend, config, &pretrained, None)
     }
 
-    /// A network with new heads, whose weights are added to those of `trainable`. Call it on the
-    /// device's thread.
+    /// A network with new heads, whose weights are added to those of `trainable`.
     pub fn for_training(
         backend: Backend,
         config: Config,
         pretrained: &Arc<Pretrained>,
         trainable: Trainable<'_>,
     ) -> Result<Self> {
-        let vars = trainable.vars.builder();
-        let encoder = text_encoder(vars.clone(), &backend, &config, pretrained, Some(trainable))?;
-        Self::new(&vars, backend, config, encoder)
+        Self::new(
+            trainable.vars.builder(),
+            backend,
+            config,
+            pretrained,
+            Some(trainable),
+        )
     }
 
     fn new(
-        vars: &VarBuilder<'_>,
+        vars: VarBuilder<'_>,
         backend: Backend,
         config: Config,
-        encoder: TextEncoder,
+        pretrained: &Arc<Pretrained>,
+        trainable: Option<Trainable<'_>>,
     ) -> Result<Self> {
+        let (tokenizer, transformer) = rayon::join(
+            || Tokenizer::new(&pretrained.tokenizer, pretrained.architecture.vocab_size),
+            || bert::build(&backend, pretrained, trainable),
+        );
+        let encoder = TextEncoder::new(vars.clone(), &backend, &config, tokenizer?, transformer?)?;
+        let shared_heads = SharedHeads::new(&vars, &backend, &config)?;
         Ok(Self {
-            shared_heads: SharedHeads::new(vars, &backend, &config)?,
             backend,
             config,
             encoder,
+            shared_heads,
         })
     }
 
@@ -72,25 +76,4 @@ impl Network {
     pub fn heads(&self, treebank: usize) -> Result<HeadSet> {
         Ok(self.shared_heads.heads(treebank)?)
     }
-
-    /// The same for parsing with a network that may be in training on a GPU.
-    pub fn heads_on_host(&self, treebank: usize) -> Result<HeadSet> {
-        Ok(self.shared_heads.heads_on_host(treebank)?)
-    }
-}
-
-fn text_encoder(
-    vars: VarBuilder<'_>,
-    backend: &Backend,
-    config: &Config,
-    pretrained: &Arc<Pretrained>,
-    trainable: Option<Trainable<'_>>,
-) -> Result<TextEncoder> {
-    let (tokenizer, transformer) = rayon::join(
-        || Tokenizer::new(&pretrained.tokenizer, pretrained.architecture.vocab_size),
-        || bert::build(backend, pretrained, trainable),
-    );
-    let (tokenizer, transformer) = (tokenizer?, transformer?);
-    let build = || TextEncoder::new(vars, backend, config, tokenizer, transformer);
-    backend.bus.run(build)
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use candle_core::backprop::GradStore;
-use candle_core::{DType, Device, Tensor};
+use candle_core::{DType, Tensor};
 use candle_nn::VarBuilder;
 
 use super::config::Config;
@@ -98,37 +98,35 @@ impl TextEncoder {
         })
     }
 
-    /// See [`Encoder::suits_parallel_documents`]. On a GPU, documents take turns in any case.
+    /// See [`Encoder::suits_parallel_documents`].
     pub fn suits_parallel_documents(&self) -> bool {
-        self.encoder.suits_parallel_documents() || self.backend.bus.is_confined()
+        self.encoder.suits_parallel_documents()
     }
 
-    /// For parsing: a few windows at a time, without gradients. Any thread may call it, and the
-    /// states are on the host.
+    /// For parsing: a few windows at a time, without gradients.
     pub fn encode(&self, document: &Document) -> Result<EncodedText> {
         let subwords = self.subwords(document)?;
         let windows = self.windows(&subwords, None);
         let windows_at_once = match self.backend.fused {
             Some(_) => WINDOWS_PER_THREAD * rayon::current_num_threads(),
-            None => self.backend.batch(),
+            None => self.backend.batch,
         };
 
         // It is filled in place, since a book's states take hundreds of megabytes.
-        let states = Tensor::zeros((subwords.len(), self.width), DType::F32, &Device::Cpu)?;
+        let states = Tensor::zeros(
+            (subwords.len(), self.width),
+            DType::F32,
+            self.backend.device(),
+        )?;
         let mut filled_rows = 0;
         for windows in windows.chunks(windows_at_once) {
             interrupt::check()?;
-            let mixed = self.backend.bus.run(|| self.states_on_host(windows))?;
+            let layer_states = self.encoder.forward(self.input(windows))?;
+            let mixed = self.mix(windows, &layer_states)?.detach();
             states.slice_set(&mixed, 0, filled_rows)?;
             filled_rows += mixed.dim(0)?;
         }
         Ok(EncodedText { subwords, states })
-    }
-
-    fn states_on_host(&self, windows: &[Window]) -> Result<Tensor> {
-        let layer_states = self.encoder.forward(self.input(windows))?;
-        let mixed = self.mix(windows, &layer_states)?;
-        Ok(self.backend.bus.to_host(&mixed)?)
     }
 
     /// For training: the windows of all documents at once, so that [`Self::backward`] can follow.

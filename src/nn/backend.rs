@@ -9,47 +9,35 @@ use std::sync::Arc;
 use candle_core::{D, DeviceLocation, Result, Tensor};
 
 use super::bus::Bus;
-use super::cuda::{self, CudaPrimitives};
 use super::device::Device;
 use super::kernels::embedding_bag::Bags;
 use super::kernels::isa::Isa;
 use super::kernels::pack::{Arithmetic, Number};
 use super::kernels::{ops, rows};
-use super::portable::Operations;
-use super::portable::primitives::{Masks, Norm, Primitives};
-use super::portable::stock::StockPrimitives;
-use super::softmax::{self, less_maximum};
+use super::portable::{self, dropout::DropoutMasks};
+use super::softmax::less_maximum;
 
-/// Where the device's memory is not known.
 const DEFAULT_BATCH: usize = 3;
-
-/// It holds any usual document whole. A larger batch is no faster.
-const DEFAULT_CUDA_BATCH: usize = 16;
 
 #[derive(Clone)]
 pub struct Backend {
     pub bus: Bus,
     /// The encoder's arithmetic on the fused path. `None` is the portable path.
     pub fused: Option<Arithmetic>,
-    /// The portable path's operations. Full fine-tuning uses them beside the fused heads.
-    pub portable: Operations,
-    /// See [`Self::batch`]. `None` is the default.
-    chosen_batch: Option<NonZeroUsize>,
+    /// How many windows the portable encoder takes at once.
+    pub batch: usize,
+    dropout_masks: Arc<DropoutMasks>,
 }
 
 impl Backend {
-    /// The fused path if the device is the CPU and the encoder's type of number is given. An NVIDIA
-    /// GPU multiplies in TF32 in the place of any type that is narrower than f32.
+    /// The fused path if the device is the CPU and the encoder's type of number is given.
     pub fn new(device: Device, number: Option<Number>) -> crate::error::Result<Self> {
         let opened = device.open()?;
-        if opened.is_cpu() && device != Device::Portable {
-            let fused = number.map(|number| Arithmetic::new(Isa::best(), number));
-            return Ok(Self::cpu(fused));
+        if !opened.is_cpu() || device == Device::Portable {
+            return Ok(Self::portable(Bus::confined(opened)?));
         }
-        if opened.is_cuda() && number.is_some_and(|number| number != Number::F32) {
-            cuda::driver::allow_tf32(&opened)?;
-        }
-        Bus::confined(opened).map(Self::portable)
+        let fused = number.map(|number| Arithmetic::new(Isa::best(), number));
+        Ok(Self::cpu(fused))
     }
 
     pub fn cpu(fused: Option<Arithmetic>) -> Self {
@@ -65,43 +53,19 @@ impl Backend {
     }
 
     fn portable(bus: Bus) -> Self {
-        let primitives: Arc<dyn Primitives> = if bus.device.is_cuda() {
-            Arc::new(CudaPrimitives { bus: bus.clone() })
-        } else {
-            Arc::new(StockPrimitives::new(bus.clone()))
-        };
         Self {
             bus,
             fused: None,
-            portable: Operations { primitives },
-            chosen_batch: None,
+            batch: DEFAULT_BATCH,
+            dropout_masks: Arc::default(),
         }
     }
 
-    pub fn with_batch(self, chosen_batch: Option<NonZeroUsize>) -> Self {
+    pub fn with_batch(self, batch: Option<NonZeroUsize>) -> Self {
         Self {
-            chosen_batch,
+            batch: batch.map_or(DEFAULT_BATCH, NonZeroUsize::get),
             ..self
         }
-    }
-
-    /// How many windows the portable encoder takes at once.
-    pub fn batch(&self) -> usize {
-        match self.chosen_batch {
-            Some(batch) => batch.get(),
-            None if self.device().is_cuda() => DEFAULT_CUDA_BATCH,
-            None => DEFAULT_BATCH,
-        }
-    }
-
-    /// Lowers a batch that the user did not choose to what `fitting` gives for the free bytes of a
-    /// device that tells them.
-    pub fn with_batch_that_fits(self, fitting: impl FnOnce(usize) -> usize) -> Result<Self> {
-        if self.chosen_batch.is_some() || !self.device().is_cuda() {
-            return Ok(self);
-        }
-        let batch = fitting(cuda::driver::free_bytes(self.device())?).clamp(1, self.batch());
-        Ok(self.with_batch(NonZeroUsize::new(batch)))
     }
 
     /// The same device and path, with another type of number if the path is the fused one.
@@ -122,16 +86,8 @@ impl Backend {
 
     /// As users parse on this device by default.
     pub fn for_parsing(&self) -> Self {
-        if self.bus.is_confined() {
-            return self.clone();
-        }
-        Self::cpu(Some(Arithmetic::new(Isa::best(), Number::Int8)))
-    }
-
-    /// The CPU beside a GPU, or else this backend itself.
-    pub fn host(&self) -> Self {
-        if self.bus.is_confined() {
-            return Self::cpu(Some(Arithmetic::new(Isa::best(), Number::F32)));
+        if self.device().is_cpu() {
+            return Self::cpu(Some(Arithmetic::new(Isa::best(), Number::Int8)));
         }
         self.clone()
     }
@@ -170,20 +126,25 @@ impl Backend {
             Some(isa) => table
                 .contiguous()?
                 .apply_op1(ops::EmbeddingBag { isa, bags }),
-            None => self.portable.embedding_bag(table, bags),
+            None => portable::embedding_bag::embedding_bag(&self.bus, table, bags),
         }
     }
 
-    /// Drops the fraction `rate` of the values. The same key drops the same ones, on the fused path
-    /// and on an NVIDIA GPU alike.
+    /// Drops the fraction `rate` of the values. The same key drops the same ones, though not on
+    /// both paths.
     pub fn dropout(&self, x: &Tensor, key: u32, rate: f32) -> Result<Tensor> {
         let Some(isa) = self.isa() else {
-            let keys = vec![key];
-            return self.portable.dropout(x, Masks { keys, rate });
+            let mask = self.portable_dropout_mask(key, rate, x.elem_count())?;
+            return portable::ops::multiply(x, &mask.reshape(x.shape())?);
         };
         let mut mask = vec![1.0f32; x.elem_count()];
         rows::dropout(isa, &mut mask, 0, key, rate);
         x * self.bus.upload(mask, x.shape())?
+    }
+
+    /// See [`DropoutMasks::get`].
+    pub fn portable_dropout_mask(&self, key: u32, rate: f32, length: usize) -> Result<Tensor> {
+        self.dropout_masks.get(&self.bus, key, rate, length)
     }
 
     /// `[m, k]` times `[k, n]`.
@@ -194,23 +155,19 @@ impl Backend {
         }
     }
 
-    /// `x * weight + bias`, from `[rows, inputs]` to `[rows, outputs]`.
-    pub fn linear(&self, x: &Tensor, weight: &Tensor, bias: &Tensor) -> Result<Tensor> {
+    /// `[rows, n]` plus `[n]`.
+    pub fn add_bias(&self, x: &Tensor, bias: &Tensor) -> Result<Tensor> {
         match self.isa() {
-            Some(isa) => self
-                .matmul(x, weight)?
-                .apply_op2(bias, ops::AddBias { isa }),
-            None => self.portable.linear(x, weight, bias),
+            Some(isa) => x.contiguous()?.apply_op2(bias, ops::AddBias { isa }),
+            None => x.broadcast_add(bias),
         }
     }
 
-    /// `sum + weight * x`, for matrices and a weight of one element.
+    /// `sum + weight * x`, for a weight of one element.
     pub fn add_scaled(&self, sum: &Tensor, weight: &Tensor, x: &Tensor) -> Result<Tensor> {
         match self.isa() {
             Some(isa) => sum.apply_op3(weight, x, ops::AddScaled { isa }),
-            // With a weight for each column, the gradient is not one sum over the whole of `x`,
-            // which a GPU would leave to one block of threads.
-            None => sum + x.broadcast_mul(&weight.broadcast_as(x.dim(1)?)?)?,
+            None => sum + x.broadcast_mul(weight)?,
         }
     }
 
@@ -245,7 +202,7 @@ impl Backend {
     pub fn gelu(&self, x: &Tensor) -> Result<Tensor> {
         match self.isa() {
             Some(isa) => x.contiguous()?.apply_op1(ops::Gelu { isa }),
-            None => self.portable.gelu(x),
+            None => x.gelu_erf(),
         }
     }
 
@@ -256,28 +213,6 @@ impl Backend {
             let epsilon = EPSILON as f32;
             return x.contiguous()?.apply_op1(ops::LayerNorm { isa, epsilon });
         }
-        let norm = Norm {
-            weight_and_bias: None,
-            epsilon: EPSILON,
-        };
-        self.portable.layer_norm(x, norm)
-    }
-
-    /// Of `scores` against soft `targets` of the same shape, summed over the rows.
-    pub fn cross_entropy(&self, scores: &Tensor, targets: Vec<f32>) -> Result<Tensor> {
-        let targets = self.bus.upload(targets, scores.shape())?;
-        match self.fused {
-            Some(_) => softmax::cross_entropy(scores, &targets),
-            None => self.portable.cross_entropy(scores, targets),
-        }
-    }
-
-    /// The inner product of a matrix and a constant with as many values.
-    pub fn inner_product(&self, x: &Tensor, constant: Vec<f32>) -> Result<Tensor> {
-        let constant = self.bus.upload(constant, x.shape())?;
-        match self.fused {
-            Some(_) => (x.flatten_all()? * constant.flatten_all()?)?.sum_all(),
-            None => self.portable.inner_product(x, constant),
-        }
+        portable::ops::layer_norm(x, EPSILON)
     }
 }

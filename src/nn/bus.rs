@@ -2,7 +2,7 @@
 //! they are counted; clippy refuses candle's own ways.
 #![allow(clippy::disallowed_methods)]
 
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, Mutex};
 
 use candle_core::{Device, Result, Shape, Tensor, WithDType, bail};
 use rayon::ThreadPool;
@@ -51,7 +51,7 @@ impl Bus {
     }
 
     /// Keeps the device to one thread, which [`Self::run`] hands work to. So the device sees all
-    /// operations in their order, and holds one batch at a time.
+    /// operations in their order, and holds one document at a time.
     pub fn confined(device: Device) -> crate::error::Result<Self> {
         let thread = thread_pool(1)
             .map_err(|cause| Error::Device(format!("cannot start a thread: {cause}")))?;
@@ -61,25 +61,13 @@ impl Bus {
         })
     }
 
-    pub fn is_confined(&self) -> bool {
-        self.thread.is_some()
-    }
-
     /// Runs work that uses the device. Where that is confined, rayon's parallel loops within the
     /// work stay on its thread too.
     pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        let Some(thread) = self.other_thread() else {
-            return work();
-        };
-        // The caller sleeps. In `install` it would take up further documents while it waits, and
-        // could finish none of them before the device had encoded them all.
-        let work = interrupt::carried(work);
-        let (sender, receiver) = mpsc::channel();
-        let result = thread.in_place_scope(|scope| {
-            scope.spawn(move |_| sender.send(work()).expect("the caller waits"));
-            receiver.recv()
-        });
-        result.expect("the scope passes on a panic of the work")
+        match &self.thread {
+            Some(thread) => thread.install(interrupt::carried(work)),
+            None => work(),
+        }
     }
 
     pub fn upload<T: WithDType>(&self, values: Vec<T>, shape: impl Into<Shape>) -> Result<Tensor> {
@@ -128,15 +116,11 @@ impl Bus {
 
     /// A slip must be an error, since on a GPU it could as well be a wrong tree.
     fn check_thread(&self) -> Result<()> {
-        if self.other_thread().is_some() {
-            bail!("the device was used outside its thread");
+        match &self.thread {
+            Some(thread) if thread.current_thread_index().is_none() => {
+                bail!("the device was used outside its thread")
+            }
+            _ => Ok(()),
         }
-        Ok(())
-    }
-
-    /// The device's thread, if it has one that is not the current one.
-    fn other_thread(&self) -> Option<&ThreadPool> {
-        let thread = self.thread.as_deref();
-        thread.filter(|thread| thread.current_thread_index().is_none())
     }
 }

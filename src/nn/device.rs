@@ -2,7 +2,8 @@
 
 use std::str::FromStr;
 
-use super::cuda;
+use candle_core::{DType, Tensor};
+
 use crate::error::{Error, Result, first_line, invalid};
 
 /// Where a model runs.
@@ -50,13 +51,11 @@ impl Device {
 
     /// Why `Auto` will use the CPU although GPU support is compiled in.
     pub(crate) fn gpu_passed_over(self) -> Option<Error> {
-        let gpu = match self {
-            Self::Auto if cfg!(feature = "cuda") => Self::Cuda(0),
-            Self::Auto if cfg!(feature = "metal") => Self::Metal,
-            _ => return None,
-        };
-        // If it were closed, the driver would have to start again for the model.
-        gpu.open().map(std::mem::forget).err()
+        match self {
+            Self::Auto if cfg!(feature = "cuda") => Self::Cuda(0).open().err(),
+            Self::Auto if cfg!(feature = "metal") => Self::Metal.open().err(),
+            _ => None,
+        }
     }
 
     pub(super) fn open(self) -> Result<candle_core::Device> {
@@ -67,13 +66,21 @@ impl Device {
                 .or_else(|_| Self::Cpu.open()),
             Self::Cpu | Self::Portable => Ok(candle_core::Device::Cpu),
             Self::Cuda(_) if !cfg!(feature = "cuda") => Err(not_compiled("cuda")),
-            Self::Cuda(number) => {
-                cuda::driver::open(number).map_err(|cause| cannot_open("cuda", &cause))
-            }
+            Self::Cuda(number) => open_cuda(number).map_err(|cause| cannot_open("cuda", &cause)),
             Self::Metal if !cfg!(feature = "metal") => Err(not_compiled("metal")),
             Self::Metal => open_metal().map_err(|cause| cannot_open("metal", &cause)),
         }
     }
+}
+
+/// Also runs a kernel. A driver opens a device whatever the program was built for, and refuses only
+/// the first kernel.
+fn open_cuda(number: usize) -> candle_core::Result<candle_core::Device> {
+    // `new_cuda` would give each thread a stream, with nothing to order one's work after another's.
+    let device = candle_core::Device::new_cuda_with_stream(number)?;
+    Tensor::zeros(1, DType::F32, &device)?.affine(2.0, 1.0)?;
+    device.synchronize()?;
+    Ok(device)
 }
 
 fn open_metal() -> candle_core::Result<candle_core::Device> {

@@ -33,6 +33,7 @@ impl Linear {
 impl Module for Linear {
     /// `[rows, inputs]` to `[rows, outputs]`.
     fn forward(&self, x: &Tensor) -> Result<Tensor> {
-        self.backend.linear(x, &self.weight, &self.bias)
+        let product = self.backend.matmul(x, &self.weight)?;
+        self.backend.add_bias(&product, &self.bias)
     }
 }

@@ -32,6 +32,13 @@ impl LoraAdapter {
             up: vars.get_with_hints((rank, outputs), UP, uniform(0.0))?,
         })
     }
+
+    /// What it adds to the frozen layer's output: `[rows, inputs]` to `[rows, outputs]`.
+    /// Only the portable path calls this.
+    #[allow(clippy::disallowed_methods)]
+    pub fn forward(&self, x: &Tensor) -> candle_core::Result<Tensor> {
+        x.matmul(&self.down.t()?)?.matmul(&self.up)
+    }
 }
 
 /// If `trained` has an adapter for the tensor `name`, adds it to that tensor's `values`.

@@ -1,13 +1,11 @@
 //! Transformer encoders, their CPU kernels and what trains them. Nothing here knows of discourse.
 //!
 //! Everything runs on one of two paths. The fused path is rhetor's own CPU kernels. The portable
-//! path runs on any of candle's devices: it is what GPUs run, and what the fused path is tested
-//! against.
+//! path is stock candle ops in f32: it is what GPUs run, and what the fused path is tested against.
 
 pub mod backend;
 pub mod bert;
 pub mod bus;
-mod cuda;
 pub mod device;
 pub mod encoder;
 mod error;
@@ -15,7 +13,7 @@ pub mod kernels;
 pub mod linear;
 pub mod lora;
 pub mod optimiser;
-pub mod portable;
+mod portable;
 pub mod pretrained;
 pub mod softmax;
 #[cfg(test)]

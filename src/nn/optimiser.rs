@@ -8,11 +8,12 @@ use rayon::prelude::*;
 use super::backend::Backend;
 use super::kernels::rows;
 use super::kernels::storage::{floats, with_floats};
-use super::portable::primitives::{AdamFactors, AdamUpdate};
 use super::vars::Vars;
 
-const BETA_1: f64 = AdamUpdate::BETA_1;
-const BETA_2: f64 = AdamUpdate::BETA_2;
+/// The decay of the running mean of the gradient, and of the running mean of its square.
+const BETA_1: f64 = 0.9;
+const BETA_2: f64 = 0.98;
+const EPSILON: f64 = 1e-8;
 
 pub struct AdamW {
     /// For each weight, `[2, elements]`: the running mean of its gradient, and of the square.
@@ -27,6 +28,24 @@ pub enum StepOutcome {
     Applied,
     /// Nothing was changed.
     GradientNotFinite,
+}
+
+/// A weight that has a gradient in this step.
+struct Update<'a> {
+    name: &'a str,
+    var: &'a Var,
+    gradient: Tensor,
+}
+
+/// The factors in the update of one weight.
+#[derive(Clone, Copy)]
+struct Factors {
+    /// Clipping multiplies the gradient by this.
+    gradient_scale: f64,
+    /// Weight decay multiplies the weight by this.
+    weight_scale: f64,
+    /// The learning rate, with the correction for the moments' start at zero.
+    step_size: f64,
 }
 
 impl AdamW {
@@ -50,40 +69,47 @@ impl AdamW {
         vars: &Vars,
         gradients: &GradStore,
         step: usize,
-        learning_rate: impl Fn(&str) -> f64,
+        learning_rate: impl Fn(&str) -> f64 + Sync,
     ) -> Result<StepOutcome> {
-        let (with_gradient, gradients): (Vec<_>, Vec<_>) = vars
+        let updates: Vec<Update<'_>> = vars
             .iter()
-            .filter_map(|(name, var)| Some(((name, var), gradients.get(var)?.detach())))
-            .unzip();
-        let squared_norm = sum_of_squares(backend, &gradients)?;
+            .filter_map(|(name, var)| {
+                Some(Update {
+                    name,
+                    var,
+                    gradient: gradients.get(var)?.detach(),
+                })
+            })
+            .collect();
+        let squared_norm = squared_gradient_norm(backend, &updates)?;
         if !squared_norm.is_finite() {
             return Ok(StepOutcome::GradientNotFinite);
         }
         let gradient_scale = (self.max_gradient_norm / f64::from(squared_norm).sqrt()).min(1.0);
 
-        let mut updates = Vec::new();
-        for ((name, weights), gradient) in with_gradient.into_iter().zip(gradients) {
-            updates.push(AdamUpdate {
-                weights,
-                moments: &self.moments[name],
-                gradient,
-                factors: self.factors(weights, step, learning_rate(name), gradient_scale),
-            });
-        }
-        match backend.fused {
-            Some(_) => updates.par_iter().try_for_each(apply_in_place)?,
-            None => backend.portable.primitives.adamw(&updates)?,
+        let apply = |update| self.apply(backend, update, step, gradient_scale, &learning_rate);
+        if backend.device().is_cpu() {
+            updates.par_iter().try_for_each(apply)?;
+        } else {
+            updates.iter().try_for_each(apply)?;
         }
         Ok(StepOutcome::Applied)
     }
 
-    fn factors(&self, weights: &Var, step: usize, rate: f64, gradient_scale: f64) -> AdamFactors {
+    fn apply(
+        &self,
+        backend: &Backend,
+        update: &Update<'_>,
+        step: usize,
+        gradient_scale: f64,
+        learning_rate: &impl Fn(&str) -> f64,
+    ) -> Result<()> {
+        let rate = learning_rate(update.name);
         let mean_correction = 1.0 - libm::pow(BETA_1, step as f64);
         let square_correction = 1.0 - libm::pow(BETA_2, step as f64);
         // Biases and other vectors do not decay.
-        let is_matrix = weights.rank() > 1;
-        AdamFactors {
+        let is_matrix = update.var.rank() > 1;
+        let factors = Factors {
             gradient_scale,
             weight_scale: if is_matrix {
                 1.0 - rate * self.weight_decay
@@ -91,6 +117,15 @@ impl AdamW {
                 1.0
             },
             step_size: rate * square_correction.sqrt() / mean_correction,
+        };
+
+        let moments = &self.moments[update.name];
+        let gradient = update.gradient.flatten_all()?;
+        if backend.fused.is_some() {
+            moments.inplace_op2(&gradient, &UpdateMoments(factors))?;
+            update.var.inplace_op2(moments, &UpdateWeights(factors))
+        } else {
+            apply_portably(update.var, moments, &gradient, factors)
         }
     }
 }
@@ -105,31 +140,42 @@ pub fn warm_up_and_decay(step: usize, steps: usize, warm_up: f64) -> f64 {
     rising.min(falling)
 }
 
-fn sum_of_squares(backend: &Backend, gradients: &[Tensor]) -> Result<f32> {
-    let Some(isa) = backend.isa() else {
-        let sum = backend.portable.primitives.sum_of_squares(gradients)?;
-        return backend.bus.download_scalar(&sum);
-    };
-    gradients
-        .iter()
-        .map(|gradient| with_floats(gradient, |values| rows::inner_product(isa, values, values)))
-        .sum()
+fn squared_gradient_norm(backend: &Backend, updates: &[Update<'_>]) -> Result<f32> {
+    let gradients = updates.iter().map(|update| &update.gradient);
+    if let Some(isa) = backend.isa() {
+        return gradients
+            .map(|gradient| {
+                with_floats(gradient, |values| rows::inner_product(isa, values, values))
+            })
+            .sum();
+    }
+    let squares: Vec<Tensor> = gradients
+        .map(|gradient| gradient.sqr()?.sum_all())
+        .collect::<Result<_>>()?;
+    backend
+        .bus
+        .download_scalar(&Tensor::stack(&squares, 0)?.sum_all()?)
 }
 
-/// On the fused path.
-fn apply_in_place(update: &AdamUpdate<'_>) -> Result<()> {
-    let AdamUpdate {
-        weights,
-        moments,
-        gradient,
-        factors,
-    } = update;
-    moments.inplace_op2(&gradient.flatten_all()?, &UpdateMoments(*factors))?;
-    weights.inplace_op2(moments, &UpdateWeights(*factors))
+fn apply_portably(var: &Var, moments: &Var, gradient: &Tensor, factors: Factors) -> Result<()> {
+    let gradient = (gradient * factors.gradient_scale)?;
+    let old_moments = moments.as_detached_tensor();
+    let mean = running_mean(&old_moments.get(0)?, &gradient, BETA_1)?;
+    let mean_square = running_mean(&old_moments.get(1)?, &gradient.sqr()?, BETA_2)?;
+
+    let direction = (&mean / (mean_square.sqrt()? + EPSILON)?)?;
+    let change = (direction * factors.step_size)?.reshape(var.shape())?;
+    let decayed = (var.as_detached_tensor() * factors.weight_scale)?;
+    var.set(&(decayed - change)?)?;
+    moments.set(&Tensor::stack(&[mean, mean_square], 0)?)
+}
+
+fn running_mean(old: &Tensor, new: &Tensor, beta: f64) -> Result<Tensor> {
+    (old * beta)? + (new * (1.0 - beta))?
 }
 
 /// Updates the moments in place from a gradient.
-struct UpdateMoments(AdamFactors);
+struct UpdateMoments(Factors);
 
 impl InplaceOp2 for UpdateMoments {
     fn name(&self) -> &'static str {
@@ -162,7 +208,7 @@ fn flush(moment: f32) -> f32 {
 }
 
 /// Updates weights in place from their moments.
-struct UpdateWeights(AdamFactors);
+struct UpdateWeights(Factors);
 
 impl InplaceOp2 for UpdateWeights {
     fn name(&self) -> &'static str {
@@ -181,8 +227,8 @@ impl InplaceOp2 for UpdateWeights {
         let weights = floats_mut(weights)?;
         let (means, mean_squares) = floats(moments, layout)?.split_at(weights.len());
         for ((weight, mean), mean_square) in weights.iter_mut().zip(means).zip(mean_squares) {
-            *weight = *weight * weight_scale
-                - step_size * mean / (mean_square.sqrt() + AdamUpdate::EPSILON as f32);
+            *weight =
+                *weight * weight_scale - step_size * mean / (mean_square.sqrt() + EPSILON as f32);
         }
         Ok(())
     }

@@ -185,7 +185,7 @@ pub fn snapshot(bus: &Bus, vars: &Vars) -> Result<Arrays> {
     for (name, var) in vars {
         let array = Array {
             shape: var.dims().to_vec(),
-            values: bus.run(|| bus.download(var))?,
+            values: bus.download(var)?,
         };
         arrays.insert(name.clone(), array);
     }
@@ -204,7 +204,7 @@ pub fn restore(bus: &Bus, vars: &Vars, arrays: &Arrays) -> Result<()> {
                 var.dims()
             ));
         }
-        bus.run(|| var.set(&bus.upload(values.clone(), var.shape())?))?;
+        var.set(&bus.upload(values.clone(), var.shape())?)?;
     }
     Ok(())
 }

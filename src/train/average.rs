@@ -3,7 +3,6 @@
 use candle_core::Var;
 
 use crate::error::Result;
-use crate::nn::backend::Backend;
 use crate::nn::bus::Bus;
 use crate::nn::vars::{Vars, restore, snapshot};
 use crate::nn::weights::Arrays;
@@ -18,7 +17,7 @@ impl Average {
         if stored.is_empty() {
             return Ok(Self::default());
         }
-        let means = bus.run(|| copy(weights))?;
+        let means = copy(weights)?;
         restore(bus, &means, stored)?;
         Ok(Self(means))
     }
@@ -28,14 +27,16 @@ impl Average {
     }
 
     /// Moves it the fraction `rate` of the way to `weights`.
-    pub fn update(&mut self, backend: &Backend, weights: &Vars, rate: f32) -> Result<()> {
-        backend.bus.run(|| {
-            if self.0.is_empty() {
-                self.0 = copy(weights)?;
-            }
-            let pairs: Vec<_> = self.0.values().zip(weights.values()).collect();
-            Ok(backend.portable.primitives.move_towards(&pairs, rate)?)
-        })
+    pub fn update(&mut self, weights: &Vars, rate: f32) -> Result<()> {
+        if self.0.is_empty() {
+            self.0 = copy(weights)?;
+        }
+        for (mean, weight) in self.0.values().zip(weights.values()) {
+            let old = mean.as_detached_tensor();
+            let change = ((weight.as_detached_tensor() - &old)? * f64::from(rate))?;
+            mean.set(&(old + change)?)?;
+        }
+        Ok(())
     }
 }
 

@@ -105,9 +105,9 @@ impl Objective<'_> {
 
 impl Loss {
     pub fn backward(&self, encoder: &TextEncoder) -> Result<Gradients> {
-        // Waiting for the loss first would leave a GPU with nothing queued.
-        let by_weight = encoder.backward(&self.value, &self.trace)?;
-        let loss = encoder.backend.bus.download_scalar(&self.value)?;
-        Ok(Gradients { loss, by_weight })
+        Ok(Gradients {
+            loss: encoder.backend.bus.download_scalar(&self.value)?,
+            by_weight: encoder.backward(&self.value, &self.trace)?,
+        })
     }
 }

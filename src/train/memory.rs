@@ -14,20 +14,18 @@ const COPIES_OF_A_TRAINED_WEIGHT: usize = 5;
 /// The heads with their activations on a long document, and the backward pass's temporaries.
 const GIGABYTES_FOR_THE_REST: f64 = 1.0;
 
-/// Of the free memory. The rest is for the error of the estimate.
-const USABLE_SHARE: f64 = 0.8;
-
 /// In gigabytes.
 #[derive(Debug)]
 pub struct MemoryEstimate {
     /// What any batch needs.
     fixed: f64,
     per_window: f64,
+    batch: usize,
 }
 
 impl MemoryEstimate {
-    /// `window` is in subwords.
-    pub fn new(recipe: &Recipe, architecture: &Architecture, window: usize) -> Self {
+    /// `window` is in subwords, and `batch` in windows.
+    pub fn new(recipe: &Recipe, architecture: &Architecture, window: usize, batch: usize) -> Self {
         let layers = architecture.num_hidden_layers;
         let tuned_layers = layers - recipe.encoder.first_tuned_layer(layers);
         let weights = count(tensors::all(architecture).iter().map(|spec| &spec.shape));
@@ -43,20 +41,23 @@ impl MemoryEstimate {
             fixed: gigabytes(weights + COPIES_OF_A_TRAINED_WEIGHT * trained)
                 + GIGABYTES_FOR_THE_REST,
             per_window: gigabytes(kept_layers * window * activations(architecture, window)),
+            batch,
         }
     }
 
-    /// The most windows that fit in so many free bytes. It may be 0.
-    pub fn largest_batch(&self, free_bytes: usize) -> usize {
-        let usable = USABLE_SHARE * free_bytes as f64 / 1e9;
-        ((usable - self.fixed) / self.per_window) as usize
+    pub fn total(&self) -> f64 {
+        self.fixed + self.per_window * self.batch as f64
     }
+}
 
-    pub fn describe(&self, batch: usize) -> String {
-        format!(
-            "about {:.1} GB, of which {:.1} are for each of the {batch} windows in a batch (--batch)",
-            self.fixed + self.per_window * batch as f64,
+impl std::fmt::Display for MemoryEstimate {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            out,
+            "about {:.1} GB, of which {:.1} are for each of the {} windows in a batch (--batch)",
+            self.total(),
             self.per_window,
+            self.batch
         )
     }
 }
@@ -80,26 +81,8 @@ fn adapter_weights(architecture: &Architecture, rank: usize) -> usize {
     rank * sides.sum::<usize>()
 }
 
-/// How many numbers the graph keeps for one subword in one layer, counted in `bert/portable`:
-/// queries, keys and values before and after they are split, the context, four results for each
-/// sublayer from its branch to its norm, and one more with a norm that is trained.
+/// How many numbers the graph keeps for one subword in one layer, counted in `bert/portable`.
 fn activations(architecture: &Architecture, window: usize) -> usize {
-    let attention_weights = architecture.num_attention_heads * window;
-    let narrow = 2 * 3 + 1 + 2 * 5;
-    narrow * architecture.hidden_size + 2 * architecture.intermediate_size + attention_weights
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_batch_shrinks_with_the_free_memory() {
-        let estimate = MemoryEstimate {
-            fixed: 3.0,
-            per_window: 0.5,
-        };
-        let batch = |gigabytes: usize| estimate.largest_batch(gigabytes * 1_000_000_000);
-        assert_eq!([2, 6, 12].map(batch), [0, 3, 13]);
-    }
+    let attention_scores = architecture.num_attention_heads * window;
+    31 * architecture.hidden_size + 4 * architecture.intermediate_size + 2 * attention_scores
 }

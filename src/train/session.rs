@@ -206,8 +206,7 @@ impl<'a> Session<'a> {
             self.trainer.recipe.training.average * self.trainer.steps_per_epoch() as f64;
         let horizon = full_horizon.min(self.progress.step as f64 / 5.0);
         let rate = (AVERAGE_INTERVAL as f64 / horizon).min(1.0) as f32;
-        let backend = &self.trainer.network.backend;
-        self.average.update(backend, &self.trainer.vars, rate)
+        self.average.update(&self.trainer.vars, rate)
     }
 
     /// Scores the weights, and saves the model if they are the best so far.

@@ -84,11 +84,10 @@ impl<'a> Trainer<'a> {
         let pretrained = Arc::new(pretrained);
         let architecture = &pretrained.architecture;
 
-        let memory = MemoryEstimate::new(recipe, architecture, config.network.window);
-        let backend = backend.with_batch_that_fits(|bytes| memory.largest_batch(bytes))?;
         if backend.fused.is_none() || recipe.encoder.tuning == Tuning::Full {
+            let window = config.network.window;
+            let estimate = MemoryEstimate::new(recipe, architecture, window, backend.batch);
             let device = backend.device_name();
-            let estimate = memory.describe(backend.batch());
             report(Event::Stage(format!("memory on {device}: {estimate}")))?;
         }
 
@@ -111,12 +110,6 @@ impl<'a> Trainer<'a> {
             None => TrainingSet::new(recipe, &corpora, annotations),
         };
 
-        let backend = if recipe.encoder.int8 {
-            backend.with_int8_weights()
-        } else {
-            backend
-        };
-        let bus = backend.bus.clone();
         let vars = SeededVars::new(training.seed, backend.device());
         let trainable = Trainable {
             vars: &vars,
@@ -126,25 +119,33 @@ impl<'a> Trainer<'a> {
                 .first_tuned_layer(architecture.num_hidden_layers),
             rank: recipe.encoder.rank,
         };
-        let network = bus.run(|| Network::for_training(backend, config, &pretrained, trainable))?;
-        let auxiliary = bus.run(|| {
-            let vars = vars.builder().pp(auxiliary::PREFIX);
-            AuxiliaryHeads::new(vars, &network.backend, architecture.hidden_size, &tag_sets)
-        })?;
-        let signal_head = |inventory| {
-            SignalHead::new(
-                &vars.builder(),
-                &network.backend,
-                &network.config,
-                inventory,
-            )
+        let backend = if recipe.encoder.int8 {
+            backend.with_int8_weights()
+        } else {
+            backend
         };
-        let signals = bus.run(|| signal_inventory.map(signal_head).transpose())?;
+        let network = Network::for_training(backend, config, &pretrained, trainable)?;
+        let auxiliary = AuxiliaryHeads::new(
+            vars.builder().pp(auxiliary::PREFIX),
+            &network.backend,
+            architecture.hidden_size,
+            &tag_sets,
+        )?;
+        let signals = signal_inventory
+            .map(|inventory| {
+                SignalHead::new(
+                    &vars.builder(),
+                    &network.backend,
+                    &network.config,
+                    inventory,
+                )
+            })
+            .transpose()?;
         let vars = vars.into_vars();
         if let Some(earlier_heads) = earlier_heads {
-            bus.run(|| earlier_heads.copy_to(&bus, &network.shared_heads, &vars))?;
+            earlier_heads.copy_to(&network.backend.bus, &network.shared_heads, &vars)?;
         }
-        let optimiser = bus.run(|| AdamW::new(&vars, training.weight_decay, training.clip))?;
+        let optimiser = AdamW::new(&vars, training.weight_decay, training.clip)?;
         Ok(Self {
             recipe,
             corpora,
@@ -200,11 +201,6 @@ impl<'a> Trainer<'a> {
 
     /// Learns from one batch, and returns its loss. `step` counts from 0.
     pub fn step(&self, step: usize, batch: usize) -> Result<f32> {
-        let bus = &self.network.backend.bus;
-        bus.run(|| self.step_on_device(step, batch))
-    }
-
-    fn step_on_device(&self, step: usize, batch: usize) -> Result<f32> {
         let Some(gradients) = self.gradients(step, batch)? else {
             return Ok(0.0);
         };
@@ -220,7 +216,7 @@ impl<'a> Trainer<'a> {
         ))
     }
 
-    /// `None` if the batch holds nothing to learn. Call it on the device's thread.
+    /// `None` if the batch holds nothing to learn.
     pub fn gradients(&self, step: usize, batch: usize) -> Result<Option<Gradients>> {
         let batch = &self.set.sampler.batches[batch];
         let examples = &self.set.examples[batch.examples.clone()];
@@ -231,11 +227,10 @@ impl<'a> Trainer<'a> {
 
     /// All gradients of a step in one vector, for comparing two backends.
     pub fn gradients_on_host(&self, step: usize, batch: usize) -> Result<Vec<f32>> {
-        let bus = &self.network.backend.bus;
         let mut values = Vec::new();
-        if let Some(Gradients { by_weight, .. }) = bus.run(|| self.gradients(step, batch))? {
+        if let Some(Gradients { by_weight, .. }) = self.gradients(step, batch)? {
             for gradient in self.vars.values().filter_map(|var| by_weight.get(var)) {
-                values.extend(bus.run(|| bus.download(gradient))?);
+                values.extend(self.network.backend.bus.download(gradient)?);
             }
         }
         Ok(values)

@@ -23,7 +23,7 @@ impl Validation {
         let mut config = network.config.clone();
         let mut by_treebank = Vec::new();
         for (index, (treebank, corpus)) in config.treebanks.iter_mut().zip(corpora).enumerate() {
-            let heads = network.heads_on_host(index)?;
+            let heads = network.heads(index)?;
             let dev = DevSet::of_network(&network.encoder, &heads, corpus)?;
             let scores = match treebank.default_parser {
                 Some(parser) => add_parser(treebank, parser, dev.evaluate(parser)?),
@@ -57,7 +57,7 @@ pub fn calibrate(
 ) -> Result<Config> {
     let mut config = network.config.clone();
     for (index, treebank) in config.treebanks.iter_mut().enumerate() {
-        let heads = network.heads_on_host(index)?;
+        let heads = network.heads(index)?;
         let dev = DevSet::of_network(&network.encoder, &heads, &corpora[index])?;
         if !treebank.name.is_empty() {
             report(Event::Stage(format!("calibrating {}", treebank.name)))?;

@@ -15,7 +15,7 @@ fn it_describes_the_build_and_checks_the_device() {
         );
     }
     let passed = report.lines().filter(|line| line.starts_with("ok "));
-    assert_eq!(passed.count(), 7, "{report}");
+    assert_eq!(passed.count(), 4, "{report}");
 }
 
 #[test]

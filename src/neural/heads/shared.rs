@@ -95,17 +95,6 @@ impl SharedHeads {
         HeadSet::new(self.vars_of(treebank), &self.backend, config)
     }
 
-    /// The same with a copy of the weights on the host.
-    pub fn heads_on_host(&self, treebank: usize) -> Result<HeadSet> {
-        let bus = &self.backend.bus;
-        let host = self.backend.host();
-        let on_device = self.vars_of(treebank);
-        let vars = vars::computed(host.device(), |shape, name, _| {
-            bus.run(|| bus.to_host(&on_device.get(shape, name)?))
-        });
-        HeadSet::new(vars, &host, &self.treebanks[treebank].config)
-    }
-
     /// The weights that a model of only this treebank would store for the same heads.
     pub fn weights_of(&self, treebank: usize) -> Result<NamedTensors> {
         let config = &self.treebanks[treebank].config;

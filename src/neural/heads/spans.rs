@@ -115,7 +115,10 @@ impl SpanHead {
             return Ok(None);
         }
         let inputs = inputs(gold.iter().map(|chart| &chart.block), &edus.positions);
-        let scores = self.classifier.scores(context, &edus.vectors, &inputs)?;
+        let scores = self
+            .classifier
+            .scores(context, &edus.vectors, &inputs)?
+            .flatten_all()?;
         let host_scores = self.backend.bus.download(&scores)?;
 
         let temperature = context.distillation.teacher_temperature().unwrap_or(1.0);
@@ -136,7 +139,11 @@ impl SpanHead {
             .iter()
             .zip(&counts.gold)
             .map(|(expected, gold)| expected - gold);
-        let linear_part = self.backend.inner_product(&scores, differences.collect())?;
+        let grad_scores = self
+            .backend
+            .bus
+            .upload(differences.collect(), scores.shape())?;
+        let linear_part = (scores * grad_scores)?.sum_all()?;
         Ok(Some(
             (linear_part + (counts.log_partition - expected_score))?,
         ))

@@ -6,6 +6,7 @@
 
 use candle_core::{Result, Tensor};
 
+use super::gradient::with_gradient;
 use crate::nn::bus::Bus;
 use crate::nn::kernels::embedding_bag::{Bags, Entry};
 
@@ -15,8 +16,18 @@ const MAX_RUN: usize = 64;
 /// The most rows that are gathered at once, which bounds the memory.
 const MAX_GATHERED_ROWS: usize = 16_384;
 
-/// `[rows, width]` to `[bags, width]`.
-pub fn sum(bus: &Bus, table: &Tensor, bags: &Bags) -> Result<Tensor> {
+/// `[rows, width]` to `[bags, width]`. The backward pass is the same with bags and rows swapped.
+pub fn embedding_bag(bus: &Bus, table: &Tensor, bags: Bags) -> Result<Tensor> {
+    let sums = sum(bus, &table.detach().contiguous()?, &bags)?;
+    let bus = bus.clone();
+    with_gradient(
+        table,
+        |_| Ok(sums),
+        move |saved| sum(&bus, saved.grad_y, &bags.transposed(saved.x.dim(0)?)),
+    )
+}
+
+fn sum(bus: &Bus, table: &Tensor, bags: &Bags) -> Result<Tensor> {
     let mut entries = bags.entries.clone();
     entries.sort_by_key(|entry| entry.bag);
     let is_lookup = entries.len() == bags.count
@@ -112,10 +123,9 @@ fn bags_of_runs(runs: &[&[Entry]], count: usize) -> Bags {
 
 #[cfg(test)]
 mod tests {
-    use candle_core::Var;
+    use candle_core::{Device, Var};
 
     use super::*;
-    use crate::nn::backend::Backend;
     use crate::nn::kernels::isa::Isa;
     use crate::nn::tests::{noise, relative_error, values};
 
@@ -141,9 +151,7 @@ mod tests {
         for sizes in [&skewed[..], &[1, 1, 1], &[0, 2], &[3; 9000]] {
             let table = Var::from_tensor(&noise(&[ROWS, WIDTH], 1, 1.0)).unwrap();
             let bags = random_bags(sizes);
-            let sums = Backend::cpu(None)
-                .embedding_bag(&table, random_bags(sizes))
-                .unwrap();
+            let sums = embedding_bag(&Bus::new(Device::Cpu), &table, random_bags(sizes)).unwrap();
             let expected = bags.sum(Isa::best(), &values(&table), WIDTH);
             assert!(relative_error(&values(&sums), &expected) < 1e-4);
 
@@ -159,9 +167,7 @@ mod tests {
     #[test]
     fn bags_without_any_entry_are_zero() {
         let table = noise(&[ROWS, WIDTH], 1, 1.0);
-        let sums = Backend::cpu(None)
-            .embedding_bag(&table, Bags::new(2))
-            .unwrap();
+        let sums = embedding_bag(&Bus::new(Device::Cpu), &table, Bags::new(2)).unwrap();
         assert_eq!(values(&sums), [0.0; 2 * WIDTH]);
     }
 }

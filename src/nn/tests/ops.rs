@@ -27,8 +27,7 @@ fn random_vars() -> Result<Vars> {
 /// A network with each op that has a fused form.
 fn forward(backend: &Backend, vars: &Vars) -> Result<Tensor> {
     let product = backend.matmul(&vars["x"], &vars["weight"].t()?)?;
-    let hidden =
-        backend.gelu(&backend.linear(&vars["x"], &vars["weight"].t()?, &vars["bias"])?)?;
+    let hidden = backend.gelu(&backend.add_bias(&product, &vars["bias"])?)?;
     let mixed = backend.add_scaled(&hidden, &vars["scale"], &backend.layer_norm(&hidden)?)?;
     let weights = backend.softmax(&(backend.tanh(&product)? * 3.0)?)?;
     let mixed = (mixed + (weights * 5.0)?)?;

@@ -21,18 +21,21 @@ fn traffic_of_steps(recipe: &Recipe) -> Vec<Traffic> {
     let folder = tempdir().unwrap();
     let corpora = Corpus::read_all(recipe, &mut |_| {}).unwrap();
     let mut steps = Vec::new();
-    let report = &mut |event| {
-        let traffic = bus.take_traffic();
-        if let Event::Step { step: 2.. } = event {
-            steps.push(traffic);
-        }
-        Ok(())
+    let run = || {
+        let report = &mut |event| {
+            let traffic = bus.take_traffic();
+            if let Event::Step { step: 2.. } = event {
+                steps.push(traffic);
+            }
+            Ok(())
+        };
+        train(recipe, corpora, backend, folder.path(), hub::silent, report)
     };
-    train(recipe, corpora, backend, folder.path(), hub::silent, report).unwrap();
+    bus.run(run).unwrap();
     steps
 }
 
-/// The whole run also shows that nothing uses the device outside its thread.
+/// The whole run also shows that no dev pass leaves the device's thread.
 #[test]
 fn a_step_moves_little_and_no_more_for_a_wider_network() {
     let narrow = traffic_of_steps(&recipe(1));

@@ -3,14 +3,11 @@
 use candle_core::{Result, Tensor};
 
 use crate::nn::backend::Backend;
-use crate::nn::portable::primitives::Masks;
+use crate::nn::portable::ops::multiply;
 use crate::nn::window::Window;
 
 /// Added to the attention scores of padding.
 const MASKED: f32 = -1e9;
-
-/// Tensor cores want rows of whole vectors, and the attention scores' rows are as long as a window.
-const LENGTH_MULTIPLE: usize = 4;
 
 pub struct Batch<'a> {
     pub windows: &'a [Window],
@@ -23,7 +20,7 @@ impl<'a> Batch<'a> {
         let lengths = windows.iter().map(|window| window.ids.len());
         Self {
             windows,
-            length: lengths.max().unwrap_or(0).next_multiple_of(LENGTH_MULTIPLE),
+            length: lengths.max().unwrap_or(0),
             backend,
         }
     }
@@ -59,13 +56,20 @@ impl<'a> Batch<'a> {
 
     /// Each window gets the same mask in whatever batch it is.
     pub fn dropout(&self, x: &Tensor, site: usize) -> Result<Tensor> {
-        let dropouts = self.windows.iter().filter_map(|window| window.dropout);
-        let rate = dropouts.clone().next().map_or(0.0, |dropout| dropout.rate);
-        if rate == 0.0 {
+        let mut dropouts = self.windows.iter().filter_map(|window| window.dropout);
+        if dropouts.all(|dropout| dropout.rate == 0.0) {
             return Ok(x.clone());
         }
-        // In training every window has dropout, at one rate.
-        let keys = dropouts.map(|dropout| dropout.key(site)).collect();
-        self.backend.portable.dropout(x, Masks { keys, rate })
+        let window_size = x.elem_count() / self.windows.len();
+        let mut masks = Vec::new();
+        for window in self.windows {
+            let dropout = window.dropout.expect("in training, every window has it");
+            masks.push(self.backend.portable_dropout_mask(
+                dropout.key(site),
+                dropout.rate,
+                window_size,
+            )?);
+        }
+        multiply(x, &Tensor::cat(&masks, 0)?.reshape(x.shape())?)
     }
 }

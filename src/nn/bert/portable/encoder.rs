@@ -9,14 +9,13 @@ use crate::nn::backend::Backend;
 use crate::nn::bert::tensors::TensorSpec;
 use crate::nn::encoder::{Encoder, EncoderInput, Trainable, Tuning};
 use crate::nn::lora::LoraAdapter;
-use crate::nn::portable::Operations;
+use crate::nn::portable::ops::multiply;
 use crate::nn::pretrained::Pretrained;
 
 pub struct PortableBert {
     stack: Stack,
     is_trainable: bool,
     batch_size: usize,
-    operations: Operations,
 }
 
 impl PortableBert {
@@ -34,19 +33,18 @@ impl PortableBert {
             adapters,
             |layer, spec: &TensorSpec| {
                 let values = pretrained.read(spec)?;
-                Ok(backend.bus.run(|| match fully_tuned {
+                Ok(match fully_tuned {
                     Some(tuned) if layer >= tuned.first_layer => {
-                        tuned.vars.insert(&spec.name, &spec.shape, values)
+                        tuned.vars.insert(&spec.name, &spec.shape, values)?
                     }
-                    _ => backend.bus.upload(values, &spec.shape[..]),
-                })?)
+                    _ => backend.bus.upload(values, &spec.shape[..])?,
+                })
             },
         )?;
         Ok(Self {
             stack,
             is_trainable: trainable.is_some(),
-            batch_size: backend.batch(),
-            operations: backend.portable.clone(),
+            batch_size: backend.batch,
         })
     }
 
@@ -102,8 +100,7 @@ impl Encoder for PortableBert {
         let mut first_row = 0;
         for batch in self.batches(input) {
             let recomputed = self.stack.forward(batch)?;
-            let surrogate =
-                surrogate_loss(&self.operations, &recomputed, first_row, states, &gradients)?;
+            let surrogate = surrogate_loss(&recomputed, first_row, states, &gradients)?;
             accumulate(&mut gradients, &surrogate)?;
             first_row += recomputed[0].dim(0)?;
         }
@@ -118,7 +115,6 @@ impl Encoder for PortableBert {
 /// The inner product of a batch's states with the gradients of their rows in `states`. By the chain
 /// rule, its gradient is the batch's part of the gradient of the real loss.
 fn surrogate_loss(
-    operations: &Operations,
     batch_states: &[Tensor],
     first_row: usize,
     states: &[Tensor],
@@ -130,7 +126,7 @@ fn surrogate_loss(
             let grad_batch = grad_state
                 .detach()
                 .narrow(0, first_row, batch_state.dim(0)?)?;
-            terms.push(operations.inner_product(batch_state, grad_batch)?);
+            terms.push(multiply(batch_state, &grad_batch)?.sum_all()?);
         }
     }
     Ok(Tensor::stack(&terms, 0)?.sum_all()?)

@@ -1,4 +1,4 @@
-//! BERT on any of candle's devices. Unlike the fused path, it rounds as the platform does.
+//! BERT in stock candle ops and f32. Unlike the fused path, it rounds as the platform does.
 #![allow(clippy::disallowed_methods)]
 
 mod batch;

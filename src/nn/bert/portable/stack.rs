@@ -1,7 +1,6 @@
 //! The embeddings and the layers, on one padded batch of windows.
 
 use candle_core::{Result, Tensor};
-use rayon::prelude::*;
 
 use super::batch::Batch;
 use crate::nn::backend::Backend;
@@ -11,7 +10,7 @@ use crate::nn::bert::tensors::{
 };
 use crate::nn::encoder::EncoderInput;
 use crate::nn::lora::LoraAdapter;
-use crate::nn::portable::primitives::{Heads, Norm};
+use crate::nn::portable::ops;
 
 pub struct Stack {
     backend: Backend,
@@ -36,31 +35,27 @@ impl Stack {
         backend: &Backend,
         architecture: &Architecture,
         adapters: Vec<Vec<LoraAdapter>>,
-        load: impl Fn(usize, &TensorSpec) -> crate::error::Result<Tensor> + Sync,
+        load: impl Fn(usize, &TensorSpec) -> crate::error::Result<Tensor>,
     ) -> crate::error::Result<Self> {
         let specs = EmbeddingSpecs::new(architecture);
-        let load_layer = |(index, adapters)| {
-            let weights = LayerTensors::new(architecture, index).load(&|spec| load(index, spec))?;
-            Ok(Layer {
-                index,
-                weights,
-                adapters,
-            })
-        };
-        let layers = adapters.into_par_iter().enumerate().map(load_layer);
-        let (words, layers) = rayon::join(
-            || load(0, &specs.words),
-            || layers.collect::<crate::error::Result<_>>(),
-        );
-        Ok(Self {
+        let mut stack = Self {
             backend: backend.clone(),
             architecture: architecture.clone(),
-            words: words?,
+            words: load(0, &specs.words)?,
             positions: load(0, &specs.positions)?,
             types: load(0, &specs.types)?,
             norm: specs.norm.load(&|spec| load(0, spec))?,
-            layers: layers?,
-        })
+            layers: Vec::new(),
+        };
+        for (index, adapters) in adapters.into_iter().enumerate() {
+            let weights = LayerTensors::new(architecture, index).load(&|spec| load(index, spec))?;
+            stack.layers.push(Layer {
+                index,
+                weights,
+                adapters,
+            });
+        }
+        Ok(stack)
     }
 
     /// For each wanted layer, `[subwords, hidden]` without the padding.
@@ -84,9 +79,7 @@ impl Stack {
         let first_position = self.architecture.first_position();
         let ids =
             batch.values(|window, column| window.ids.get(column).map_or(0, |&id| id as usize));
-        // Padding may lie beyond the last position.
-        let positions =
-            batch.values(|window, column| first_position + column.min(window.ids.len() - 1));
+        let positions = batch.values(|_, column| first_position + column);
         let sum = (self.backend.rows(&self.words, ids)?
             + self.backend.rows(&self.positions, positions)?)?;
         let x = self.layer_norm(
@@ -108,30 +101,39 @@ impl Stack {
         batch: &Batch<'_>,
         mask: &Tensor,
     ) -> Result<Tensor> {
-        let operations = &self.backend.portable;
-        let heads = Heads {
-            windows: batch.windows.len(),
-            count: self.architecture.num_attention_heads,
-            length: batch.length,
-            size: self.architecture.head_size(),
-        };
-        let projected = self.project(layer, Projection::QueryKeyValue, x)?;
-        let context = operations.attention(&projected, heads, mask)?;
-        let branch = self.project(layer, Projection::AttentionOutput, &context)?;
+        let projected = layer.project(Projection::QueryKeyValue, x)?;
+        let context = self.attend(&projected, batch, mask)?;
+        let branch = layer.project(Projection::AttentionOutput, &context)?;
         let x = self.add_and_norm(layer, Sublayer::Attention, &branch, x, batch)?;
 
-        let expanded = operations.gelu(&self.project(layer, Projection::FeedForwardIn, &x)?)?;
-        let branch = self.project(layer, Projection::FeedForwardOut, &expanded)?;
+        let expanded = layer.project(Projection::FeedForwardIn, &x)?.gelu_erf()?;
+        let branch = layer.project(Projection::FeedForwardOut, &expanded)?;
         self.add_and_norm(layer, Sublayer::FeedForward, &branch, &x, batch)
     }
 
-    fn project(&self, layer: &Layer, projection: Projection, x: &Tensor) -> Result<Tensor> {
-        let operations = &self.backend.portable;
-        let Affine { weight, bias } = &layer.weights[projection];
-        match layer.adapters.get(projection as usize) {
-            Some(adapter) => operations.adapted_linear(x, &weight.t()?, bias, adapter),
-            None => operations.linear(x, &weight.t()?, bias),
-        }
+    /// From queries, keys and values side by side, `[windows * length, 3 * hidden]`.
+    fn attend(&self, projected: &Tensor, batch: &Batch<'_>, mask: &Tensor) -> Result<Tensor> {
+        let queries = self.split_heads(projected, 0, batch)?;
+        let keys = self.split_heads(projected, 1, batch)?;
+        let values = self.split_heads(projected, 2, batch)?;
+        let scale = (self.architecture.head_size() as f64).sqrt().recip();
+        // [windows, heads, length, length]
+        let scores = (queries * scale)?.matmul(&keys.t()?)?;
+        let context = ops::masked_softmax(&scores, mask)?.matmul(&values)?;
+        context
+            .transpose(1, 2)?
+            .reshape(((), self.architecture.hidden_size))
+    }
+
+    /// One third of `projected`, as `[windows, heads, length, head size]`.
+    fn split_heads(&self, projected: &Tensor, third: usize, batch: &Batch<'_>) -> Result<Tensor> {
+        let hidden = self.architecture.hidden_size;
+        let heads = self.architecture.num_attention_heads;
+        projected
+            .narrow(1, third * hidden, hidden)?
+            .reshape((batch.windows.len(), batch.length, heads, hidden / heads))?
+            .transpose(1, 2)?
+            .contiguous()
     }
 
     fn add_and_norm(
@@ -147,10 +149,18 @@ impl Stack {
     }
 
     fn layer_norm(&self, x: &Tensor, norm: &Affine<Tensor>) -> Result<Tensor> {
-        let norm = Norm {
-            weight_and_bias: Some((norm.weight.clone(), norm.bias.clone())),
-            epsilon: self.architecture.layer_norm_eps,
-        };
-        self.backend.portable.layer_norm(x, norm)
+        let normalised = ops::layer_norm(x, self.architecture.layer_norm_eps)?;
+        ops::scale_and_shift(&normalised, &norm.weight, &norm.bias)
+    }
+}
+
+impl Layer {
+    fn project(&self, projection: Projection, x: &Tensor) -> Result<Tensor> {
+        let Affine { weight, bias } = &self.weights[projection];
+        let y = ops::linear(x, weight, bias)?;
+        match self.adapters.get(projection as usize) {
+            Some(adapter) => y + adapter.forward(x)?,
+            None => Ok(y),
+        }
     }
 }
