@@ -163,9 +163,9 @@ impl<'a> Describer<'a> {
                 .is_some()
             {}
         };
-        for section in self.next_section..started {
-            close_before(open, sections[section].range.start);
-            open.push(section);
+        for (index, section) in (self.next_section..).zip(&sections[self.next_section..started]) {
+            close_before(open, section.range.start);
+            open.push(index);
         }
         close_before(open, offset);
         self.next_section = started;

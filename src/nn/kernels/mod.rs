@@ -11,8 +11,7 @@
 //! Each lane of a product's vector is one output, whose terms are added in order by FMA, so the
 //! shape of a tile does not matter. Other sums take the order of `reduce`.
 //!
-//! All of the crate's `unsafe` is in `amx`, `amx_access`, `isa`, `simd`, `microkernel`, `gemm` and
-//! `process`.
+//! Their `unsafe` is all in `amx`, `amx_access`, `isa`, `simd`, `microkernel`, `gemm` and `process`.
 
 #[cfg(target_arch = "x86_64")]
 mod amx;
