@@ -31,15 +31,16 @@ pack() {
   local bundle=$work/$name
   mkdir -p "$bundle/texts" "$(dirname "$archive")"
   strip -o "$bundle/rhetor" "$binary"
-  cp -r "$here/check-gpu.sh" "$here/pytorch_peer.py" "$root/data/toy" "$root/LICENSE" "$bundle"
-  cp -r "${MODEL:-$root/models/small}" "$bundle/model"
+  cp -R "$here/check-gpu.sh" "$here/pytorch_peer.py" "$root/data/toy" "$root/LICENSE" "$bundle"
+  cp -R "${MODEL:-$root/models/small}" "$bundle/model"
   if [ $# -gt 0 ]; then cp "$1"/* "$bundle/texts"; else cp "$root"/docs/*.md "$bundle/texts"; fi
-  XZ_OPT=-T0 tar -cJf "$archive" -C "$work" $name
+  XZ_OPT="-T0 ${XZ_OPT:-}" tar -cJf "$archive" -C "$work" $name
 
   local bytes
   bytes=$(wc -c <"$archive")
   echo "$(cd "$(dirname "$archive")" && pwd)/$name.tar.xz: $((bytes / 1000000)) MB"
-  [ "$bytes" -lt $max_bytes ] || fail "the bundle must be under $((max_bytes / 1000000)) MB"
+  # Another program may have the models built in.
+  [ -n "${BINARY:-}" ] || [ "$bytes" -lt $max_bytes ] || fail "the bundle must be under $((max_bytes / 1000000)) MB"
 }
 
 fail() {
@@ -88,7 +89,9 @@ describe_machine() {
 parse_on_cpu() {
   rhetor convert "$bundle/texts" --to text -o texts
   if [ "$device" = portable ]; then
+    # That path is slow on a CPU, so it gets the start of three texts.
     find texts -type f | sort | tail -n +4 | xargs rm -f
+    sed -i '9,$d' texts/*
   fi
   rhetor parse texts --model "$bundle/model" --device cpu --full-precision --to json -o trees
   echo "$(find texts -type f | wc -l) texts, $(cat texts/* | wc -w) words"

@@ -14,6 +14,8 @@ mod exercise;
 mod files;
 #[path = "../../src/formats/mod.rs"]
 mod formats;
+#[path = "../../src/interrupt.rs"]
+mod interrupt;
 #[path = "../../src/limits.rs"]
 mod limits;
 #[path = "../../src/formats/tests/packing.rs"]

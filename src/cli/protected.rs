@@ -90,7 +90,8 @@ impl Protected {
     /// Whether the result's source may have been made from the file that the result would change.
     ///
     /// Nothing in a text or a list of EDUs shows whether rhetor wrote it. But annotation is added to
-    /// its source, so such a file is taken for one if it lies with an input that has more.
+    /// its source, so such a file is taken for one if it lies with an input that has more. So is a
+    /// text in an input folder that has the name of the document beside it.
     pub fn would_replace_origin(&self, result: &ResultFile<'_>) -> bool {
         let ResultFile {
             source,
@@ -98,20 +99,32 @@ impl Protected {
             format,
             ..
         } = *result;
-        if !path.is_file() || !(lies_below(path, &self.input_folders) || result.is_namesake()) {
+        let is_among_inputs = lies_below(path, &self.input_folders);
+        if !path.is_file() || !(is_among_inputs || result.is_namesake()) {
             return false;
         }
         if format == Format::Html {
             return !is_own_page(path);
         }
         let has_more = |input| annotation_level(input) > annotation_level(format);
-        source.format.is_some_and(has_more) && files::differs(path, result.text.as_bytes())
+        let is_other_version = format.is_prose() && is_among_inputs && result.is_namesake();
+        (source.format.is_some_and(has_more) || is_other_version)
+            && files::differs(path, result.text.as_bytes())
     }
 
     /// Whether `path` is a web page in an input folder, and not one of rhetor's.
     pub fn is_page_among_inputs(&self, path: &Path) -> bool {
         path.is_file() && lies_below(path, &self.input_folders) && !is_own_page(path)
     }
+}
+
+/// A test of whether standard output is redirected to a path, if it goes to a file at all.
+pub fn redirection() -> Option<impl Fn(&Path) -> bool> {
+    let output = Handle::stdout().ok()?;
+    let is_file = output.as_file().metadata().ok()?.is_file();
+    is_file.then_some(move |path: &Path| {
+        path.is_file() && Handle::from_path(path).is_ok_and(|file| file == output)
+    })
 }
 
 fn canonical_folder(path: &Path) -> Option<PathBuf> {

@@ -1,8 +1,8 @@
 //! A command replaces an earlier result, but never a source, and leaves nothing half written.
 
 use crate::support::{
-    Scratch, TINY_MODEL, assert_contains, file_names, read_bytes, read_text, replace_in_file,
-    rhetor, rhetor_tiny,
+    Scratch, TINY_MODEL, assert_contains, command, file_names, read_bytes, read_text,
+    replace_in_file, rhetor, rhetor_tiny,
 };
 
 const TOY_DEV: &str = "data/toy/dev";
@@ -97,6 +97,38 @@ fn no_result_replaces_what_a_tree_was_made_from() {
     let records = &scratch.write("tb/all.jsonl", records);
     let origin = &scratch.path("tb/walk.txt");
     assert_spares(origin, &["convert", records, "--to", "text", "-o", folder]);
+}
+
+#[test]
+fn converting_a_folder_in_place_spares_a_text_of_the_same_name() {
+    let scratch = Scratch::new();
+    let notes = &scratch.write("in/a.txt", "My own notes.");
+    scratch.write("in/a.html", "<p>A page.");
+    let folder = &scratch.path("in");
+    assert_spares(
+        notes,
+        &[
+            "convert", folder, "--from", "html", "--to", "text", "-o", folder,
+        ],
+    );
+}
+
+#[test]
+fn output_that_is_redirected_into_the_input_folder_is_not_read() {
+    let scratch = Scratch::new();
+    scratch.write("in/a.md", "We left.");
+    let output = &scratch.path("in/z.jsonl");
+    let status = command(&[
+        "chunk",
+        &scratch.path("in"),
+        "--no-tree",
+        "--max-size",
+        "50",
+    ])
+    .stdout(std::fs::File::create(output).unwrap())
+    .status();
+    assert!(status.unwrap().success());
+    assert_eq!(read_text(output).lines().count(), 1);
 }
 
 #[test]

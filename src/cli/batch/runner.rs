@@ -19,6 +19,7 @@ use super::task::Task;
 use super::whole_file::{FileProcessor, ProcessedFile, WrittenDocument};
 use crate::cli::failure::{Failure, Outcome, fail_if_any};
 use crate::cli::messages;
+use crate::cli::protected::redirection;
 use crate::error::{Error, Result, invalid};
 use crate::files::Draft;
 use crate::formats::Format;
@@ -101,6 +102,10 @@ impl<'a> Batch<'a> {
     fn add_path(&mut self, path: &Path, find: FindSources) -> Result<()> {
         self.destination.protected.add_input(path);
         let mut listing = find(path, self.arguments.from)?;
+        // In `chunk docs > docs/all.jsonl`, the shell has made that file before the folder is read.
+        if let Some(is_output) = redirection().filter(|_| path.is_dir()) {
+            listing.remove_results(is_output);
+        }
         self.tally.passed_over.append(&mut listing.passed_over);
         self.inputs.push(listing);
         Ok(())
@@ -161,16 +166,7 @@ impl<'a> Batch<'a> {
             .filter_map(|source| self.destination.path(source)?.canonicalize().ok())
             .collect();
         for input in inputs {
-            input
-                .sources
-                .retain(|source| match source.path.canonicalize() {
-                    Ok(path) => !results.contains(&path),
-                    Err(_) => true,
-                });
-            // Files that lie beside nothing but their own results are no strays.
-            if input.sources.is_empty() {
-                *input = Listing::new(std::mem::take(&mut input.strays));
-            }
+            input.remove_results(|path| path.canonicalize().is_ok_and(|it| results.contains(&it)));
         }
     }
 

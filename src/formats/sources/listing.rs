@@ -3,6 +3,8 @@
 //! A corpus often comes with guidelines in Word and a spreadsheet about its texts. Such a file is a
 //! stray if the folder has a file of an earlier [`Rank`], and must not make the folder fail.
 
+use std::path::Path;
+
 use super::passed_over::PassedOver;
 use super::source::Source;
 use crate::formats::format::Format;
@@ -52,6 +54,16 @@ impl Listing {
             sources,
             strays,
             passed_over: PassedOver::default(),
+        }
+    }
+
+    /// Takes out the results of a command that lie among its sources.
+    pub fn remove_results(&mut self, is_result: impl Fn(&Path) -> bool) {
+        self.sources.retain(|source| !is_result(&source.path));
+        // Files that lie beside nothing but their own results are no strays.
+        if self.sources.is_empty() {
+            let rest = Self::new(std::mem::take(&mut self.strays));
+            (self.sources, self.strays) = (rest.sources, rest.strays);
         }
     }
 

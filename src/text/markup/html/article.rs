@@ -1,7 +1,8 @@
 //! Finds the article in a page.
 //!
 //! Its core is the element with the most prose close beneath it. The article is that element or one
-//! around it, less the furniture and the lists of links inside, and with the title before it.
+//! around it, less the furniture and the lists of links inside, and with the title and the lead
+//! before it.
 //!
 //! A class or an id may only name a topic, as `social-security` does. So beside the core, what is
 //! named as furniture must also look like it, or its sentences stay.
@@ -43,7 +44,7 @@ const TEXT_PER_LINK_IN_ARTICLE: usize = 3;
 /// Inside `main` or `article`, so many bytes of clutter are no reason to leave anything out.
 const TOLERATED_CLUTTER: f64 = 100.0;
 
-/// Only white space and comments stand between a list and the paragraph that introduces it.
+/// Only white space, comments and wrappers stand between a list and the paragraph that introduces it.
 const NODES_BEFORE_LIST: usize = 4;
 
 /// Changes the kinds so that only the article is read.
@@ -83,13 +84,17 @@ pub fn omit_surroundings(tree: &Tree, kinds: &mut [Kind]) {
         let is_link_list = !tree.subtree(node).contains(&core)
             && is_link_list(tree, node, &remaining)
             && !is_linked_heading(tree, node, &remaining, &headings)
-            && !is_introduced(tree, node);
+            && !is_introduced(tree, node, &remaining);
         is_kept[node] = is_kept[tree.parent(node)] && !page.is_furniture[node] && !is_link_list;
     }
     if let Some(title) = title {
-        is_kept[title] = true;
-        for node in tree.subtree(title).skip(1) {
-            is_kept[node] = is_kept[tree.parent(node)] && !page.is_furniture[node];
+        let is_lead = |&node: &usize| tree.is(node, &["p"]) && remaining.paragraph[node] > 0;
+        let lead = (tree.subtree(title).end..article).filter(is_lead);
+        for block in lead.chain([title]) {
+            is_kept[block] = true;
+            for node in tree.subtree(block).skip(1) {
+                is_kept[node] = is_kept[tree.parent(node)] && !page.is_furniture[node];
+            }
         }
     }
     keep_insets(tree, kinds, &mut is_kept);
@@ -383,11 +388,18 @@ fn is_linked_heading(tree: &Tree, node: usize, lengths: &Lengths, headings: &[us
 }
 
 /// Whether it is a list that completes the paragraph before it, which ends in a colon.
-fn is_introduced(tree: &Tree, list: usize) -> bool {
+fn is_introduced(tree: &Tree, node: usize, lengths: &Lengths) -> bool {
+    // The list may be wrapped in elements that hold nothing else.
+    let has_same_text = |other: &usize| lengths.text[*other] == lengths.text[node];
+    let inside = tree.subtree(node).take(NODES_BEFORE_LIST);
+    let is_list = (inside.filter(has_same_text)).any(|node| tree.is(node, &["ul", "ol"]));
+    let around = tree.ancestry(node).take(NODES_BEFORE_LIST);
+    let list = around.take_while(has_same_text).last().unwrap_or(node);
+
     let nearby = (0..list).rev().take(NODES_BEFORE_LIST);
     let mut texts = nearby.filter_map(|node| Some((node, tree.text(node)?.value.trim_end())));
     let last = texts.find(|(_, text)| !text.is_empty());
-    tree.is(list, &["ul", "ol"])
+    is_list
         && last.is_some_and(|(node, text)| {
             let paragraph = tree.parent(node);
             text.ends_with([':', '：'])

@@ -37,6 +37,16 @@ fn the_article_is_found_with_its_title() {
 }
 
 #[test]
+fn the_lead_is_kept_although_a_menu_parts_it_from_the_rest() {
+    let lead = "Read this notice before you set out.";
+    let page = format!(
+        "<!DOCTYPE html><h1>Bridge to close</h1><p>{lead}</p>{MENU}{MENU}<div>{STORY}</div>"
+    );
+    let expected = ARTICLE.replacen("\n\n", &format!("\n\n{lead}\n\n"), 1);
+    assert_eq!(text(&page, PageScope::Article), expected);
+}
+
+#[test]
 fn a_name_alone_drops_no_sentence_of_an_article() {
     let bodies = [
         "<main><h1>A</h1>{story}<div class=social-care><h2>B</h2><p>Ask the council.</div></main>",
@@ -60,6 +70,7 @@ fn a_short_main_is_kept_whole() {
         "<h2><a href=#b>A long heading</a></h2><p>Short<dl><dt id=skip>-s<dd><p>It skips a long part.</dl>",
         "<p>He <a class=popup href=javascript:x>silently retired into his hermitage</a>.",
         "<p>We have approved only these:</p> <ul><li><a href=/a>Acme</a><li><a href=/b>Bolt</a></ul>",
+        "<p>It finds these faults:</p> <div> <ol><li><a href=#a>Races</a><li><a href=#b>Leaks</a></ol></div>",
         "<footer>Correction: an earlier version said fifty jobs.</footer>",
     ];
     for content in contents {

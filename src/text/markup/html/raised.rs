@@ -15,12 +15,6 @@ const WORD_ENDINGS: &[&str] = &[
     "st", "nd", "rd", "th", "e", "er", "re", "ère", "ème", "me", "lle", "o", "os", "TM",
 ];
 
-/// Long words that take an exponent. Other units and functions have at most three letters.
-const LONG_UNITS: &[&str] = &[
-    "inch", "inches", "feet", "foot", "mile", "miles", "metre", "metres", "meter", "meters",
-    "sinh", "cosh", "tanh",
-];
-
 /// In lower case, and without hyphens.
 #[rustfmt::skip]
 const MARGIN_CLASSES: &[&str] = &[
@@ -28,8 +22,8 @@ const MARGIN_CLASSES: &[&str] = &[
     "versenum", "versenumber",
 ];
 
-/// Only this many characters before a superscript are looked at.
-const CONTEXT: usize = 12;
+/// Longer raised text is small print.
+const MAX_EXPONENT_CHARS: usize = 12;
 
 /// Whether the markup shows that the node only points to a note or a source.
 pub fn is_note_mark(tree: &Tree, node: usize) -> bool {
@@ -108,7 +102,8 @@ fn is_label(text: &str) -> bool {
     !text.is_empty() && letters <= "note".len()
 }
 
-/// Whether a superscript without a link is a note's number, going by the prose before it.
+/// Whether a superscript without a link is a note's number. After a word it could as well be an
+/// exponent, so only punctuation before it tells.
 pub fn is_note_number(text: &str, before: &str) -> bool {
     let is_numbers = text.starts_with(|c: char| c.is_ascii_digit())
         && text.ends_with(|c: char| c.is_ascii_digit() || c == ')')
@@ -121,26 +116,12 @@ pub fn is_note_number(text: &str, before: &str) -> bool {
         // A comma between two marks, or a note's letter.
         return text == "," || (follows_punctuation && is_one_small_letter(text));
     }
-    let base = last_word(before.trim_end_matches(')'));
-    let is_year = base.len() == 4
-        && base
-            .parse()
-            .is_ok_and(|year: u32| (1100..2100).contains(&year));
-    let is_word = base.chars().count() > 3
-        && base.chars().all(char::is_alphabetic)
-        && !LONG_UNITS.contains(&base);
-    follows_punctuation || is_year || is_word
+    follows_punctuation
 }
 
 fn is_one_small_letter(text: &str) -> bool {
     // Spanish writes its ordinals 1.º and 1.ª with a raised letter.
     matches!(text.as_bytes(), [b'b'..=b'n'])
-}
-
-fn last_word(text: &str) -> &str {
-    let characters = text.char_indices().rev().take(CONTEXT);
-    let word = characters.take_while(|(_, c)| c.is_alphanumeric());
-    word.last().map_or("", |(start, _)| &text[start..])
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -181,7 +162,7 @@ impl Position {
 pub fn needs_sign(text: &str) -> bool {
     text.contains(char::is_alphanumeric)
         && !WORD_ENDINGS.contains(&text)
-        && text.chars().count() <= CONTEXT
+        && text.chars().count() <= MAX_EXPONENT_CHARS
 }
 
 /// Whether an exponent or an index needs brackets, as `n-1` does and `-n` does not.

@@ -87,8 +87,8 @@ fn note_marks_go_and_exponents_stay() {
             "it is in part 3",
         ),
         (
-            "trials.<sup>12,13</sup> The wheel<sup>4</sup> of 1850<sup>2</sup>",
-            "trials. The wheel of 1850",
+            "trials.<sup>12,13</sup> By height<sup>2</sup> in 2000<sup>2</sup> cells",
+            "trials. By height² in 2000² cells",
         ),
         (
             "10<sup>4</sup> m<sup>2</sup> s<sup>&minus;1</sup> <sup>14</sup>C",
